@@ -1,0 +1,23 @@
+#!/usr/bin/env bash
+# Installs what is missing, and runs the linters for Rust, shell and Python.
+
+# shellcheck source=scripts/common.sh
+source "$(dirname "$0")/common.sh"
+
+scripts/setup.sh lint
+
+for manifest in Cargo.toml fuzz/Cargo.toml; do
+    [[ -f $manifest ]] || continue
+    say "rustfmt and clippy: $manifest"
+    cargo fmt --manifest-path "$manifest" --all --check
+    cargo clippy --manifest-path "$manifest" --workspace --all-targets -- -D warnings
+done
+
+say "shellcheck"
+shellcheck --external-sources scripts/*.sh .ci/run
+
+say "ruff and mypy"
+mapfile -t python_files < <(find scripts tests -name '*.py')
+"$tools/venv/bin/ruff" check "${python_files[@]}"
+"$tools/venv/bin/ruff" format --check "${python_files[@]}"
+"$tools/venv/bin/mypy" --strict "${python_files[@]}"

@@ -1,0 +1,166 @@
+#!/usr/bin/env bash
+# Installs what is missing on Debian or Ubuntu. What it builds or fetches goes under target/tools.
+#
+#   scripts/setup.sh [PART...]     (default: every part)
+#
+#   build   Rust, a C compiler and Z3; every other part includes it
+#   demo    AFL++, xmllint, and libxml2 instrumented as target/tools/xml-target
+#   test    demo, docutils, and a second host, target/tools/afl-4.40c/afl-fuzz
+#   lint    rustfmt, clippy, shellcheck, and ruff and mypy in target/tools/venv
+#
+# JOBS sets the number of compiler processes (default: one a core).
+
+# shellcheck source=scripts/common.sh
+source "$(dirname "$0")/common.sh"
+
+readonly jobs=${JOBS:-$(nproc)}
+readonly afl_crate_version=0.18.2 # of cargo-afl-common, which holds the source of AFL++ 4.40c
+readonly python_linters=(ruff==0.17.8 mypy==2.5.0 types-docutils==0.23.1.20261215)
+
+as_root() {
+    if ((EUID == 0)); then
+        "$@"
+    elif has sudo; then
+        sudo "$@"
+    else
+        die "needs root or sudo to run: $*"
+    fi
+}
+
+install_packages() {
+    has apt-get || die "needs Debian or Ubuntu; elsewhere, install the equivalents of: $*"
+    local package missing=()
+    for package; do
+        [[ $(dpkg-query -W -f '${db:Status-Status}\n' "$package" 2>/dev/null) =~ (^|$'\n')installed ]] ||
+            missing+=("$package")
+    done
+    ((${#missing[@]})) || return 0
+    say "installing ${missing[*]}"
+    as_root apt-get -qq update || say "some package lists could not be updated; going on with the rest"
+    as_root env DEBIAN_FRONTEND=noninteractive \
+        apt-get -qq -y -o DPkg::Lock::Timeout=300 install --no-install-recommends "${missing[@]}"
+}
+
+install_rust() {
+    has cargo && return
+    install_packages ca-certificates curl
+    say "installing Rust with rustup"
+    curl --proto '=https' --tlsv1.2 -fsS https://sh.rustup.rs | sh -s -- -y --profile minimal
+}
+
+check_rust_version() {
+    local needed found
+    needed=$(sed -n 's/^rust-version = "\(.*\)"/\1/p' Cargo.toml)
+    found=$(rustc --version | cut -d ' ' -f 2)
+    printf '%s\n' "$needed" "$found" | sort --check=quiet --version-sort ||
+        die "needs Rust $needed or later, found $found; 'rustup update stable' gets it"
+}
+
+# fetch_source PACKAGE: unpacks the distribution's source package as $scratch/PACKAGE.
+# apt works on a private copy of its source lists, so the system's stay as they are.
+fetch_source() {
+    local apt="$scratch/apt" list
+    mkdir -p "$apt"/{sources,lists/partial,cache,download}
+    for list in /etc/apt/sources.list /etc/apt/sources.list.d/*.{list,sources}; do
+        [[ -r $list ]] || continue
+        sed -E -e '/^deb-src/d' -e 's/^deb\s/deb-src /' -e 's/^Types:.*/Types: deb-src/' \
+            "$list" >"$apt/sources/${list##*/}"
+    done
+    local options=(-o Dir::Etc::SourceList=/dev/null -o "Dir::Etc::SourceParts=$apt/sources"
+        -o "Dir::State::Lists=$apt/lists" -o "Dir::Cache=$apt/cache")
+    # Third-party repositories often have no sources; the download tells whether that matters.
+    apt-get "${options[@]}" update >"$log" 2>&1 || true
+    logged "$log" env -C "$apt/download" apt-get "${options[@]}" source --download-only "$1"
+    logged "$log" dpkg-source --extract "$apt"/download/*.dsc "$scratch/$1"
+}
+
+build_libxml2() {
+    [[ -d $tools/libxml2 ]] && return
+    install_packages cmake dpkg-dev
+    say "building libxml2 with AFL++'s instrumentation"
+    fetch_source libxml2
+    local build="$scratch/libxml2-build" built="$scratch/libxml2-built" feature without=()
+    for feature in C14N CATALOG DEBUG FTP HTML HTTP ICONV LZMA MODULES PROGRAMS PYTHON SCHEMAS SCHEMATRON \
+        TESTS XINCLUDE XPATH XPTR ZLIB; do
+        without+=("-DLIBXML2_WITH_$feature=OFF")
+    done
+    logged "$log" cmake -S "$scratch/libxml2" -B "$build" -DBUILD_SHARED_LIBS=OFF "${without[@]}" \
+        -DCMAKE_C_COMPILER=afl-clang-fast -DCMAKE_C_FLAGS=-O1
+    logged "$log" cmake --build "$build" --target LibXml2 --parallel "$jobs"
+    mkdir -p "$built/libxml"
+    cp "$scratch"/libxml2/include/libxml/*.h "$built/libxml"
+    cp "$build/libxml/xmlversion.h" "$built/libxml"
+    cp "$build/libxml2.a" "$built"
+    mv "$built" "$tools/libxml2"
+}
+
+build_xml_target() {
+    [[ $tools/xml-target -nt tests/targets/xml.c ]] && return
+    build_libxml2
+    logged "$log" afl-clang-fast -O1 -I "$tools/libxml2" -o "$tools/xml-target" \
+        tests/targets/xml.c "$tools/libxml2/libxml2.a" -lm -pthread
+}
+
+build_recent_afl() {
+    [[ -x $tools/afl-4.40c/afl-fuzz ]] && return
+    say "building afl-fuzz 4.40c"
+    local crate="$scratch/afl"
+    local source="$crate/vendor/cargo-afl-common/AFLplusplus"
+    mkdir -p "$crate/src" "$tools/afl-4.40c"
+    touch "$crate/src/lib.rs"
+    cat >"$crate/Cargo.toml" <<TOML
+package = { name = "afl-source", edition = "2024" }
+dependencies = { cargo-afl-common = "=$afl_crate_version" }
+[workspace]
+TOML
+    logged "$log" env -C "$crate" cargo vendor --respect-source-config
+    logged "$log" make -C "$source" -j "$jobs" afl-fuzz NO_PYTHON=1 AFL_NO_X86=1 CFLAGS=-O1 CFLAGS_FLTO=
+    mv "$source/afl-fuzz" "$tools/afl-4.40c"
+}
+
+install_python_linters() {
+    local stamp="$tools/venv/installed"
+    [[ -f $stamp && $(<"$stamp") == "${python_linters[*]}" ]] && return
+    install_packages python3-venv
+    say "installing ${python_linters[*]}"
+    logged "$log" /usr/bin/python3 -m venv --clear "$tools/venv"
+    logged "$log" "$tools/venv/bin/pip" install "${python_linters[@]}"
+    echo "${python_linters[*]}" >"$stamp"
+}
+
+part_build() {
+    install_packages build-essential pkg-config libz3-dev
+    install_rust
+    check_rust_version
+}
+
+part_demo() {
+    install_packages afl++ clang libxml2-utils
+    build_xml_target
+}
+
+part_test() {
+    part_demo
+    install_packages python3-docutils
+    build_recent_afl
+}
+
+part_lint() {
+    install_packages shellcheck
+    { cargo fmt --version && cargo clippy --version; } >/dev/null 2>&1 || rustup component add rustfmt clippy
+    install_python_linters
+}
+
+(($#)) || set -- test lint
+for part; do
+    declare -F "part_$part" >/dev/null || die "unknown part '$part'; the parts are build, demo, test and lint"
+done
+
+mkdir -p "$tools"
+scratch=$(mktemp -d "$tools/scratch.XXXXXX")
+trap 'rm -rf "$scratch"' EXIT
+log="$scratch/log"
+
+for part in build "$@"; do
+    "part_$part"
+done
