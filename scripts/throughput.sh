@@ -45,7 +45,7 @@ cc -O2 -o "$bench/drive_mutator" scripts/bench/drive_mutator.c -ldl
 cc -O2 -shared -fPIC -o "$bench/flip_mutator.so" scripts/bench/flip_mutator.c
 
 echo "| spec | flipper, fresh/s | Pleach, fresh/s | ratio | fresh | size / seeds' | slowest call, ms | peak MiB" \
-    "| reshaped / emitted | repaired / emitted | repaired / broken |"
+    "| reshaped / emitted | repaired / emitted | mended / broken |"
 echo "|---|--:|--:|--:|--:|--:|--:|--:|--:|--:|--:|"
 for spec; do
     if [[ $spec != */* && -d tests/seeds/$spec ]]; then

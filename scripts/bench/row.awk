@@ -22,5 +22,5 @@ END {
         field(pleach, "slowest_call_ms"), field(pleach, "peak_mib"),
         share(counter["reshaped"], counter["emitted"]),
         share(counter["repaired"], counter["emitted"]),
-        share(counter["repaired"], counter["broken"])
+        share(counter["mended"], counter["broken"])
 }

@@ -1,0 +1,116 @@
+//! AFL++'s custom mutator interface.
+//!
+//! # Safety
+//! For every function: `state` comes from `afl_custom_init`, has not been freed, and is used by one thread at
+//! a time; each buffer has the size given with it; `out` can be written to.
+#![allow(clippy::missing_safety_doc, reason = "one contract, stated above, covers them all")]
+
+use std::ffi::{CStr, OsStr, c_char, c_uint, c_void};
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
+
+use pleach::host::Afl;
+
+use crate::bytes;
+
+/// The host's own state is never read: its layout changes with every release.
+#[unsafe(no_mangle)]
+pub extern "C" fn afl_custom_init(_host: *mut c_void, seed: c_uint) -> Box<Afl> {
+    Box::new(Afl::new(seed.into()))
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn afl_custom_deinit(_state: Option<Box<Afl>>) {}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn afl_custom_fuzz_count(state: &mut Afl, _input: *const u8, _size: usize) -> c_uint {
+    state.rounds()
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn afl_custom_fuzz(
+    state: &mut Afl,
+    input: *const u8,
+    size: usize,
+    out: &mut *mut u8,
+    other: *const u8,
+    other_size: usize,
+    max_size: usize,
+) -> usize {
+    // SAFETY: the host passes each buffer with its size.
+    let (input, other) = unsafe { (bytes(input, size), bytes(other, other_size)) };
+    // A host may hand the last mutant back as the next input.
+    let copy = state.owns(input).then(|| input.to_vec());
+    let mutant = state.fuzz(copy.as_deref().unwrap_or(input), other, max_size);
+    *out = mutant.as_mut_ptr();
+    mutant.len()
+}
+
+/// Returning 0 leaves the host's buffer as it is.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn afl_custom_havoc_mutation(
+    state: &mut Afl,
+    input: *const u8,
+    size: usize,
+    out: &mut *mut u8,
+    max_size: usize,
+) -> usize {
+    // SAFETY: the contract is the same.
+    unsafe { afl_custom_fuzz(state, input, size, out, std::ptr::null(), 0, max_size) }
+}
+
+/// In percent, for each step of a havoc stack. Most such inputs no longer parse, which makes them costly.
+#[unsafe(no_mangle)]
+pub extern "C" fn afl_custom_havoc_mutation_probability(_state: &mut Afl) -> u8 {
+    1
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn afl_custom_describe(state: &mut Afl, max_len: usize) -> *const c_char {
+    Some(state.describe()).filter(|name| name.count_bytes() <= max_len).unwrap_or(c"p").as_ptr()
+}
+
+/// Returns 0: the file was not changed.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn afl_custom_queue_new_entry(
+    state: &mut Afl,
+    file: *const c_char,
+    parent: *const c_char,
+) -> u8 {
+    if !file.is_null() {
+        // SAFETY: the host passes a C string.
+        let file = unsafe { CStr::from_ptr(file) };
+        state.new_entry(Path::new(OsStr::from_bytes(file.to_bytes())), !parent.is_null());
+    }
+    0
+}
+
+/// Returning 0 makes the host skip the run.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn afl_custom_post_process(
+    state: &mut Afl,
+    input: *mut u8,
+    size: usize,
+    out: &mut *mut u8,
+) -> usize {
+    *out = input;
+    // SAFETY: the host passes the buffer with its size.
+    if state.admits(unsafe { bytes(input, size) }) { size } else { 0 }
+}
+
+/// No steps. Exporting the three trimming hooks keeps the host's byte trimmer away from valid entries.
+#[unsafe(no_mangle)]
+pub extern "C" fn afl_custom_init_trim(_state: &mut Afl, _input: *const u8, _size: usize) -> i32 {
+    0
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn afl_custom_trim(_state: &mut Afl, out: &mut *const u8) -> usize {
+    *out = c"".as_ptr().cast();
+    0
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn afl_custom_post_trim(_state: &mut Afl, _success: u8) -> i32 {
+    0
+}

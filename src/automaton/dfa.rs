@@ -1,0 +1,174 @@
+//! Deterministic automata.
+//!
+//! Invariant: every state but [`DEAD`] can still reach an accepting one, so a walk never gets stuck.
+
+use std::collections::VecDeque;
+use std::hash::Hash;
+
+use super::ByteSet;
+use crate::base::Map;
+
+pub(crate) type State = u16;
+pub(crate) const DEAD: State = 0;
+const MAX_STATES: usize = 8192;
+
+/// Bytes that no transition tells apart share a class.
+#[derive(Clone, Debug)]
+pub(super) struct Alphabet([u8; 256]);
+
+impl Alphabet {
+    pub fn new() -> Self {
+        Self([0; 256])
+    }
+
+    pub fn refine(&mut self, kind: impl Fn(u8) -> u8) {
+        let mut classes = Map::default();
+        for (byte, class) in (0..=255).zip(&mut self.0) {
+            let fresh = classes.len() as u8;
+            *class = *classes.entry((*class, kind(byte))).or_insert(fresh);
+        }
+    }
+
+    fn classes(&self) -> Vec<Vec<u8>> {
+        let mut classes = vec![Vec::new(); usize::from(self.0.into_iter().max().unwrap_or(0)) + 1];
+        (0..=255).zip(self.0).for_each(|(byte, class)| classes[usize::from(class)].push(byte));
+        classes
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Dfa {
+    alphabet: Alphabet,
+    classes: Vec<Vec<u8>>,
+    table: Vec<State>,
+    /// The fewest bytes from each state to acceptance.
+    distance: Vec<u32>,
+    start: State,
+    extenders: ByteSet,
+}
+
+impl Dfa {
+    /// Tabulates the automaton that `step` describes. `None` if it has too many states.
+    pub(super) fn explore<K: Hash + Eq + Clone>(
+        alphabet: Alphabet,
+        start: K,
+        step: impl Fn(&K, u8) -> K,
+        accepts: impl Fn(&K) -> bool,
+    ) -> Option<Self> {
+        let classes = alphabet.classes();
+        let mut numbers = Map::from_iter([(start.clone(), 1)]);
+        let mut open = VecDeque::from([start]);
+        let (mut table, mut distance) = (vec![DEAD; classes.len()], vec![u32::MAX]);
+        while let Some(key) = open.pop_front() {
+            distance.push(if accepts(&key) { 0 } else { u32::MAX });
+            for class in &classes {
+                let fresh = numbers.len() as State + 1;
+                table.push(*numbers.entry(step(&key, class[0])).or_insert_with_key(|next| {
+                    open.push_back(next.clone());
+                    fresh
+                }));
+            }
+            if numbers.len() > MAX_STATES {
+                return None;
+            }
+        }
+        let mut dfa = Self { alphabet, classes, table, distance, start: 1, extenders: ByteSet::default() };
+        dfa.cut_dead_ends();
+        let extends =
+            |&byte: &u8| dfa.states().any(|state| dfa.accepts(state) && dfa.step(state, byte) != DEAD);
+        dfa.extenders = (0..=255).filter(extends).collect();
+        Some(dfa)
+    }
+
+    fn cut_dead_ends(&mut self) {
+        let mut sources = vec![Vec::new(); self.distance.len()];
+        for state in self.states() {
+            self.row(state).iter().for_each(|&next| sources[usize::from(next)].push(state));
+        }
+        let mut open: VecDeque<State> = self.states().filter(|&state| self.accepts(state)).collect();
+        while let Some(state) = open.pop_front() {
+            for &source in &sources[usize::from(state)] {
+                if self.distance(source) == u32::MAX {
+                    self.distance[usize::from(source)] = self.distance(state) + 1;
+                    open.push_back(source);
+                }
+            }
+        }
+        for state in self.table.iter_mut().chain([&mut self.start]) {
+            if self.distance[usize::from(*state)] == u32::MAX {
+                *state = DEAD;
+            }
+        }
+    }
+
+    /// The texts for which `keep` holds of their membership in `self` and in `other`.
+    pub fn combine(&self, other: &Self, keep: impl Fn(bool, bool) -> bool) -> Option<Self> {
+        let mut alphabet = self.alphabet.clone();
+        alphabet.refine(|byte| other.alphabet.0[usize::from(byte)]);
+        let step = |&(a, b): &(State, State), byte| (self.step(a, byte), other.step(b, byte));
+        Self::explore(alphabet, (self.start, other.start), step, |&(a, b)| {
+            keep(self.accepts(a), other.accepts(b))
+        })
+    }
+
+    pub fn start(&self) -> State {
+        self.start
+    }
+
+    pub fn states(&self) -> std::ops::Range<State> {
+        0..self.distance.len() as State
+    }
+
+    pub(super) fn classes(&self) -> &[Vec<u8>] {
+        &self.classes
+    }
+
+    #[inline]
+    pub(super) fn row(&self, state: State) -> &[State] {
+        &self.table[usize::from(state) * self.classes.len()..][..self.classes.len()]
+    }
+
+    #[inline]
+    pub fn distance(&self, state: State) -> u32 {
+        self.distance[usize::from(state)]
+    }
+
+    #[inline]
+    pub fn accepts(&self, state: State) -> bool {
+        self.distance(state) == 0
+    }
+
+    #[inline]
+    pub fn step(&self, state: State, byte: u8) -> State {
+        self.table[usize::from(state) * self.classes.len() + usize::from(self.alphabet.0[usize::from(byte)])]
+    }
+
+    #[inline]
+    pub fn run(&self, state: State, text: &[u8]) -> State {
+        text.iter().fold(state, |state, &byte| self.step(state, byte))
+    }
+
+    #[inline]
+    pub fn matches(&self, text: &[u8]) -> bool {
+        self.accepts(self.run(self.start, text))
+    }
+
+    /// The length of each prefix of `text` that leads from `state` to acceptance, shortest first.
+    pub fn prefixes<'a>(&'a self, mut state: State, text: &'a [u8]) -> impl Iterator<Item = usize> + 'a {
+        let empty = self.accepts(state).then_some(0);
+        let states = text.iter().map_while(move |&byte| {
+            state = self.step(state, byte);
+            (state != DEAD).then_some(state)
+        });
+        empty
+            .into_iter()
+            .chain((1..).zip(states).filter(|(_, state)| self.accepts(*state)).map(|(len, _)| len))
+    }
+
+    /// Whether the match `text` goes on to a longer one in what follows it.
+    #[inline]
+    pub fn extends(&self, text: &[u8], following: &[u8]) -> bool {
+        following.first().is_some_and(|&next| self.extenders.contains(next))
+            && self.prefixes(self.run(self.start, text), following).any(|len| len > 0)
+    }
+}

@@ -1,0 +1,122 @@
+//! Random members of an automaton's language.
+
+use super::{DEAD, Dfa, State};
+use crate::base::Rng;
+
+impl Dfa {
+    /// A byte that leads from `state` to a live state that `wanted` allows, with that state.
+    pub fn random_step(
+        &self,
+        state: State,
+        rng: &mut Rng,
+        wanted: impl Fn(u8, State) -> bool,
+    ) -> Option<(u8, State)> {
+        // Large classes weigh more, but not so much more that a lone delimiter never turns up.
+        let options = self.classes().iter().zip(self.row(state));
+        let mut options = options
+            .filter(|&(class, &next)| next != DEAD && wanted(class[0], next))
+            .map(|(class, &next)| (class, next, if class[0] < 0x80 { class.len().min(24) * 4 } else { 1 }));
+        let mut ticket = rng.below(options.clone().map(|option| option.2).sum());
+        let (class, next, _) = options.find(|option| {
+            let won = ticket < option.2;
+            ticket = ticket.wrapping_sub(option.2);
+            won
+        })?;
+        let byte = *rng.pick(class)?;
+        Some((if wanted(byte, next) { byte } else { class[0] }, next))
+    }
+
+    /// Appends about `wander` random bytes, then the fewest that reach acceptance. False if `state` is dead.
+    pub fn walk(&self, mut state: State, wander: usize, rng: &mut Rng, out: &mut Vec<u8>) -> bool {
+        for taken in 0.. {
+            let closing = taken >= wander;
+            let distance = self.distance(state);
+            if closing && distance == 0 {
+                break;
+            }
+            let wanted = |_, next| !closing || self.distance(next) < distance;
+            let Some((byte, next)) = self.random_step(state, rng, wanted) else { break };
+            out.push(byte);
+            state = next;
+        }
+        self.accepts(state)
+    }
+
+    /// Appends exactly `len` bytes that lead from `state` to acceptance, if there are such.
+    pub fn walk_exactly(
+        &self,
+        state: State,
+        len: usize,
+        ascii: bool,
+        rng: &mut Rng,
+        out: &mut Vec<u8>,
+    ) -> bool {
+        let allowed = |byte: u8| !ascii || byte < 0x80;
+        let before = out.len();
+        // Most languages let any walk succeed that stays near enough to acceptance.
+        if self.guided_walk(state, len, rng, out, |byte, next, left| {
+            allowed(byte) && self.distance(next) as usize <= left
+        }) {
+            return true;
+        }
+        out.truncate(before);
+        let finishers = Finishers::new(self, len, allowed);
+        self.guided_walk(state, len, rng, out, |byte, next, left| {
+            allowed(byte) && finishers.can_finish(next, left)
+        })
+    }
+
+    fn guided_walk(
+        &self,
+        mut state: State,
+        len: usize,
+        rng: &mut Rng,
+        out: &mut Vec<u8>,
+        wanted: impl Fn(u8, State, usize) -> bool,
+    ) -> bool {
+        for left in (0..len).rev() {
+            let Some((byte, next)) = self.random_step(state, rng, |byte, next| wanted(byte, next, left))
+            else {
+                return false;
+            };
+            out.push(byte);
+            state = next;
+        }
+        self.accepts(state)
+    }
+}
+
+/// For each number of steps, the states that accept after exactly that many. The rows repeat in the end.
+struct Finishers {
+    rows: Vec<Vec<bool>>,
+    loop_start: usize,
+}
+
+impl Finishers {
+    const MAX_CELLS: usize = 1 << 21;
+
+    fn new(dfa: &Dfa, len: usize, allowed: impl Fn(u8) -> bool) -> Self {
+        let mut rows = vec![dfa.states().map(|state| dfa.accepts(state)).collect::<Vec<_>>()];
+        while rows.len() <= len.min(Self::MAX_CELLS / dfa.states().len()) {
+            let last = &rows[rows.len() - 1];
+            let leads_on = |state| {
+                dfa.classes()
+                    .iter()
+                    .zip(dfa.row(state))
+                    .any(|(class, &next)| allowed(class[0]) && last[usize::from(next)])
+            };
+            let row: Vec<bool> = dfa.states().map(leads_on).collect();
+            if let Some(loop_start) = rows.iter().position(|earlier| *earlier == row) {
+                return Self { rows, loop_start };
+            }
+            rows.push(row);
+        }
+        Self { rows, loop_start: 0 }
+    }
+
+    fn can_finish(&self, state: State, steps: usize) -> bool {
+        let period = self.rows.len() - self.loop_start;
+        let row = steps.checked_sub(self.loop_start).map_or(steps, |past| self.loop_start + past % period);
+        self.rows[row][usize::from(state)]
+    }
+}

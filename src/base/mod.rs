@@ -1,0 +1,22 @@
+//! What every layer needs and no layer owns: integers, randomness, hashing, source text and its errors.
+
+mod int;
+mod rng;
+mod scanner;
+mod source;
+
+pub(crate) use int::Int;
+pub(crate) use rng::Rng;
+pub(crate) use scanner::Scanner;
+pub(crate) use source::{Fault, Source, Span, line_and_column, quote, suggestion};
+
+use std::hash::BuildHasher;
+
+/// Seeded with a constant, so that runs repeat.
+pub(crate) type Map<K, V> = hashbrown::HashMap<K, V, foldhash::fast::FixedState>;
+pub(crate) type Set<K> = hashbrown::HashSet<K, foldhash::fast::FixedState>;
+
+#[inline]
+pub(crate) fn hash_bytes(bytes: &[u8]) -> u64 {
+    foldhash::fast::FixedState::default().hash_one(bytes)
+}

@@ -1,0 +1,95 @@
+//! The text of a spec file, and faults that point into it.
+
+use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+
+pub(crate) type Span = std::ops::Range<usize>;
+
+/// Something wrong at a place in a source that the caller knows.
+#[derive(Debug, Clone)]
+pub(crate) struct Fault {
+    pub span: Span,
+    pub cause: String,
+}
+
+impl Fault {
+    pub fn new(span: Span, cause: impl Into<String>) -> Self {
+        Self { span, cause: cause.into() }
+    }
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Source {
+    pub name: String,
+    pub text: String,
+}
+
+impl Source {
+    /// Drops a byte-order mark and turns CRLF into LF, so that a spec means the same however it was saved.
+    pub fn new(name: impl Into<String>, text: &str) -> Self {
+        Self { name: name.into(), text: text.trim_start_matches('\u{feff}').replace("\r\n", "\n") }
+    }
+
+    pub fn line_of(&self, offset: usize) -> usize {
+        line_and_column(self.text.as_bytes(), offset).0
+    }
+
+    /// The first line of the comment that stands directly above the line of `offset`.
+    pub fn comment_before(&self, offset: usize) -> Option<&str> {
+        let above = self.text[..offset].rsplit('\n').skip(1);
+        above
+            .map_while(|line| line.trim().strip_prefix('#'))
+            .last()
+            .map(|line| line.trim().trim_end_matches('.'))
+    }
+
+    pub fn error(&self, fault: &Fault) -> String {
+        self.render(Level::ERROR, fault)
+    }
+
+    pub fn warning(&self, fault: &Fault) -> String {
+        self.render(Level::WARNING, fault)
+    }
+
+    fn render(&self, level: Level<'_>, fault: &Fault) -> String {
+        // A fault at the very end belongs to the last line that has text.
+        let last = self.text.trim_end().len();
+        let span = fault.span.start.min(last)..fault.span.end.min(last);
+        let snippet =
+            Snippet::source(&self.text).path(&self.name).annotation(AnnotationKind::Primary.span(span));
+        Renderer::plain().render(&[level.primary_title(&fault.cause).element(snippet)])
+    }
+}
+
+/// Both count from 1; a column counts characters.
+pub(crate) fn line_and_column(text: &[u8], offset: usize) -> (usize, usize) {
+    let before = &text[..offset.min(text.len())];
+    let line_start = memchr::memrchr(b'\n', before).map_or(0, |at| at + 1);
+    let column = before[line_start..].iter().filter(|&&byte| byte & 0xc0 != 0x80).count();
+    (memchr::memchr_iter(b'\n', before).count() + 1, column + 1)
+}
+
+/// Input bytes as a short literal that is safe to print to a terminal.
+pub(crate) fn quote(bytes: &[u8]) -> String {
+    const SHOWN: usize = 72;
+    let mut out = String::from('"');
+    for chunk in bytes[..bytes.len().min(SHOWN)].utf8_chunks() {
+        for character in chunk.valid().chars() {
+            match character {
+                '\'' => out.push('\''),
+                '\0'..='\x7f' => out.extend((character as u8).escape_ascii().map(char::from)),
+                _ => out.extend(character.escape_debug()),
+            }
+        }
+        out.extend(chunk.invalid().escape_ascii().map(char::from));
+    }
+    out + if bytes.len() > SHOWN { "\"..." } else { "\"" }
+}
+
+/// The end of a message about an unknown name: the nearest known one, if any is near.
+pub(crate) fn suggestion<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+    let nearest = known.into_iter().map(|other| (strsim::damerau_levenshtein(name, other), other)).min();
+    match nearest {
+        Some((distance, other)) if distance <= name.len() / 3 => format!("; did you mean `{other}`?"),
+        _ => String::new(),
+    }
+}

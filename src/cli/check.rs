@@ -1,0 +1,112 @@
+//! `check`, `find` and `parse`.
+
+use std::io::{Write, stdout};
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::failure::{Failure, Outcome};
+use super::inputs::InputArguments;
+use super::output::write_one;
+use crate::corpus::write_json_tree;
+use crate::parse::Effort;
+use crate::spec::{Checker, Invalid, InvalidKind};
+
+/// In the reference's words, with the place and the cause after them.
+pub(super) fn describe(verdict: &Result<(), Invalid>) -> String {
+    let Err(invalid) = verdict else { return "input satisfies the ISLa constraint".into() };
+    let headline = match invalid.kind() {
+        InvalidKind::Unparsable => "input could not be parsed",
+        InvalidKind::Violated => "input does not satisfy the ISLa constraint",
+        InvalidKind::Undecided => "undecided whether the input is valid",
+    };
+    format!("{headline}\n  {}", invalid.to_string().replace('\n', "\n  "))
+}
+
+#[derive(Args)]
+pub(super) struct Check {
+    #[command(flatten)]
+    inputs: InputArguments,
+}
+
+impl Check {
+    pub fn run(self) -> Outcome {
+        let (spec, inputs) = self.inputs.load()?;
+        let (mut checker, mut worst) = (Checker::new(&spec), Ok(()));
+        for input in &inputs {
+            match input.read(&spec, &mut checker).map(|bytes| checker.check(&spec, &bytes)) {
+                Ok(verdict) => {
+                    let name = if inputs.len() > 1 { input.name() + ": " } else { String::new() };
+                    // The exit code is the answer, so it must not depend on whether anyone is reading.
+                    _ = writeln!(stdout(), "{name}{}", describe(&verdict));
+                    worst = worst.and(verdict.map_err(|_| Failure::Negative));
+                }
+                Err(failure) if inputs.len() == 1 => return Err(failure),
+                Err(failure) => {
+                    failure.report();
+                    worst = Err(Failure::usage("some inputs could not be read"));
+                }
+            }
+        }
+        worst
+    }
+}
+
+#[derive(Args)]
+pub(super) struct Find {
+    #[command(flatten)]
+    inputs: InputArguments,
+}
+
+impl Find {
+    pub fn run(self) -> Outcome {
+        let (spec, inputs) = self.inputs.load()?;
+        let (mut checker, mut found) = (Checker::new(&spec), Err(Failure::Negative));
+        for input in &inputs {
+            match input
+                .read(&spec, &mut checker)
+                .map(|bytes| checker.verdict(&spec, &bytes, Effort::THOROUGH))
+            {
+                Ok(Ok(())) => found = Ok(writeln!(stdout(), "{}", input.name())?),
+                Ok(Err(InvalidKind::Undecided)) => {
+                    eprintln!("note: {} is undecided; `pleach check` says why", input.name())
+                }
+                Ok(Err(_)) => {}
+                Err(failure) => _ = failure.report(),
+            }
+        }
+        found
+    }
+}
+
+#[derive(Args)]
+pub(super) struct Parse {
+    #[command(flatten)]
+    input: InputArguments,
+    /// Write the tree here instead of printing it
+    #[arg(short, long, value_name = "FILE")]
+    output_file: Option<PathBuf>,
+    /// Indent the JSON (the default)
+    #[arg(short, long, overrides_with = "no_pretty_print")]
+    pretty_print: bool,
+    /// Print the JSON on one line
+    #[arg(long)]
+    no_pretty_print: bool,
+}
+
+impl Parse {
+    pub fn run(self) -> Outcome {
+        let (spec, input) = self.input.load_one()?;
+        let mut checker = Checker::new(&spec);
+        let bytes = input.read(&spec, &mut checker)?;
+        let verdict = checker.check(&spec, &bytes);
+        if verdict.is_err() {
+            _ = writeln!(stdout(), "{}", describe(&verdict));
+            return Err(Failure::Negative);
+        }
+        write_one(
+            self.output_file.as_deref(),
+            (write_json_tree(&spec, &checker.tree, !self.no_pretty_print) + "\n").as_bytes(),
+        )
+    }
+}

@@ -1,0 +1,183 @@
+//! Compiled formulas.
+//!
+//! Invariant: negation stands only on atoms, and each variable has a slot of its own.
+
+use super::{Pattern, Term};
+use crate::base::Span;
+use crate::grammar::{Grammar, Symbol};
+use crate::predicate::Structural;
+use crate::tree::{NodeId, Tree};
+
+pub(crate) type Slot = usize;
+/// The whole input.
+pub(crate) const START: Slot = 0;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Variable {
+    pub name: String,
+    /// `None` for an `int`.
+    pub symbol: Option<Symbol>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Formula {
+    /// True if empty.
+    All(Vec<Formula>),
+    /// False if empty.
+    Any(Vec<Formula>),
+    Trees(Box<Quantifier>),
+    Ints(Box<IntQuantifier>),
+    Atom(Box<Atom>),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Quantifier {
+    pub exists: bool,
+    pub symbol: Symbol,
+    pub slot: Slot,
+    pub scope: Slot,
+    /// It ranges over the scope node alone, to carry steps from it.
+    pub only_scope: bool,
+    /// A node has one instance for each pattern that it matches.
+    pub patterns: Vec<Pattern>,
+    /// A node that lacks one of these children has no instance.
+    pub steps: Vec<Step>,
+    /// `slot`, and those that patterns and steps fill.
+    pub binds: Vec<Slot>,
+    pub join: Option<Join>,
+    pub body: Formula,
+    pub span: Span,
+}
+
+/// `to` is the child of `from` that has `symbol`, after `skip` others that do.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Step {
+    pub from: Slot,
+    pub symbol: Symbol,
+    pub skip: usize,
+    pub to: Slot,
+}
+
+/// Only instances in which the two have the same text can decide the quantifier.
+#[derive(Clone, Debug)]
+pub(crate) struct Join {
+    pub inner: Key,
+    pub outer: Key,
+}
+
+/// A text that depends on one node alone.
+#[derive(Clone, Debug)]
+pub(crate) struct Key {
+    pub slot: Slot,
+    pub text: Term,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct IntQuantifier {
+    pub exists: bool,
+    pub slot: Slot,
+    pub body: Formula,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Atom {
+    /// False under a negation.
+    pub positive: bool,
+    pub test: Test,
+    /// The node variables that it mentions.
+    pub nodes: Vec<Slot>,
+    /// The `int` variables that it mentions, the outermost first.
+    pub numbers: Vec<Slot>,
+    /// Unique in its plan.
+    pub id: usize,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Test {
+    Structural(Structural, Slot, Slot),
+    SameText(Slot, Slot),
+    Term(Term),
+}
+
+impl Formula {
+    pub fn constant(value: bool) -> Self {
+        Self::combine(value, [])
+    }
+
+    /// The conjunction of `parts` if `all`, else their disjunction; flat.
+    pub fn combine(all: bool, parts: impl IntoIterator<Item = Self>) -> Self {
+        let mut flat = Vec::new();
+        for part in parts {
+            match part {
+                Self::All(inner) if all => flat.extend(inner),
+                Self::Any(inner) if !all => flat.extend(inner),
+                other => flat.push(other),
+            }
+        }
+        match flat.len() {
+            1 => flat.remove(0),
+            _ if all => Self::All(flat),
+            _ => Self::Any(flat),
+        }
+    }
+
+    pub fn conjuncts(&self) -> &[Self] {
+        if let Self::All(parts) = self { parts } else { std::slice::from_ref(self) }
+    }
+
+    pub fn disjuncts(&self) -> &[Self] {
+        if let Self::Any(parts) = self { parts } else { std::slice::from_ref(self) }
+    }
+
+    pub fn parts(&self) -> &[Self] {
+        match self {
+            Self::All(parts) | Self::Any(parts) => parts,
+            Self::Trees(quantifier) => std::slice::from_ref(&quantifier.body),
+            Self::Ints(quantifier) => std::slice::from_ref(&quantifier.body),
+            Self::Atom(_) => &[],
+        }
+    }
+
+    /// Calls `visit` on this formula and all below it.
+    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Self)) {
+        visit(self);
+        self.parts().iter().for_each(|part| part.walk(visit));
+    }
+
+    pub fn as_atom(&self) -> Option<&Atom> {
+        if let Self::Atom(atom) = self { Some(atom) } else { None }
+    }
+
+    /// Whether it depends on positions alone, which no repair changes.
+    pub fn is_rigid(&self) -> bool {
+        match self {
+            Self::All(parts) | Self::Any(parts) => parts.iter().all(Self::is_rigid),
+            Self::Atom(atom) => matches!(atom.test, Test::Structural(..)),
+            Self::Trees(_) | Self::Ints(_) => false,
+        }
+    }
+}
+
+impl Quantifier {
+    /// Fills the slots for `node`, which has the quantifier's symbol, if it matches `pattern` and has the steps.
+    #[inline]
+    pub fn bind(
+        &self,
+        grammar: &Grammar,
+        tree: &Tree,
+        node: NodeId,
+        pattern: &Pattern,
+        slots: &mut [NodeId],
+    ) -> bool {
+        slots[self.slot] = node;
+        pattern.bind(tree, node, slots)
+            && self.steps.iter().all(|step| {
+                let mut children = tree
+                    .visible_children(grammar, slots[step.from])
+                    .filter(|&child| tree[child].symbol == step.symbol);
+                children.nth(step.skip).map(|child| slots[step.to] = child).is_some()
+            })
+    }
+}

@@ -1,0 +1,20 @@
+//! ISLa constraints: read them, remove the sugar, check them against the grammar, and compile them to a plan.
+
+mod atoms;
+mod formula;
+mod functions;
+mod mexpr;
+mod paths;
+mod pattern;
+mod plan;
+mod read;
+mod regex;
+mod resolve;
+mod term;
+mod typing;
+
+pub(crate) use formula::{Atom, Formula, IntQuantifier, Join, Key, Quantifier, START, Slot, Test, Variable};
+pub(crate) use pattern::{Pattern, Shape};
+pub(crate) use plan::{Constraint, Plan};
+pub(crate) use regex::{Operands, automaton};
+pub(crate) use term::{Op, Sort, Term, View};

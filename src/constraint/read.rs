@@ -1,0 +1,301 @@
+//! The syntax of `.isla` files. Formulas and terms are read as one kind of expression; sorts come later.
+
+use super::functions;
+use crate::base::{Fault, Int, Scanner, Span};
+
+/// From the loosest to the tightest. `not` and the quantifiers bind between the two tables.
+const CONNECTIVES: &[&[&str]] = &[&["iff"], &["implies"], &["xor"], &["or"], &["and"]];
+const OPERATORS: &[&[&str]] =
+    &[&["=", ">=", "<=", ">", "<"], &["+", "-"], &["*", "div", "mod"], &["re.++", "str.++", "str.<="]];
+/// Names that are not made of a name's characters alone, each before its own prefixes.
+const SIGNS: &[&str] =
+    &["re.++", "re.+", "re.*", "str.++", "str.<=", "str.<", "=>", ">=", "<=", "=", ">", "<", "+", "-", "*"];
+
+#[derive(Debug)]
+pub(super) struct Expr<'a> {
+    pub span: Span,
+    pub kind: Kind<'a>,
+}
+
+pub(super) type Word<'a> = (&'a str, Span);
+
+#[derive(Debug)]
+pub(super) enum Kind<'a> {
+    Int(Int),
+    Text(Vec<u8>),
+    Path(Path<'a>),
+    Call(Word<'a>, Vec<Expr<'a>>),
+    Trees { exists: bool, binder: Box<Binder<'a>>, body: Box<Expr<'a>> },
+    Ints { exists: bool, name: Word<'a>, body: Box<Expr<'a>> },
+}
+
+#[derive(Debug)]
+pub(super) struct Binder<'a> {
+    pub symbol: Word<'a>,
+    pub name: Option<Word<'a>>,
+    pub mexpr: Option<(Vec<u8>, Span)>,
+    pub scope: Option<Path<'a>>,
+}
+
+/// A variable or a nonterminal, with the steps that lead on from it.
+#[derive(Debug)]
+pub(super) struct Path<'a> {
+    pub root: Word<'a>,
+    /// With the child's number, from 1; `None` for `..`.
+    pub steps: Vec<(Word<'a>, Option<usize>)>,
+}
+
+pub(super) struct File<'a> {
+    /// The name and type that `const` gives to the whole input.
+    pub constant: Option<(Word<'a>, Word<'a>)>,
+    pub formula: Option<Expr<'a>>,
+}
+
+pub(super) fn file(text: &str) -> Result<File<'_>, Fault> {
+    let mut reader = Reader { scanner: Scanner::new(text), in_list: false };
+    let mut constant = None;
+    if reader.keyword(&["const"]).is_some() {
+        let name = reader.name()?;
+        reader.scanner.expect(":")?;
+        constant = Some((name, reader.nonterminal()?));
+        reader.scanner.expect(";")?;
+    }
+    let formula = reader.scanner.clone().peek().map(|_| reader.formula()).transpose()?;
+    match reader.scanner.peek() {
+        None => Ok(File { constant, formula }),
+        Some(_) => Err(reader.scanner.expected("an operator such as `and`, or the end of the file")),
+    }
+}
+
+#[derive(Clone)]
+struct Reader<'a> {
+    scanner: Scanner<'a>,
+    /// Among the arguments of an S-expression, where `a (b)` and `a -1` are two of them.
+    in_list: bool,
+}
+
+fn is_name_part(c: char) -> bool {
+    c.is_alphanumeric() || "_-.^".contains(c)
+}
+
+impl<'a> Reader<'a> {
+    /// A name, keyword or sign.
+    fn word(&mut self) -> Option<Word<'a>> {
+        let mut ahead = self.scanner.clone();
+        let start = ahead.skip();
+        let rest = ahead.rest();
+        if ahead.clone().nonterminal().is_some() {
+            return None;
+        }
+        let name = || ahead.take_while(is_name_part).trim_end_matches('.');
+        let sign = SIGNS.iter().copied().find(|sign| {
+            rest.starts_with(sign) && !(*sign == "str.<" && rest[5..].starts_with(is_name_part))
+        });
+        let word = sign.or(rest.starts_with(|c: char| c.is_alphabetic() || c == '_').then(name))?;
+        self.scanner.at = start + word.len();
+        Some((word, start..self.scanner.at))
+    }
+
+    fn keyword(&mut self, among: &[&str]) -> Option<Word<'a>> {
+        let mut ahead = self.clone();
+        let word = ahead.word().filter(|word| among.contains(&word.0))?;
+        *self = ahead;
+        Some(word)
+    }
+
+    fn name(&mut self) -> Result<Word<'a>, Fault> {
+        let mut before = self.scanner.clone();
+        self.word().filter(|word| !SIGNS.contains(&word.0)).ok_or_else(|| before.expected("a name"))
+    }
+
+    fn nonterminal(&mut self) -> Result<Word<'a>, Fault> {
+        self.scanner.nonterminal().ok_or_else(|| self.scanner.expected("a nonterminal, as in `<name>`"))
+    }
+
+    fn call(&self, start: usize, name: Word<'a>, args: Vec<Expr<'a>>) -> Expr<'a> {
+        Expr { span: start..self.scanner.at, kind: Kind::Call(name, args) }
+    }
+
+    fn formula(&mut self) -> Result<Expr<'a>, Fault> {
+        self.infix(CONNECTIVES, Self::prefixed)
+    }
+
+    fn term(&mut self) -> Result<Expr<'a>, Fault> {
+        self.infix(OPERATORS, Self::primary)
+    }
+
+    /// All operators group to the left.
+    fn infix(
+        &mut self,
+        levels: &[&[&str]],
+        operand: fn(&mut Self) -> Result<Expr<'a>, Fault>,
+    ) -> Result<Expr<'a>, Fault> {
+        let Some((operators, tighter)) = levels.split_first() else { return operand(self) };
+        let start = self.scanner.clone().skip();
+        let mut left = self.infix(tighter, operand)?;
+        let mut depth = 0;
+        while !(self.in_list && self.at_number())
+            && let Some(operator) = self.keyword(operators)
+        {
+            let right = self.infix(tighter, operand)?;
+            left = match left.kind {
+                Kind::Call(name, mut args)
+                    if name.0 == operator.0 && ["and", "or", "+", "str.++"].contains(&name.0) =>
+                {
+                    args.push(right);
+                    self.call(start, name, args)
+                }
+                _ => {
+                    self.scanner.descend()?;
+                    depth += 1;
+                    self.call(start, operator, vec![left, right])
+                }
+            };
+        }
+        self.scanner.ascend(depth);
+        Ok(left)
+    }
+
+    fn prefixed(&mut self) -> Result<Expr<'a>, Fault> {
+        let Some(keyword) = self.keyword(&["not", "forall", "exists"]) else { return self.term() };
+        let (start, exists) = (keyword.1.start, keyword.0 == "exists");
+        self.scanner.descend()?;
+        let kind = if keyword.0 == "not" {
+            Kind::Call(keyword, vec![self.prefixed()?])
+        } else if self.keyword(&["int"]).is_some() {
+            let name = self.name()?;
+            self.scanner.expect(":")?;
+            Kind::Ints { exists, name, body: self.prefixed()?.into() }
+        } else {
+            Kind::Trees { exists, binder: self.binder()?.into(), body: self.prefixed()?.into() }
+        };
+        self.scanner.ascend(1);
+        Ok(Expr { span: start..self.scanner.at, kind })
+    }
+
+    fn binder(&mut self) -> Result<Binder<'a>, Fault> {
+        let symbol = self.nonterminal()?;
+        let unnamed = self.clone().keyword(&["in", "="]).is_some() || self.scanner.peek() == Some(':');
+        let name = if unnamed { None } else { Some(self.name()?) };
+        let mut mexpr = None;
+        if self.scanner.eat("=") {
+            let start = self.scanner.skip();
+            mexpr = Some((self.scanner.string()?, start..self.scanner.at));
+        }
+        let mut scope = None;
+        if self.keyword(&["in"]).is_some() {
+            let root = self.scanner.nonterminal().map_or_else(|| self.name(), Ok)?;
+            scope = Some(self.path(root)?);
+        }
+        self.scanner.expect(":")?;
+        Ok(Binder { symbol, name, mexpr, scope })
+    }
+
+    fn path(&mut self, root: Word<'a>) -> Result<Path<'a>, Fault> {
+        let mut steps = Vec::new();
+        while self.scanner.eat_here(".") {
+            self.scanner.descend()?;
+            let any_depth = self.scanner.eat_here(".");
+            let symbol = self.nonterminal()?;
+            let mut number = 1;
+            if !any_depth && self.scanner.eat_here("[") {
+                let digits = self.scanner.take_while(|c| c.is_ascii_digit());
+                number = digits
+                    .parse()
+                    .ok()
+                    .filter(|&n| n > 0)
+                    .ok_or_else(|| self.scanner.expected("a position from 1"))?;
+                self.scanner.expect("]")?;
+            }
+            steps.push((symbol, (!any_depth).then_some(number)));
+        }
+        self.scanner.ascend(steps.len());
+        Ok(Path { root, steps })
+    }
+
+    fn at_number(&self) -> bool {
+        let mut ahead = self.scanner.clone();
+        ahead.skip();
+        ahead.eat_here("-");
+        ahead.rest().starts_with(|c: char| c.is_ascii_digit())
+    }
+
+    fn primary(&mut self) -> Result<Expr<'a>, Fault> {
+        let start = self.scanner.skip();
+        let kind = if self.scanner.peek() == Some('"') {
+            Kind::Text(self.scanner.string()?)
+        } else if self.at_number() {
+            let negative = self.scanner.eat_here("-");
+            let value = self.digits();
+            Kind::Int(if negative { value.negated() } else { value })
+        } else if self.scanner.eat("(") {
+            self.bracketed(Self::list_or_group)?
+        } else if let Some(root) = self.scanner.nonterminal() {
+            Kind::Path(self.path(root)?)
+        } else {
+            let name = self.word().ok_or_else(|| self.scanner.expected("a formula or a term"))?;
+            if if self.in_list { self.scanner.eat_here("(") } else { self.scanner.eat("(") } {
+                Kind::Call(name, self.bracketed(Self::arguments)?)
+            } else if functions::is_constant(name.0) {
+                Kind::Call(name, Vec::new())
+            } else if SIGNS.contains(&name.0) {
+                return Err(Fault::new(name.1, format!("expected a formula or a term, found `{}`", name.0)));
+            } else {
+                Kind::Path(self.path(name)?)
+            }
+        };
+        Ok(Expr { span: start..self.scanner.at, kind })
+    }
+
+    fn digits(&mut self) -> Int {
+        let radix = if self.scanner.eat_here("0x") { 16 } else { 10 };
+        let digits = self.scanner.take_while(|c| c.is_digit(radix));
+        Int::from_digits(digits.chars().filter_map(|c| c.to_digit(radix)).map(|digit| digit as u8), radix)
+    }
+
+    /// What `inside` reads, and the closing bracket.
+    fn bracketed<T>(&mut self, inside: fn(&mut Self) -> Result<T, Fault>) -> Result<T, Fault> {
+        self.scanner.descend()?;
+        let outer = std::mem::replace(&mut self.in_list, false);
+        let value = inside(self)?;
+        self.in_list = outer;
+        self.scanner.ascend(1);
+        self.scanner.expect(")")?;
+        Ok(value)
+    }
+
+    fn arguments(&mut self) -> Result<Vec<Expr<'a>>, Fault> {
+        let mut args = Vec::new();
+        while self.scanner.peek() != Some(')') && (args.is_empty() || self.scanner.eat(",")) {
+            args.push(self.formula()?);
+        }
+        Ok(args)
+    }
+
+    fn list_or_group(&mut self) -> Result<Kind<'a>, Fault> {
+        let mut ahead = self.clone();
+        // SMT-LIB writes `((_ re.loop 2 3) r)`; the indices become the last arguments.
+        let indexed = ahead.scanner.eat("(") && ahead.keyword(&["_"]).is_some();
+        if !indexed {
+            ahead = self.clone();
+        }
+        let is_head = |word: &Word<'_>| word.0 != "not" && functions::is_operator(word.0);
+        let head = ahead.word().filter(is_head).filter(|word| {
+            !self.at_number()
+                && !(ahead.scanner.rest().starts_with('(') && word.0.starts_with(char::is_alphabetic))
+        });
+        let Some(head) = head else { return Ok(self.formula()?.kind) };
+        *self = ahead;
+        let indices = if indexed { self.bracketed(Self::list)? } else { Vec::new() };
+        Ok(Kind::Call(head, self.list()?.into_iter().chain(indices).collect()))
+    }
+
+    fn list(&mut self) -> Result<Vec<Expr<'a>>, Fault> {
+        self.in_list = true;
+        let mut args = Vec::new();
+        while !matches!(self.scanner.peek(), Some(')') | None) {
+            args.push(self.term()?);
+        }
+        Ok(args)
+    }
+}

@@ -1,0 +1,195 @@
+//! Runs a plan on a tree.
+//!
+//! Invariant: the tables in [`State`] describe the tree of the last call; whoever changes the tree calls
+//! [`State::forget`].
+
+mod explain;
+mod joins;
+mod linear;
+mod numbers;
+mod strings;
+mod terms;
+
+use std::cell::Cell;
+
+use bumpalo::Bump;
+
+pub(crate) use explain::Witness;
+pub(crate) use linear::Line;
+pub(crate) use terms::Terms;
+
+use crate::base::Int;
+use crate::constraint::{Atom, Formula, Plan, Quantifier, Test};
+use crate::grammar::Grammar;
+use crate::predicate::Enclosing;
+use crate::tree::{CHANGED, NodeId, ROOT, Tree};
+
+/// Below this many nodes a scan is quicker than building a table.
+const JOIN_THRESHOLD: u32 = 24;
+
+/// The values of variables, and scratch memory.
+pub(crate) struct State {
+    pub nodes: Vec<NodeId>,
+    pub numbers: Vec<Int>,
+    pub enclosing: Enclosing,
+    /// A limit was hit, so the answer may be wrong. Only the caller clears it.
+    pub undecided: Cell<bool>,
+    /// Steps that quantifiers may still take; running out makes the answer undecided.
+    pub fuel: isize,
+    horizons: Vec<numbers::Horizon>,
+    joins: joins::Joins,
+    arena: Bump,
+}
+
+impl State {
+    pub fn new(plan: &Plan) -> Self {
+        let slots = plan.variables.len();
+        Self {
+            nodes: vec![ROOT; slots],
+            numbers: vec![Int::Small(0); slots],
+            enclosing: Enclosing::default(),
+            undecided: Cell::new(false),
+            fuel: isize::MAX,
+            horizons: vec![numbers::Horizon::default(); slots],
+            joins: joins::Joins::new(slots),
+            arena: Bump::new(),
+        }
+    }
+
+    #[inline]
+    pub fn forget(&mut self) {
+        self.enclosing.forget();
+        self.joins.forget();
+    }
+
+    /// Begins work on another tree.
+    #[inline]
+    pub fn restart(&mut self, fuel: usize) {
+        self.forget();
+        self.undecided.set(false);
+        self.fuel = fuel as isize;
+    }
+}
+
+pub(crate) struct Evaluator<'a> {
+    pub grammar: &'a Grammar,
+    pub tree: &'a Tree,
+    pub state: &'a mut State,
+}
+
+impl Evaluator<'_> {
+    #[inline]
+    pub fn holds(&mut self, formula: &Formula) -> bool {
+        match formula {
+            Formula::Atom(atom) => self.atom(atom),
+            _ => self.compound(formula),
+        }
+    }
+
+    fn compound(&mut self, formula: &Formula) -> bool {
+        match formula {
+            Formula::All(parts) => parts.iter().all(|part| self.holds(part)),
+            Formula::Any(parts) => parts.iter().any(|part| self.holds(part)),
+            Formula::Trees(quantifier) => {
+                self.any_candidate(quantifier, |this| this.holds(&quantifier.body) == quantifier.exists)
+                    == quantifier.exists
+            }
+            Formula::Ints(quantifier) => self.over_numbers(quantifier),
+            Formula::Atom(atom) => self.atom(atom),
+        }
+    }
+
+    #[inline]
+    pub fn atom(&mut self, atom: &Atom) -> bool {
+        let State { nodes, enclosing, .. } = &mut *self.state;
+        let truth = match &atom.test {
+            Test::Structural(relation, a, b) => {
+                relation.holds(self.grammar, self.tree, enclosing, nodes[*a], nodes[*b])
+            }
+            Test::SameText(a, b) => self.tree.text(nodes[*a]) == self.tree.text(nodes[*b]),
+            Test::Term(term) if atom.numbers.is_empty() => self.terms().truth(term),
+            Test::Term(term) => self.truth_and_horizon(atom, term),
+        };
+        truth == atom.positive
+    }
+
+    #[inline]
+    pub fn terms(&mut self) -> Terms<'_> {
+        self.state.arena.reset();
+        let State { nodes, numbers, arena, undecided, .. } = &*self.state;
+        Terms { tree: self.tree, nodes, numbers, arena, undecided, binary: self.grammar.binary }
+    }
+
+    /// Binds the instances one by one until `found` says yes, and leaves that one bound.
+    #[inline]
+    pub fn any_instance(
+        &mut self,
+        quantifier: &Quantifier,
+        mut found: impl FnMut(&mut Self) -> bool,
+    ) -> bool {
+        let (tree, scope) = (self.tree, self.state.nodes[quantifier.scope]);
+        let size = if quantifier.only_scope { 1 } else { tree[scope].size };
+        if !self.spend(size / 8 + 1) {
+            return false;
+        }
+        let mut nodes = (scope..).zip(tree.slice(scope..scope + size));
+        nodes.any(|(id, node)| node.symbol == quantifier.symbol && self.any_match(quantifier, id, &mut found))
+    }
+
+    /// Like [`Self::any_instance`], over the changed nodes only. Their ancestors are changed too.
+    #[inline]
+    pub fn any_changed_instance(
+        &mut self,
+        quantifier: &Quantifier,
+        mut found: impl FnMut(&mut Self) -> bool,
+    ) -> bool {
+        let end = if quantifier.only_scope { 1 } else { self.tree[ROOT].size };
+        let mut id = ROOT;
+        while id < end {
+            let node = &self.tree[id];
+            if node.has(CHANGED)
+                && node.symbol == quantifier.symbol
+                && self.any_match(quantifier, id, &mut found)
+            {
+                return true;
+            }
+            id += if node.has(CHANGED) { 1 } else { node.size };
+        }
+        false
+    }
+
+    /// Like [`Self::any_instance`], but may skip instances that cannot decide the quantifier.
+    #[inline]
+    pub fn any_candidate(&mut self, quantifier: &Quantifier, found: impl FnMut(&mut Self) -> bool) -> bool {
+        match &quantifier.join {
+            Some(join) if self.tree[self.state.nodes[quantifier.scope]].size > JOIN_THRESHOLD => {
+                self.any_partner(quantifier, join, found)
+            }
+            _ => self.any_instance(quantifier, found),
+        }
+    }
+
+    /// Binds the instances of one node.
+    #[inline]
+    pub fn any_match(
+        &mut self,
+        quantifier: &Quantifier,
+        node: NodeId,
+        found: &mut impl FnMut(&mut Self) -> bool,
+    ) -> bool {
+        self.state.fuel -= 1;
+        let mut patterns = quantifier.patterns.iter();
+        patterns.any(|pattern| {
+            quantifier.bind(self.grammar, self.tree, node, pattern, &mut self.state.nodes) && found(self)
+        })
+    }
+
+    #[inline]
+    fn spend(&mut self, steps: u32) -> bool {
+        self.state.fuel -= steps as isize;
+        if self.state.fuel < 0 {
+            self.state.undecided.set(true);
+        }
+        self.state.fuel >= 0
+    }
+}

@@ -1,0 +1,128 @@
+//! Random expansion to about a size.
+
+use super::Generator;
+use crate::grammar::{Grammar, Item, Rule, Symbol, UNBOUNDED};
+use crate::tree::{GONE, NodeId};
+
+/// An alternative that is being written out.
+pub(super) struct Frame {
+    symbol: Symbol,
+    alt: usize,
+    next_item: usize,
+    /// [`GONE`] inside a token.
+    node: NodeId,
+    slack: usize,
+}
+
+impl Generator {
+    /// `symbol` must derive some text.
+    pub fn expand(&mut self, grammar: &Grammar, symbol: Symbol, slack: usize) {
+        self.expand_from(grammar, symbol, None, slack);
+    }
+
+    /// Like [`Self::expand`], but takes `alt` first, if given.
+    pub fn expand_from(&mut self, grammar: &Grammar, symbol: Symbol, alt: Option<usize>, slack: usize) {
+        // Choices that add no bytes would otherwise never have to end.
+        let mut choices = 256 + 8 * (slack + self.overdraft);
+        self.frames.clear();
+        let mut next = Some((symbol, alt, slack));
+        let mut token = GONE;
+        loop {
+            if let Some((symbol, alt, slack)) = next.take() {
+                let rule = &grammar[symbol];
+                choices = choices.saturating_sub(1);
+                let alt = alt.unwrap_or_else(|| {
+                    if choices == 0 { rule.shortest } else { self.choose_alt(symbol, rule, slack) }
+                });
+                let node = if token == GONE {
+                    self.out.open(symbol, if rule.token { 0 } else { alt })
+                } else {
+                    GONE
+                };
+                token = if token == GONE && rule.token { node } else { token };
+                let cost = rule.alts.get(alt).map_or(0, |alt| (alt.min_len - rule.min_len) as usize);
+                if let Some(class) = &rule.class {
+                    class.sample(&mut self.rng, &mut self.out.tree.bytes);
+                }
+                self.frames.push(Frame {
+                    symbol,
+                    alt,
+                    next_item: 0,
+                    node,
+                    slack: slack.saturating_sub(cost),
+                });
+            }
+            let Some(frame) = self.frames.last_mut() else { return };
+            let alt = grammar[frame.symbol].alts.get(frame.alt);
+            match alt.and_then(|alt| alt.items.get(frame.next_item)) {
+                Some(Item::Text(text)) => self.out.write(text),
+                Some(&Item::Rule(child)) => {
+                    let rule = &grammar[child];
+                    let is_last = alt.is_some_and(|alt| alt.last_flexible == frame.next_item);
+                    let mut share = if is_last { frame.slack } else { self.rng.below(frame.slack + 1) };
+                    if rule.token && token == GONE && share > 2 && !self.rng.one_in(32) {
+                        share = self.rng.below(share.min(9) + 1);
+                    }
+                    share = share.min((rule.max_len - rule.min_len) as usize);
+                    frame.slack -= share;
+                    next = Some((child, None, share));
+                }
+                None => {
+                    let (symbol, node, unused) = (frame.symbol, frame.node, frame.slack);
+                    self.frames.pop();
+                    if let Some(parent) = self.frames.last_mut() {
+                        parent.slack += unused;
+                    }
+                    if node != GONE {
+                        if std::mem::replace(&mut token, GONE) == node {
+                            self.keep_token_in_language(grammar, symbol, node);
+                        }
+                        self.out.close(node);
+                    }
+                    continue;
+                }
+            }
+            frame.next_item += 1;
+        }
+    }
+
+    /// Uniform among the alternatives that the slack affords, but slow to take one that would waste it.
+    #[inline]
+    fn choose_alt(&mut self, symbol: Symbol, rule: &Rule, slack: usize) -> usize {
+        let mut fallback = rule.shortest;
+        for _ in 0..if rule.alts.len() > 1 { 4 } else { 0 } {
+            let index = self.rng.below(rule.alts.len());
+            let alt = &rule.alts[index];
+            let cost = (alt.min_len - rule.min_len) as usize;
+            if cost > slack {
+                if alt.min_len != UNBOUNDED && cost - slack <= self.overdraft && self.rng.one_in(4) {
+                    self.overdraft -= cost - slack;
+                    return index;
+                }
+                continue;
+            }
+            let patience = match rule.lists && !alt.children.contains(&symbol) {
+                true if alt.max_len != UNBOUNDED => 1,
+                true => 16,
+                false if alt.max_len < rule.max_len => 32,
+                false => return index,
+            };
+            if self.rng.below(slack + patience) < patience {
+                return index;
+            }
+            fallback = index;
+        }
+        fallback
+    }
+
+    /// Expansion ignores subtractions; the automaton does not.
+    #[inline]
+    fn keep_token_in_language(&mut self, grammar: &Grammar, symbol: Symbol, node: NodeId) {
+        let (start, bytes) = (self.out.tree[node].start as usize, &mut self.out.tree.bytes);
+        if let Some(dfa) = grammar.dfa(symbol).filter(|dfa| !dfa.matches(&bytes[start..])) {
+            let len = bytes.len() - start;
+            bytes.truncate(start);
+            dfa.walk(dfa.start(), len, &mut self.rng, bytes);
+        }
+    }
+}

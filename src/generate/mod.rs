@@ -1,0 +1,36 @@
+//! Expands nonterminals into fragments. Everything made here is within the grammar; seams are checked later.
+
+mod expand;
+mod reshape;
+mod steer;
+
+pub(crate) use reshape::{Change, Reshape, Reshapes, Source};
+
+use crate::base::Rng;
+use crate::parse::Parser;
+use crate::tree::{Fragment, Tree};
+
+/// Writes to `out`. *Slack* is how many bytes beyond its shortest text an expansion should aim for.
+pub(crate) struct Generator {
+    pub rng: Rng,
+    pub out: Fragment,
+    pub parser: Parser,
+    /// Bytes that expansions may still take beyond their slack, so that long keywords turn up in small edits.
+    pub overdraft: usize,
+    frames: Vec<expand::Frame>,
+    parsed: Tree,
+}
+
+impl Generator {
+    pub fn new(seed: u64) -> Self {
+        let (out, parser, frames, parsed) = Default::default();
+        Self { rng: Rng::new(seed), out, parser, overdraft: 0, frames, parsed }
+    }
+
+    /// Starts a fragment whose new nodes carry `marks`.
+    #[inline]
+    pub fn begin(&mut self, marks: u16, overdraft: usize) {
+        self.out.reset(marks);
+        self.overdraft = overdraft;
+    }
+}

@@ -1,0 +1,143 @@
+//! Expansion with a goal: to hold a given symbol, to match a pattern, or to spell a text.
+
+use super::Generator;
+use crate::constraint::Shape;
+use crate::grammar::{Grammar, Item, Symbol, UNBOUNDED};
+use crate::parse::Syntax;
+use crate::tree::ROOT;
+
+/// The path to a goal is followed by recursion.
+const MAX_DISTANCE: u16 = 200;
+
+impl Generator {
+    /// Writes a node of `alt`; `child` writes each of its children, given their number and symbol.
+    #[inline]
+    pub fn node(
+        &mut self,
+        grammar: &Grammar,
+        symbol: Symbol,
+        alt: usize,
+        mut child: impl FnMut(&mut Self, usize, Symbol) -> bool,
+    ) -> bool {
+        let node = self.out.open(symbol, alt);
+        let mut children = 0..;
+        let written = grammar[symbol].alts[alt].items.iter().all(|item| match item {
+            Item::Text(text) => {
+                self.out.write(text);
+                true
+            }
+            Item::Rule(symbol) => child(self, children.next().unwrap_or_default(), *symbol),
+        });
+        self.out.close(node);
+        written
+    }
+
+    /// Writes a `symbol` that holds a `goal`, by a shortest way. `at_goal` writes that one.
+    pub fn holding(
+        &mut self,
+        grammar: &Grammar,
+        symbol: Symbol,
+        goal: Symbol,
+        slack: usize,
+        at_goal: &mut dyn FnMut(&mut Self) -> bool,
+    ) -> bool {
+        if symbol == goal {
+            return at_goal(self);
+        }
+        let distances = grammar.distances_to(goal);
+        let distance = distances[symbol.index()];
+        distance <= MAX_DISTANCE
+            && self.step_towards(
+                grammar,
+                symbol,
+                goal,
+                slack,
+                |child| distances[child.index()] < distance,
+                at_goal,
+            )
+    }
+
+    /// Writes a `symbol` with a `goal` strictly below it, under any child that can have one.
+    pub fn around(
+        &mut self,
+        grammar: &Grammar,
+        symbol: Symbol,
+        goal: Symbol,
+        slack: usize,
+        at_goal: &mut dyn FnMut(&mut Self) -> bool,
+    ) -> bool {
+        self.step_towards(grammar, symbol, goal, slack, |child| grammar.reaches(child, goal), at_goal)
+    }
+
+    fn step_towards(
+        &mut self,
+        grammar: &Grammar,
+        symbol: Symbol,
+        goal: Symbol,
+        slack: usize,
+        leads_on: impl Fn(Symbol) -> bool + Copy,
+        at_goal: &mut dyn FnMut(&mut Self) -> bool,
+    ) -> bool {
+        let alts = grammar[symbol].alts.iter().enumerate().filter(|(_, alt)| alt.min_len != UNBOUNDED);
+        let ways = alts.flat_map(|(index, alt)| {
+            alt.children
+                .iter()
+                .enumerate()
+                .filter(move |(_, child)| leads_on(**child))
+                .map(move |(child, _)| (index, child))
+        });
+        // Of two ways the shorter wins, so that what is made is mostly the goal.
+        let tries = [self.rng.choose(ways.clone()), self.rng.choose(ways)];
+        let way = tries
+            .into_iter()
+            .flatten()
+            .min_by_key(|way| if slack == 0 { grammar[symbol].alts[way.0].min_len } else { 0 });
+        way.filter(|_| !grammar[symbol].token).is_some_and(|(alt, carrier)| {
+            self.node(grammar, symbol, alt, |this, index, child| {
+                if index == carrier {
+                    return this.holding(grammar, child, goal, slack, at_goal);
+                }
+                let share = this.rng.below(slack + 1);
+                this.expand(grammar, child, share);
+                true
+            })
+        })
+    }
+
+    /// Writes a tree that matches the first pattern in `shapes`.
+    pub fn matching(
+        &mut self,
+        syntax: &Syntax,
+        shapes: &mut std::slice::Iter<'_, (Symbol, Shape)>,
+        slack: usize,
+    ) -> bool {
+        match shapes.next() {
+            Some((symbol, Shape::Alt(alt))) => {
+                self.node(syntax, *symbol, *alt, |this, _, _| this.matching(syntax, shapes, slack))
+            }
+            Some((symbol, Shape::Text(text))) => self.spelling(syntax, *symbol, text),
+            Some((symbol, Shape::Hole(_))) if syntax[*symbol].min_len != UNBOUNDED => {
+                let share = self.rng.below(slack + 1);
+                self.expand(syntax, *symbol, share);
+                true
+            }
+            _ => false,
+        }
+    }
+
+    /// Writes a `symbol` whose text is `text`, or nothing if there is none.
+    #[inline]
+    pub fn spelling(&mut self, syntax: &Syntax, symbol: Symbol, text: &[u8]) -> bool {
+        if syntax[symbol].token {
+            return syntax
+                .dfa(symbol)
+                .is_some_and(|dfa| dfa.matches(text))
+                .then(|| self.out.leaf(symbol, text))
+                .is_some();
+        }
+        self.parser
+            .parse(syntax, symbol, text, &mut self.parsed)
+            .then(|| self.out.copy(&self.parsed, ROOT))
+            .is_some()
+    }
+}

@@ -1,0 +1,180 @@
+//! Facts about every rule: lengths, first bytes, recursion and reachability.
+
+use std::collections::VecDeque;
+
+use super::{Grammar, Guard, Item, Rule, Symbol, UNBOUNDED, components};
+use crate::automaton::ByteSet;
+use crate::base::Fault;
+
+/// The longest that a rule's shortest text may be.
+const MAX_MIN_LEN: u32 = 1 << 24;
+const UNREACHABLE: u16 = u16::MAX;
+
+impl Grammar {
+    pub(super) fn analyse(&mut self) -> Result<(), Fault> {
+        let edges: Vec<Vec<usize>> =
+            self.rules.iter().map(|rule| uses(rule).map(Symbol::index).collect()).collect();
+        for (number, members) in (0..).zip(components(&edges)) {
+            for &member in &members {
+                let rule = &mut self.rules[member];
+                (rule.component, rule.recursive) =
+                    (number, members.len() > 1 || edges[member].contains(&member));
+                rule.lists = edges[member].contains(&member);
+                rule.min_len = UNBOUNDED;
+            }
+            let members: Vec<Symbol> = members.into_iter().map(|member| Symbol(member as u16)).collect();
+            while members.iter().rev().fold(false, |changed, &member| self.shorten(member) | changed) {}
+            while members.iter().rev().fold(false, |changed, &member| self.widen_first(member) | changed) {}
+            self.bound_lengths(&members);
+            let regular = self.is_regular(&members);
+            members.iter().for_each(|member| self.rules[member.index()].regular = regular);
+            self.components.push(members);
+        }
+        self.symbols().try_for_each(|symbol| self.check_rule(symbol))?;
+        self.spell_out();
+        Ok(())
+    }
+
+    fn check_rule(&self, symbol: Symbol) -> Result<(), Fault> {
+        let rule = &self[symbol];
+        let fault = |cause: String| Err(Fault::new(rule.span.clone(), cause));
+        if rule.min_len == UNBOUNDED && symbol == self.start {
+            return fault("`<start>` derives no text: every alternative recurses without end".into());
+        }
+        if rule.min_len != UNBOUNDED && rule.min_len > MAX_MIN_LEN {
+            return fault(format!("the shortest text of `{}` has more than {MAX_MIN_LEN} bytes", rule.name));
+        }
+        for guard in &rule.guards {
+            let (needed, role) = match *guard {
+                Guard::Longest => (symbol, "a `@longest` rule"),
+                Guard::Except(removed) => (removed, "what `-` subtracts"),
+                Guard::NotBefore(unwanted) => (unwanted, "what `!` forbids"),
+            };
+            if self.dfa(needed).is_none() {
+                return fault(format!("{role} must be regular, and small enough for an automaton"));
+            }
+        }
+        Ok(())
+    }
+
+    /// Sums stop short of [`UNBOUNDED`], which only an unbounded part brings about.
+    fn total(&self, items: &[Item], of: impl Fn(&Rule) -> u32) -> u32 {
+        let lengths = items.iter().map(|item| match item {
+            Item::Text(text) => text.len() as u32,
+            Item::Rule(child) => of(&self[*child]),
+        });
+        lengths.fold(0, |sum, len| {
+            if sum.max(len) == UNBOUNDED { UNBOUNDED } else { sum.saturating_add(len).min(UNBOUNDED - 1) }
+        })
+    }
+
+    /// Only a strict gain moves `shortest`, so following it cannot go round in a circle.
+    fn shorten(&mut self, symbol: Symbol) -> bool {
+        let before = self[symbol].min_len;
+        for index in 0..self[symbol].alts.len() {
+            let len = self.total(&self[symbol].alts[index].items, |rule| rule.min_len);
+            let rule = &mut self.rules[symbol.index()];
+            rule.alts[index].min_len = len;
+            if len < rule.min_len {
+                (rule.min_len, rule.shortest) = (len, index);
+            }
+        }
+        let rule = &mut self.rules[symbol.index()];
+        rule.min_len = rule.class.as_ref().map_or(rule.min_len, |class| class.lengths().0);
+        rule.min_len < before
+    }
+
+    fn widen_first(&mut self, symbol: Symbol) -> bool {
+        let mut first = self[symbol].class.as_ref().map(|class| class.first_bytes()).unwrap_or_default();
+        for alt in &self[symbol].alts {
+            first.add_all(&self.first_of(&alt.items).0);
+        }
+        self.rules[symbol.index()].first.add_all(&first)
+    }
+
+    /// The bytes that `items` can start with, and whether they can be empty.
+    pub fn first_of(&self, items: &[Item]) -> (ByteSet, bool) {
+        let mut first = ByteSet::default();
+        let nullable = items.iter().all(|item| match item {
+            Item::Text(text) => {
+                first.insert(text[0]);
+                false
+            }
+            Item::Rule(child) => {
+                first.add_all(&self[*child].first);
+                self[*child].nullable()
+            }
+        });
+        (first, nullable)
+    }
+
+    /// An upper bound: every recursion counts as growing.
+    fn bound_lengths(&mut self, members: &[Symbol]) {
+        members.iter().for_each(|member| self.rules[member.index()].max_len = UNBOUNDED);
+        for &member in members {
+            let mut longest = self[member].class.as_ref().map_or(0, |class| class.lengths().1);
+            for index in 0..self[member].alts.len() {
+                let items = &self[member].alts[index].items;
+                let len = self.total(items, |rule| rule.max_len);
+                let flexible = |item: &Item| matches!(item, Item::Rule(child) if self[*child].max_len > self[*child].min_len);
+                let last_flexible = items.iter().rposition(flexible).unwrap_or(0);
+                let alt = &mut self.rules[member.index()].alts[index];
+                (alt.max_len, alt.last_flexible) = (len, last_flexible);
+                longest = longest.max(len);
+            }
+            self.rules[member.index()].max_len = longest;
+        }
+    }
+
+    /// For each symbol, the fewest steps down to `target`.
+    #[inline]
+    pub fn distances_to(&self, target: Symbol) -> &[u16] {
+        self[target].distances.get_or_init(|| {
+            let mut parents = vec![Vec::new(); self.len()];
+            for parent in self.symbols() {
+                let usable = self[parent].alts.iter().filter(|alt| alt.min_len != UNBOUNDED);
+                usable.flat_map(|alt| &alt.children).for_each(|child| parents[child.index()].push(parent));
+            }
+            let mut distances = vec![UNREACHABLE; self.len()];
+            distances[target.index()] = 0;
+            let mut open = VecDeque::from([target]);
+            while let Some(child) = open.pop_front() {
+                for &parent in &parents[child.index()] {
+                    if distances[parent.index()] == UNREACHABLE {
+                        distances[parent.index()] = distances[child.index()] + 1;
+                        open.push_back(parent);
+                    }
+                }
+            }
+            distances
+        })
+    }
+
+    /// Whether a tree of `from` can hold a `target`, be it as its root.
+    #[inline]
+    pub fn reaches(&self, from: Symbol, target: Symbol) -> bool {
+        self.distances_to(target)[from.index()] != UNREACHABLE
+    }
+
+    /// The named rules that can be children of `parent`, and the hidden ones on the way to them.
+    pub fn visible_children(&self, parent: Symbol) -> (Vec<Symbol>, Vec<Symbol>) {
+        let (mut named, mut hidden) = (Vec::new(), Vec::new());
+        let mut open: Vec<Symbol> = self[parent].children().collect();
+        while let Some(child) = open.pop() {
+            if self[child].hidden && !hidden.contains(&child) {
+                hidden.push(child);
+                open.extend(self[child].children());
+            } else if !self[child].hidden && !named.contains(&child) {
+                named.push(child);
+            }
+        }
+        (named, hidden)
+    }
+}
+
+/// Guards count, so that a rule which subtracts itself is recursive, hence not regular, hence refused.
+fn uses(rule: &Rule) -> impl Iterator<Item = Symbol> {
+    let subtracted =
+        rule.guards.iter().filter_map(|guard| if let Guard::Except(it) = guard { Some(*it) } else { None });
+    rule.children().chain(subtracted)
+}

@@ -1,0 +1,170 @@
+//! From the written rules to plain BNF with hidden rules.
+
+use super::read::{Definition, Expr};
+use super::{Alt, Class, Grammar, Guard, Item, MAX_ALTS, Rule, Symbol};
+use crate::base::{Fault, Map};
+
+const MAX_RULES: usize = 30_000;
+
+pub(super) fn lower(definitions: Vec<Definition<'_>>) -> Result<Grammar, Fault> {
+    let grammar = Grammar {
+        rules: Vec::new(),
+        names: Map::default(),
+        components: Vec::new(),
+        start: Symbol(0),
+        binary: false,
+    };
+    let mut lowering = Lowering { grammar, owner: Symbol(0), classes: Map::default() };
+    for Definition { name, span, .. } in &definitions {
+        let symbol = lowering.push(Rule { name: (*name).into(), span: span.clone(), ..Rule::default() })?;
+        if lowering.grammar.names.insert((*name).into(), symbol).is_some() {
+            return Err(Fault::new(
+                span.clone(),
+                format!("`{name}` has a rule already; join the two with `|`"),
+            ));
+        }
+    }
+    let start = lowering.grammar.symbol("<start>");
+    lowering.grammar.start =
+        start.ok_or_else(|| Fault::new(0..0, "the grammar has no rule for `<start>`"))?;
+    for (index, definition) in (0..).zip(definitions) {
+        lowering.owner = Symbol(index);
+        lowering.define(lowering.owner, definition.body)?;
+        if definition.longest {
+            lowering.rule(Symbol(index)).guards.push(Guard::Longest);
+        }
+    }
+    Ok(lowering.grammar)
+}
+
+struct Lowering {
+    grammar: Grammar,
+    owner: Symbol,
+    classes: Map<Class, Symbol>,
+}
+
+impl Lowering {
+    fn rule(&mut self, symbol: Symbol) -> &mut Rule {
+        &mut self.grammar.rules[symbol.index()]
+    }
+
+    fn push(&mut self, rule: Rule) -> Result<Symbol, Fault> {
+        if self.grammar.len() == MAX_RULES {
+            return Err(Fault::new(
+                rule.span,
+                format!("more than {MAX_RULES} rules, groups and repetitions"),
+            ));
+        }
+        self.grammar.rules.push(rule);
+        Ok(Symbol(self.grammar.len() as u16 - 1))
+    }
+
+    fn hidden(&mut self, alts: Vec<Vec<Item>>) -> Result<Symbol, Fault> {
+        let Rule { name, span, .. } = &self.grammar[self.owner];
+        let alts = alts.into_iter().map(alt).collect();
+        self.push(Rule { name: name.clone(), span: span.clone(), hidden: true, alts, ..Rule::default() })
+    }
+
+    fn define(&mut self, symbol: Symbol, body: Expr<'_>) -> Result<(), Fault> {
+        let written = match body {
+            Expr::Choice { alts, ordered } => {
+                self.rule(symbol).ordered = ordered;
+                alts
+            }
+            Expr::Except { base, removed, span } => {
+                for removed in removed {
+                    let removed = self.symbol_for(removed)?;
+                    self.rule(symbol).guards.push(Guard::Except(removed));
+                }
+                self.rule(symbol).span = span;
+                return self.define(symbol, *base);
+            }
+            single => vec![single],
+        };
+        let mut alts = written.into_iter().map(|expr| self.items(expr)).collect::<Result<Vec<_>, _>>()?;
+        if alts.len() > MAX_ALTS {
+            let groups = alts.chunks(MAX_ALTS).map(|group| self.group(group, symbol));
+            alts = groups.collect::<Result<_, _>>()?;
+        }
+        self.rule(symbol).alts = alts.into_iter().map(alt).collect();
+        Ok(())
+    }
+
+    /// Some of the alternatives of `whole`, as one.
+    fn group(&mut self, alts: &[Vec<Item>], whole: Symbol) -> Result<Vec<Item>, Fault> {
+        let group = self.hidden(alts.to_vec())?;
+        self.rule(group).ordered = self.grammar[whole].ordered;
+        Ok(vec![Item::Rule(group)])
+    }
+
+    fn symbol_for(&mut self, expr: Expr<'_>) -> Result<Symbol, Fault> {
+        match expr {
+            Expr::Name(name, span) => self.grammar.resolve(name, &span),
+            Expr::Class(class) => {
+                if let Some(&known) = self.classes.get(&class) {
+                    return Ok(known);
+                }
+                let symbol = self.hidden(Vec::new())?;
+                self.grammar.binary |= class.spells_raw_bytes();
+                self.rule(symbol).class = Some(class.clone());
+                self.classes.insert(class, symbol);
+                Ok(symbol)
+            }
+            Expr::NotBefore(unwanted, span) => {
+                let unwanted = self.symbol_for(*unwanted)?;
+                let symbol = self.hidden(vec![Vec::new()])?;
+                self.rule(symbol).guards.push(Guard::NotBefore(unwanted));
+                self.rule(symbol).span = span;
+                Ok(symbol)
+            }
+            body => {
+                let symbol = self.hidden(Vec::new())?;
+                self.define(symbol, body)?;
+                Ok(symbol)
+            }
+        }
+    }
+
+    fn items(&mut self, expr: Expr<'_>) -> Result<Vec<Item>, Fault> {
+        Ok(match expr {
+            Expr::Text(text) if text.is_empty() => Vec::new(),
+            Expr::Text(text) => {
+                self.grammar.binary |= str::from_utf8(&text).is_err();
+                vec![Item::Text(text.into())]
+            }
+            Expr::Sequence(parts) => {
+                parts.into_iter().map(|part| self.items(part)).collect::<Result<Vec<_>, _>>()?.concat()
+            }
+            Expr::Repeat { item, min, max } => self.repeat(*item, min, max)?,
+            other => vec![Item::Rule(self.symbol_for(other)?)],
+        })
+    }
+
+    fn repeat(&mut self, item: Expr<'_>, min: usize, max: Option<usize>) -> Result<Vec<Item>, Fault> {
+        let mut once = self.items(item)?;
+        if once.len() > 1 && min.max(max.unwrap_or(0)) > 1 {
+            // Otherwise nested counts would multiply.
+            once = vec![Item::Rule(self.hidden(vec![once])?)];
+        }
+        let before =
+            |rest: Option<Symbol>| once.iter().cloned().chain(rest.map(Item::Rule)).collect::<Vec<_>>();
+        let (copies, tail) = match max {
+            None => {
+                let list = Symbol(self.grammar.len() as u16);
+                let last = if min == 0 { Vec::new() } else { once.clone() };
+                (min.saturating_sub(1), Some(self.hidden(vec![last, before(Some(list))])?))
+            }
+            Some(max) => {
+                let longer = |rest, _| self.hidden(vec![Vec::new(), before(rest)]).map(Some);
+                (min, (min..max).try_fold(None, longer)?)
+            }
+        };
+        Ok(std::iter::repeat_n(&once, copies).flatten().cloned().chain(tail.map(Item::Rule)).collect())
+    }
+}
+
+fn alt(items: Vec<Item>) -> Alt {
+    let children =
+        items.iter().filter_map(|item| if let Item::Rule(child) = item { Some(*child) } else { None });
+    Alt { children: children.collect(), items, ..Alt::default() }
+}

@@ -1,0 +1,159 @@
+//! Grammars: read once, analysed once, then only looked at.
+//!
+//! Invariant: a grammar is plain BNF. Groups, repetitions, classes and lookaheads are *hidden* rules, which
+//! trees hold like any other but which no constraint and no printed tree shows.
+
+mod analysis;
+mod class;
+mod components;
+mod lower;
+mod read;
+mod regular;
+mod tokens;
+
+use std::ops::Index;
+use std::sync::{Arc, OnceLock};
+
+pub(crate) use class::Class;
+pub(crate) use components::components;
+
+use crate::automaton::{ByteSet, Dfa};
+use crate::base::{Fault, Map, Span, suggestion};
+
+/// A length that has no bound.
+pub(crate) const UNBOUNDED: u32 = u32::MAX;
+/// A tree node has 13 bits for its alternative.
+pub(crate) const MAX_ALTS: usize = 1 << 13;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug, Default)]
+pub(crate) struct Symbol(pub u16);
+
+impl Symbol {
+    #[inline]
+    pub fn index(self) -> usize {
+        usize::from(self.0)
+    }
+}
+
+#[derive(Clone, PartialEq, Eq, Debug)]
+pub(crate) enum Item {
+    /// Never empty.
+    Text(Box<[u8]>),
+    Rule(Symbol),
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Alt {
+    pub items: Vec<Item>,
+    /// The rules among the items: a node of this alternative has one child for each.
+    pub children: Vec<Symbol>,
+    /// [`UNBOUNDED`] if the alternative derives nothing.
+    pub min_len: u32,
+    pub max_len: u32,
+    /// The last item whose length can vary.
+    pub last_flexible: usize,
+}
+
+/// A condition on a rule's text and what follows it. Guards remove parses.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Guard {
+    /// The rule matches no longer text from the same start.
+    Longest,
+    /// The text is not in that regular rule's language.
+    Except(Symbol),
+    /// What follows does not start with a text of that regular rule.
+    NotBefore(Symbol),
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Rule {
+    /// A hidden rule has the name of the rule that it was written in.
+    pub name: Arc<str>,
+    pub span: Span,
+    pub hidden: bool,
+    pub alts: Vec<Alt>,
+    /// Set instead of `alts` for a class of single bytes or characters.
+    pub class: Option<Class>,
+    pub guards: Vec<Guard>,
+    /// An alternative applies only to a text that no earlier one derives.
+    pub ordered: bool,
+    pub min_len: u32,
+    pub max_len: u32,
+    /// An alternative of least length; always taking it ends.
+    pub shortest: usize,
+    /// The bytes that its texts can start with.
+    pub first: ByteSet,
+    /// Rules that reach each other share a component.
+    pub component: u32,
+    pub recursive: bool,
+    /// It is its own child, as a list is.
+    pub lists: bool,
+    pub regular: bool,
+    /// Its nodes are leaves, matched by an automaton.
+    pub token: bool,
+    dfa: Arc<OnceLock<Option<Dfa>>>,
+    distances: OnceLock<Vec<u16>>,
+}
+
+impl Rule {
+    pub fn children(&self) -> impl Iterator<Item = Symbol> + Clone + '_ {
+        self.alts.iter().flat_map(|alt| &alt.children).copied()
+    }
+
+    pub fn nullable(&self) -> bool {
+        self.min_len == 0
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Grammar {
+    rules: Vec<Rule>,
+    names: Map<Arc<str>, Symbol>,
+    /// The members of each component, those that others depend on first.
+    components: Vec<Vec<Symbol>>,
+    pub start: Symbol,
+    /// It can spell a raw byte above 0x7f, so string functions count bytes, not code points.
+    pub binary: bool,
+}
+
+impl Grammar {
+    pub fn read(text: &str) -> Result<Self, Fault> {
+        let mut grammar = lower::lower(read::rules(text)?)?;
+        grammar.analyse()?;
+        Ok(grammar)
+    }
+
+    pub fn len(&self) -> usize {
+        self.rules.len()
+    }
+
+    pub fn symbols(&self) -> impl Iterator<Item = Symbol> + Clone + use<> {
+        (0..self.rules.len() as u16).map(Symbol)
+    }
+
+    /// All symbols, each after those that it needs, recursion aside.
+    pub fn bottom_up(&self) -> impl Iterator<Item = Symbol> + '_ {
+        self.components.iter().flatten().copied()
+    }
+
+    pub fn symbol(&self, name: &str) -> Option<Symbol> {
+        self.names.get(name).copied()
+    }
+
+    /// Like [`Self::symbol`], for a name that a user wrote at `span`.
+    pub fn resolve(&self, name: &str, span: &Span) -> Result<Symbol, Fault> {
+        self.symbol(name).ok_or_else(|| {
+            let hint = suggestion(name, self.names.keys().map(|known| &**known));
+            Fault::new(span.clone(), format!("the grammar has no rule for `{name}`{hint}"))
+        })
+    }
+}
+
+impl Index<Symbol> for Grammar {
+    type Output = Rule;
+
+    #[inline]
+    fn index(&self, symbol: Symbol) -> &Rule {
+        &self.rules[symbol.index()]
+    }
+}

@@ -1,0 +1,157 @@
+//! The syntax of `.bnf` files.
+
+use super::Class;
+use crate::base::{Fault, Scanner, Span};
+
+const MAX_REPEATS: usize = 65_536;
+/// Each optional repetition becomes a rule of its own.
+const MAX_OPTIONAL_REPEATS: usize = 1_024;
+
+pub(super) struct Definition<'a> {
+    pub name: &'a str,
+    pub span: Span,
+    pub longest: bool,
+    pub body: Expr<'a>,
+}
+
+pub(super) enum Expr<'a> {
+    Text(Vec<u8>),
+    Name(&'a str, Span),
+    Class(Class),
+    Sequence(Vec<Expr<'a>>),
+    Choice { alts: Vec<Expr<'a>>, ordered: bool },
+    Repeat { item: Box<Expr<'a>>, min: usize, max: Option<usize> },
+    Except { base: Box<Expr<'a>>, removed: Vec<Expr<'a>>, span: Span },
+    NotBefore(Box<Expr<'a>>, Span),
+}
+
+pub(super) fn rules(text: &str) -> Result<Vec<Definition<'_>>, Fault> {
+    let mut reader = Reader(Scanner::new(text));
+    let mut rules = Vec::new();
+    while reader.0.peek().is_some() {
+        let longest = reader.0.eat("@longest");
+        let (name, span) =
+            reader.0.nonterminal().ok_or_else(|| reader.0.expected("a rule, as in `<name> ::= ...`"))?;
+        reader.0.expect("::=")?;
+        rules.push(Definition { name, span, longest, body: reader.choice()? });
+        reader.0.eat(";");
+    }
+    Ok(rules)
+}
+
+struct Reader<'a>(Scanner<'a>);
+
+impl<'a> Reader<'a> {
+    fn choice(&mut self) -> Result<Expr<'a>, Fault> {
+        let mut alts = vec![self.difference()?];
+        let ordered = self.0.peek() == Some('/');
+        while self.0.eat(if ordered { "/" } else { "|" }) {
+            alts.push(self.difference()?);
+        }
+        if matches!(self.0.peek(), Some('/' | '|')) {
+            return Err(Fault::new(
+                self.0.at..self.0.at + 1,
+                "`|` and `/` need brackets to stand in one choice",
+            ));
+        }
+        Ok(if alts.len() == 1 { alts.remove(0) } else { Expr::Choice { alts, ordered } })
+    }
+
+    fn difference(&mut self) -> Result<Expr<'a>, Fault> {
+        let start = self.0.skip();
+        let base = self.sequence()?;
+        let mut removed = Vec::new();
+        while self.0.eat("-") {
+            removed.push(self.sequence()?);
+        }
+        Ok(if removed.is_empty() {
+            base
+        } else {
+            Expr::Except { base: base.into(), removed, span: start..self.0.at }
+        })
+    }
+
+    fn sequence(&mut self) -> Result<Expr<'a>, Fault> {
+        let mut items = Vec::new();
+        while let Some(item) = self.item()? {
+            items.push(item);
+        }
+        match items.len() {
+            0 => {
+                Err(self.0.expected("a string, a nonterminal, a class or a group (the empty text is `\"\"`)"))
+            }
+            1 => Ok(items.remove(0)),
+            _ => Ok(Expr::Sequence(items)),
+        }
+    }
+
+    fn item(&mut self) -> Result<Option<Expr<'a>>, Fault> {
+        let start = self.0.clone().skip();
+        let lookahead = self.0.eat("!");
+        let Some(mut item) = self.atom()? else {
+            return if lookahead { Err(self.0.expected("what must not follow")) } else { Ok(None) };
+        };
+        if let Some((min, max)) = self.bounds()? {
+            item = Expr::Repeat { item: item.into(), min, max };
+        }
+        Ok(Some(if lookahead { Expr::NotBefore(item.into(), start..self.0.at) } else { item }))
+    }
+
+    fn atom(&mut self) -> Result<Option<Expr<'a>>, Fault> {
+        let mut ahead = self.0.clone();
+        if let Some((name, span)) = ahead.nonterminal() {
+            if ahead.eat("::=") {
+                return Ok(None);
+            }
+            self.0 = ahead;
+            return Ok(Some(Expr::Name(name, span)));
+        }
+        Ok(Some(if ahead.peek() == Some('"') {
+            Expr::Text(self.0.string()?)
+        } else if self.0.eat("[") {
+            Expr::Class(Class::read(&mut self.0, false)?)
+        } else if self.0.eat("b[") {
+            Expr::Class(Class::read(&mut self.0, true)?)
+        } else if self.0.eat("(") {
+            self.0.descend()?;
+            let group = self.choice()?;
+            self.0.ascend(1);
+            self.0.expect(")")?;
+            group
+        } else {
+            return Ok(None);
+        }))
+    }
+
+    fn bounds(&mut self) -> Result<Option<(usize, Option<usize>)>, Fault> {
+        let start = self.0.at;
+        let short = [("*", (0, None)), ("+", (1, None)), ("?", (0, Some(1)))];
+        if let Some((_, bounds)) = short.into_iter().find(|(sign, _)| self.0.eat(sign)) {
+            return Ok(Some(bounds));
+        }
+        if !self.0.eat("{") {
+            return Ok(None);
+        }
+        let min = self.count()?;
+        let max = match self.0.eat(",") {
+            true if self.0.peek() == Some('}') => None,
+            true => Some(self.count()?),
+            false => Some(min),
+        };
+        self.0.expect("}")?;
+        let cause = match max {
+            Some(max) if max < min => "the upper bound is below the lower".into(),
+            Some(max) if max - min > MAX_OPTIONAL_REPEATS => {
+                format!("bounds may be {MAX_OPTIONAL_REPEATS} apart at most; use `*` and a constraint")
+            }
+            _ if min > MAX_REPEATS => format!("an item may be repeated {MAX_REPEATS} times at most"),
+            _ => return Ok(Some((min, max))),
+        };
+        Err(Fault::new(start..self.0.at, cause))
+    }
+
+    fn count(&mut self) -> Result<usize, Fault> {
+        self.0.skip();
+        self.0.take_while(|c| c.is_ascii_digit()).parse().map_err(|_| self.0.expected("a count"))
+    }
+}

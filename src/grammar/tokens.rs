@@ -1,0 +1,58 @@
+//! Which rules become leaves.
+//!
+//! A token is regular, shows nothing inside to a constraint, and is *lexical*: it has at most one loop in a
+//! row and none inside another. A whole CSV file is regular too, but operators need its rows and cells.
+
+use super::{Grammar, Guard, Symbol, UNBOUNDED};
+
+impl Grammar {
+    /// Chooses the tokens, given the symbols whose every node must stay in trees, and those whose children must.
+    pub fn collapse(&mut self, seen: &[bool], opened: &[bool]) {
+        let mut plain = vec![false; self.len()];
+        for members in &self.components {
+            let component = self[members[0]].component;
+            let can_vanish = |child: Symbol| {
+                let looks_ahead = self[child].guards.iter().any(|guard| !matches!(guard, Guard::Except(_)));
+                !seen[child.index()]
+                    && !looks_ahead
+                    && (self[child].component == component || plain[child.index()])
+            };
+            let lexical = |&member: &Symbol| {
+                let loops = |children: &[Symbol]| {
+                    children.iter().filter(|&&child| self[child].max_len == UNBOUNDED).count()
+                };
+                let rule = &self[member];
+                rule.regular
+                    && rule.children().all(can_vanish)
+                    && (rule.guards.contains(&Guard::Longest)
+                        || rule.alts.iter().all(|alt| loops(&alt.children) <= 1))
+            };
+            let all = members.iter().all(lexical);
+            members.iter().for_each(|member| plain[member.index()] = all);
+        }
+        self.spell_out();
+        // Rules that occur only inside tokens need no automaton.
+        let mut visited = vec![false; self.len()];
+        let mut open: Vec<Symbol> =
+            self.symbols().filter(|symbol| seen[symbol.index()]).chain([self.start]).collect();
+        while let Some(symbol) = open.pop() {
+            if std::mem::replace(&mut visited[symbol.index()], true) {
+                continue;
+            }
+            if plain[symbol.index()]
+                && !opened[symbol.index()]
+                && symbol != self.start
+                && self.dfa(symbol).is_some()
+            {
+                self.rules[symbol.index()].token = true;
+            } else {
+                open.extend(self[symbol].children());
+            }
+        }
+    }
+
+    /// Makes every rule but the classes an inner node, so that trees are whole derivations.
+    pub fn spell_out(&mut self) {
+        self.rules.iter_mut().for_each(|rule| rule.token = rule.class.is_some());
+    }
+}

@@ -1,0 +1,6 @@
+//! What the C interface forwards to. This is no public API: only the crate `pleach-mutator` may use it.
+
+mod afl;
+mod settings;
+
+pub use afl::Afl;

@@ -1,0 +1,54 @@
+//! Pleach mutates inputs so that they keep to a grammar and to ISLa constraints on it.
+//!
+//! ```
+//! use pleach::{Mutator, Spec};
+//!
+//! let spec = Spec::load("xml")?;
+//! let mut mutator = Mutator::new(&spec, 1);
+//! let mutant = mutator.mutate(b"<list><item>one</item></list>", 4096).unwrap();
+//! assert!(spec.check(mutant).is_ok());
+//! # Ok::<(), pleach::SpecError>(())
+//! ```
+
+// Each module imports only those above it.
+mod base;
+
+mod automaton;
+
+mod grammar;
+
+mod tree;
+
+mod parse;
+
+mod predicate;
+
+mod constraint;
+
+mod eval;
+
+mod generate;
+
+mod solve;
+
+mod spec;
+
+mod mutate;
+
+#[cfg(feature = "cli")]
+mod corpus;
+
+#[doc(hidden)]
+pub mod host;
+
+#[cfg(feature = "cli")]
+mod cli;
+
+#[cfg(test)]
+mod tests;
+
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub use cli::run_command;
+pub use mutate::Mutator;
+pub use spec::{Invalid, InvalidKind, Spec, SpecError};

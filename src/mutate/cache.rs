@@ -1,0 +1,163 @@
+//! Valid trees by the hash of the input that they came from. They are also the pool of parts for splicing.
+//!
+//! Two inputs with one hash would share a tree, which costs nothing but likeness: every tree here is valid.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use super::entry::{self, Entry};
+use super::novelty::Novelty;
+use super::salvage;
+use crate::base::{Map, Rng, hash_bytes};
+use crate::parse::Effort;
+use crate::solve::{Budget, Draft};
+use crate::spec::{Checker, InvalidKind, Spec};
+use crate::tree::Tree;
+
+const MAX_MEMORY: usize = 48 << 20;
+/// Larger inputs are not parsed.
+const MAX_PARENT_BYTES: usize = 1 << 20;
+const SLOT_OVERHEAD: usize = 96;
+
+/// What an input was worth.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub(crate) enum Standing {
+    Valid,
+    Repaired,
+    /// Only parts of it, if any, could be used.
+    Unparsable,
+}
+
+struct Slot {
+    hash: u64,
+    standing: Standing,
+    entry: Option<Arc<Entry>>,
+}
+
+impl Slot {
+    fn memory(&self) -> usize {
+        SLOT_OVERHEAD + self.entry.as_ref().map_or(0, |entry| entry.memory())
+    }
+}
+
+pub(super) struct Cache {
+    slots: Vec<Slot>,
+    index: Map<u64, usize>,
+    memory: usize,
+    checker: Checker,
+    kinds: Vec<u8>,
+    pub novelty: Novelty,
+    pub oversized: u64,
+}
+
+impl Cache {
+    pub fn new(spec: &Spec) -> Self {
+        let (checker, kinds) = (Checker::new(spec), entry::kinds(spec.language()));
+        Self {
+            slots: Vec::new(),
+            index: Map::default(),
+            memory: 0,
+            checker,
+            kinds,
+            novelty: Novelty::new(),
+            oversized: 0,
+        }
+    }
+
+    /// `None` if not even a random valid tree could be made.
+    #[inline]
+    pub fn entry(&mut self, spec: &Spec, draft: &mut Draft, input: &[u8]) -> Option<Arc<Entry>> {
+        self.slot(spec, draft, input).entry.clone()
+    }
+
+    pub fn standing(&mut self, spec: &Spec, draft: &mut Draft, input: &[u8]) -> Standing {
+        self.slot(spec, draft, input).standing
+    }
+
+    /// The tree for `input`, without disturbing a draft: one that is not cached counts only if it is valid.
+    pub fn donor(&mut self, spec: &Spec, rng: &mut Rng, input: &[u8]) -> Option<Arc<Entry>> {
+        let hash = hash_bytes(input);
+        if let Some(&known) = self.index.get(&hash) {
+            return self.slots[known].entry.clone();
+        }
+        let valid =
+            input.len() <= MAX_PARENT_BYTES && self.checker.verdict(spec, input, Effort::QUICK).is_ok();
+        let entry = valid.then(|| Entry::new(&self.checker.tree, &self.kinds))?;
+        self.insert(rng, hash, Standing::Valid, Some(entry)).entry.clone()
+    }
+
+    #[inline]
+    pub fn random(&self, rng: &mut Rng) -> Option<&Entry> {
+        rng.pick(&self.slots)?.entry.as_deref()
+    }
+
+    /// Leaves a valid tree for `input` in `draft`, with all the effort that a waiting user would want.
+    pub fn repair(&mut self, spec: &Spec, draft: &mut Draft, input: &[u8], time: Duration) -> bool {
+        _ = self.checker.verdict(spec, input, Effort::THOROUGH);
+        let start = Instant::now();
+        (0..64)
+            .take_while(|&attempt| attempt == 0 || start.elapsed() < time)
+            .any(|_| self.repair_parsed(spec, draft, 1, Budget::generous))
+    }
+
+    fn repair_parsed(
+        &self,
+        spec: &Spec,
+        draft: &mut Draft,
+        attempts: usize,
+        budget: fn(&Tree) -> Budget,
+    ) -> bool {
+        let tree = &self.checker.tree;
+        !tree.nodes.is_empty()
+            && (0..attempts).any(|_| {
+                draft.load_unknown(tree);
+                draft.repair(spec.language(), budget(tree)).is_valid()
+            })
+    }
+
+    #[inline]
+    fn slot(&mut self, spec: &Spec, draft: &mut Draft, input: &[u8]) -> &Slot {
+        let hash = hash_bytes(input);
+        match self.index.get(&hash) {
+            Some(&known) => &self.slots[known],
+            None => self.admit(spec, draft, input, hash),
+        }
+    }
+
+    fn admit(&mut self, spec: &Spec, draft: &mut Draft, input: &[u8], hash: u64) -> &Slot {
+        let oversized = input.len() > MAX_PARENT_BYTES;
+        self.oversized += u64::from(oversized);
+        let input = if oversized { &input[..MAX_PARENT_BYTES / 64] } else { input };
+        let verdict = self.checker.verdict(spec, input, Effort::QUICK);
+        let (standing, tree) = match verdict {
+            Ok(()) if !oversized => (Standing::Valid, Some(&self.checker.tree)),
+            Err(InvalidKind::Violated | InvalidKind::Undecided)
+                if !oversized && self.repair_parsed(spec, draft, 3, Budget::quick) =>
+            {
+                (Standing::Repaired, Some(&draft.tree))
+            }
+            _ => (
+                Standing::Unparsable,
+                salvage::salvage(spec.language(), draft, &self.kinds, input).then_some(&draft.tree),
+            ),
+        };
+        let entry = tree.map(|tree| Entry::new(tree, &self.kinds));
+        self.insert(draft.rng(), hash, standing, entry)
+    }
+
+    fn insert(&mut self, rng: &mut Rng, hash: u64, standing: Standing, entry: Option<Entry>) -> &Slot {
+        entry.iter().for_each(|entry| self.novelty.note(&entry.tree));
+        let slot = Slot { hash, standing, entry: entry.map(Arc::new) };
+        self.memory += slot.memory();
+        while self.memory > MAX_MEMORY && !self.slots.is_empty() {
+            let place = rng.below(self.slots.len());
+            let evicted = self.slots.swap_remove(place);
+            self.memory -= evicted.memory();
+            self.index.remove(&evicted.hash);
+            self.index.extend(self.slots.get(place).map(|moved| (moved.hash, place)));
+        }
+        self.index.insert(hash, self.slots.len());
+        self.slots.push(slot);
+        &self.slots[self.slots.len() - 1]
+    }
+}

@@ -1,0 +1,192 @@
+//! The mutator: stack a few edits on a cached tree, repair once, and hand out the bytes.
+//!
+//! Invariant: whatever leaves has passed the evaluator and the seam check.
+
+mod cache;
+mod context;
+mod entry;
+mod novelty;
+mod operators;
+mod salvage;
+mod schedule;
+mod stats;
+
+use std::time::Duration;
+
+pub(crate) use cache::Standing;
+pub(crate) use operators::OPERATORS;
+pub(crate) use stats::Stats;
+
+use crate::base::hash_bytes;
+use crate::solve::{Budget, Draft, Outcome};
+use crate::spec::Spec;
+use crate::tree::Tree;
+use cache::Cache;
+use context::Context;
+use entry::Entry;
+use schedule::Schedule;
+
+/// How often one call starts over before it gives up.
+const ATTEMPTS: usize = 24;
+/// The nodes that one call may copy or repair, over all its attempts.
+const WORK_PER_CALL: usize = 4_000_000;
+/// Small enough to stay in the processor's cache.
+const RECENT_SLOTS: usize = 1 << 16;
+
+/// Makes valid mutants of inputs. The same seed and the same calls give the same mutants.
+pub struct Mutator {
+    spec: Spec,
+    draft: Draft,
+    cache: Cache,
+    schedule: Schedule,
+    /// Part of the hash of recent outputs, so that the host seldom runs one twice.
+    recent: Vec<u16>,
+    dictionary: Vec<Vec<u8>>,
+    stats: Stats,
+    /// The operator that the last mutant began with.
+    lead: usize,
+}
+
+impl Mutator {
+    /// A mutator for `spec`, whose randomness all comes from `seed`.
+    pub fn new(spec: &Spec, seed: u64) -> Self {
+        Self {
+            draft: Draft::new(spec.language(), seed),
+            cache: Cache::new(spec),
+            schedule: Schedule::new(),
+            recent: vec![0; RECENT_SLOTS],
+            dictionary: operators::dictionary(spec.language()),
+            stats: Stats::default(),
+            lead: 0,
+            spec: spec.clone(),
+        }
+    }
+
+    /// A valid input of at most `max_size` bytes that is like `input` but differs from it, if one was found.
+    ///
+    /// `input` need not be valid: the mutant then comes from a repaired copy, or from the parts that parse.
+    pub fn mutate(&mut self, input: &[u8], max_size: usize) -> Option<&[u8]> {
+        self.crossover(input, &[], max_size)
+    }
+
+    /// Like [`Self::mutate`], but may take parts of `other`.
+    pub fn crossover(&mut self, input: &[u8], other: &[u8], max_size: usize) -> Option<&[u8]> {
+        self.stats.calls += 1;
+        let parent = self.cache.entry(&self.spec, &mut self.draft, input);
+        let mut work = 0;
+        for attempt in 0..ATTEMPTS {
+            // Without a parent that can be brought under the limit, start from nothing.
+            let usable = parent
+                .as_deref()
+                .filter(|parent| parent.tree.bytes.len() <= max_size || attempt < ATTEMPTS / 2);
+            let made = match usable {
+                Some(parent) => self.attempt(parent, other, max_size, attempt),
+                None => self.generate(max_size >> (attempt % 8)),
+            };
+            if made && self.draft.tree.bytes.len() <= max_size && self.draft.tree.bytes != input {
+                self.stats.operators[self.lead].emitted += 1;
+                return Some(&self.draft.tree.bytes);
+            }
+            work += self.draft.tree.nodes.len() * (1 + self.draft.edits_made());
+            if work > WORK_PER_CALL {
+                break;
+            }
+        }
+        None
+    }
+
+    /// A valid input as near to `input` as repair can find; `input` itself if that is valid.
+    pub fn repair(&mut self, input: &[u8]) -> Option<&[u8]> {
+        self.repair_within(input, Duration::MAX)
+    }
+
+    pub(crate) fn repair_within(&mut self, input: &[u8], time: Duration) -> Option<&[u8]> {
+        self.cache.repair(&self.spec, &mut self.draft, input, time).then_some(&self.draft.tree.bytes)
+    }
+
+    #[cfg(feature = "cli")]
+    pub(crate) fn set_stack_heights(&mut self, heights: std::ops::RangeInclusive<usize>) {
+        self.schedule.heights = heights.take(64).collect();
+    }
+
+    fn generate(&mut self, max_size: usize) -> bool {
+        self.lead = operators::GENERATE;
+        self.stats.operators[self.lead].tried += 1;
+        salvage::generate(self.spec.language(), &mut self.draft, max_size.min(256))
+    }
+
+    fn attempt(&mut self, parent: &Entry, other: &[u8], max_size: usize, attempt: usize) -> bool {
+        let Self { spec, draft, cache, schedule, dictionary, stats, .. } = self;
+        draft.load_valid(&parent.tree);
+        let edits = schedule.stack_height(draft.rng());
+        let mut context =
+            Context { spec, language: spec.language(), draft, cache, dictionary, parent, other };
+        let mut made = 0;
+        for _ in 0..8 + 4 * edits {
+            let too_long = context.draft.tree.bytes.len() > max_size;
+            let operator = schedule.pick(context.draft.rng(), too_long);
+            stats.operators[operator].tried += 1;
+            if (OPERATORS[operator].apply)(&mut context).is_some() {
+                self.lead = if made == 0 { operator } else { self.lead };
+                made += 1;
+                if made >= edits
+                    && context.draft.tree.bytes.len() <= max_size
+                    && context.draft.tree.bytes != parent.tree.bytes
+                {
+                    break;
+                }
+            }
+        }
+        if made == 0 {
+            return self.generate(max_size);
+        }
+        let outcome = draft.repair(spec.language(), Budget::quick(&parent.tree));
+        stats.broken += u64::from(matches!(outcome, Outcome::Repaired | Outcome::Failed(_)));
+        stats.unsound += u64::from(outcome == Outcome::Unsound);
+        if !outcome.is_valid() || draft.tree.bytes == parent.tree.bytes {
+            return false;
+        }
+        let repaired = u64::from(outcome == Outcome::Repaired);
+        stats.mended += repaired;
+        // A small language has few mutants, so repeats must pass in the end.
+        if draft.tree.bytes.len() > max_size || (self.was_recent() && attempt < 4) {
+            return false;
+        }
+        self.stats.repaired += repaired;
+        self.stats.reshaped += u64::from(differs_in_shape(&parent.tree, &self.draft.tree));
+        self.schedule.note_sizes(parent.tree.bytes.len(), self.draft.tree.bytes.len());
+        true
+    }
+
+    fn was_recent(&mut self) -> bool {
+        let hash = hash_bytes(&self.draft.tree.bytes);
+        let mark = (hash >> 48) as u16;
+        std::mem::replace(&mut self.recent[hash as usize % RECENT_SLOTS], mark) == mark
+    }
+
+    /// Makes `input` a source of parts for later mutants, and says what it was worth.
+    pub(crate) fn learn(&mut self, input: &[u8]) -> Standing {
+        self.cache.standing(&self.spec, &mut self.draft, input)
+    }
+
+    /// The host kept a mutant of this operator.
+    pub(crate) fn reward(&mut self, operator: usize) {
+        self.stats.operators[operator].kept += 1;
+        self.schedule.reweigh(&self.stats);
+    }
+
+    pub(crate) fn last_operator(&self) -> usize {
+        self.lead
+    }
+
+    pub(crate) fn stats(&mut self) -> &mut Stats {
+        self.stats.solver_calls = self.draft.solver_calls();
+        self.stats.oversized = self.cache.oversized;
+        &mut self.stats
+    }
+}
+
+/// Tokens are leaves, so their text does not count.
+fn differs_in_shape(a: &Tree, b: &Tree) -> bool {
+    a.nodes.len() != b.nodes.len() || a.nodes.iter().zip(&b.nodes).any(|(a, b)| a.symbol != b.symbol)
+}

@@ -1,0 +1,89 @@
+//! Operators on the text of one token.
+
+use crate::automaton::DEAD;
+use crate::constraint::{Formula, Term, Test};
+use crate::grammar::Item;
+use crate::mutate::context::Context;
+use crate::mutate::entry::Kind;
+use crate::predicate::Codec;
+use crate::solve::Language;
+use crate::tree::EDITED;
+
+const MAX_WORDS: usize = 1024;
+
+/// The words that the spec itself mentions: its keywords, and the constants of its constraints.
+pub(in crate::mutate) fn dictionary(language: &Language) -> Vec<Vec<u8>> {
+    let mut words = Vec::new();
+    let mut note = |term: &Term| match term {
+        Term::Text(text) => words.push(text.to_vec()),
+        Term::Int(number) => words.push(number.to_string().into_bytes()),
+        _ => {}
+    };
+    for constraint in &language.plan.constraints {
+        constraint.formula.walk(&mut |formula| {
+            if let Some(Test::Term(term)) = Formula::as_atom(formula).map(|atom| &atom.test) {
+                term.walk(&mut note);
+            }
+        });
+    }
+    let items =
+        language.syntax.symbols().flat_map(|symbol| &language.syntax[symbol].alts).flat_map(|alt| &alt.items);
+    words.extend(
+        items
+            .filter_map(|item| if let Item::Text(text) = item { Some(text.to_vec()) } else { None })
+            .filter(|text| text.len() > 1),
+    );
+    words.truncate(MAX_WORDS);
+    words
+}
+
+/// Puts a number at the edge of a machine type, a dictionary word, or a text of an extreme length in a token.
+pub(super) fn boundary(cx: &mut Context<'_>) -> Option<()> {
+    let node = cx.pick(Kind::Leaf)?;
+    let (language, draft) = (cx.language, &mut *cx.draft);
+    let (rule, dfa) =
+        (&language.syntax[draft.tree[node].symbol], language.syntax.dfa(draft.tree[node].symbol)?);
+    let rng = &mut draft.generator.rng;
+    if draft.tree.text(node).first().is_some_and(u8::is_ascii_digit) || rng.one_in(4) {
+        let edge = (1i128 << rng.pick(&[0, 0, 4, 7, 8, 15, 16, 31, 32, 63, 64])?) + rng.below(3) as i128 - 1;
+        let value = if rule.first.contains(b'-') && rng.one_in(3) { -edge } else { edge };
+        return draft.set_value(language, node, Codec::Decimal, value, EDITED).then_some(());
+    }
+    draft.text.clear();
+    if rng.one_in(2) {
+        draft.text.extend_from_slice(rng.pick(cx.dictionary)?);
+    } else {
+        let wander = if rng.one_in(32) { (16 << rng.below(7)) + rng.below(3) - 1 } else { 0 };
+        dfa.walk(dfa.start(), wander, rng, &mut draft.text);
+    }
+    (draft.text != draft.tree.text(node) && draft.respell(language, node, EDITED)).then_some(())
+}
+
+/// Changes, adds or drops a few bytes of a token, along its automaton.
+pub(super) fn bytes(cx: &mut Context<'_>) -> Option<()> {
+    let node = cx.pick(Kind::Leaf)?;
+    let draft = &mut *cx.draft;
+    let dfa = cx.language.syntax.dfa(draft.tree[node].symbol)?;
+    let (old, new, rng) = (draft.tree.text(node), &mut draft.text, &mut draft.generator.rng);
+    let at = rng.below(old.len() + 1);
+    let (dropped, added) = [(1, 1), (1, 1), (0, 1), (1, 0), (2, 2), (0, 3), (3, 0), (4, 4)][rng.below(8)];
+    new.clear();
+    new.extend_from_slice(&old[..at]);
+    let mut state = dfa.run(dfa.start(), new);
+    for _ in 0..added {
+        let Some((byte, next)) = dfa.random_step(state, rng, |_, _| true) else { break };
+        new.push(byte);
+        state = next;
+    }
+    // As much of the rest follows as still fits, and then whatever ends the token.
+    for &byte in &old[old.len().min(at + dropped)..] {
+        if dfa.step(state, byte) != DEAD {
+            new.push(byte);
+            state = dfa.step(state, byte);
+        }
+    }
+    (dfa.walk(state, 0, rng, new) && new != old).then_some(())?;
+    cx.begin();
+    cx.draft.generator.out.leaf(cx.draft.tree[node].symbol, &cx.draft.text);
+    cx.finish(node, true)
+}

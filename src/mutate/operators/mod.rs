@@ -1,0 +1,55 @@
+//! The table of operators. Each makes one edit within the grammar, and leaves the constraints to repair.
+
+mod expand;
+mod insert;
+mod leaves;
+mod remove;
+mod splice;
+
+pub(super) use leaves::dictionary;
+
+use super::context::Context;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Effect {
+    Grows,
+    Shrinks,
+    Level,
+}
+
+pub(crate) struct Operator {
+    pub name: &'static str,
+    pub(super) weight: u8,
+    pub(super) effect: Effect,
+    /// `None` if it found no place, and then nothing has changed.
+    pub(super) apply: fn(&mut Context<'_>) -> Option<()>,
+}
+
+const fn row(
+    name: &'static str,
+    weight: u8,
+    effect: Effect,
+    apply: fn(&mut Context<'_>) -> Option<()>,
+) -> Operator {
+    Operator { name, weight, effect, apply }
+}
+
+/// Stands for inputs that were made from nothing.
+pub(super) const GENERATE: usize = 0;
+
+pub(crate) const OPERATORS: &[Operator] = &[
+    row("generate", 0, Effect::Level, |_| None),
+    row("expand", 12, Effect::Level, expand::expand),
+    row("explore", 4, Effect::Level, expand::explore),
+    row("switch", 3, Effect::Level, expand::switch),
+    row("insert", 14, Effect::Grows, insert::insert),
+    row("embed", 3, Effect::Grows, insert::embed),
+    row("duplicate", 4, Effect::Grows, insert::duplicate),
+    row("pump", 1, Effect::Grows, insert::pump),
+    row("splice", 10, Effect::Level, splice::splice),
+    row("swap", 4, Effect::Level, splice::swap),
+    row("delete", 12, Effect::Shrinks, remove::delete),
+    row("hoist", 4, Effect::Shrinks, remove::hoist),
+    row("boundary", 4, Effect::Level, leaves::boundary),
+    row("bytes", 6, Effect::Level, leaves::bytes),
+];

@@ -1,0 +1,94 @@
+//! Valid trees for inputs that do not parse: a fresh skeleton, with the parts that do parse grafted on.
+
+use super::entry::Kind;
+use crate::generate::Generator;
+use crate::grammar::Symbol;
+use crate::solve::{Budget, Draft, Language};
+use crate::tree::{ROOT, Tree};
+
+const MAX_ISLANDS: usize = 48;
+/// Shorter matches are mostly chance.
+const MIN_ISLAND_BYTES: usize = 3;
+
+/// Leaves a random valid tree of about `size` bytes in `draft`.
+pub(super) fn generate(language: &Language, draft: &mut Draft, size: usize) -> bool {
+    let slack = draft.rng().below(size + 1);
+    draft.load_random(language, slack);
+    let budget = Budget { growth: 4096, ..Budget::quick(&draft.tree) };
+    draft.repair(language, budget).is_valid()
+}
+
+/// Leaves a valid tree in `draft`, with as much of `input` as could be kept.
+pub(super) fn salvage(language: &Language, draft: &mut Draft, kinds: &[u8], input: &[u8]) -> bool {
+    let mut islands = islands(language, draft, kinds, input);
+    while !islands.is_empty() {
+        draft.load_random(language, 0);
+        // Last first, each at the first place that takes it: that keeps their order.
+        islands.iter().rev().for_each(|island| graft(language, draft, island));
+        let budget = Budget::quick(&draft.tree);
+        if draft.repair(language, budget).is_valid() {
+            return true;
+        }
+        islands.truncate(islands.len() / 2);
+    }
+    (0..8).any(|attempt| generate(language, draft, 128 >> attempt))
+}
+
+/// From left to right, the longest text at each place that is a list item, an optional part or a whole input.
+fn islands(language: &Language, draft: &mut Draft, kinds: &[u8], input: &[u8]) -> Vec<Tree> {
+    let syntax = &language.syntax;
+    let wanted =
+        |symbol: &Symbol| kinds[symbol.index()] >> Kind::Optional as u8 & 1 != 0 && !syntax[*symbol].token;
+    let symbols: Vec<Symbol> = [syntax.start].into_iter().chain(syntax.symbols().filter(wanted)).collect();
+    let (mut islands, mut at, mut steps) = (Vec::<Tree>::new(), 0, 20_000 + 30 * input.len());
+    let (mut found, mut best) = (Tree::default(), Tree::default());
+    while at < input.len() && steps > 0 {
+        best.bytes.clear();
+        for &symbol in
+            symbols[usize::from(at > 0)..].iter().filter(|&&symbol| syntax[symbol].first.contains(input[at]))
+        {
+            if draft.generator.parser.prefix(syntax, symbol, &input[at..], &mut steps, &mut found)
+                && found.bytes.len() > best.bytes.len()
+            {
+                std::mem::swap(&mut found, &mut best);
+            }
+        }
+        if best.bytes.len() >= MIN_ISLAND_BYTES {
+            islands.push(best.clone());
+        }
+        at += best.bytes.len().max(1);
+    }
+    if islands.len() > MAX_ISLANDS {
+        let mut lengths: Vec<usize> = islands.iter().map(|island| island.bytes.len()).collect();
+        let least = *lengths.select_nth_unstable(islands.len() - MAX_ISLANDS).1;
+        islands.retain(|island| island.bytes.len() >= least);
+        islands.truncate(MAX_ISLANDS);
+    }
+    islands
+}
+
+fn graft(language: &Language, draft: &mut Draft, island: &Tree) {
+    let symbol = island[ROOT].symbol;
+    let mut write = |generator: &mut Generator| {
+        generator.out.copy(island, ROOT);
+        true
+    };
+    let before = draft.tree.clone();
+    for attempt in 0..4 {
+        let limit = if attempt == 0 { draft.first_insertion_site(language, symbol) } else { None };
+        let site = limit.or_else(|| draft.insertion_site(language, ROOT, symbol, true, |_, _| true));
+        let placed = match site.filter(|_| symbol != language.syntax.start && attempt < 3) {
+            Some(site) => draft.insert_at(language, site, symbol, 0, &mut write),
+            None => draft
+                .overwrite_site(language, ROOT, symbol, |_, _| true)
+                .and_then(|site| draft.overwrite_at(language, site, symbol, 0, &mut write)),
+        };
+        if placed.is_some()
+            && draft.tree.bytes.len() > before.bytes.len()
+            && draft.generator.parser.seams_hold(&language.syntax, &draft.tree)
+        {
+            return;
+        }
+        draft.load_unknown(&before);
+    }
+}

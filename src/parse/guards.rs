@@ -1,0 +1,90 @@
+//! The conditions that remove parses: longest match, subtraction, lookahead and ordered choice.
+
+use std::ops::Range;
+
+use super::chart::Chart;
+use super::{Effort, Syntax, Task};
+use crate::grammar::{Grammar, Guard, Symbol};
+use crate::tree::{CHANGED, Node, Tree};
+
+/// Which rules have guards, laid out for a quick pass over a tree.
+pub(super) struct Guarded {
+    /// A token's automaton has its subtractions built in, so those are left out.
+    guards: Vec<Box<[Guard]>>,
+    any_guard: bool,
+    any_order: bool,
+}
+
+impl Guarded {
+    pub fn new(grammar: &Grammar) -> Self {
+        let needed = |symbol: Symbol| {
+            let rule = &grammar[symbol];
+            rule.guards
+                .iter()
+                .copied()
+                .filter(|guard| !(rule.token && matches!(guard, Guard::Except(_))))
+                .collect()
+        };
+        let guards: Vec<Box<[Guard]>> = grammar.symbols().map(needed).collect();
+        Self {
+            any_guard: guards.iter().any(|guards| !guards.is_empty()),
+            any_order: grammar.symbols().any(|symbol| grammar[symbol].ordered && !grammar[symbol].token),
+            guards,
+        }
+    }
+
+    #[inline]
+    pub fn is_longest(&self, symbol: Symbol) -> bool {
+        self.guards[symbol.index()].contains(&Guard::Longest)
+    }
+
+    pub fn has_order(&self) -> bool {
+        self.any_order
+    }
+}
+
+/// Whether the guards of `symbol` let it span this part of `input`.
+#[inline]
+pub(super) fn allow(syntax: &Syntax, symbol: Symbol, input: &[u8], span: Range<usize>) -> bool {
+    syntax.guarded.guards[symbol.index()].iter().all(|guard| {
+        let (text, following) = (&input[span.clone()], &input[span.end..]);
+        match *guard {
+            Guard::Longest => syntax.dfa(symbol).is_some_and(|dfa| !dfa.extends(text, following)),
+            Guard::Except(removed) => syntax.dfa(removed).is_some_and(|dfa| !dfa.matches(text)),
+            Guard::NotBefore(unwanted) => {
+                syntax.dfa(unwanted).is_some_and(|dfa| dfa.prefixes(dfa.start(), following).next().is_none())
+            }
+        }
+    })
+}
+
+#[inline]
+pub(super) fn all_hold(syntax: &Syntax, tree: &Tree, chart: &mut Chart) -> bool {
+    let guards_hold = || tree.nodes.iter().all(|node| allow(syntax, node.symbol, &tree.bytes, node.span()));
+    (!syntax.guarded.any_guard || guards_hold()) && choices_hold(syntax, tree, chart, CHANGED)
+}
+
+/// Whether each node with `marks`, or each node if there are none, took the first alternative that it could.
+#[inline]
+pub(super) fn choices_hold(syntax: &Syntax, tree: &Tree, chart: &mut Chart, marks: u16) -> bool {
+    !syntax.guarded.any_order
+        || tree
+            .nodes
+            .iter()
+            .all(|node| (marks != 0 && !node.has(marks)) || took_first(syntax, tree, node, chart))
+}
+
+fn took_first(syntax: &Syntax, tree: &Tree, node: &Node, chart: &mut Chart) -> bool {
+    let rule = &syntax[node.symbol];
+    if !rule.ordered || rule.token {
+        return true;
+    }
+    let input = &tree.bytes[node.span()];
+    let has_rival = rule.alts[..node.alt()].iter().any(|alt| {
+        (alt.min_len as usize..=alt.max_len as usize).contains(&input.len())
+            && input.first().is_none_or(|&byte| syntax.first_of(&alt.items).0.contains(byte))
+    });
+    let task = Task { syntax, symbol: node.symbol, input, prefix: false };
+    !has_rival
+        || (chart.fill(task, &mut Effort::QUICK.steps(input)) && chart.first_alt(syntax) == Some(node.alt()))
+}

@@ -1,0 +1,199 @@
+//! A tree under edit, with all the scratch memory that editing needs.
+//!
+//! Invariant: a constraint whose bit is not in `dirty` holds, and every edit goes through [`Draft::commit`],
+//! which keeps that true and moves the bound variables along with their nodes.
+
+use super::{Language, smt, texts};
+use crate::base::Rng;
+use crate::constraint::{Formula, Slot};
+use crate::eval::{Evaluator, State};
+use crate::generate::Generator;
+use crate::tree::{CHANGED, EDITED, Fragment, GONE, MENDED, NodeId, ROOT, Tree};
+
+/// What one repair may spend.
+#[derive(Clone, Copy)]
+pub(crate) struct Budget {
+    pub edits: usize,
+    /// How many bytes one move may add to meet a length.
+    pub growth: usize,
+    /// Steps of evaluation.
+    pub fuel: usize,
+}
+
+impl Budget {
+    /// For a user who waits for the answer.
+    pub fn generous(tree: &Tree) -> Self {
+        Self { edits: 300 + tree.nodes.len(), growth: 1 << 20, fuel: 1 << 30 }
+    }
+
+    /// For a host. Each edit takes time in proportion to the tree, so a large tree gets few.
+    pub fn quick(tree: &Tree) -> Self {
+        let nodes = tree.nodes.len();
+        let edits = (32 + nodes / 4).min(8 + 2_000_000 / nodes.max(1));
+        Self { edits, growth: 64 + tree.bytes.len() / 8, fuel: 1_000_000 + 16 * nodes }
+    }
+}
+
+pub(crate) struct Draft {
+    pub tree: Tree,
+    pub generator: Generator,
+    /// Scratch for a text in the making.
+    pub text: Vec<u8>,
+    /// Scratch for an edit in two places.
+    pub aside: Fragment,
+    pub(super) edits_made: usize,
+    pub(super) state: State,
+    pub(super) dirty: u64,
+    pub(super) budget: Budget,
+    /// The slots that the quantifiers now being repaired have bound.
+    pub(super) active: Vec<Slot>,
+    /// Nodes that await repair.
+    pub(super) pending: Vec<NodeId>,
+    /// Slots whose nodes a move should leave alone, whatever their marks.
+    pub(super) pinned: Vec<Slot>,
+    /// An edit removed an active node, so the formula at hand has nothing left to speak of.
+    pub(super) lost: bool,
+    pub(super) path: Vec<NodeId>,
+    pub(super) automata: texts::Automata,
+    pub(super) smt: smt::Smt,
+    saved: Saved,
+}
+
+#[derive(Default)]
+struct Saved {
+    tree: Tree,
+    nodes: Vec<NodeId>,
+    pending: Vec<NodeId>,
+}
+
+impl Draft {
+    pub fn new(language: &Language, seed: u64) -> Self {
+        let tree = Tree::default();
+        let (text, aside, active, pending, pinned, path, automata, smt, saved) = Default::default();
+        let (state, generator, budget) =
+            (State::new(&language.plan), Generator::new(seed), Budget::quick(&tree));
+        Self {
+            tree,
+            generator,
+            text,
+            aside,
+            edits_made: 0,
+            state,
+            dirty: 0,
+            budget,
+            active,
+            pending,
+            pinned,
+            lost: false,
+            path,
+            automata,
+            smt,
+            saved,
+        }
+    }
+
+    /// Starts from a tree that satisfies all constraints and has no marks.
+    #[inline]
+    pub fn load_valid(&mut self, tree: &Tree) {
+        self.tree.copy_from(tree);
+        self.dirty = 0;
+    }
+
+    /// Starts from a tree of which nothing is known.
+    pub fn load_unknown(&mut self, tree: &Tree) {
+        self.tree.copy_from(tree);
+        self.tree.mark_all(CHANGED);
+        self.dirty = u64::MAX;
+    }
+
+    /// Starts from a random tree.
+    pub fn load_random(&mut self, language: &Language, slack: usize) {
+        self.generator.begin(0, 16);
+        self.generator.expand(&language.syntax, language.syntax.start, slack);
+        std::mem::swap(&mut self.tree, &mut self.generator.out.tree);
+        self.dirty = u64::MAX;
+    }
+
+    #[inline]
+    pub fn rng(&mut self) -> &mut Rng {
+        &mut self.generator.rng
+    }
+
+    /// How many edits the last repair made.
+    pub fn edits_made(&self) -> usize {
+        self.edits_made
+    }
+
+    pub fn solver_calls(&self) -> u64 {
+        self.smt.calls
+    }
+
+    /// Puts the generator's fragment in the place of `at`.
+    pub fn commit(&mut self, language: &Language, at: NodeId) {
+        debug_assert_eq!(self.tree[at].symbol, self.generator.out.tree[ROOT].symbol);
+        let (map, alerted) = self.tree.replace(at, &self.generator.out, &language.plan.watchers);
+        self.dirty |= alerted;
+        for &slot in &self.active {
+            self.state.nodes[slot] = map.get(self.state.nodes[slot]);
+            self.lost |= self.state.nodes[slot] == GONE;
+        }
+        self.pending.iter_mut().for_each(|node| *node = map.get(*node));
+        self.budget.edits = self.budget.edits.saturating_sub(1);
+        self.edits_made += 1;
+        self.state.forget();
+    }
+
+    /// Gives `node` the text in `self.text`, if its symbol can spell that.
+    #[inline]
+    pub fn respell(&mut self, language: &Language, node: NodeId, marks: u16) -> bool {
+        self.generator.begin(marks, 0);
+        self.generator
+            .spelling(&language.syntax, self.tree[node].symbol, &self.text)
+            .then(|| self.commit(language, node))
+            .is_some()
+    }
+
+    /// Expands `node` afresh, to about the size that it has.
+    pub(super) fn redraw(&mut self, language: &Language, node: NodeId) {
+        let symbol = self.tree[node].symbol;
+        let slack = self.tree[node].len().saturating_sub(language.syntax[symbol].min_len as usize);
+        let slack = self.rng().below(slack.min(64) + 5);
+        self.generator.begin(MENDED, 4);
+        self.generator.expand(&language.syntax, symbol, slack);
+        self.commit(language, node);
+    }
+
+    #[inline]
+    pub(super) fn evaluator<'a>(&'a mut self, language: &'a Language) -> Evaluator<'a> {
+        Evaluator { grammar: &language.syntax, tree: &self.tree, state: &mut self.state }
+    }
+
+    #[inline]
+    pub(super) fn holds(&mut self, language: &Language, formula: &Formula) -> bool {
+        self.evaluator(language).holds(formula)
+    }
+
+    /// How much a move should want to leave this variable's node as it is.
+    #[inline]
+    pub(super) fn protection(&self, slot: Slot) -> usize {
+        let node = &self.tree[self.state.nodes[slot]];
+        let by_marks =
+            [MENDED, EDITED, CHANGED].iter().position(|&mark| node.has(mark)).map_or(0, |rank| 3 - rank);
+        by_marks + if self.pinned.contains(&slot) { 4 } else { 0 }
+    }
+
+    /// Remembers the tree, for one level of [`Self::restore`].
+    pub(super) fn save(&mut self) {
+        self.saved.tree.copy_from(&self.tree);
+        self.saved.nodes.clone_from(&self.state.nodes);
+        self.saved.pending.clone_from(&self.pending);
+    }
+
+    pub(super) fn restore(&mut self) {
+        self.tree.copy_from(&self.saved.tree);
+        self.state.nodes.clone_from(&self.saved.nodes);
+        self.pending.clone_from(&self.saved.pending);
+        self.lost = false;
+        self.state.forget();
+    }
+}

@@ -1,0 +1,265 @@
+//! Tree insertion: makes room for a node of a wanted symbol, and keeps what was there.
+
+use std::sync::OnceLock;
+
+use super::exists::stands_right;
+use super::{Draft, Language};
+use crate::constraint::{Formula, Quantifier, Slot, Test};
+use crate::generate::{Generator, Reshape};
+use crate::grammar::{Grammar, Symbol};
+use crate::predicate::{Level, Structural};
+use crate::tree::{GONE, MENDED, NodeId, Tree};
+
+const ATTEMPTS: usize = 6;
+const NO_WAY: u16 = u16::MAX;
+
+/// For each goal, and each symbol: how far from the goal the nearest child is that such a node can gain.
+pub(super) struct Sites(Vec<OnceLock<Vec<u16>>>);
+
+impl Sites {
+    pub fn new(grammar: &Grammar) -> Self {
+        Self(grammar.symbols().map(|_| OnceLock::new()).collect())
+    }
+}
+
+impl Language {
+    fn sites(&self, goal: Symbol) -> &[u16] {
+        self.sites.0[goal.index()].get_or_init(|| {
+            let nearest = |symbol| {
+                self.reshapes
+                    .of_symbol(symbol)
+                    .filter_map(|it| self.carrier(symbol, it, goal))
+                    .map(|it| it.0)
+                    .min()
+            };
+            self.syntax.symbols().map(|symbol| nearest(symbol).unwrap_or(NO_WAY)).collect()
+        })
+    }
+
+    /// The new child that is nearest to `goal`: its distance and its number.
+    fn carrier(&self, symbol: Symbol, reshape: &Reshape, goal: Symbol) -> Option<(u16, usize)> {
+        let distances = self.syntax.distances_to(goal);
+        let children = reshape
+            .new_children(&self.syntax, symbol)
+            .map(|(index, child)| (distances[child.index()], index));
+        children.min().filter(|nearest| reshape.adds() && nearest.0 != NO_WAY)
+    }
+}
+
+impl Draft {
+    /// A node in `scope` that can gain a `goal`. With `nearest`, one that needs the least new structure for it.
+    pub fn insertion_site(
+        &mut self,
+        language: &Language,
+        scope: NodeId,
+        goal: Symbol,
+        nearest: bool,
+        fits: impl Fn(&Tree, NodeId) -> bool,
+    ) -> Option<NodeId> {
+        let (sites, tree) = (language.sites(goal), &self.tree);
+        let mut best = NO_WAY - 1;
+        self.path.clear();
+        for (id, node) in (scope..).zip(tree.slice(tree.subtree(scope))) {
+            let distance = sites[node.symbol.index()];
+            if distance <= best && fits(tree, id) {
+                if nearest && distance < best {
+                    best = distance;
+                    self.path.clear();
+                }
+                self.path.push(id);
+            }
+        }
+        self.generator.rng.pick(&self.path).copied()
+    }
+
+    /// The first of the nodes that need the least new structure to gain a `goal`.
+    pub fn first_insertion_site(&mut self, language: &Language, goal: Symbol) -> Option<NodeId> {
+        self.insertion_site(language, 0, goal, true, |_, _| true).map(|_| self.path[0])
+    }
+
+    /// Adds a `goal`, which `write` writes, at `site`. Returns the new node.
+    pub fn insert_at(
+        &mut self,
+        language: &Language,
+        site: NodeId,
+        goal: Symbol,
+        marks: u16,
+        write: &mut dyn FnMut(&mut Generator) -> bool,
+    ) -> Option<NodeId> {
+        let (grammar, symbol) = (&language.syntax, self.tree[site].symbol);
+        let ways = language
+            .reshapes
+            .of(&self.tree, site)
+            .iter()
+            .filter_map(|it| Some((it, language.carrier(symbol, it, goal)?.1)));
+        let (reshape, carrier) = self.generator.rng.choose(ways)?;
+        let mut placed = GONE;
+        self.generator.begin(marks, 0);
+        let written =
+            self.generator.reshaped(grammar, &self.tree, site, reshape, |generator, index, child| {
+                if index != carrier {
+                    generator.expand(grammar, child, 0);
+                    return true;
+                }
+                generator.holding(grammar, child, goal, 0, &mut |generator| {
+                    placed = generator.out.next_id();
+                    write(generator)
+                })
+            });
+        written.then(|| self.commit(language, site)).map(|()| site + placed)
+    }
+
+    /// Like [`Self::insert_at`], but at the price of what `site` held.
+    pub fn overwrite_at(
+        &mut self,
+        language: &Language,
+        site: NodeId,
+        goal: Symbol,
+        marks: u16,
+        write: &mut dyn FnMut(&mut Generator) -> bool,
+    ) -> Option<NodeId> {
+        let mut placed = GONE;
+        self.generator.begin(marks, 0);
+        let written =
+            self.generator.holding(&language.syntax, self.tree[site].symbol, goal, 0, &mut |generator| {
+                placed = generator.out.next_id();
+                write(generator)
+            });
+        written.then(|| self.commit(language, site)).map(|()| site + placed)
+    }
+
+    /// Puts a new `goal` around `site`, for a witness that must hold what is there.
+    fn enclose_at(&mut self, language: &Language, site: NodeId, goal: Symbol) -> Option<NodeId> {
+        let (grammar, tree, symbol) = (&language.syntax, &self.tree, self.tree[site].symbol);
+        let mut placed = GONE;
+        self.generator.begin(MENDED, 0);
+        let written = self.generator.holding(grammar, symbol, goal, 0, &mut |generator| {
+            placed = generator.out.next_id();
+            generator.around(grammar, goal, symbol, 0, &mut |generator| {
+                generator.out.keep(tree, site);
+                true
+            })
+        });
+        written.then(|| self.commit(language, site)).map(|()| site + placed)
+    }
+
+    /// A node in `scope` that a tree with a `goal` could replace; small ones first.
+    pub fn overwrite_site(
+        &mut self,
+        language: &Language,
+        scope: NodeId,
+        goal: Symbol,
+        fits: impl Fn(&Tree, NodeId) -> bool,
+    ) -> Option<NodeId> {
+        let tree = &self.tree;
+        let sites = tree
+            .subtree(scope)
+            .filter(|&id| language.syntax.reaches(tree[id].symbol, goal) && fits(tree, id));
+        [self.generator.rng.choose(sites.clone()), self.generator.rng.choose(sites)]
+            .into_iter()
+            .flatten()
+            .min_by_key(|&id| tree[id].size)
+    }
+
+    /// Inserts a node that matches `exists` where its structural predicates hold, and binds it.
+    pub(super) fn insert_instance(&mut self, language: &Language, exists: &Quantifier) -> bool {
+        self.save();
+        (0..ATTEMPTS).any(|attempt| {
+            let placed = self.try_insertion(language, exists, attempt);
+            let fits = placed.is_some_and(|node| {
+                !self.lost
+                    && self.tree.contains(self.state.nodes[exists.scope], node)
+                    && self
+                        .evaluator(language)
+                        .any_match(exists, node, &mut |this| stands_right(this, exists))
+            });
+            if placed.is_some() && !fits {
+                self.restore();
+            }
+            fits
+        })
+    }
+
+    fn try_insertion(&mut self, language: &Language, exists: &Quantifier, attempt: usize) -> Option<NodeId> {
+        let (syntax, goal, scope) = (&language.syntax, exists.symbol, self.state.nodes[exists.scope]);
+        let pattern = self.generator.rng.pick(&exists.patterns)?;
+        let mut write = |generator: &mut Generator| match exists.steps.last() {
+            _ if !pattern.0.is_empty() => generator.matching(syntax, &mut pattern.0.iter(), 4),
+            last_step => {
+                let inner = last_step.map_or(goal, |step| step.symbol);
+                let slack = generator.rng.below(8);
+                syntax.reaches(syntax.start, inner)
+                    && generator.holding(syntax, goal, inner, 2, &mut |generator| {
+                        generator.expand(syntax, inner, slack);
+                        true
+                    })
+            }
+        };
+        let hints = self.hints(exists);
+        let fits = |tree: &Tree, site: NodeId| hints.iter().all(|hint| hint.allows(tree, site));
+        if let Some(Hint::Around(inner)) = hints.iter().find(|hint| matches!(hint, Hint::Around(_))) {
+            let tree = &self.tree;
+            let recurs =
+                |&id: &NodeId| syntax.reaches(tree[id].symbol, goal) && syntax.reaches(goal, tree[id].symbol);
+            let site = self.generator.rng.choose(tree.path_to(*inner).filter(recurs))?;
+            return self.enclose_at(language, site, goal);
+        }
+        if attempt < ATTEMPTS - 2
+            && let Some(site) = self.insertion_site(language, scope, goal, attempt < 2, fits)
+        {
+            return self.insert_at(language, site, goal, MENDED, &mut write);
+        }
+        let site = self.overwrite_site(language, scope, goal, fits)?;
+        self.overwrite_at(language, site, goal, MENDED, &mut write)
+    }
+
+    /// What the structural predicates of `exists` say about where its node goes.
+    fn hints(&mut self, exists: &Quantifier) -> smallvec::SmallVec<[Hint; 4]> {
+        let atoms = exists.body.conjuncts().iter().filter_map(Formula::as_atom).filter(|atom| atom.positive);
+        let is_new = |slot: Slot| exists.binds.contains(&slot);
+        let hint = |test: &Test| {
+            let &Test::Structural(relation, a, b) = test else { return None };
+            let other = self.state.nodes[if is_new(a) { b } else { a }];
+            Some(match (relation, is_new(a), is_new(b)) {
+                (_, true, true) | (_, false, false) => return None,
+                (Structural::Before | Structural::Consecutive, true, _) => Hint::Before(other),
+                (Structural::Before | Structural::Consecutive, false, _) => Hint::After(other),
+                (Structural::Inside | Structural::DirectChild, true, _) => Hint::Inside(other),
+                (Structural::Inside, false, _) => Hint::Around(other),
+                (Structural::Level(Level::AtLeast | Level::Equal | Level::Greater, scope), true, _)
+                | (Structural::Level(Level::AtMost | Level::Equal | Level::Less, scope), false, _) => {
+                    Hint::Above(other, scope)
+                }
+                _ => return None,
+            })
+        };
+        atoms.filter_map(|atom| hint(&atom.test)).collect()
+    }
+}
+
+/// Where a new node should stand to an old one. Sites that pass are likely, not certain, to do.
+enum Hint {
+    Before(NodeId),
+    After(NodeId),
+    Inside(NodeId),
+    Around(NodeId),
+    /// In no scope of this symbol that the node is not in.
+    Above(NodeId, Symbol),
+}
+
+impl Hint {
+    fn allows(&self, tree: &Tree, site: NodeId) -> bool {
+        match *self {
+            Self::Before(node) => site <= node,
+            Self::After(node) => tree.subtree(site).end > node,
+            Self::Inside(node) => tree.contains(node, site),
+            Self::Around(_) => true,
+            Self::Above(node, scope) => {
+                // Only nearby scopes are looked at, to keep this cheap.
+                let nearest = (site.saturating_sub(64)..site)
+                    .rfind(|&id| tree[id].symbol == scope && tree.contains(id, site));
+                nearest.is_none_or(|nearest| tree.contains(nearest, node))
+            }
+        }
+    }
+}

@@ -1,0 +1,36 @@
+//! Makes trees satisfy their constraints.
+//!
+//! Repair follows a false formula down to its failed atoms, and makes the direct move for each.
+
+mod bounds;
+mod draft;
+mod exists;
+mod insert;
+mod lengths;
+mod numbers;
+mod remove;
+mod repair;
+mod smt;
+mod texts;
+mod width;
+
+pub(crate) use draft::{Budget, Draft};
+pub(crate) use repair::Outcome;
+
+use crate::constraint::Plan;
+use crate::generate::Reshapes;
+use crate::parse::Syntax;
+
+/// A grammar and its constraints, compiled.
+pub(crate) struct Language {
+    pub syntax: Syntax,
+    pub plan: Plan,
+    pub reshapes: Reshapes,
+    sites: insert::Sites,
+}
+
+impl Language {
+    pub fn new(syntax: Syntax, plan: Plan) -> Self {
+        Self { reshapes: Reshapes::new(&syntax), sites: insert::Sites::new(&syntax), syntax, plan }
+    }
+}

@@ -1,0 +1,164 @@
+//! The move for arithmetic: take one number as the unknown, compute its range, and set it through the grammar.
+
+use smallvec::SmallVec;
+
+use super::bounds::Bounds;
+use super::{Draft, Language};
+use crate::constraint::{Atom, Formula, Slot, Term, View};
+use crate::grammar::UNBOUNDED;
+use crate::predicate::{Codec, Unit};
+use crate::tree::{EDITED, MENDED, NodeId};
+
+/// A grammar may not spell every number in a range.
+const SPELLING_ATTEMPTS: usize = 6;
+
+impl Draft {
+    pub(super) fn mend_number(
+        &mut self,
+        language: &Language,
+        atom: &Atom,
+        term: &Term,
+        siblings: &[Formula],
+    ) -> bool {
+        let mut unknowns: SmallVec<[(usize, View, Slot); 4]> = SmallVec::new();
+        term.walk(&mut |part| {
+            if let Term::View(view, slot) = *part {
+                // A field follows its data unless it is the field that was edited.
+                let edited = usize::from(self.tree[self.state.nodes[slot]].has(EDITED));
+                let rank = if matches!(view, View::Value(_)) { edited * 4 } else { 2 + edited * 4 };
+                unknowns.push((
+                    rank + self.pinned.contains(&slot) as usize * 8 + self.generator.rng.below(2),
+                    view,
+                    slot,
+                ));
+            }
+        });
+        unknowns.sort_unstable_by_key(|unknown| unknown.0);
+        for (index, &(rank, view, slot)) in unknowns.iter().enumerate() {
+            let Some(bounds) = self.bounds(language, view, slot, atom, siblings) else { continue };
+            let (first_rank, _, first_slot) = unknowns[0];
+            if index > 0
+                && rank >= 4
+                && first_rank < 4
+                && bounds.is_single()
+                && self.protection(first_slot) == 0
+            {
+                // The one value that fits is the one before the edit. Let the other side move first.
+                self.redraw(language, self.state.nodes[first_slot]);
+                return true;
+            }
+            if self.set_within(language, view, self.state.nodes[slot], &bounds) {
+                return true;
+            }
+        }
+        unknowns.len() > 1 && self.approach(language, atom, &unknowns)
+    }
+
+    /// No number can meet the atom alone, so one goes as far towards it as it can.
+    fn approach(&mut self, language: &Language, atom: &Atom, unknowns: &[(usize, View, Slot)]) -> bool {
+        unknowns.iter().any(|&(_, view, slot)| {
+            let node = self.state.nodes[slot];
+            let (mut wanted, possible) = (Bounds::new((None, None)), self.range(language, view, node));
+            let linear = wanted.restrict(&self.evaluator(language).terms(), atom, &Term::View(view, slot));
+            let now = view.of(&self.tree, node).to_i128().unwrap_or_default();
+            let goal = linear
+                .and(wanted.nearest(now))
+                .filter(|&goal| !possible.contains(goal))
+                .and_then(|goal| possible.nearest(goal));
+            goal.is_some_and(|goal| goal != now && self.set_view(language, view, node, goal))
+        })
+    }
+
+    /// What the grammar and the budget leave possible.
+    fn range(&self, language: &Language, view: View, node: NodeId) -> Bounds {
+        let rule = &language.syntax[self.tree[node].symbol];
+        let grown = |now: usize, more: usize| Some((now + more).min(rule.max_len as usize) as i128);
+        Bounds::new(match view {
+            View::Value(codec) => codec.range(rule.max_len, rule.first.contains(b'-')),
+            View::Length(unit) => {
+                let least = if unit == Unit::Bytes { rule.min_len } else { rule.min_len / 4 };
+                (Some(least.into()), grown(self.tree[node].len(), self.budget.growth))
+            }
+            View::Count(_) => (Some(0), Some((self.tree[node].size as usize + self.budget.edits) as i128)),
+        })
+    }
+
+    /// The values that meet `atom`, and those of its siblings that are linear in the same unknown.
+    fn bounds(
+        &mut self,
+        language: &Language,
+        view: View,
+        slot: Slot,
+        atom: &Atom,
+        siblings: &[Formula],
+    ) -> Option<Bounds> {
+        let (mut bounds, unknown) =
+            (self.range(language, view, self.state.nodes[slot]), Term::View(view, slot));
+        let mut evaluator = self.evaluator(language);
+        let terms = evaluator.terms();
+        bounds.restrict(&terms, atom, &unknown)?;
+        for other in siblings
+            .iter()
+            .filter_map(Formula::as_atom)
+            .filter(|other| other.id != atom.id && other.nodes.contains(&slot))
+        {
+            // A sibling with another variable can be met by that one instead.
+            let before = bounds.clone();
+            bounds.restrict(&terms, other, &unknown);
+            if other.nodes.len() > 1 && bounds.nearest(0).is_none() {
+                bounds = before;
+            }
+        }
+        Some(bounds)
+    }
+
+    fn set_within(&mut self, language: &Language, view: View, node: NodeId, bounds: &Bounds) -> bool {
+        let attempts = if bounds.is_single() { 1 } else { SPELLING_ATTEMPTS };
+        (0..attempts).any(|attempt| {
+            let value = match view {
+                View::Value(_) => bounds.sample(self.rng()),
+                // Sizes stay near what they were.
+                _ => {
+                    let near = bounds.nearest(view.of(&self.tree, node).to_i128().unwrap_or_default());
+                    let spread = self.rng().skewed(3 + attempt) as i128;
+                    near.and_then(|near| {
+                        bounds.nearest(if self.rng().one_in(2) { near + spread } else { near - spread })
+                    })
+                }
+            };
+            !self.lost && value.is_some_and(|value| self.set_view(language, view, node, value))
+        })
+    }
+
+    pub(super) fn set_view(&mut self, language: &Language, view: View, node: NodeId, value: i128) -> bool {
+        match (view, usize::try_from(value)) {
+            (View::Value(codec), _) => self.set_value(language, node, codec, value, MENDED),
+            (View::Length(unit), Ok(len)) if len <= self.tree[node].len() + self.budget.growth => {
+                self.set_length(language, node, unit, len)
+            }
+            (View::Count(symbol), Ok(count)) => self.set_count(language, node, symbol, count),
+            _ => false,
+        }
+    }
+
+    pub fn set_value(
+        &mut self,
+        language: &Language,
+        node: NodeId,
+        codec: Codec,
+        value: i128,
+        marks: u16,
+    ) -> bool {
+        let symbol = self.tree[node].symbol;
+        let rule = &language.syntax[symbol];
+        let widths = (
+            rule.min_len as usize,
+            if rule.max_len == UNBOUNDED { usize::MAX } else { rule.max_len as usize },
+        );
+        self.generator.begin(marks, 0);
+        let spelled = codec.spell(value, widths, &mut self.text, |text| {
+            self.generator.spelling(&language.syntax, symbol, text)
+        });
+        spelled.then(|| self.commit(language, node)).is_some()
+    }
+}

@@ -1,0 +1,174 @@
+//! The repair loop, and the descent from a false formula to its moves.
+//!
+//! A move only has to make progress: the loop evaluates again whatever it touched, and ends only when
+//! every constraint has been seen to hold.
+
+use super::{Budget, Draft, Language};
+use crate::constraint::{Atom, Formula, Quantifier, Test};
+use crate::tree::{GONE, MENDED, NodeId, ROOT};
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub(crate) enum Outcome {
+    /// The tree was valid as it stood.
+    Intact,
+    Repaired,
+    /// A constraint resisted: this one.
+    Failed(usize),
+    /// The tree is not a parse of its own bytes, or evaluation hit a limit.
+    Unsound,
+}
+
+impl Outcome {
+    pub fn is_valid(self) -> bool {
+        matches!(self, Self::Intact | Self::Repaired)
+    }
+}
+
+impl Draft {
+    pub fn repair(&mut self, language: &Language, budget: Budget) -> Outcome {
+        (self.budget, self.edits_made) = (budget, 0);
+        self.state.restart(budget.fuel);
+        self.smt.earn();
+        while self.dirty != 0 {
+            // In the order written, so that a spec can put last what depends on the rest.
+            let bit = self.dirty & self.dirty.wrapping_neg();
+            self.dirty &= !bit;
+            let first = (bit.trailing_zeros() as usize).min(language.plan.constraints.len());
+            for (index, constraint) in
+                (first..).zip(&language.plan.constraints[first..]).take_while(|(_, it)| it.bit == bit)
+            {
+                let edits = self.budget.edits;
+                let going = match &constraint.formula {
+                    Formula::Trees(forall) if !forall.exists => {
+                        self.mend_forall(language, forall, constraint.local)
+                    }
+                    formula => self.holds(language, formula) || self.mend(language, formula, &[]),
+                };
+                if !going {
+                    return Outcome::Failed(index);
+                }
+                if self.budget.edits != edits {
+                    self.dirty |= bit;
+                }
+            }
+        }
+        if self.state.undecided.get() || !self.generator.parser.seams_hold(&language.syntax, &self.tree) {
+            return Outcome::Unsound;
+        }
+        if self.budget.edits == budget.edits { Outcome::Intact } else { Outcome::Repaired }
+    }
+
+    /// Makes a move on a false `formula`, which `siblings` must hold with. False if there is none.
+    /// Every success spends an edit, so that the loop ends.
+    pub(super) fn mend(&mut self, language: &Language, formula: &Formula, siblings: &[Formula]) -> bool {
+        let Some(edits) = self.budget.edits.checked_sub(1).filter(|_| !self.state.undecided.get()) else {
+            return false;
+        };
+        let moved = match formula {
+            Formula::All(parts) => self.mend_all(language, parts),
+            Formula::Any(parts) => self.mend_any(language, parts, siblings),
+            Formula::Trees(exists) if exists.exists => self.mend_exists(language, exists),
+            Formula::Trees(forall) => self.mend_forall(language, forall, false),
+            Formula::Ints(quantifier) => self.mend_int_quantifier(language, quantifier),
+            Formula::Atom(atom) => self.mend_atom(language, atom, siblings),
+        };
+        self.budget.edits = self.budget.edits.min(edits);
+        moved
+    }
+
+    fn mend_all(&mut self, language: &Language, parts: &[Formula]) -> bool {
+        parts.iter().all(|part| self.lost || self.holds(language, part) || self.mend(language, part, parts))
+    }
+
+    fn mend_any(&mut self, language: &Language, parts: &[Formula], siblings: &[Formula]) -> bool {
+        // An implication is usually meant to be met, not dodged, so its last part goes first more often.
+        let first =
+            if self.rng().one_in(2) { parts.len().saturating_sub(1) } else { self.rng().below(parts.len()) };
+        let mut options = parts[first..].iter().chain(&parts[..first]).filter(|part| !part.is_rigid());
+        options.any(|part| self.lost || self.mend(language, part, siblings)) || self.lost
+    }
+
+    fn mend_forall(&mut self, language: &Language, forall: &Quantifier, only_changed: bool) -> bool {
+        let base = self.pending.len();
+        let mut failed = std::mem::take(&mut self.pending);
+        let mut evaluator = self.evaluator(language);
+        let note = |this: &mut crate::eval::Evaluator<'_>| {
+            if !this.holds(&forall.body) {
+                failed.push(this.state.nodes[forall.slot]);
+            }
+            false
+        };
+        if only_changed {
+            evaluator.any_changed_instance(forall, note)
+        } else {
+            evaluator.any_candidate(forall, note)
+        };
+        self.pending = failed;
+        let going =
+            (base..self.pending.len()).all(|index| self.lost || self.mend_instance(language, forall, index));
+        self.pending.truncate(base);
+        going
+    }
+
+    /// Mends the body for one pending node, or else takes that node out of the quantifier's reach.
+    fn mend_instance(&mut self, language: &Language, forall: &Quantifier, index: usize) -> bool {
+        let node = self.pending[index];
+        let mut fails = |this: &mut crate::eval::Evaluator<'_>| !this.holds(&forall.body);
+        if node == GONE || !self.evaluator(language).any_match(forall, node, &mut fails) {
+            return true;
+        }
+        self.within(forall, |this| this.mend(language, &forall.body, &[]))
+            || self.lost
+            || self.retire(language, self.pending[index])
+    }
+
+    fn retire(&mut self, language: &Language, node: NodeId) -> bool {
+        if self.budget.edits == 0 || node == GONE || node == ROOT {
+            return false;
+        }
+        if self.rng().one_in(2) && self.remove(language, node, ROOT, MENDED) {
+            return true;
+        }
+        let above = self.rng().skewed(3);
+        let path = self.tree.path_to(node);
+        let victim = path.clone().nth(path.count().saturating_sub(above + 1).max(1)).unwrap_or(node);
+        self.redraw(language, victim);
+        true
+    }
+
+    /// Runs `moves` with the quantifier's variables following their nodes through edits.
+    pub(super) fn within(&mut self, quantifier: &Quantifier, moves: impl FnOnce(&mut Self) -> bool) -> bool {
+        let outer = self.active.len();
+        self.active.extend(&quantifier.binds);
+        let moved = moves(self);
+        self.active.truncate(outer);
+        self.lost = self.lost && self.active.iter().any(|&slot| self.state.nodes[slot] == GONE);
+        moved
+    }
+
+    fn mend_atom(&mut self, language: &Language, atom: &Atom, siblings: &[Formula]) -> bool {
+        match &atom.test {
+            Test::Structural(..) => false,
+            Test::SameText(a, b) if atom.positive => {
+                self.copy_text(language, *a, *b) || self.guess(language, atom)
+            }
+            Test::SameText(a, b) => self.tell_apart(language, *a, *b),
+            Test::Term(term) => {
+                self.mend_number(language, atom, term, siblings)
+                    || self.mend_text(language, atom, term)
+                    || self.ask_solver(language, atom, siblings)
+                    || self.guess(language, atom)
+            }
+        }
+    }
+
+    /// The last resort: draws one of the atom's nodes afresh.
+    fn guess(&mut self, language: &Language, atom: &Atom) -> bool {
+        let picks = [self.generator.rng.pick(&atom.nodes), self.generator.rng.pick(&atom.nodes)];
+        let slot = picks.into_iter().flatten().copied().min_by_key(|&slot| self.protection(slot));
+        // Now and then the caller gets to try its other options.
+        slot.filter(|_| !self.rng().one_in(4))
+            .map(|slot| self.redraw(language, self.state.nodes[slot]))
+            .is_some()
+    }
+}

@@ -1,0 +1,82 @@
+//! The move for a quantifier over numbers: choose the number, then mend the body for it.
+
+use super::bounds::Bounds;
+use super::{Draft, Language};
+use crate::constraint::{Formula, IntQuantifier, Slot, Term};
+use crate::eval::Evaluator;
+use crate::tree::{CHANGED, EDITED};
+
+impl Draft {
+    pub(super) fn mend_int_quantifier(&mut self, language: &Language, quantifier: &IntQuantifier) -> bool {
+        let IntQuantifier { slot, body, .. } = quantifier;
+        if quantifier.exists {
+            let Some(value) = self.choose_number(language, quantifier) else { return false };
+            self.state.numbers[*slot] = value.into();
+        } else {
+            // Evaluation stops at a number for which the body is false.
+            self.evaluator(language).over_numbers(quantifier);
+        }
+        self.holds(language, body) || self.mend(language, body, &[])
+    }
+
+    /// Follows the edit if the bounds on the number allow, so that one longer row widens the table.
+    fn choose_number(&mut self, language: &Language, quantifier: &IntQuantifier) -> Option<i128> {
+        let IntQuantifier { slot, body, .. } = quantifier;
+        let mut evaluator = self.evaluator(language);
+        let mut bounds = Bounds::new((Some(0), None));
+        for atom in body
+            .conjuncts()
+            .iter()
+            .filter_map(Formula::as_atom)
+            .filter(|atom| atom.nodes.is_empty() && atom.numbers == [*slot])
+        {
+            bounds.restrict(&evaluator.terms(), atom, &Term::Number(*slot));
+        }
+        let wishes = [Wish::Edited, Wish::Untouched, Wish::Any]
+            .into_iter()
+            .filter_map(|wish| proposal(&mut evaluator, body, *slot, wish));
+        let mut first = None;
+        if let Some(value) =
+            wishes.inspect(|&value| _ = first.get_or_insert(value)).find(|&value| bounds.contains(value))
+        {
+            return Some(value);
+        }
+        let spread = self.rng().skewed(7) as i128;
+        bounds.nearest(bounds.nearest(first.unwrap_or(0))? + spread)
+    }
+}
+
+/// Which instance of a `forall` gets to name the number.
+#[derive(Clone, Copy)]
+enum Wish {
+    /// An old node that was edited inside. A wholly new one has a size by chance, and should conform.
+    Edited,
+    Untouched,
+    Any,
+}
+
+/// The value that the first equation over `slot` asks for.
+fn proposal(evaluator: &mut Evaluator<'_>, formula: &Formula, slot: Slot, wish: Wish) -> Option<i128> {
+    match formula {
+        Formula::Atom(atom) if atom.numbers == [slot] && !atom.nodes.is_empty() => {
+            let mut bounds = Bounds::new((Some(0), None));
+            bounds.restrict(&evaluator.terms(), atom, &Term::Number(slot))?;
+            bounds.nearest(0).filter(|_| bounds.is_single())
+        }
+        Formula::Trees(quantifier) => {
+            let mut value = None;
+            evaluator.any_instance(quantifier, |this| {
+                let node = &this.tree[this.state.nodes[quantifier.slot]];
+                let speaks = match wish {
+                    Wish::Edited => node.has(CHANGED) && !node.has(EDITED),
+                    Wish::Untouched => !node.has(CHANGED),
+                    Wish::Any => true,
+                };
+                value = if speaks { proposal(this, &quantifier.body, slot, wish) } else { None };
+                value.is_some()
+            });
+            value
+        }
+        _ => formula.parts().iter().find_map(|part| proposal(evaluator, part, slot, wish)),
+    }
+}

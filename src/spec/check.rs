@@ -1,0 +1,178 @@
+//! The verdict on one input: valid if some parse satisfies the constraints.
+
+use std::fmt::Write;
+use std::ops::ControlFlow;
+
+use super::Spec;
+use crate::base::{line_and_column, quote};
+use crate::eval::{Evaluator, State, Witness};
+use crate::parse::{Effort, Ending, MAX_INPUT, Parser};
+use crate::tree::Tree;
+
+/// How an input fails a spec.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum InvalidKind {
+    /// The grammar does not derive it.
+    Unparsable,
+    /// Every parse breaks a constraint.
+    Violated,
+    /// A limit was reached before any parse was found to be valid.
+    Undecided,
+}
+
+/// Why an input is not known to be valid. It prints the place in the input and the cause.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{detail}")]
+pub struct Invalid {
+    kind: InvalidKind,
+    detail: String,
+}
+
+impl Invalid {
+    /// The kind of failure.
+    pub fn kind(&self) -> InvalidKind {
+        self.kind
+    }
+}
+
+/// Scratch memory for checking, and the tree of the last input.
+pub(crate) struct Checker {
+    /// The valid parse if there is one, else the preferred parse, else empty.
+    pub tree: Tree,
+    parser: Parser,
+    state: State,
+    first: Tree,
+}
+
+impl Checker {
+    pub fn new(spec: &Spec) -> Self {
+        Self {
+            tree: Tree::default(),
+            parser: Parser::default(),
+            state: State::new(&spec.language().plan),
+            first: Tree::default(),
+        }
+    }
+
+    pub fn verdict(&mut self, spec: &Spec, input: &[u8], effort: Effort) -> Result<(), InvalidKind> {
+        let language = spec.language();
+        let (mut undecided, mut fuel) = (false, 8 * effort.steps(input));
+        self.first.nodes.clear();
+        let ending = self.parser.parses(
+            &language.syntax,
+            language.syntax.start,
+            input,
+            effort,
+            &mut self.tree,
+            |tree| {
+                self.state.restart(fuel);
+                let mut evaluator = Evaluator { grammar: &language.syntax, tree, state: &mut self.state };
+                let holds =
+                    language.plan.constraints.iter().all(|constraint| evaluator.holds(&constraint.formula));
+                fuel = self.state.fuel.max(0) as usize;
+                undecided |= self.state.undecided.get();
+                if holds && !self.state.undecided.get() {
+                    return ControlFlow::Break(());
+                }
+                if self.first.nodes.is_empty() {
+                    self.first.copy_from(tree);
+                }
+                ControlFlow::Continue(())
+            },
+        );
+        if ending == Ending::Stopped {
+            return Ok(());
+        }
+        std::mem::swap(&mut self.tree, &mut self.first);
+        Err(match ending {
+            _ if undecided || ending == Ending::OutOfSteps => InvalidKind::Undecided,
+            _ if self.tree.nodes.is_empty() => InvalidKind::Unparsable,
+            _ => InvalidKind::Violated,
+        })
+    }
+
+    pub fn check(&mut self, spec: &Spec, input: &[u8]) -> Result<(), Invalid> {
+        self.verdict(spec, input, Effort::THOROUGH).map_err(|kind| {
+            let detail = match (kind, self.violation(spec)) {
+                (InvalidKind::Unparsable, _) => self.mismatch(spec, input),
+                (InvalidKind::Violated, violation) => violation.unwrap_or_default(),
+                (_, Some(violation)) => {
+                    format!("the input has too many parses to try them all; in the first, {violation}")
+                }
+                _ if input.len() > MAX_INPUT => {
+                    format!("the input is larger than the limit of {MAX_INPUT} bytes")
+                }
+                _ if self.tree.nodes.is_empty() => {
+                    "parsing took too many steps; the grammar may be very ambiguous".into()
+                }
+                _ => "evaluating the constraints took too many steps".into(),
+            };
+            Invalid { kind, detail }
+        })
+    }
+
+    fn mismatch(&mut self, spec: &Spec, input: &[u8]) -> String {
+        const LISTED: usize = 12;
+        let syntax = &spec.language().syntax;
+        let mut mismatch = self.parser.mismatch(syntax, syntax.start, input);
+        let rest = &input[mismatch.at..];
+        let found =
+            if rest.is_empty() { "the end of the input".into() } else { quote(&rest[..rest.len().min(16)]) };
+        if mismatch.expected.len() > LISTED {
+            mismatch.expected.splice(LISTED.., ["others".into()]);
+        }
+        format!(
+            "parsing stopped at {}: expected {}, found {found}",
+            place(spec, input, mismatch.at),
+            mismatch.expected.join(" or ")
+        )
+    }
+
+    /// The first constraint that the tree surely breaks, with the texts that it bound.
+    fn violation(&mut self, spec: &Spec) -> Option<String> {
+        let (language, tree) = (spec.language(), Some(&self.tree).filter(|tree| !tree.nodes.is_empty())?);
+        self.state.restart(8 * Effort::THOROUGH.steps(&tree.bytes));
+        let mut evaluator = Evaluator { grammar: &language.syntax, tree, state: &mut self.state };
+        let index =
+            language.plan.constraints.iter().position(|constraint| !evaluator.holds(&constraint.formula))?;
+        if evaluator.state.undecided.get() {
+            return None;
+        }
+        let (constraint, mut witness) = (&language.plan.constraints[index], Witness::default());
+        evaluator.explain(&constraint.formula, &mut witness);
+        let source = &spec.0.sources.constraints[constraint.source];
+        let part: Vec<&str> =
+            source.text[witness.part.unwrap_or(constraint.span.clone())].split_whitespace().collect();
+        let title = source
+            .comment_before(constraint.span.start)
+            .map(|comment| format!(" ({comment})"))
+            .unwrap_or_default();
+        let mut text = format!(
+            "the constraint at {} fails{title}\n  not met: {}",
+            spec.constraint_place(index),
+            part.join(" ")
+        );
+        for (slot, number) in witness.numbers {
+            _ = write!(text, "\n  {} = {number}", language.plan.variables[slot].name);
+        }
+        for (slot, node) in witness.nodes {
+            let at = place(spec, &tree.bytes, tree[node].start as usize);
+            _ = write!(
+                text,
+                "\n  {} = {} at {at}",
+                language.plan.variables[slot].name,
+                quote(tree.text(node))
+            );
+        }
+        Some(text)
+    }
+}
+
+fn place(spec: &Spec, input: &[u8], offset: usize) -> String {
+    if spec.language().syntax.binary {
+        return format!("byte {offset}");
+    }
+    let (line, column) = line_and_column(input, offset);
+    format!("line {line}, column {column}")
+}

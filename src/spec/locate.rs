@@ -1,0 +1,122 @@
+//! From what a user typed to the text of a spec.
+
+use std::ffi::OsStr;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use super::SpecError;
+use super::bundled::BUNDLED;
+use crate::base::{Fault, Source, line_and_column, suggestion};
+use crate::grammar::Grammar;
+
+const MAX_FILE_BYTES: u64 = 8 << 20;
+
+#[derive(Default)]
+pub(crate) struct Sources {
+    /// Their rules together make one grammar.
+    pub grammars: Vec<Source>,
+    pub constraints: Vec<Source>,
+}
+
+impl Sources {
+    /// A bundled name wins over a folder of that name, which `./name` reaches.
+    pub fn locate(spec: &OsStr) -> Result<Self, SpecError> {
+        if let Some(bundled) = BUNDLED.iter().find(|bundled| bundled.name == spec) {
+            return Ok(Self {
+                grammars: vec![Source::new(format!("grammars/{}.bnf", bundled.name), bundled.grammar)],
+                constraints: vec![Source::new(format!("specs/{}.isla", bundled.name), bundled.constraints)],
+            });
+        }
+        let (path, shown) = (Path::new(spec), spec.display().to_string());
+        let files: Vec<PathBuf> = if path.is_dir() {
+            let entries = path
+                .read_dir()
+                .map_err(|error| SpecError::missing(format!("cannot read {shown}: {error}")))?;
+            let is_hidden =
+                |file: &Path| file.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
+            let mut files: Vec<_> = entries
+                .flatten()
+                .map(|entry| entry.path())
+                .filter(|file| Self::takes(file) && !is_hidden(file))
+                .collect();
+            files.sort();
+            files
+        } else if path.is_file() {
+            vec![path.into()]
+        } else if shown.contains(['.', ':']) {
+            std::env::split_paths(spec).filter(|file| !file.as_os_str().is_empty()).collect()
+        } else {
+            let names = || BUNDLED.iter().map(|bundled| bundled.name);
+            let (all, hint) = (names().collect::<Vec<_>>().join(", "), suggestion(&shown, names()));
+            return Err(SpecError::missing(format!(
+                "`{shown}` is no folder, no file and no bundled spec ({all}){hint}"
+            )));
+        };
+        let mut sources = Self::default();
+        files.iter().try_for_each(|file| sources.add_file(file))?;
+        if sources.grammars.is_empty() {
+            return Err(SpecError::missing(format!("{shown} has no grammar: a spec needs a .bnf file")));
+        }
+        Ok(sources)
+    }
+
+    /// Whether `path` is named like a part of a spec.
+    pub fn takes(path: &Path) -> bool {
+        path.extension().is_some_and(|extension| extension == "bnf" || extension == "isla")
+    }
+
+    pub fn add_file(&mut self, path: &Path) -> Result<(), SpecError> {
+        let name = path.display().to_string();
+        if path.extension().is_some_and(|extension| extension == "py") {
+            let cause = "Pleach runs no Python. Write a grammar as BNF (`isla.language.unparse_grammar` prints it), \
+                         and a predicate with the functions in docs/constraints.md";
+            return Err(SpecError::missing(format!("{name}: {cause}")));
+        }
+        if !Self::takes(path) {
+            return Err(SpecError::missing(format!("{name}: the files of a spec end in .bnf or .isla")));
+        }
+        let mut bytes = Vec::new();
+        let read =
+            std::fs::File::open(path).and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes));
+        if read.map_err(|error| SpecError::missing(format!("cannot read {name}: {error}")))? as u64
+            > MAX_FILE_BYTES
+        {
+            return Err(SpecError::broken(format!(
+                "error: {name}: a spec file may have {} MiB at most",
+                MAX_FILE_BYTES >> 20
+            )));
+        }
+        let text = str::from_utf8(&bytes).map_err(|error| {
+            let (line, column) = line_and_column(&bytes, error.valid_up_to());
+            SpecError::broken(format!(
+                "error: {name}:{line}:{column}: not UTF-8; save it as that, and write raw bytes as \\xNN"
+            ))
+        })?;
+        let kind = if name.ends_with(".bnf") { &mut self.grammars } else { &mut self.constraints };
+        kind.push(Source::new(name, text));
+        Ok(())
+    }
+
+    pub(super) fn grammar(&self) -> Result<Grammar, SpecError> {
+        let texts: Vec<&str> = self.grammars.iter().map(|source| &*source.text).collect();
+        Grammar::read(&texts.join("\n")).map_err(|fault| {
+            let (source, fault) = self.place(fault);
+            SpecError::broken(source.error(&fault))
+        })
+    }
+
+    /// Moves a fault in the joined grammars to the one that it lies in.
+    pub fn place(&self, mut fault: Fault) -> (&Source, Fault) {
+        let mut index = 0;
+        while let Some(start) = fault
+            .span
+            .start
+            .checked_sub(self.grammars[index].text.len() + 1)
+            .filter(|_| index + 1 < self.grammars.len())
+        {
+            fault.span = start..start + fault.span.len();
+            index += 1;
+        }
+        (&self.grammars[index], fault)
+    }
+}

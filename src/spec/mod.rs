@@ -1,0 +1,111 @@
+//! A grammar with its constraints: found, compiled, and then shared unchanged.
+
+mod bundled;
+mod check;
+mod locate;
+
+use std::sync::Arc;
+
+#[cfg(feature = "cli")]
+pub(crate) use bundled::BUNDLED;
+pub(crate) use check::Checker;
+pub use check::{Invalid, InvalidKind};
+pub(crate) use locate::Sources;
+
+use crate::base::Source;
+use crate::constraint::Plan;
+use crate::grammar::Grammar;
+use crate::parse::Syntax;
+use crate::solve::Language;
+
+/// Why a spec could not be loaded. It prints with the file, line, column and cause.
+#[derive(Debug, Clone, thiserror::Error)]
+#[error("{message}")]
+pub struct SpecError {
+    message: String,
+    /// The spec was not found, as opposed to being wrong.
+    pub(crate) missing: bool,
+}
+
+impl SpecError {
+    fn broken(message: String) -> Self {
+        Self { message, missing: false }
+    }
+
+    fn missing(cause: impl std::fmt::Display) -> Self {
+        Self { message: format!("error: {cause}"), missing: true }
+    }
+}
+
+/// A compiled grammar and its constraints. Cloning is cheap, and threads may share one.
+#[derive(Clone)]
+pub struct Spec(Arc<Compiled>);
+
+struct Compiled {
+    language: Language,
+    /// The same grammar with no tokens, for showing whole derivations.
+    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
+    spelled_out: Syntax,
+    sources: Sources,
+}
+
+impl Spec {
+    /// Loads a bundled spec by its name, a folder of `*.bnf` and `*.isla` files, or
+    /// `grammar.bnf:a.isla[:b.isla]`.
+    pub fn load(spec: impl AsRef<std::ffi::OsStr>) -> Result<Self, SpecError> {
+        Self::compile(Sources::locate(spec.as_ref())?)
+    }
+
+    /// Compiles a grammar and its constraints, which may be empty, from their text.
+    pub fn from_text(grammar: &str, constraints: &str) -> Result<Self, SpecError> {
+        Self::compile(Sources {
+            grammars: vec![Source::new("grammar", grammar)],
+            constraints: vec![Source::new("constraints", constraints)],
+        })
+    }
+
+    pub(crate) fn compile(sources: Sources) -> Result<Self, SpecError> {
+        let mut grammar = sources.grammar()?;
+        let spelled_out = Syntax::new(grammar.clone());
+        let plan = Plan::compile(&spelled_out, &sources.constraints).map_err(SpecError::broken)?;
+        Grammar::collapse(&mut grammar, &plan.seen, &plan.opened);
+        Ok(Self(Arc::new(Compiled {
+            language: Language::new(Syntax::new(grammar), plan),
+            spelled_out,
+            sources,
+        })))
+    }
+
+    /// Whether some parse of `input` satisfies the constraints, and if none does, why.
+    pub fn check(&self, input: &[u8]) -> Result<(), Invalid> {
+        Checker::new(self).check(self, input)
+    }
+
+    #[inline]
+    pub(crate) fn language(&self) -> &Language {
+        &self.0.language
+    }
+
+    #[cfg(feature = "cli")]
+    pub(crate) fn spelled_out(&self) -> &Syntax {
+        &self.0.spelled_out
+    }
+
+    pub(crate) fn warnings(&self) -> &[String] {
+        &self.0.language.plan.warnings
+    }
+
+    /// Where a constraint stands, as `file:line`.
+    pub(crate) fn constraint_place(&self, index: usize) -> String {
+        let constraint = &self.0.language.plan.constraints[index];
+        let source = &self.0.sources.constraints[constraint.source];
+        format!("{}:{}", source.name, source.line_of(constraint.span.start))
+    }
+}
+
+impl std::fmt::Debug for Spec {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let Sources { grammars, constraints } = &self.0.sources;
+        out.debug_list().entries(grammars.iter().chain(constraints).map(|source| &source.name)).finish()
+    }
+}

@@ -1,0 +1,109 @@
+//! The one edit: replace a subtree by a fragment, which may keep parts of it.
+
+use super::build::{Fragment, Kept};
+use super::{CHANGED, Node, NodeId, Tree};
+
+/// What a node that an edit removed maps to.
+pub(crate) const GONE: NodeId = NodeId::MAX;
+
+/// For each symbol, a bit mask of who wants to hear of its nodes.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Watchers {
+    /// When one comes or goes.
+    pub presence: Vec<u64>,
+    /// When something below one changes.
+    pub content: Vec<u64>,
+}
+
+/// Where the nodes of a tree went in an edit.
+pub(crate) struct NodeMap<'a> {
+    at: NodeId,
+    old_size: u32,
+    new_size: u32,
+    kept: &'a [Kept],
+}
+
+impl NodeMap<'_> {
+    #[inline]
+    pub fn get(&self, old: NodeId) -> NodeId {
+        if old < self.at || old == GONE {
+            old
+        } else if old >= self.at + self.old_size {
+            old - self.old_size + self.new_size
+        } else if let Some(kept) = self.kept.iter().find(|kept| old.wrapping_sub(kept.old) < kept.size) {
+            self.at + kept.new + (old - kept.old)
+        } else if old == self.at {
+            old
+        } else {
+            GONE
+        }
+    }
+}
+
+impl Tree {
+    /// Returns where the nodes went, and the watchers that the edit concerns.
+    pub fn replace<'a>(&mut self, at: NodeId, with: &'a Fragment, watchers: &Watchers) -> (NodeMap<'a>, u64) {
+        let (old, new) = (self[at], &with.tree);
+        let new_size = new.nodes.len() as u32;
+        let longer = (new.bytes.len() as u32).wrapping_sub(old.end - old.start);
+        let larger = new_size.wrapping_sub(old.size);
+        let mut alerted =
+            presence(self.slice(self.subtree(at)), with.kept.iter().map(|k| (k.old - at, k.size)), watchers)
+                | presence(&new.nodes, with.kept.iter().map(|k| (k.new, k.size)), watchers);
+
+        let mut id = 0;
+        while id < at {
+            let node = &mut self.nodes[id as usize];
+            if id + node.size <= at {
+                id += node.size;
+                continue;
+            }
+            node.size = node.size.wrapping_add(larger);
+            node.end = node.end.wrapping_add(longer);
+            node.tag |= CHANGED;
+            alerted |= watchers.content[node.symbol.index()];
+            id += 1;
+        }
+        let first = at as usize;
+        overwrite(&mut self.nodes, first..first + old.size as usize, &new.nodes);
+        let (placed, after) = self.nodes[first..].split_at_mut(new.nodes.len());
+        shift(placed, old.start);
+        shift(after, longer);
+        overwrite(&mut self.bytes, old.span(), &new.bytes);
+        (NodeMap { at, old_size: old.size, new_size, kept: &with.kept }, alerted)
+    }
+}
+
+/// The watchers of `nodes`, leaving out the `(start, size)` runs that were kept.
+#[inline]
+fn presence(nodes: &[Node], kept: impl Iterator<Item = (u32, u32)>, watchers: &Watchers) -> u64 {
+    let (mut alerted, mut from) = (0, 0);
+    for (start, size) in kept.chain([(nodes.len() as u32, 0)]) {
+        alerted = nodes[from..start as usize]
+            .iter()
+            .fold(alerted, |all, node| all | watchers.presence[node.symbol.index()]);
+        from = (start + size) as usize;
+    }
+    alerted
+}
+
+#[inline]
+fn shift(nodes: &mut [Node], by: u32) {
+    if by != 0 {
+        for node in nodes {
+            (node.start, node.end) = (node.start.wrapping_add(by), node.end.wrapping_add(by));
+        }
+    }
+}
+
+/// `Vec::splice` for plain data, as two block copies.
+#[inline]
+fn overwrite<T: Copy + Default>(items: &mut Vec<T>, old: std::ops::Range<usize>, new: &[T]) {
+    if old.len() != new.len() {
+        let (before, after) = (items.len(), items.len() - old.len() + new.len());
+        items.resize(before.max(after), T::default());
+        items.copy_within(old.end..before, old.start + new.len());
+        items.truncate(after);
+    }
+    items[old.start..old.start + new.len()].copy_from_slice(new);
+}
