@@ -15,6 +15,6 @@ mod typing;
 
 pub(crate) use formula::{Atom, Formula, IntQuantifier, Join, Key, Quantifier, START, Slot, Test, Variable};
 pub(crate) use pattern::{Pattern, Shape};
-pub(crate) use plan::{Constraint, Plan};
+pub(crate) use plan::Plan;
 pub(crate) use regex::{Operands, automaton};
 pub(crate) use term::{Op, Sort, Term, View};

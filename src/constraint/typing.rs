@@ -90,11 +90,6 @@ impl Resolver<'_> {
             .enumerate()
             .map(|(index, arg)| self.term_of(arg, function.parameters[index.min(arity - 1)], &user));
         let mut terms = sorted.collect::<Result<Vec<_>, _>>()?;
-        if from_start {
-            terms.push(Term::Int(Int::Small(0)));
-        } else if function.op == Op::Subtract && terms.len() == 1 {
-            terms.insert(0, Term::Int(Int::Small(0)));
-        }
         if function.result != Sort::Regex {
             terms = terms
                 .into_iter()
@@ -102,6 +97,12 @@ impl Resolver<'_> {
                 .map(|(term, arg)| self.compiled(term, arg))
                 .collect::<Result<_, _>>()?;
         }
+        if from_start {
+            terms.push(Term::Int(Int::Small(0)));
+        } else if function.op == Op::Subtract && terms.len() == 1 {
+            terms.insert(0, Term::Int(Int::Small(0)));
+        }
+
         Ok((self.apply(function.op, terms), function.result))
     }
 

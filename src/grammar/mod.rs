@@ -118,7 +118,8 @@ pub(crate) struct Grammar {
 
 impl Grammar {
     pub fn read(text: &str) -> Result<Self, Fault> {
-        let mut grammar = lower::lower(read::rules(text)?)?;
+        let mut grammar = lower::lower(read::rules(text)?)
+            .map_err(|fault| read::missing_arrow(text, &fault).unwrap_or(fault))?;
         grammar.analyse()?;
         Ok(grammar)
     }

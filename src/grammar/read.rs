@@ -39,6 +39,18 @@ pub(super) fn rules(text: &str) -> Result<Vec<Definition<'_>>, Fault> {
     Ok(rules)
 }
 
+/// A rule without its `::=` reads as the end of the one before, and shows up as an unknown name.
+pub(super) fn missing_arrow(text: &str, fault: &Fault) -> Option<Fault> {
+    let name = text
+        .get(fault.span.clone())
+        .filter(|name| name.starts_with('<') && fault.cause.contains("no rule"))?;
+    let end = text.find(&format!("\n{name}"))? + 1 + name.len();
+    Some(Fault::new(
+        end - name.len()..end,
+        format!("expected `::=` after `{name}`, which has no rule otherwise"),
+    ))
+}
+
 struct Reader<'a>(Scanner<'a>);
 
 impl<'a> Reader<'a> {
