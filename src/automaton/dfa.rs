@@ -153,6 +153,12 @@ impl Dfa {
         self.accepts(self.run(self.start, text))
     }
 
+    /// Whether all bytes of all its texts are `allowed`.
+    pub fn reads_only(&self, allowed: impl Fn(&u8) -> bool) -> bool {
+        let is_read = |class: usize| self.states().any(|state| self.row(state)[class] != DEAD);
+        self.classes.iter().enumerate().all(|(class, bytes)| !is_read(class) || bytes.iter().all(&allowed))
+    }
+
     /// The length of each prefix of `text` that leads from `state` to acceptance, shortest first.
     pub fn prefixes<'a>(&'a self, mut state: State, text: &'a [u8]) -> impl Iterator<Item = usize> + 'a {
         let empty = self.accepts(state).then_some(0);

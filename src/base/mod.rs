@@ -20,3 +20,7 @@ pub(crate) type Set<K> = hashbrown::HashSet<K, foldhash::fast::FixedState>;
 pub(crate) fn hash_bytes(bytes: &[u8]) -> u64 {
     foldhash::fast::FixedState::default().hash_one(bytes)
 }
+
+pub(crate) fn hash_of(value: &(impl std::hash::Hash + ?Sized)) -> u64 {
+    foldhash::quality::FixedState::default().hash_one(value)
+}

@@ -1,16 +1,22 @@
 //! The `pleach` command: one file for each subcommand, and what they share.
 
 mod check;
+mod config;
+mod coverage;
+mod create;
 mod failure;
+mod fuzz;
 mod inputs;
 mod mutate;
 mod output;
+mod progress;
 mod solve;
 mod specs;
+mod tune;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use failure::Failure;
 
@@ -19,6 +25,7 @@ use failure::Failure;
 #[command(
     name = "pleach",
     version,
+    args_override_self = true,
     after_help = "Exit codes: 0 success, 1 invalid or not found, 2 wrong usage, 65 a bad spec."
 )]
 struct Arguments {
@@ -40,20 +47,40 @@ enum Command {
     Repair(mutate::Repair),
     /// Generate valid inputs
     Solve(solve::Solve),
+    /// Run a command on generated inputs, and keep what it prints
+    Fuzz(fuzz::Fuzz),
+    /// Say which paths of the grammar and which constraints a corpus exercises
+    Coverage(coverage::Coverage),
+    /// Search for the cost weights that suit a spec
+    Tune(tune::Tune),
+    /// Write a small spec to start from
+    Create(create::Create),
+    /// Print the default configuration file
+    Config(config::Config),
     /// List the bundled specs, or print one
     Specs(specs::Specs),
 }
 
 /// Runs the command on the process's arguments.
 pub fn run_command() -> ExitCode {
-    let result = match Arguments::parse().command {
+    run().map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+}
+
+fn run() -> failure::Outcome {
+    match Arguments::parse_from(config::with_defaults(&Arguments::command(), std::env::args_os().collect())?)
+        .command
+    {
         Command::Check(command) => command.run(),
         Command::Find(command) => command.run(),
         Command::Parse(command) => command.run(),
         Command::Mutate(command) => command.run(),
         Command::Repair(command) => command.run(),
         Command::Solve(command) => command.run(),
+        Command::Fuzz(command) => command.run(),
+        Command::Coverage(command) => command.run(),
+        Command::Tune(command) => command.run(),
+        Command::Create(command) => command.run(),
+        Command::Config(command) => command.run(),
         Command::Specs(command) => command.run(),
-    };
-    result.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+    }
 }

@@ -9,7 +9,7 @@ use super::check::describe;
 use super::failure::{Failure, Outcome};
 use super::inputs::InputArguments;
 use super::output::{Output, write_one};
-use super::solve::{Seed, seconds};
+use super::solve::{Seed, StrategyName, seconds};
 use crate::mutate::{Mutator, Standing};
 use crate::parse::MAX_INPUT;
 use crate::spec::Checker;
@@ -102,6 +102,9 @@ pub(super) struct Repair {
     /// Give up after this long
     #[arg(short, long, value_name = "SECONDS", default_value = "3", value_parser = seconds, allow_negative_numbers = true)]
     timeout: Duration,
+    /// How to solve
+    #[arg(long, value_enum, default_value_t)]
+    strategy: StrategyName,
     #[command(flatten)]
     seed: Seed,
 }
@@ -111,7 +114,7 @@ impl Repair {
         let (spec, input) = self.input.load_one()?;
         let bytes = input.read(&spec, &mut Checker::new(&spec))?;
         let mut mutator = Mutator::new(&spec, self.seed.value());
-        if let Some(repaired) = mutator.repair_within(&bytes, self.timeout) {
+        if let Some(repaired) = mutator.repair_within(&bytes, self.timeout, self.strategy.into()) {
             return write_one(self.output_file.as_deref(), repaired);
         }
         eprintln!("sorry, I could not repair {}: {}", input.name(), describe(&spec.check(&bytes)));

@@ -9,6 +9,8 @@ use crate::tree::{Fragment, ROOT, Tree};
 pub(crate) enum Event<'a> {
     Open(Symbol),
     Text(&'a [u8]),
+    /// A member of a class.
+    Member(Symbol, &'a [u8]),
     Close,
 }
 
@@ -25,7 +27,7 @@ pub(crate) fn derivation(spec: &Spec, tree: &Tree, mut visit: impl FnMut(Event<'
         }
         let is_leaf = rule.token || (node.size == 1 && !rule.alts[node.alt()].children.is_empty());
         if is_leaf {
-            visit(Event::Text(&tree.bytes[node.span()]));
+            visit(Event::Member(node.symbol, &tree.bytes[node.span()]));
         }
         open.push((rule.hidden, if is_leaf { [].iter() } else { rule.alts[node.alt()].items.iter() }));
         while let Some((hidden, items)) = open.last_mut() {

@@ -55,7 +55,11 @@ impl OutputFolder {
     }
 
     pub fn add_as(&self, number: usize, suffix: &str, bytes: &[u8]) -> io::Result<()> {
-        File::create_new(self.path.join(format!("{number}{suffix}")))?.write_all(bytes)
+        self.new_file(number, suffix)?.write_all(bytes)
+    }
+
+    pub fn new_file(&self, number: usize, suffix: &str) -> io::Result<File> {
+        File::create_new(self.path.join(format!("{number}{suffix}")))
     }
 
     pub fn path(&self) -> &Path {

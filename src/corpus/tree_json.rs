@@ -15,8 +15,10 @@ pub(crate) fn write_json_tree(spec: &Spec, tree: &Tree, pretty: bool) -> String 
     derivation(spec, tree, |event| {
         let label = match event {
             Event::Open(symbol) => grammar[symbol].name.to_string(),
-            Event::Text(text) if grammar.binary => text.iter().copied().map(char::from).collect(),
-            Event::Text(text) => String::from_utf8_lossy(text).into(),
+            Event::Text(text) | Event::Member(_, text) if grammar.binary => {
+                text.iter().copied().map(char::from).collect()
+            }
+            Event::Text(text) | Event::Member(_, text) => String::from_utf8_lossy(text).into(),
             Event::Close => {
                 (depth, first) = (depth - 1, false);
                 return out.push_str("]]");

@@ -7,6 +7,7 @@ mod explain;
 mod joins;
 mod linear;
 mod numbers;
+mod partial;
 mod strings;
 mod terms;
 
@@ -16,6 +17,7 @@ use bumpalo::Bump;
 
 pub(crate) use explain::Witness;
 pub(crate) use linear::Line;
+pub(crate) use partial::Partial;
 pub(crate) use terms::Terms;
 
 use crate::base::Int;
@@ -118,6 +120,26 @@ impl Evaluator<'_> {
         self.state.arena.reset();
         let State { nodes, numbers, arena, undecided, .. } = &*self.state;
         Terms { tree: self.tree, nodes, numbers, arena, undecided, binary: self.grammar.binary }
+    }
+
+    /// Whether a true `formula` is so for a reason, not for want of anything to apply to.
+    pub fn is_exercised(&mut self, formula: &Formula) -> bool {
+        match formula {
+            Formula::Trees(forall) if !forall.exists => {
+                self.any_instance(forall, |this| this.is_exercised(&forall.body))
+            }
+            Formula::All(parts) => parts.iter().any(|part| self.is_exercised(part)),
+            // An instance that only structural predicates excuse is one that the formula is not about.
+            Formula::Any(parts) => {
+                !parts.iter().any(|part| part.is_rigid() && self.holds(part))
+                    && parts.iter().any(|part| self.holds(part) && self.is_exercised(part))
+            }
+            Formula::Ints(quantifier) => {
+                self.over_numbers(quantifier);
+                self.is_exercised(&quantifier.body)
+            }
+            Formula::Trees(_) | Formula::Atom(_) => true,
+        }
     }
 
     /// Binds the instances one by one until `found` says yes, and leaves that one bound.

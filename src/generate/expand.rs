@@ -17,7 +17,19 @@ pub(super) struct Frame {
 impl Generator {
     /// `symbol` must derive some text.
     pub fn expand(&mut self, grammar: &Grammar, symbol: Symbol, slack: usize) {
-        self.expand_from(grammar, symbol, None, slack);
+        if self.leave_open {
+            self.out.open_leaf(symbol, &[])
+        } else {
+            self.expand_from(grammar, symbol, None, slack)
+        }
+    }
+
+    /// Writes a node of `alt` whose children are open leaves.
+    pub fn expand_once(&mut self, grammar: &Grammar, symbol: Symbol, alt: usize) {
+        self.node(grammar, symbol, alt, |this, _, child| {
+            this.out.open_leaf(child, &[]);
+            true
+        });
     }
 
     /// Like [`Self::expand`], but takes `alt` first, if given.
@@ -91,7 +103,7 @@ impl Generator {
     fn choose_alt(&mut self, symbol: Symbol, rule: &Rule, slack: usize) -> usize {
         let mut fallback = rule.shortest;
         for _ in 0..if rule.alts.len() > 1 { 4 } else { 0 } {
-            let index = self.rng.below(rule.alts.len());
+            let index = usize::from(rule.draws[self.rng.below(rule.draws.len())]);
             let alt = &rule.alts[index];
             let cost = (alt.min_len - rule.min_len) as usize;
             if cost > slack {

@@ -17,6 +17,8 @@ pub(crate) struct Generator {
     pub parser: Parser,
     /// Bytes that expansions may still take beyond their slack, so that long keywords turn up in small edits.
     pub overdraft: usize,
+    /// Expansion makes open leaves, for the search.
+    pub leave_open: bool,
     frames: Vec<expand::Frame>,
     parsed: Tree,
 }
@@ -24,7 +26,7 @@ pub(crate) struct Generator {
 impl Generator {
     pub fn new(seed: u64) -> Self {
         let (out, parser, frames, parsed) = Default::default();
-        Self { rng: Rng::new(seed), out, parser, overdraft: 0, frames, parsed }
+        Self { rng: Rng::new(seed), out, parser, overdraft: 0, leave_open: false, frames, parsed }
     }
 
     /// Starts a fragment whose new nodes carry `marks`.

@@ -1,7 +1,7 @@
 //! Expansion with a goal: to hold a given symbol, to match a pattern, or to spell a text.
 
 use super::Generator;
-use crate::constraint::Shape;
+use crate::constraint::{Pattern, Quantifier, Shape};
 use crate::grammar::{Grammar, Item, Symbol, UNBOUNDED};
 use crate::parse::Syntax;
 use crate::tree::ROOT;
@@ -104,8 +104,22 @@ impl Generator {
         })
     }
 
+    /// Writes a node that `quantifier` is likely to match by `pattern`: its steps are only aimed at.
+    pub fn instance(&mut self, syntax: &Syntax, quantifier: &Quantifier, pattern: &Pattern) -> bool {
+        if !pattern.0.is_empty() {
+            return self.matching(syntax, &mut pattern.0.iter(), 4);
+        }
+        let (inner, slack) =
+            (quantifier.steps.last().map_or(quantifier.symbol, |step| step.symbol), self.rng.below(8));
+        syntax[inner].min_len != UNBOUNDED
+            && self.holding(syntax, quantifier.symbol, inner, 2, &mut |this| {
+                this.expand(syntax, inner, slack);
+                true
+            })
+    }
+
     /// Writes a tree that matches the first pattern in `shapes`.
-    pub fn matching(
+    fn matching(
         &mut self,
         syntax: &Syntax,
         shapes: &mut std::slice::Iter<'_, (Symbol, Shape)>,

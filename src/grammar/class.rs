@@ -9,12 +9,13 @@ pub(crate) struct Class {
     ranges: Vec<(u32, u32)>,
     over_bytes: bool,
     printable: Vec<u8>,
+    written: String,
 }
 
 impl Class {
     /// Reads from just after the opening bracket.
     pub(super) fn read(scanner: &mut Scanner<'_>, over_bytes: bool) -> Result<Self, Fault> {
-        let start = scanner.at - 1;
+        let (start, source) = (scanner.at - 1, scanner.rest());
         let negated = scanner.eat_here("^");
         let mut written = Vec::new();
         while !scanner.eat_here("]") {
@@ -37,7 +38,14 @@ impl Class {
         }
         let holds = |&byte: &u8| ranges.iter().any(|&(low, high)| (low..=high).contains(&u32::from(byte)));
         let printable = (b' '..=b'~').filter(holds).collect();
-        Ok(Self { ranges, over_bytes, printable })
+        let written = format!("{}[{}", if over_bytes { "b" } else { "" }, &source[..scanner.at - start - 1]);
+        Ok(Self { ranges, over_bytes, printable, written })
+    }
+
+    /// As it stands in the grammar.
+    #[cfg(feature = "cli")]
+    pub fn written(&self) -> &str {
+        &self.written
     }
 
     pub fn spells_raw_bytes(&self) -> bool {

@@ -61,8 +61,15 @@ impl Lowering {
 
     fn hidden(&mut self, alts: Vec<Vec<Item>>) -> Result<Symbol, Fault> {
         let Rule { name, span, .. } = &self.grammar[self.owner];
-        let alts = alts.into_iter().map(alt).collect();
-        self.push(Rule { name: name.clone(), span: span.clone(), hidden: true, alts, ..Rule::default() })
+        let (alts, draws) = distinct(alts);
+        self.push(Rule {
+            name: name.clone(),
+            span: span.clone(),
+            hidden: true,
+            alts,
+            draws,
+            ..Rule::default()
+        })
     }
 
     fn define(&mut self, symbol: Symbol, body: Expr<'_>) -> Result<(), Fault> {
@@ -86,7 +93,8 @@ impl Lowering {
             let groups = alts.chunks(MAX_ALTS).map(|group| self.group(group, symbol));
             alts = groups.collect::<Result<_, _>>()?;
         }
-        self.rule(symbol).alts = alts.into_iter().map(alt).collect();
+        let rule = self.rule(symbol);
+        (rule.alts, rule.draws) = distinct(alts);
         Ok(())
     }
 
@@ -167,4 +175,16 @@ fn alt(items: Vec<Item>) -> Alt {
     let children =
         items.iter().filter_map(|item| if let Item::Rule(child) = item { Some(*child) } else { None });
     Alt { children: children.collect(), items, ..Alt::default() }
+}
+
+fn distinct(written: Vec<Vec<Item>>) -> (Vec<Alt>, Vec<u16>) {
+    let (mut alts, mut numbers) = (Vec::new(), Map::default());
+    let number = |items: Vec<Item>| {
+        *numbers.entry(items).or_insert_with_key(|items| {
+            alts.push(alt(items.clone()));
+            alts.len() as u16 - 1
+        })
+    };
+    let draws = written.into_iter().map(number).collect();
+    (alts, draws)
 }

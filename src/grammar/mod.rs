@@ -22,8 +22,8 @@ use crate::base::{Fault, Map, Span, suggestion};
 
 /// A length that has no bound.
 pub(crate) const UNBOUNDED: u32 = u32::MAX;
-/// A tree node has 13 bits for its alternative.
-pub(crate) const MAX_ALTS: usize = 1 << 13;
+/// A tree node has 13 bits for its alternative, and one value marks an open leaf.
+pub(crate) const MAX_ALTS: usize = (1 << 13) - 1;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug, Default)]
 pub(crate) struct Symbol(pub u16);
@@ -35,7 +35,7 @@ impl Symbol {
     }
 }
 
-#[derive(Clone, PartialEq, Eq, Debug)]
+#[derive(Clone, PartialEq, Eq, Hash, Debug)]
 pub(crate) enum Item {
     /// Never empty.
     Text(Box<[u8]>),
@@ -72,6 +72,8 @@ pub(crate) struct Rule {
     pub span: Span,
     pub hidden: bool,
     pub alts: Vec<Alt>,
+    /// Indices into `alts`. An alternative that was written twice is one, but is drawn twice as often.
+    pub draws: Vec<u16>,
     /// Set instead of `alts` for a class of single bytes or characters.
     pub class: Option<Class>,
     pub guards: Vec<Guard>,

@@ -10,7 +10,7 @@ use super::novelty::Novelty;
 use super::salvage;
 use crate::base::{Map, Rng, hash_bytes};
 use crate::parse::Effort;
-use crate::solve::{Budget, Draft};
+use crate::solve::{Budget, Draft, Strategy};
 use crate::spec::{Checker, InvalidKind, Spec};
 use crate::tree::Tree;
 
@@ -92,12 +92,36 @@ impl Cache {
     }
 
     /// Leaves a valid tree for `input` in `draft`, with all the effort that a waiting user would want.
-    pub fn repair(&mut self, spec: &Spec, draft: &mut Draft, input: &[u8], time: Duration) -> bool {
+    pub fn repair(
+        &mut self,
+        spec: &Spec,
+        draft: &mut Draft,
+        input: &[u8],
+        time: Duration,
+        strategy: Strategy,
+    ) -> bool {
         _ = self.checker.verdict(spec, input, Effort::THOROUGH);
-        let start = Instant::now();
-        (0..64)
-            .take_while(|&attempt| attempt == 0 || start.elapsed() < time)
-            .any(|_| self.repair_parsed(spec, draft, 1, Budget::generous))
+        let (deadline, tree) = (Instant::now().checked_add(time), &self.checker.tree);
+        let in_time =
+            |&attempt: &usize| attempt == 0 || deadline.is_none_or(|deadline| Instant::now() < deadline);
+        draft.set_deadline(deadline);
+        let repaired = (strategy == Strategy::Auto
+            && (0..64).take_while(in_time).any(|_| self.repair_parsed(spec, draft, 1, Budget::generous)))
+            || (!tree.nodes.is_empty() && draft.repair_by_search(spec.language(), tree, 100_000, deadline));
+        draft.set_deadline(None);
+        repaired
+    }
+
+    fn repair_quickly(&self, spec: &Spec, draft: &mut Draft) -> bool {
+        let tree = &self.checker.tree;
+        self.repair_parsed(spec, draft, 3, Budget::quick)
+            || (!tree.nodes.is_empty()
+                && draft.repair_by_search(
+                    spec.language(),
+                    tree,
+                    salvage::SEARCH_STEPS / (1 + tree.nodes.len() / 64),
+                    None,
+                ))
     }
 
     fn repair_parsed(
@@ -132,7 +156,7 @@ impl Cache {
         let (standing, tree) = match verdict {
             Ok(()) if !oversized => (Standing::Valid, Some(&self.checker.tree)),
             Err(InvalidKind::Violated | InvalidKind::Undecided)
-                if !oversized && self.repair_parsed(spec, draft, 3, Budget::quick) =>
+                if !oversized && self.repair_quickly(spec, draft) =>
             {
                 (Standing::Repaired, Some(&draft.tree))
             }

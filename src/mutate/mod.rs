@@ -18,7 +18,7 @@ pub(crate) use operators::OPERATORS;
 pub(crate) use stats::Stats;
 
 use crate::base::hash_bytes;
-use crate::solve::{Budget, Draft, Outcome};
+use crate::solve::{Budget, Draft, Outcome, Strategy};
 use crate::spec::Spec;
 use crate::tree::Tree;
 use cache::Cache;
@@ -97,11 +97,18 @@ impl Mutator {
 
     /// A valid input as near to `input` as repair can find; `input` itself if that is valid.
     pub fn repair(&mut self, input: &[u8]) -> Option<&[u8]> {
-        self.repair_within(input, Duration::MAX)
+        self.repair_within(input, Duration::MAX, Strategy::Auto)
     }
 
-    pub(crate) fn repair_within(&mut self, input: &[u8], time: Duration) -> Option<&[u8]> {
-        self.cache.repair(&self.spec, &mut self.draft, input, time).then_some(&self.draft.tree.bytes)
+    pub(crate) fn repair_within(
+        &mut self,
+        input: &[u8],
+        time: Duration,
+        strategy: Strategy,
+    ) -> Option<&[u8]> {
+        self.cache
+            .repair(&self.spec, &mut self.draft, input, time, strategy)
+            .then_some(&self.draft.tree.bytes)
     }
 
     #[cfg(feature = "cli")]

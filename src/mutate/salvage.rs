@@ -6,6 +6,8 @@ use crate::grammar::Symbol;
 use crate::solve::{Budget, Draft, Language};
 use crate::tree::{ROOT, Tree};
 
+/// What a host can spare for the search, once for an input.
+pub(super) const SEARCH_STEPS: usize = 400;
 const MAX_ISLANDS: usize = 48;
 /// Shorter matches are mostly chance.
 const MIN_ISLAND_BYTES: usize = 3;
@@ -32,6 +34,7 @@ pub(super) fn salvage(language: &Language, draft: &mut Draft, kinds: &[u8], inpu
         islands.truncate(islands.len() / 2);
     }
     (0..8).any(|attempt| generate(language, draft, 128 >> attempt))
+        || draft.generate_by_search(language, SEARCH_STEPS)
 }
 
 /// From left to right, the longest text at each place that is a list item, an optional part or a whole input.

@@ -3,6 +3,7 @@
 use std::io::Write;
 
 use crate::base::Int;
+use crate::grammar::{Grammar, Symbol};
 
 const NOT_A_NUMBER: Int = Int::Small(-1);
 
@@ -33,7 +34,23 @@ impl Codec {
         .unwrap_or(NOT_A_NUMBER)
     }
 
-    /// The least and greatest value of a text of at most `max_len` bytes, where known.
+    /// Holds the value of every text of `symbol`, those that are no number included.
+    pub fn interval(self, grammar: &Grammar, symbol: Symbol) -> (Option<i128>, Option<i128>) {
+        let rule = &grammar[symbol];
+        let (_, high) = self.range(rule.max_len, false);
+        match self {
+            Self::Decimal => (
+                grammar
+                    .dfa(symbol)
+                    .is_some_and(|dfa| rule.min_len > 0 && dfa.reads_only(u8::is_ascii_digit))
+                    .then_some(0),
+                high,
+            ),
+            _ => (Some(-1), high),
+        }
+    }
+
+    /// The least and greatest number that a text of at most `max_len` bytes can spell, where known.
     pub fn range(self, max_len: u32, signed: bool) -> (Option<i128>, Option<i128>) {
         match self {
             Self::Decimal => {

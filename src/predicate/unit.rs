@@ -24,6 +24,15 @@ impl Unit {
         }
     }
 
+    /// The least that a text of so many bytes can measure.
+    pub fn least_in(self, bytes: usize) -> usize {
+        match self {
+            Self::Bytes => bytes,
+            Self::CodePoints => bytes.div_ceil(4),
+            Self::Columns => 0,
+        }
+    }
+
     /// The byte offset of the character at `index`, or of the end if that is the count.
     pub fn offset(self, text: &[u8], index: usize) -> Option<usize> {
         match self {

@@ -124,6 +124,11 @@ impl Draft {
         self.edits_made
     }
 
+    /// Z3 is not called after this.
+    pub fn set_deadline(&mut self, deadline: Option<std::time::Instant>) {
+        self.smt.deadline = deadline;
+    }
+
     pub fn solver_calls(&self) -> u64 {
         self.smt.calls
     }

@@ -128,8 +128,20 @@ impl Draft {
         written.then(|| self.commit(language, site)).map(|()| site + placed)
     }
 
+    /// A node in `scope` that a new `goal` can be put around.
+    pub(super) fn enclosure_site(
+        &mut self,
+        language: &Language,
+        scope: NodeId,
+        goal: Symbol,
+    ) -> Option<NodeId> {
+        self.overwrite_site(language, scope, goal, |tree, site| {
+            language.syntax[goal].recursive && language.syntax.reaches(goal, tree[site].symbol)
+        })
+    }
+
     /// Puts a new `goal` around `site`, for a witness that must hold what is there.
-    fn enclose_at(&mut self, language: &Language, site: NodeId, goal: Symbol) -> Option<NodeId> {
+    pub(super) fn enclose_at(&mut self, language: &Language, site: NodeId, goal: Symbol) -> Option<NodeId> {
         let (grammar, tree, symbol) = (&language.syntax, &self.tree, self.tree[site].symbol);
         let mut placed = GONE;
         self.generator.begin(MENDED, 0);
@@ -183,18 +195,7 @@ impl Draft {
     fn try_insertion(&mut self, language: &Language, exists: &Quantifier, attempt: usize) -> Option<NodeId> {
         let (syntax, goal, scope) = (&language.syntax, exists.symbol, self.state.nodes[exists.scope]);
         let pattern = self.generator.rng.pick(&exists.patterns)?;
-        let mut write = |generator: &mut Generator| match exists.steps.last() {
-            _ if !pattern.0.is_empty() => generator.matching(syntax, &mut pattern.0.iter(), 4),
-            last_step => {
-                let inner = last_step.map_or(goal, |step| step.symbol);
-                let slack = generator.rng.below(8);
-                syntax.reaches(syntax.start, inner)
-                    && generator.holding(syntax, goal, inner, 2, &mut |generator| {
-                        generator.expand(syntax, inner, slack);
-                        true
-                    })
-            }
-        };
+        let mut write = |generator: &mut Generator| generator.instance(syntax, exists, pattern);
         let hints = self.hints(exists);
         let fits = |tree: &Tree, site: NodeId| hints.iter().all(|hint| hint.allows(tree, site));
         if let Some(Hint::Around(inner)) = hints.iter().find(|hint| matches!(hint, Hint::Around(_))) {
@@ -214,7 +215,7 @@ impl Draft {
     }
 
     /// What the structural predicates of `exists` say about where its node goes.
-    fn hints(&mut self, exists: &Quantifier) -> smallvec::SmallVec<[Hint; 4]> {
+    pub(super) fn hints(&mut self, exists: &Quantifier) -> smallvec::SmallVec<[Hint; 4]> {
         let atoms = exists.body.conjuncts().iter().filter_map(Formula::as_atom).filter(|atom| atom.positive);
         let is_new = |slot: Slot| exists.binds.contains(&slot);
         let hint = |test: &Test| {
@@ -238,7 +239,7 @@ impl Draft {
 }
 
 /// Where a new node should stand to an old one. Sites that pass are likely, not certain, to do.
-enum Hint {
+pub(super) enum Hint {
     Before(NodeId),
     After(NodeId),
     Inside(NodeId),
@@ -248,7 +249,7 @@ enum Hint {
 }
 
 impl Hint {
-    fn allows(&self, tree: &Tree, site: NodeId) -> bool {
+    pub fn allows(&self, tree: &Tree, site: NodeId) -> bool {
         match *self {
             Self::Before(node) => site <= node,
             Self::After(node) => tree.subtree(site).end > node,

@@ -5,17 +5,22 @@
 mod bounds;
 mod draft;
 mod exists;
+mod fallback;
 mod insert;
 mod lengths;
 mod numbers;
 mod remove;
 mod repair;
+mod search;
 mod smt;
+mod solver;
 mod texts;
 mod width;
 
 pub(crate) use draft::{Budget, Draft};
 pub(crate) use repair::Outcome;
+pub(crate) use search::{SearchOptions, Weights};
+pub(crate) use solver::{Solver, SolverOptions, Stop, Strategy};
 
 use crate::constraint::Plan;
 use crate::generate::Reshapes;

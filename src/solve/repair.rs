@@ -58,6 +58,19 @@ impl Draft {
         if self.budget.edits == budget.edits { Outcome::Intact } else { Outcome::Repaired }
     }
 
+    /// Whether the tree is valid, with no edit made. `None` if evaluation hit a limit.
+    pub fn verify(&mut self, language: &Language) -> Option<bool> {
+        let valid = self.repair(language, Budget { edits: 0, ..Budget::generous(&self.tree) }).is_valid();
+        (!self.state.undecided.get()).then_some(valid)
+    }
+
+    /// Whether some constraint applies to the tree, or there is none that could.
+    pub(super) fn exercises_any(&mut self, language: &Language) -> bool {
+        let constraints = &language.plan.constraints;
+        constraints.is_empty()
+            || constraints.iter().any(|constraint| self.evaluator(language).is_exercised(&constraint.formula))
+    }
+
     /// Makes a move on a false `formula`, which `siblings` must hold with. False if there is none.
     /// Every success spends an edit, so that the loop ends.
     pub(super) fn mend(&mut self, language: &Language, formula: &Formula, siblings: &[Formula]) -> bool {

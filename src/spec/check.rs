@@ -144,10 +144,7 @@ impl Checker {
         let source = &spec.0.sources.constraints[constraint.source];
         let part: Vec<&str> =
             source.text[witness.part.unwrap_or(constraint.span.clone())].split_whitespace().collect();
-        let title = source
-            .comment_before(constraint.span.start)
-            .map(|comment| format!(" ({comment})"))
-            .unwrap_or_default();
+        let title = spec.constraint_title(index).map(|comment| format!(" ({comment})")).unwrap_or_default();
         let mut text = format!(
             "the constraint at {} fails{title}\n  not met: {}",
             spec.constraint_place(index),

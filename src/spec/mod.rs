@@ -95,6 +95,12 @@ impl Spec {
         &self.0.language.plan.warnings
     }
 
+    /// The comment above a constraint.
+    pub(crate) fn constraint_title(&self, index: usize) -> Option<&str> {
+        let constraint = &self.0.language.plan.constraints[index];
+        self.0.sources.constraints[constraint.source].comment_before(constraint.span.start)
+    }
+
     /// Where a constraint stands, as `file:line`.
     pub(crate) fn constraint_place(&self, index: usize) -> String {
         let constraint = &self.0.language.plan.constraints[index];

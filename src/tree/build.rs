@@ -62,6 +62,12 @@ impl Fragment {
         self.close(id);
     }
 
+    pub fn open_leaf(&mut self, symbol: Symbol, prefix: &[u8]) {
+        let id = self.open(symbol, super::OPEN);
+        self.write(prefix);
+        self.close(id);
+    }
+
     /// Appends a copy of a subtree, whose nodes count as new.
     #[inline]
     pub fn copy(&mut self, from: &Tree, node: NodeId) {

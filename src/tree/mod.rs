@@ -24,7 +24,9 @@ pub(crate) const CHANGED: u16 = 1 << 13;
 pub(crate) const EDITED: u16 = 1 << 14;
 /// Repair made the node; changing it again risks going round in circles.
 pub(crate) const MENDED: u16 = 1 << 15;
-const ALT_BITS: u16 = MAX_ALTS as u16 - 1;
+const ALT_BITS: u16 = MAX_ALTS as u16;
+/// The alternative of a leaf that is yet to be expanded. Only the search has such leaves.
+const OPEN: usize = MAX_ALTS;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Node {
@@ -46,6 +48,11 @@ impl Node {
     #[inline]
     pub fn alt(&self) -> usize {
         usize::from(self.tag & ALT_BITS)
+    }
+
+    #[inline]
+    pub fn is_open(&self) -> bool {
+        self.alt() == OPEN
     }
 
     #[inline]
@@ -71,6 +78,21 @@ pub(crate) struct Tree {
 }
 
 impl Tree {
+    /// One open leaf.
+    pub fn open(symbol: Symbol) -> Self {
+        Self { bytes: Vec::new(), nodes: vec![Node::new(symbol, OPEN, 0, 0, 1)] }
+    }
+
+    pub fn open_leaves(&self, scope: NodeId) -> impl Iterator<Item = NodeId> + '_ {
+        self.subtree(scope).filter(|&node| self[node].is_open())
+    }
+
+    /// The text up to the first gap. An open token holds the start of its text.
+    pub fn known_prefix(&self, node: NodeId) -> &[u8] {
+        &self.bytes
+            [self[node].start as usize..self[self.open_leaves(node).next().unwrap_or(node)].end as usize]
+    }
+
     #[inline]
     pub fn text(&self, node: NodeId) -> &[u8] {
         &self.bytes[self[node].span()]

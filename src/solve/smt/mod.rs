@@ -9,6 +9,8 @@ mod regex;
 pub(super) use engine::{Answer, Value};
 pub(super) use query::{Query, Unknown};
 
+use std::time::Instant;
+
 use super::{Draft, Language};
 use crate::base::Map;
 use crate::constraint::{Atom, Formula, Test};
@@ -22,8 +24,8 @@ const MAX_QUERY_BYTES: usize = 16 << 10;
 
 pub(crate) struct Smt {
     credit: usize,
-    /// There is no host to keep up with.
-    pub unrationed: bool,
+    /// No call starts after this.
+    pub deadline: Option<Instant>,
     pub calls: u64,
     answers: Map<String, Answer>,
 }
@@ -32,7 +34,7 @@ impl Default for Smt {
     fn default() -> Self {
         Self {
             credit: CALLS_IN_ADVANCE * REPAIRS_PER_CALL,
-            unrationed: false,
+            deadline: None,
             calls: 0,
             answers: Map::default(),
         }
@@ -45,12 +47,25 @@ impl Smt {
         self.credit = (self.credit + 1).min(CALLS_IN_ADVANCE * REPAIRS_PER_CALL);
     }
 
-    pub(super) fn solve(&mut self, query: &Query<'_>) -> Answer {
+    /// Allows one more call, for a caller who is getting nowhere without.
+    pub fn grant(&mut self) {
+        self.credit = self.credit.max(REPAIRS_PER_CALL);
+    }
+
+    pub(super) fn solve_now(&mut self, query: &Query<'_>) -> Answer {
+        self.grant();
+        self.solve(query)
+    }
+
+    fn solve(&mut self, query: &Query<'_>) -> Answer {
         let text = query.text();
         if let Some(answer) = self.answers.get(&text) {
             return answer.clone();
         }
-        if text.len() > MAX_QUERY_BYTES || (self.credit < REPAIRS_PER_CALL && !self.unrationed) {
+        if text.len() > MAX_QUERY_BYTES
+            || self.credit < REPAIRS_PER_CALL
+            || self.deadline.is_some_and(|it| Instant::now() >= it)
+        {
             return Answer::Unknown;
         }
         self.credit = self.credit.saturating_sub(REPAIRS_PER_CALL);

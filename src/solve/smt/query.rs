@@ -6,7 +6,6 @@ use super::regex::{literal, regex};
 use crate::base::Int;
 use crate::constraint::{Atom, Op, Slot, Term, Test, View};
 use crate::eval::Terms;
-use crate::grammar::UNBOUNDED;
 use crate::predicate::Unit;
 use crate::solve::Language;
 
@@ -65,6 +64,29 @@ impl<'a> Query<'a> {
         Some(query)
     }
 
+    /// Whether "unsatisfiable" from Z3 is a proof. Its strings differ from ours beyond ASCII, and its
+    /// `str.to_int` reads no sign.
+    pub fn is_faithful(&self) -> bool {
+        let (grammar, text) = (&self.language.syntax, self.text());
+        let only = |allowed: fn(&u8) -> bool| {
+            let mut texts = self.unknowns.iter().filter(|unknown| matches!(unknown, Unknown::Text(_)));
+            texts.all(|text| {
+                grammar.dfa(self.language.plan.symbol(text.slot())).is_some_and(|dfa| dfa.reads_only(allowed))
+            })
+        };
+        let codes = text
+            .split("\\u{")
+            .skip(1)
+            .map(|rest| rest.split('}').next().and_then(|code| u32::from_str_radix(code, 16).ok()));
+        let literals_only = |allowed: fn(u32) -> bool| codes.clone().all(|code| code.is_some_and(allowed));
+        let reads_signs =
+            !(only(|byte| !b"+-".contains(byte)) && literals_only(|code| code != 0x2b && code != 0x2d));
+        only(u8::is_ascii)
+            && literals_only(|code| code < 0x80)
+            && !text.contains("str.from_code")
+            && !(text.contains("str.to_int") && reads_signs)
+    }
+
     pub fn binary(&self) -> bool {
         self.language.syntax.binary
     }
@@ -87,21 +109,13 @@ impl<'a> Query<'a> {
         let name = format!("v{}", self.unknowns.len());
         self.unknowns.push(unknown);
         let (grammar, symbol) = (&self.language.syntax, self.language.plan.symbol(unknown.slot()));
-        let rule = &grammar[symbol];
-        let lengths = |bytes: bool| {
-            let least = if bytes { rule.min_len } else { rule.min_len.div_ceil(4) };
-            (Some(least.into()), (rule.max_len != UNBOUNDED).then_some(rule.max_len.into()))
-        };
         let (value, (low, high)) = match unknown {
-            Unknown::View(View::Value(codec), _) => {
-                (name, codec.range(rule.max_len, rule.first.contains(b'-')))
-            }
-            Unknown::View(View::Length(unit), _) => (name, lengths(unit == Unit::Bytes)),
-            Unknown::View(View::Count(_), _) => (name, (Some(0), None)),
+            Unknown::View(view, _) => (name, view.interval(grammar, symbol)),
             Unknown::Text(_) => {
                 let language = grammar.dfa(symbol).and_then(|dfa| regex(dfa, grammar.binary));
                 self.assertions.extend(language.map(|language| format!("(str.in_re {name} {language})")));
-                (format!("(str.len {name})"), lengths(grammar.binary))
+                let unit = if grammar.binary { Unit::Bytes } else { Unit::CodePoints };
+                (format!("(str.len {name})"), View::Length(unit).interval(grammar, symbol))
             }
         };
         self.assertions.extend(low.map(|low| format!("(<= {} {value})", number(&low.into()))));

@@ -1,0 +1,159 @@
+//! The search of "Input Invariants": a queue of constraints with open trees, and rules that rewrite them.
+//!
+//! The paper's rules for models, insertion and finishing take a few of many successors. Here those samples are
+//! *extras*: the state that they came from also stays, to be split one step at a time. The states that descend
+//! from the start by such lossless steps alone are *exact*, and between them they stand for every solution.
+//! So when no exact state is left, and none was dropped, all solutions have been seen.
+
+mod cost;
+mod matching;
+mod queue;
+mod refute;
+mod rules;
+mod state;
+
+use std::time::Instant;
+
+pub(crate) use cost::Weights;
+
+use super::{Draft, Language};
+use crate::constraint::Formula;
+use crate::tree::Tree;
+use cost::Costs;
+use queue::Queue;
+use refute::Refutations;
+use state::State;
+
+#[derive(Clone, Copy)]
+pub(crate) struct SearchOptions {
+    pub weights: Weights,
+    /// The length of the paths whose coverage the cost rewards.
+    pub k: usize,
+    /// Samples for each state whose leaves no constraint speaks of.
+    pub free_instantiations: usize,
+    /// Samples for each state that has atoms to solve.
+    pub smt_instantiations: usize,
+}
+
+impl Default for SearchOptions {
+    fn default() -> Self {
+        Self { weights: Weights::default(), k: 3, free_instantiations: 10, smt_instantiations: 10 }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub(crate) enum Progress {
+    /// The draft's tree is a solution, perhaps one seen before.
+    Solution,
+    Working,
+    /// Every solution has been seen.
+    Exhausted,
+}
+
+pub(crate) struct Search<'a> {
+    language: &'a Language,
+    options: SearchOptions,
+    start: State<'a>,
+    queue: Queue<'a>,
+    costs: Costs,
+    refutations: Refutations,
+    /// Closed trees that have yet to pass the evaluator.
+    finished: Vec<Tree>,
+    /// Where in the plan the formula stands that last ended a state.
+    pub resisted: Option<usize>,
+    /// For each rule, how often it applied.
+    #[cfg(test)]
+    pub applied: std::collections::BTreeMap<&'static str, usize>,
+}
+
+impl<'a> Search<'a> {
+    /// Looks for the valid completions of `tree`, or for any valid input if there is no tree.
+    pub fn new(language: &'a Language, options: SearchOptions, tree: Option<Tree>) -> Self {
+        let tree = tree.unwrap_or_else(|| Tree::open(language.syntax.start));
+        let formulas = language.plan.constraints.iter().map(|constraint| &constraint.formula);
+        Self::from_state(language, options, State::new(tree, formulas))
+    }
+
+    fn from_state(language: &'a Language, options: SearchOptions, start: State<'a>) -> Self {
+        let mut queue = Queue::default();
+        queue.push(start.clone(), 0.0);
+        Self {
+            costs: Costs::new(language, &options),
+            refutations: Refutations::default(),
+            finished: Vec::new(),
+            resisted: None,
+            #[cfg(test)]
+            applied: Default::default(),
+            language,
+            options,
+            start,
+            queue,
+        }
+    }
+
+    /// Does a little work: checks one finished tree, or takes one state to its next fork.
+    pub fn step(&mut self, draft: &mut Draft) -> Progress {
+        if let Some(tree) = self.finished.pop() {
+            return self.accept(draft, &tree);
+        }
+        if self.queue.is_exhausted() {
+            return Progress::Exhausted;
+        }
+        match self.queue.pop() {
+            Some(state) => rules::apply(self, draft, state),
+            None => self.queue.push(State { exact: false, ..self.start.clone() }, 0.0),
+        }
+        Progress::Working
+    }
+
+    /// The first solution, if `steps` suffice to find it.
+    pub fn first_solution(&mut self, draft: &mut Draft, steps: usize, deadline: Option<Instant>) -> bool {
+        let in_time = |_: &usize| deadline.is_none_or(|deadline| Instant::now() < deadline);
+        (0..steps)
+            .take_while(in_time)
+            .map(|_| self.step(draft))
+            .find(|progress| *progress != Progress::Working)
+            == Some(Progress::Solution)
+    }
+
+    /// Starts again, now spending time on proofs that parts of the formula can never hold.
+    pub fn start_refuting(&mut self) {
+        self.refutations.enabled = true;
+        self.queue = Queue::default();
+        self.queue.push(self.start.clone(), 0.0);
+    }
+
+    /// No rule is trusted: a tree is a solution when the evaluator says so.
+    fn accept(&mut self, draft: &mut Draft, tree: &Tree) -> Progress {
+        draft.load_unknown(tree);
+        match draft.verify(self.language) {
+            Some(true) => {
+                self.costs.note_solution(tree);
+                return Progress::Solution;
+            }
+            Some(false) => {}
+            None => self.queue.lossy = true,
+        }
+        Progress::Working
+    }
+
+    fn enqueue(&mut self, draft: &mut Draft, state: State<'a>) {
+        let cost = self.costs.of(&state, draft.rng());
+        self.queue.push(state, cost);
+    }
+
+    fn blame(&mut self, formula: &Formula) {
+        let holds = |whole: &Formula| {
+            let mut found = false;
+            whole.walk(&mut |part| found |= std::ptr::eq(part, formula));
+            found
+        };
+        self.resisted = self
+            .language
+            .plan
+            .constraints
+            .iter()
+            .position(|constraint| holds(&constraint.formula))
+            .or(self.resisted);
+    }
+}

@@ -1,0 +1,94 @@
+//! Existential quantifiers, with or without a match expression.
+
+use super::expand::{expansions, oldest};
+use super::{Draft, Search, State, Step};
+use crate::constraint::Quantifier;
+use crate::generate::Generator;
+use crate::solve::Language;
+use crate::solve::search::state::Goal;
+use crate::tree::{NodeId, Tree};
+
+/// Insertions that are tried of each kind.
+const INSERTIONS: usize = 2;
+
+/// **Match exists** gives a state for each match, and **tree insertion** one for each of a few new nodes.
+/// A witness may also be yet to come below an open leaf, so that is expanded too.
+pub(super) fn match_or_insert<'a>(search: &mut Search<'a>, draft: &mut Draft, state: &mut State<'a>) -> Step {
+    let found =
+        state.goals.iter().enumerate().find_map(|(index, goal)| Some((index, goal.quantifier(true)?)));
+    let Some((index, exists)) = found else { return Step::NotApplicable };
+    let (language, goal) = (search.language, state.goals[index].clone());
+    let matches = state.matches(language, draft, &goal, exists);
+    let mut successors = Vec::new();
+    for (_, body) in
+        matches.fresh.iter().filter(|(_, body)| state.truth(language, draft, body) != Some(false))
+    {
+        let mut next = state.fork();
+        next.goals[index] = body.clone();
+        successors.push(next);
+    }
+    if !state.sampled && !exists.only_scope {
+        let inserted = (0..3 * INSERTIONS)
+            .filter_map(|attempt| insert(language, draft, state, index, exists, attempt % 3));
+        successors.extend(inserted);
+    }
+    if let Some(leaf) = oldest(state, matches.blocking.into_iter()).filter(|_| state.exact) {
+        // The matches that are there have their own states. Insertion is the quicker way, so these can wait.
+        matches.fresh.iter().for_each(|(key, _)| _ = state.record(*key));
+        state.sampled = true;
+        successors.extend(expansions(language, draft, state, leaf));
+    }
+    if successors.is_empty() {
+        search.blame(goal.formula);
+    }
+    successors.into_iter().for_each(|next| search.enqueue(draft, next));
+    Step::Consumed
+}
+
+/// Inserts a tree for the goal at `index`: at an open leaf, beside a node, or around one.
+fn insert<'a>(
+    language: &Language,
+    draft: &mut Draft,
+    state: &State<'a>,
+    index: usize,
+    exists: &'a Quantifier,
+    kind: usize,
+) -> Option<State<'a>> {
+    let (syntax, goal) = (&language.syntax, &state.goals[index]);
+    let mut placed = None;
+    let mut next = state.edited(draft, |draft| {
+        state.bind(language, draft, goal);
+        let (scope, hints) = (draft.state.nodes[exists.scope], draft.hints(exists));
+        let fits = |tree: &Tree, site: NodeId| hints.iter().all(|hint| hint.allows(tree, site));
+        let pattern = draft.generator.rng.pick(&exists.patterns);
+        let mut write = |generator: &mut Generator| {
+            pattern.is_some_and(|pattern| generator.instance(syntax, exists, pattern))
+        };
+        placed = match kind {
+            0 => draft
+                .overwrite_site(language, scope, exists.symbol, |tree, site| {
+                    tree[site].is_open() && fits(tree, site)
+                })
+                .and_then(|site| draft.overwrite_at(language, site, exists.symbol, 0, &mut write)),
+            1 => draft
+                .insertion_site(language, scope, exists.symbol, true, fits)
+                .and_then(|site| draft.insert_at(language, site, exists.symbol, 0, &mut write)),
+            _ => draft
+                .enclosure_site(language, scope, exists.symbol)
+                .and_then(|site| draft.enclose_at(language, site, exists.symbol)),
+        };
+        placed.is_some()
+    })?;
+    draft.state.forget();
+    let (_, body): (_, Goal<'a>) =
+        next.matches_among(language, draft, goal, exists, placed?..placed? + 1).fresh.pop()?;
+    next.bind(language, draft, goal);
+    let in_scope = next.tree().contains(draft.state.nodes[exists.scope], placed?);
+    if !in_scope || next.truth(language, draft, &body) == Some(false) {
+        return None;
+    }
+    // The original constraint again: new nodes may be subject to quantifiers that were eliminated.
+    next.goals[index] = body;
+    next.goals.append(&mut next.retired);
+    Some(State { exact: false, ..next })
+}
