@@ -2,8 +2,8 @@
 
 use std::collections::VecDeque;
 
-use super::{Grammar, Guard, Item, Rule, Symbol, UNBOUNDED, components};
-use crate::automaton::ByteSet;
+use super::{Alt, Grammar, Guard, Item, Rule, Symbol, UNBOUNDED, components};
+use crate::automaton::{ByteSet, DEAD};
 use crate::base::Fault;
 
 /// The longest that a rule's shortest text may be.
@@ -44,17 +44,38 @@ impl Grammar {
         if rule.min_len != UNBOUNDED && rule.min_len > MAX_MIN_LEN {
             return fault(format!("the shortest text of `{}` has more than {MAX_MIN_LEN} bytes", rule.name));
         }
+        if rule.ordered && rule.alts.iter().rev().skip(1).any(|alt| self.can_be_just(alt, symbol)) {
+            return fault(format!("an alternative of this ordered choice can be `{}` and nothing more, so it would claim every text", rule.name));
+        }
         for guard in &rule.guards {
             let (needed, role) = match *guard {
                 Guard::Longest => (symbol, "a `@longest` rule"),
                 Guard::Except(removed) => (removed, "what `-` subtracts"),
                 Guard::NotBefore(unwanted) => (unwanted, "what `!` forbids"),
             };
+            if matches!(guard, Guard::Except(_)) && rule.min_len != UNBOUNDED && self.dfa(symbol).is_some_and(|dfa| dfa.start() == DEAD) {
+                return fault("this subtraction leaves no text".into());
+            }
             if self.dfa(needed).is_none() {
                 return fault(format!("{role} must be regular, and small enough for an automaton"));
             }
         }
         Ok(())
+    }
+
+    /// Whether `alt` can derive `symbol` with no text around it.
+    fn can_be_just(&self, alt: &Alt, symbol: Symbol) -> bool {
+        let (mut open, mut seen) = (vec![alt], Vec::new());
+        while let Some(alt) = open.pop() {
+            let alone = alt.children.iter().filter(|&&child| self[child].min_len == alt.min_len && alt.min_len != UNBOUNDED);
+            for &child in alone.filter(|&&child| self[child].component == self[symbol].component) {
+                if !seen.contains(&child) {
+                    seen.push(child);
+                    open.extend(&self[child].alts);
+                }
+            }
+        }
+        seen.contains(&symbol)
     }
 
     /// Sums stop short of [`UNBOUNDED`], which only an unbounded part brings about.

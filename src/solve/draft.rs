@@ -108,7 +108,8 @@ impl Draft {
 
     /// Starts from a random tree.
     pub fn load_random(&mut self, language: &Language, slack: usize) {
-        self.generator.begin(0, 16);
+        let overdraft = self.rng().skewed(127);
+        self.generator.begin(0, overdraft);
         self.generator.expand(&language.syntax, language.syntax.start, slack);
         std::mem::swap(&mut self.tree, &mut self.generator.out.tree);
         self.dirty = u64::MAX;

@@ -1,22 +1,24 @@
-//! The states that wait: by cost, and, for those that only remain to be split, in turn.
+//! The states that wait: by cost, and, for those that are only kept so that nothing is missed, in turn.
 
 use std::collections::{BTreeMap, VecDeque};
 
 use super::state::State;
 
-/// For each of the two queues.
-const MAX_MEMORY: usize = 24 << 20;
-/// One step in this many goes to the sampled states while others wait, which keeps the search fair.
-const SPLIT_EVERY: u64 = 16;
+const MAX_MEMORY: usize = 48 << 20;
+/// One step in this many goes to the states that wait in turn, which keeps the search fair.
+const WAITING_EVERY: u64 = 8;
+/// Steps after which the search by cost starts over.
+const EPOCH: u64 = 509;
 
 #[derive(Default)]
 pub(super) struct Queue<'a> {
     /// By cost, whose bits sort as it does, and then the newest first.
     open: BTreeMap<(u64, u64), State<'a>>,
-    sampled: VecDeque<State<'a>>,
-    memory: [usize; 2],
+    waiting: VecDeque<State<'a>>,
+    memory: usize,
     exact: usize,
     clock: u64,
+    turns: u64,
     /// Some solutions may be stood for by no state.
     pub lossy: bool,
 }
@@ -29,39 +31,38 @@ impl<'a> Queue<'a> {
     pub fn push(&mut self, state: State<'a>, cost: f64) {
         self.clock += 1;
         self.exact += usize::from(state.exact);
-        self.memory[usize::from(state.sampled)] += state.memory();
+        self.memory += state.memory();
         if state.sampled {
-            self.sampled.push_back(state);
+            self.waiting.push_back(state);
         } else {
             self.open.insert((cost.max(0.0).to_bits(), !self.clock), state);
         }
-        while let Some(dropped) = self.overflow() {
+        while self.memory > MAX_MEMORY
+            && let Some(dropped) = self.waiting.pop_back().or_else(|| self.open.pop_last().map(|entry| entry.1))
+        {
             self.lossy |= self.leaving(dropped).exact;
         }
     }
 
-    fn overflow(&mut self) -> Option<State<'a>> {
-        match self.memory.map(|memory| memory > MAX_MEMORY) {
-            [true, _] => self.open.pop_last().map(|entry| entry.1),
-            [_, true] => self.sampled.pop_back(),
-            _ => None,
-        }
-    }
-
+    /// `None` asks for the start state again: samples differ each time, and one region must not get all the time.
     pub fn pop(&mut self) -> Option<State<'a>> {
-        self.clock += 1;
-        // Once a proof is out of reach, splitting is only worth its time when nothing else is left.
-        let split = self.open.is_empty() || (self.clock.is_multiple_of(SPLIT_EVERY) && !self.lossy);
-        let state = split
-            .then(|| self.sampled.pop_front())
-            .flatten()
-            .or_else(|| self.open.pop_first().map(|entry| entry.1))?;
+        self.turns += 1;
+        if self.turns.is_multiple_of(EPOCH) {
+            let (exact, extras): (BTreeMap<_, _>, _) = std::mem::take(&mut self.open).into_iter().partition(|(_, state)| state.exact && !self.lossy);
+            extras.into_values().for_each(|state| drop(self.leaving(state)));
+            // The exact states stay, but only get the turns of the sampled ones.
+            self.waiting.extend(exact.into_values());
+            return None;
+        }
+        let waiting_turn = self.turns.is_multiple_of(if self.lossy { 4 * WAITING_EVERY } else { WAITING_EVERY });
+        let waiting = (waiting_turn || (self.open.is_empty() && !self.turns.is_multiple_of(31))).then(|| self.waiting.pop_front());
+        let state = waiting.flatten().or_else(|| self.open.pop_first().map(|entry| entry.1))?;
         Some(self.leaving(state))
     }
 
     fn leaving(&mut self, state: State<'a>) -> State<'a> {
         self.exact -= usize::from(state.exact);
-        self.memory[usize::from(state.sampled)] -= state.memory();
+        self.memory -= state.memory();
         state
     }
 }
