@@ -1,1 +1,42 @@
+//! Property tests that need the crate's internals. Each oracle has its own data structures and no clever parts.
 
+mod brute_force;
+mod evaluation;
+mod formulas;
+mod parsing;
+mod plain;
+
+use crate::grammar::{Grammar, Item};
+use crate::tree::{ROOT, Tree};
+
+/// How many random cases to run: `usual`, times `PLEACH_TEST_SCALE` if that is set.
+fn cases(usual: u64) -> std::ops::Range<u64> {
+    0..usual * std::env::var("PLEACH_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap())
+}
+
+/// Asserts that each node is spelled by its alternative, so that the leaves print the tree's bytes.
+fn assert_well_formed(grammar: &Grammar, tree: &Tree, context: &str) {
+    assert_eq!(tree[ROOT].span(), 0..tree.bytes.len(), "{context}");
+    assert_eq!(tree[ROOT].size as usize, tree.nodes.len(), "{context}");
+    for (id, node) in (0..).zip(&tree.nodes) {
+        let rule = &grammar[node.symbol];
+        if rule.token {
+            assert_eq!(node.size, 1, "{context}");
+            continue;
+        }
+        let (mut at, mut child) = (node.start as usize, id + 1);
+        for item in &rule.alts[node.alt()].items {
+            match item {
+                Item::Text(text) => {
+                    assert!(tree.bytes[at..].starts_with(text), "node {id} of {context}");
+                    at += text.len();
+                }
+                Item::Rule(symbol) => {
+                    assert_eq!((tree[child].symbol, tree[child].start as usize), (*symbol, at), "{context}");
+                    (at, child) = (tree[child].end as usize, child + tree[child].size);
+                }
+            }
+        }
+        assert_eq!((at, child), (node.end as usize, id + node.size), "node {id} of {context}");
+    }
+}

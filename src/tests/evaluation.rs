@@ -1,0 +1,140 @@
+//! The fast evaluator against the plain one, on random formulas and after chains of edits.
+
+use super::formulas::Formula;
+use super::plain::{GRAMMAR, Node};
+use super::{assert_well_formed, cases};
+use crate::base::Rng;
+use crate::generate::Generator;
+use crate::parse::Parser;
+use crate::solve::{Budget, Draft, Language, Outcome};
+use crate::tree::{EDITED, NodeId, ROOT, Tree};
+use crate::{InvalidKind, Mutator, Spec};
+
+/// From a few nodes to enough for joins.
+const SEEDS: [&str; 5] =
+    ["a=1", "a=b;(c=2)", "b[1,a,];a=b", "a=1;(b=a;(c=b);c[]);b=12", "(a=b);(b=0;a[c,21,]);c=c"];
+const MAX_BYTES: usize = 48;
+
+/// Random constraints, and an input that satisfies them.
+struct Case {
+    formulas: Vec<Formula>,
+    source: String,
+    spec: Spec,
+    seed: &'static [u8],
+}
+
+impl Case {
+    fn new(number: u64) -> Self {
+        let rng = &mut Rng::new(number);
+        let seed = rng.pick(&SEEDS).unwrap().as_bytes();
+        let made_true = |it| if Node::parse(seed).satisfies(&it) { it } else { Formula::Not(it.into()) };
+        let formulas: Vec<Formula> = (0..=rng.below(2)).map(|_| made_true(Formula::random(rng))).collect();
+        let source = formulas.iter().map(|formula| format!("({formula})")).collect::<Vec<_>>().join(" and\n");
+        let spec = Spec::from_text(GRAMMAR, &source).unwrap_or_else(|error| panic!("{source}\n{error}"));
+        Self { formulas, source, spec, seed }
+    }
+
+    fn is_valid(&self, input: &[u8]) -> bool {
+        let tree = Node::parse(input);
+        self.formulas.iter().all(|formula| tree.satisfies(formula))
+    }
+}
+
+/// Edits of every kind that operators make: with and without kept nodes, in place and around a node.
+fn edit(language: &Language, draft: &mut Draft) {
+    let (syntax, nodes) = (&language.syntax, draft.tree.nodes.len());
+    let (node, kind, slack) =
+        (draft.rng().below(nodes) as NodeId, draft.rng().below(7), draft.rng().below(6));
+    if kind == 0 {
+        draft.remove(language, node, ROOT, EDITED);
+        return;
+    }
+    let (tree, generator, symbol) = (&draft.tree, &mut draft.generator, draft.tree[node].symbol);
+    generator.begin(EDITED, 4);
+    let written = match kind {
+        1 => generator.rng.choose(tree.find(ROOT, symbol)).map(|it| generator.out.copy(tree, it)).is_some(),
+        2 => generator
+            .rng
+            .choose(tree.find(node, symbol).skip(1))
+            .map(|it| generator.out.keep(tree, it))
+            .is_some(),
+        3 if syntax[symbol].recursive && !syntax[symbol].token => {
+            generator.around(syntax, symbol, symbol, slack, &mut |generator: &mut Generator| {
+                generator.out.keep(tree, node);
+                true
+            })
+        }
+        4 | 5 => generator.rng.pick(language.reshapes.of(tree, node)).is_some_and(|reshape| {
+            generator.reshaped(syntax, tree, node, reshape, |generator, _, child| {
+                generator.expand(syntax, child, slack);
+                true
+            })
+        }),
+        _ => {
+            generator.expand(syntax, symbol, slack);
+            true
+        }
+    };
+    if written {
+        draft.commit(language, node);
+    }
+}
+
+#[test]
+fn evaluators_agree_after_chains_of_edits() {
+    let (mut kept, mut broken) = (0, 0);
+    for number in cases(2000) {
+        let case = Case::new(number);
+        let language = case.spec.language();
+        let (mut draft, mut parent) = (Draft::new(language, number), Tree::default());
+        assert!(Parser::default().parse(&language.syntax, language.syntax.start, case.seed, &mut parent));
+        for _ in 0..30 {
+            draft.load_valid(&parent);
+            (0..=draft.rng().below(3)).for_each(|_| edit(language, &mut draft));
+            let input = draft.tree.bytes.clone();
+            let context =
+                format!("{}, from {}:\n{}", input.escape_ascii(), parent.bytes.escape_ascii(), case.source);
+            assert_well_formed(&language.syntax, &draft.tree, &context);
+
+            let valid = case.is_valid(&input);
+            let in_full = case.spec.check(&input).map_err(|why| why.kind());
+            assert_eq!(
+                in_full,
+                if valid { Ok(()) } else { Err(InvalidKind::Violated) },
+                "in full, {context}"
+            );
+            let outcome = draft.repair(language, Budget { edits: 0, ..Budget::generous(&draft.tree) });
+            let agrees =
+                if valid { outcome == Outcome::Intact } else { matches!(outcome, Outcome::Failed(_)) };
+            assert!(agrees, "{outcome:?} for {context}");
+
+            *if valid { &mut kept } else { &mut broken } += 1;
+            if valid && input.len() <= MAX_BYTES {
+                parent.copy_from(&draft.tree);
+                parent.clear_marks();
+            }
+        }
+    }
+    assert!(kept > 10_000 && broken > 3000, "{kept} chains kept validity, {broken} broke it");
+}
+
+#[test]
+fn the_plain_evaluator_accepts_the_mutants() {
+    let mut made = 0;
+    for number in cases(500) {
+        let case = Case::new(number);
+        let (mut mutator, mut parent) = (Mutator::new(&case.spec, number), case.seed.to_vec());
+        for _ in 0..20 {
+            let Some(mutant) = mutator.mutate(&parent, MAX_BYTES) else { break };
+            assert!(
+                case.is_valid(mutant),
+                "{}, from {}:\n{}",
+                mutant.escape_ascii(),
+                parent.escape_ascii(),
+                case.source
+            );
+            (parent, made) = (mutant.to_vec(), made + 1);
+        }
+    }
+    assert!(made > 8000, "only {made} mutants");
+}
