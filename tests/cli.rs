@@ -282,6 +282,8 @@ fn so_does_a_misused_extension() {
         (r#"<item> ::= ("a" ;"#, ";", "expected `)`"),
         (r#"<item> ::= "a" | "b" / "c""#, "/", "need brackets"),
         (r#"<item> ::= "a" ! ;"#, ";", "what must not follow"),
+        (r#"<item> ::= "b" | ("a" - "a")"#, r#""a""#, "leaves no text"),
+        (r#"<item> ::= <item> / "a""#, "<item>", "claim every text"),
         (r#"@longest <item> ::= "(" <item> ")" | "a""#, "<item>", "regular"),
         (r#"<item> ::= [a-z]+ - <nest>  <nest> ::= "a" <nest> "b" | "c""#, "[", "regular"),
     ];

@@ -87,7 +87,7 @@ const VIOLATING: [(&str, &str, &str); 4] = [
     ("xml", "<list><note>hornbeam</note><item>one</entry></list>", "hornbeam"),
     ("csv", "hornbeam,b,c\n1,2\n3,4,5\n", "hornbeam"),
     ("rest", "Hedges\n====\n\nPlant the hornbeam in a row.\n", "hornbeam"),
-    ("scriptsize-c", "int hornbeam=7;while(1){lime=2;}", "hornbeam"),
+    ("scriptsize-c", "int hornbeam = 7; while (1) { lime = 2; }", "hornbeam"),
 ];
 
 /// The same, for inputs that do not parse.

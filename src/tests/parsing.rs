@@ -15,12 +15,15 @@ fn short_inputs() -> impl Iterator<Item = Vec<u8>> {
     (1..64_usize).map(|bits| (0..bits.ilog2()).map(|place| b"ab"[bits >> place & 1]).collect())
 }
 
-/// The grammars that load. Any other must derive nothing.
+/// The grammars that load. Any other must derive nothing, or have a subtraction or an order that is senseless.
 fn grammars(dialect: Dialect, count: u64) -> impl Iterator<Item = (RandomGrammar, Spec)> {
     cases(count).filter_map(move |seed| {
         let grammar = RandomGrammar::new(&mut Rng::new(seed), dialect);
         let spec = Spec::from_text(&grammar.to_string(), "").inspect_err(|error| {
-            assert!(short_inputs().all(|input| !grammar.recognize(&input).accepted()), "{grammar}{error}");
+            let senseless =
+                ["leaves no text", "claim every text"].iter().any(|it| error.to_string().contains(it));
+            let is_empty = || short_inputs().all(|input| !grammar.recognize(&input).accepted());
+            assert!(senseless || is_empty(), "{grammar}{error}");
         });
         Some((grammar, spec.ok()?))
     })
@@ -70,7 +73,7 @@ fn parser_agrees(dialect: Dialect) {
 
 fn mutants_are_in_the_language(dialect: Dialect) {
     let mut made = 0;
-    for (grammar, spec) in grammars(dialect, 300) {
+    for (grammar, spec) in grammars(dialect, 500) {
         let (mut mutator, mut parent) = (Mutator::new(&spec, 1), Vec::new());
         for _ in 0..20 {
             let Some(mutant) = mutator.mutate(&parent, 10) else { break };
@@ -81,27 +84,21 @@ fn mutants_are_in_the_language(dialect: Dialect) {
     assert!(made > 2000, "only {made} mutants");
 }
 
-#[test]
-fn the_parser_agrees_on_plain_bnf() {
-    parser_agrees(Dialect::Plain);
+/// Makes both tests for each dialect.
+macro_rules! for_dialects {
+    ($($name:ident: $dialect:ident),*) => {$(
+        mod $name {
+            #[test]
+            fn the_parser_agrees_with_brute_force() {
+                super::parser_agrees(super::Dialect::$dialect);
+            }
+
+            #[test]
+            fn brute_force_accepts_the_mutants() {
+                super::mutants_are_in_the_language(super::Dialect::$dialect);
+            }
+        }
+    )*};
 }
 
-#[test]
-fn the_parser_agrees_on_groups_and_subtraction() {
-    parser_agrees(Dialect::Groups);
-}
-
-#[test]
-fn the_parser_agrees_on_ordered_choice() {
-    parser_agrees(Dialect::Ordered);
-}
-
-#[test]
-fn the_parser_agrees_on_lookahead_and_longest_match() {
-    parser_agrees(Dialect::Lookahead);
-}
-
-#[test]
-fn brute_force_accepts_the_mutants() {
-    mutants_are_in_the_language(Dialect::Plain);
-}
+for_dialects!(plain: Plain, groups: Groups, ordered: Ordered, lookahead: Lookahead);

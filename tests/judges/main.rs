@@ -133,6 +133,23 @@ const REST_BREACHES: &[(&str, &str)] = &[
     ("Nor is a title the same as a label", "Elm\n===\n\n.. _elm:\n\nSee elm_\n"),
 ];
 
+/// With many readings of one file, the search for a valid one would run out of steps instead.
+#[test]
+fn violating_files_are_not_undecided() {
+    for (name, before, after) in
+        [("xml", "<a>", "</b>"), ("scriptsize-c", "undeclared = 1;\n", ""), ("rest", "See no-label_\n\n", "")]
+    {
+        let spec = Spec::load(name).unwrap();
+        let inputs = descendants(&spec, &common::seeds(name), 300).into_iter();
+        let verdicts = inputs.map(|input| format!("{before}{}{after}", text(&input))).map(|input| {
+            let kind = spec.check(input.as_bytes()).unwrap_err().kind();
+            assert_ne!(kind, InvalidKind::Undecided, "{input:?}");
+            kind
+        });
+        assert!(verdicts.filter(|&kind| kind == InvalidKind::Violated).count() >= 20, "{name}");
+    }
+}
+
 /// These specs have no judge but Pleach's own parser and evaluator.
 #[test]
 fn mutants_of_the_benchmark_specs_pass_check() {
