@@ -93,6 +93,10 @@ impl RandomGrammar {
         Self((0..dice.rules).map(|index| dice.rule(index)).collect())
     }
 
+    pub fn alt_count(&self, rule: usize) -> usize {
+        self.0[rule].alts.len()
+    }
+
     /// For inputs of less than 32 bytes. Reads `/` as `|`: order removes parses, not texts.
     pub fn recognize<'a>(&'a self, input: &'a [u8]) -> Spans<'a> {
         self.fixpoint(input, None)
@@ -121,7 +125,7 @@ type Places = u32;
 
 /// Which rules derive which parts of one input.
 pub struct Spans<'a> {
-    grammar: &'a RandomGrammar,
+    pub grammar: &'a RandomGrammar,
     input: &'a [u8],
     /// The ends, by rule and start.
     known: Vec<Vec<Places>>,

@@ -35,7 +35,9 @@ fn assert_derivation(syntax: &Syntax, tree: &Tree, spans: &Spans<'_>, context: &
         let (rule, span) = (&syntax[node.symbol], node.span());
         let index = NAMES.iter().position(|name| **name == *rule.name).unwrap();
         assert!(spans.derives(index, span.start, span.end), "{} at {span:?} of {context}", rule.name);
-        if let Some(alt) = spans.forced_alt(index, span.start, span.end).filter(|_| !rule.token) {
+        // Repeated alternatives are merged, which renumbers the rest.
+        let as_written = !rule.token && rule.alts.len() == spans.grammar.alt_count(index);
+        if let Some(alt) = spans.forced_alt(index, span.start, span.end).filter(|_| as_written) {
             assert_eq!(node.alt(), alt, "{} at {span:?} of {context}", rule.name);
         }
     }
