@@ -35,6 +35,8 @@ mod spec;
 
 mod mutate;
 
+mod shrink;
+
 #[cfg(feature = "cli")]
 mod corpus;
 
@@ -51,4 +53,5 @@ mod tests;
 #[doc(hidden)]
 pub use cli::run_command;
 pub use mutate::Mutator;
+pub use predicate::Predicate;
 pub use spec::{Invalid, InvalidKind, Spec, SpecError};

@@ -45,6 +45,7 @@ pub(crate) struct Dfa {
     distance: Vec<u32>,
     start: State,
     extenders: ByteSet,
+    universal: bool,
 }
 
 impl Dfa {
@@ -52,7 +53,7 @@ impl Dfa {
     pub(super) fn explore<K: Hash + Eq + Clone>(
         alphabet: Alphabet,
         start: K,
-        step: impl Fn(&K, u8) -> K,
+        step: impl Fn(&K, u8) -> Option<K>,
         accepts: impl Fn(&K) -> bool,
     ) -> Option<Self> {
         let classes = alphabet.classes();
@@ -63,7 +64,7 @@ impl Dfa {
             distance.push(if accepts(&key) { 0 } else { u32::MAX });
             for class in &classes {
                 let fresh = numbers.len() as State + 1;
-                table.push(*numbers.entry(step(&key, class[0])).or_insert_with_key(|next| {
+                table.push(*numbers.entry(step(&key, class[0])?).or_insert_with_key(|next| {
                     open.push_back(next.clone());
                     fresh
                 }));
@@ -72,11 +73,21 @@ impl Dfa {
                 return None;
             }
         }
-        let mut dfa = Self { alphabet, classes, table, distance, start: 1, extenders: ByteSet::default() };
+        let mut dfa = Self {
+            alphabet,
+            classes,
+            table,
+            distance,
+            start: 1,
+            extenders: ByteSet::default(),
+            universal: false,
+        };
         dfa.cut_dead_ends();
         let extends =
             |&byte: &u8| dfa.states().any(|state| dfa.accepts(state) && dfa.step(state, byte) != DEAD);
         dfa.extenders = (0..=255).filter(extends).collect();
+        let successors = || dfa.states().skip(1).flat_map(|state| dfa.row(state));
+        dfa.universal = dfa.accepts(dfa.start) && successors().all(|&next| dfa.accepts(next));
         Some(dfa)
     }
 
@@ -105,7 +116,7 @@ impl Dfa {
     pub fn combine(&self, other: &Self, keep: impl Fn(bool, bool) -> bool) -> Option<Self> {
         let mut alphabet = self.alphabet.clone();
         alphabet.refine(|byte| other.alphabet.0[usize::from(byte)]);
-        let step = |&(a, b): &(State, State), byte| (self.step(a, byte), other.step(b, byte));
+        let step = |&(a, b): &(State, State), byte| Some((self.step(a, byte), other.step(b, byte)));
         Self::explore(alphabet, (self.start, other.start), step, |&(a, b)| {
             keep(self.accepts(a), other.accepts(b))
         })
@@ -150,7 +161,12 @@ impl Dfa {
 
     #[inline]
     pub fn matches(&self, text: &[u8]) -> bool {
-        self.accepts(self.run(self.start, text))
+        self.universal || self.accepts(self.run(self.start, text))
+    }
+
+    #[inline]
+    pub fn accepts_anything(&self) -> bool {
+        self.universal
     }
 
     /// Whether all bytes of all its texts are `allowed`.

@@ -1,5 +1,7 @@
 //! Nondeterministic automata, built by joining states, and their subset construction.
 
+use std::cell::Cell;
+
 use regex_syntax::utf8::Utf8Sequences;
 
 use super::ByteSet;
@@ -7,6 +9,8 @@ use super::dfa::{Alphabet, DEAD, Dfa};
 use crate::base::Set;
 
 const MAX_STATES: usize = 200_000;
+/// About a fifth of a second.
+const MAX_WORK: usize = 3_000_000;
 
 #[derive(Default, Clone)]
 struct Node {
@@ -91,9 +95,12 @@ impl Nfa {
         let mut alphabet = Alphabet::new();
         let sets: Set<ByteSet> = self.nodes.iter().flat_map(|node| &node.steps).map(|step| step.0).collect();
         sets.iter().for_each(|set| alphabet.refine(|byte| u8::from(set.contains(byte))));
+        let work = Cell::new(0);
         let step = |states: &Vec<usize>, byte| {
             let steps = states.iter().flat_map(|&state| &self.nodes[state].steps);
-            self.closure(steps.filter(|step| step.0.contains(byte)).map(|step| step.1).collect())
+            let next = self.closure(steps.filter(|step| step.0.contains(byte)).map(|step| step.1).collect());
+            work.set(work.get() + 1 + states.len() / 8 + next.len());
+            (work.get() < MAX_WORK).then_some(next)
         };
         Dfa::explore(alphabet, self.closure(vec![Self::START]), step, |states| states.contains(&Self::END))
     }

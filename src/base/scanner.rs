@@ -17,6 +17,12 @@ impl<'a> Scanner<'a> {
         Self { text, at: 0, depth: 0 }
     }
 
+    /// The scanner, moved past `token`.
+    pub fn after(mut self, token: &str) -> Self {
+        self.eat_here(token);
+        self
+    }
+
     pub fn rest(&self) -> &'a str {
         &self.text[self.at..]
     }

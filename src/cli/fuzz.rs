@@ -41,10 +41,11 @@ impl Fuzz {
         let mut folder =
             OutputFolder::create(&self.output_dir).map_err(Failure::io(format!("create {shown}")))?;
         self.solver.run(&spec, |tree| {
+            let input = tree.wire(&spec.language().syntax);
             let mut attempt = || {
                 let file = tempfile::Builder::new().suffix(&self.ending).tempfile()?;
-                std::fs::write(&file, &tree.bytes)?;
-                let number = folder.add("_input.txt", &tree.bytes)?;
+                std::fs::write(&file, &input)?;
+                let number = folder.add("_input.txt", &input)?;
                 let status = Command::new("sh")
                     .args(["-c", &script])
                     .env("PLEACH_INPUT", file.path())

@@ -49,7 +49,7 @@ impl SpecArguments {
         if sources.grammars.is_empty() {
             return Err(Failure::usage("no grammar: give --spec, a .bnf file or --grammar"));
         }
-        let spec = Spec::compile(sources)?;
+        let spec = Spec::compile(sources, &crate::host::plugin::from_environment()?)?;
         spec.warnings().iter().for_each(|warning| eprintln!("{warning}"));
         Ok((spec, rest))
     }

@@ -173,7 +173,7 @@ impl Solve {
             if self.tree {
                 output.add(".json", write_json_tree(&spec, tree, self.pretty_print).as_bytes())
             } else {
-                output.add(".txt", &tree.bytes)
+                output.add(".txt", &tree.wire(&spec.language().syntax))
             }
         });
         output.finish().and(ending)

@@ -52,7 +52,9 @@ impl Resolver<'_> {
                 return Formula::combine((op == Op::And) == positive, parts);
             }
             Test::Term(Term::Apply(Op::Equal(_), ref args))
-                if let [Term::Node(a), Term::Node(b)] = **args =>
+                if let [Term::Node(a), Term::Node(b)] = **args
+                    && !self.is_layered(a)
+                    && !self.is_layered(b) =>
             {
                 Test::SameText(a, b)
             }
@@ -115,7 +117,7 @@ impl Resolver<'_> {
     }
 
     /// A number, or a string that spells one.
-    fn number_argument(&mut self, arg: &Expr<'_>) -> Result<Term, Fault> {
+    pub(super) fn number_argument(&mut self, arg: &Expr<'_>) -> Result<Term, Fault> {
         match self.term(arg)? {
             (term, Sort::Int) => Ok(term),
             (Term::Text(text), _) if Codec::Decimal.decode(&text) >= Int::Small(0) => {

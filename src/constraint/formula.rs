@@ -2,7 +2,7 @@
 //!
 //! Invariant: negation stands only on atoms, and each variable has a slot of its own.
 
-use super::{Pattern, Term};
+use super::{Op, Pattern, Term, View};
 use crate::base::Span;
 use crate::grammar::{Grammar, Symbol};
 use crate::predicate::Structural;
@@ -157,6 +157,30 @@ impl Formula {
             Self::Atom(atom) => matches!(atom.test, Test::Structural(..)),
             Self::Trees(_) | Self::Ints(_) => false,
         }
+    }
+}
+
+impl Atom {
+    /// For an equation between a field and something computed from a size, a place or a checksum: those two.
+    pub fn field(&self) -> Option<(&Term, &Term)> {
+        let Test::Term(Term::Apply(Op::Equal(_), sides)) = &self.test else { return None };
+        let is_computed = |term: &Term| {
+            let mut found = false;
+            term.walk(&mut |part| {
+                found |= matches!(
+                    part,
+                    Term::View(View::Length(_) | View::Count(_), _)
+                        | Term::Apply(Op::Measure(_) | Op::Offset | Op::Checksum(_) | Op::Hash(_), _)
+                );
+            });
+            found
+        };
+        [(&sides[0], &sides[1]), (&sides[1], &sides[0])].into_iter().find(|(field, other)| match field {
+            Term::View(View::Value(_), slot) | Term::Node(slot) => {
+                self.positive && !other.mentions(*slot) && is_computed(other)
+            }
+            _ => false,
+        })
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::Sort::{self, Bool, Int, Regex, Text};
 use super::term::Op;
-use crate::predicate::{Codec, Unit};
+use crate::predicate::{Checksum, Codec, Hash, Unit};
 
 pub(super) struct Function {
     pub name: &'static str,
@@ -19,6 +19,10 @@ const fn fixed(name: &'static str, op: Op, parameters: &'static [Sort], result: 
 
 const fn many(name: &'static str, op: Op, parameters: &'static [Sort], result: Sort) -> Function {
     Function { name, op, parameters, variadic: true, result }
+}
+
+const fn number(name: &'static str, codec: Codec) -> Function {
+    fixed(name, Op::Decode(codec), &[Text], Int)
 }
 
 /// Under its SMT-LIB name first.
@@ -75,6 +79,24 @@ pub(super) const FUNCTIONS: &[Function] = &[
     fixed("byte_length", Op::Measure(Unit::Bytes), &[Text], Int),
     fixed("display_width", Op::Measure(Unit::Columns), &[Text], Int),
     fixed("fold_case", Op::FoldCase, &[Text], Text),
+    number("uint_be", Codec::Binary { big_endian: true, signed: false }),
+    number("uint_le", Codec::Binary { big_endian: false, signed: false }),
+    number("int_be", Codec::Binary { big_endian: true, signed: true }),
+    number("int_le", Codec::Binary { big_endian: false, signed: true }),
+    number("uleb128", Codec::Leb128 { signed: false }),
+    number("sleb128", Codec::Leb128 { signed: true }),
+    number("octal", Codec::Padded(8)),
+    number("decimal", Codec::Padded(10)),
+    number("hexadecimal", Codec::Padded(16)),
+    fixed("crc32", Op::Checksum(Checksum::Crc32), &[Text], Int),
+    fixed("adler32", Op::Checksum(Checksum::Adler32), &[Text], Int),
+    fixed("internet_checksum", Op::Checksum(Checksum::Internet), &[Text], Int),
+    fixed("byte_sum", Op::Checksum(Checksum::ByteSum), &[Text], Int),
+    fixed("md5", Op::Hash(Hash::Md5), &[Text], Text),
+    fixed("sha1", Op::Hash(Hash::Sha1), &[Text], Text),
+    fixed("sha256", Op::Hash(Hash::Sha256), &[Text], Text),
+    fixed("to_hex", Op::ToHex, &[Text], Text),
+    fixed("from_hex", Op::FromHex, &[Text], Text),
 ];
 
 /// Functions that typing rewrites into others.

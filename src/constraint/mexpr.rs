@@ -99,12 +99,14 @@ fn binding(text: &[u8]) -> Option<(&str, &str, &[u8])> {
     is_name.then_some((name, variable, &rest[end + 1..]))
 }
 
+type Patterns = Rc<Vec<Pattern>>;
+
 /// Parses a sequence of pieces top-down, in all ways.
 struct Deriver<'a> {
     syntax: &'a Syntax,
     pieces: &'a [Piece],
     /// `None` while it is being derived.
-    known: Map<(Symbol, usize, usize), Option<Rc<Vec<Pattern>>>>,
+    known: Map<(Symbol, usize, usize), Option<Patterns>>,
     depth: usize,
     steps: usize,
     /// How often a cycle was cut; what was derived meanwhile may be incomplete.
@@ -112,7 +114,7 @@ struct Deriver<'a> {
 }
 
 impl Deriver<'_> {
-    fn derive(&mut self, symbol: Symbol, from: usize, to: usize) -> Rc<Vec<Pattern>> {
+    fn derive(&mut self, symbol: Symbol, from: usize, to: usize) -> Patterns {
         if let Some(known) = self.known.get(&(symbol, from, to)) {
             self.cuts += usize::from(known.is_none());
             return known.clone().unwrap_or_default();

@@ -1,8 +1,10 @@
 //! ISLa constraints: read them, remove the sugar, check them against the grammar, and compile them to a plan.
 
 mod atoms;
+mod directives;
 mod formula;
 mod functions;
+mod library;
 mod mexpr;
 mod paths;
 mod pattern;
@@ -13,8 +15,9 @@ mod resolve;
 mod term;
 mod typing;
 
+pub(crate) use directives::Directive;
 pub(crate) use formula::{Atom, Formula, IntQuantifier, Join, Key, Quantifier, START, Slot, Test, Variable};
 pub(crate) use pattern::{Pattern, Shape};
-pub(crate) use plan::Plan;
+pub(crate) use plan::{LAYERS_BIT, Plan};
 pub(crate) use regex::{Operands, automaton};
 pub(crate) use term::{Op, Sort, Term, View};

@@ -1,13 +1,19 @@
 //! The plan: all constraints of a spec, with what evaluation needs to know to do little.
 
+use std::sync::Arc;
+
+use super::directives::{self, Directive};
 use super::read::{self, Expr, Kind};
 use super::resolve::Resolver;
-use super::{Formula, Join, Key, Op, Quantifier, START, Shape, Slot, Sort, Term, Test, Variable, View};
+use super::{Atom, Formula, Join, Key, Op, Quantifier, START, Shape, Slot, Sort, Term, Test, Variable, View};
 use crate::base::{Source, Span};
 use crate::grammar::{Grammar, Symbol};
 use crate::parse::Syntax;
-use crate::predicate::Structural;
+use crate::predicate::{Codec, Predicate, Structural};
 use crate::tree::Watchers;
+
+/// The watcher that keeps the carriers of layers in step with their contents.
+pub(crate) const LAYERS_BIT: u64 = 1;
 
 /// One conjunct at the top of a file.
 pub(crate) struct Constraint {
@@ -28,21 +34,31 @@ pub(crate) struct Plan {
     pub seen: Vec<bool>,
     /// The symbols whose children a constraint can see.
     pub opened: Vec<bool>,
+    /// By symbol: how some constraint reads its nodes as numbers.
+    pub codecs: Vec<Option<Codec>>,
+    /// By symbol: its nodes are computed from others, so an edit there would only be undone.
+    pub computed: Vec<bool>,
+    pub directives: Vec<Directive>,
+    pub predicates: Arc<[Arc<dyn Predicate>]>,
     /// Rendered, ready to print.
     pub warnings: Vec<String>,
 }
 
 impl Plan {
     /// The error is rendered, ready to print.
-    pub fn compile(syntax: &Syntax, sources: &[Source]) -> Result<Self, String> {
-        let mut resolver = Resolver::new(syntax);
+    pub fn compile(
+        syntax: &Syntax,
+        sources: &[Source],
+        predicates: &[Arc<dyn Predicate>],
+    ) -> Result<Self, String> {
+        let mut resolver = Resolver::new(syntax, predicates);
         let (mut constraints, mut warnings) = (Vec::new(), Vec::new());
         for (index, source) in sources.iter().enumerate() {
             let file = read::file(&source.text).map_err(|fault| source.error(&fault))?;
-            resolver.begin(file.constant.as_ref()).map_err(|fault| source.error(&fault))?;
+            resolver.begin(&file).map_err(|fault| source.error(&fault))?;
             for expr in file.formula.iter().flat_map(conjuncts) {
                 let formula = resolver.closed(expr).map_err(|fault| source.error(&fault))?;
-                let bit = 1 << constraints.len().min(63);
+                let bit = 2 << constraints.len().min(62);
                 constraints.push(Constraint {
                     local: is_local(&formula),
                     formula,
@@ -61,10 +77,21 @@ impl Plan {
             watchers: Watchers { presence: vec![0; symbols], content: vec![0; symbols] },
             seen: vec![false; symbols],
             opened: vec![false; symbols],
+            codecs: vec![None; symbols],
+            computed: vec![false; symbols],
+            directives: Vec::new(),
+            predicates: predicates.into(),
             warnings,
         };
+        for symbol in syntax.symbols() {
+            if let Some(layer) = syntax[symbol].layer {
+                plan.read(symbol, LAYERS_BIT);
+                plan.computed[layer.piece.index()] = true;
+            }
+        }
         for constraint in &constraints {
             constraint.formula.walk(&mut |formula| plan.watch(syntax, formula, constraint.bit));
+            directives::collect(syntax, &constraint.formula, &mut Vec::new(), &[], &mut plan.directives);
         }
         Ok(Self { constraints, ..plan })
     }
@@ -76,6 +103,12 @@ impl Plan {
     }
 
     fn watch(&mut self, grammar: &Grammar, formula: &Formula, bit: u64) {
+        if let Some((field, value)) = formula.as_atom().and_then(Atom::field) {
+            let mut settable = false;
+            value.walk(&mut |part| settable |= matches!(part, Term::View(..)));
+            let symbol = self.symbol(field.slot().unwrap_or_default());
+            self.computed[symbol.index()] |= !settable;
+        }
         match formula {
             Formula::Trees(quantifier) => {
                 self.see(quantifier.symbol, bit);
@@ -110,7 +143,19 @@ impl Plan {
                 }
                 Test::Term(term) => term.walk(&mut |part| match *part {
                     Term::View(View::Count(counted), _) => self.see(counted, bit),
+                    Term::View(View::Value(codec), slot) => {
+                        let symbol = self.symbol(slot);
+                        self.codecs[symbol.index()] = Some(codec);
+                        self.read(symbol, bit);
+                    }
                     Term::View(_, slot) | Term::Node(slot) => self.read(self.symbol(slot), bit),
+                    Term::Apply(Op::Acyclic(it), _) => {
+                        [it.definition, it.name, it.reference].into_iter().for_each(|symbol| {
+                            self.see(symbol, bit);
+                            self.read(symbol, bit);
+                        })
+                    }
+                    Term::Apply(Op::Offset | Op::Span | Op::Blank, _) => self.read(grammar.start, bit),
                     _ => {}
                 }),
             },
@@ -147,11 +192,19 @@ fn is_local(formula: &Formula) -> bool {
     outer.body.walk(&mut |part| {
         local &= match part {
             Formula::Trees(inner) => inner.scope != START,
-            Formula::Atom(atom) => !atom.nodes.contains(&START),
+            Formula::Atom(atom) => !atom.nodes.contains(&START) && !reads_offset(atom),
             _ => true,
         };
     });
     local
+}
+
+fn reads_offset(atom: &Atom) -> bool {
+    let mut found = false;
+    if let Test::Term(term) = &atom.test {
+        term.walk(&mut |part| found |= matches!(part, Term::Apply(Op::Offset, _)));
+    }
+    found
 }
 
 /// An `exists` needs an instance where an equation holds; a `forall` with "or they differ" fails only at one.
@@ -169,7 +222,7 @@ pub(super) fn find_join(quantifier: &Quantifier) -> Option<Join> {
         };
         let [a, b] = sides.map(|text| {
             match atom.nodes.iter().filter(|&&slot| text.mentions(slot)).collect::<Vec<_>>()[..] {
-                [&slot] => Some(Key { slot, text }),
+                [&slot] if !uses_places(&text) => Some(Key { slot, text }),
                 _ => None,
             }
         });
@@ -180,4 +233,10 @@ pub(super) fn find_join(quantifier: &Quantifier) -> Option<Join> {
             _ => None,
         }
     })
+}
+
+fn uses_places(term: &Term) -> bool {
+    let mut found = false;
+    term.walk(&mut |part| found |= matches!(part, Term::Place(_)));
+    found
 }

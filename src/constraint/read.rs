@@ -1,5 +1,7 @@
 //! The syntax of `.isla` files. Formulas and terms are read as one kind of expression; sorts come later.
 
+use std::rc::Rc;
+
 use super::functions;
 use crate::base::{Fault, Int, Scanner, Span};
 
@@ -48,7 +50,15 @@ pub(super) struct Path<'a> {
 pub(super) struct File<'a> {
     /// The name and type that `const` gives to the whole input.
     pub constant: Option<(Word<'a>, Word<'a>)>,
+    pub definitions: Vec<Rc<Definition<'a>>>,
     pub formula: Option<Expr<'a>>,
+}
+
+/// `define name(a, b) := term;`
+pub(super) struct Definition<'a> {
+    pub name: Word<'a>,
+    pub parameters: Vec<Word<'a>>,
+    pub body: Expr<'a>,
 }
 
 pub(super) fn file(text: &str) -> Result<File<'_>, Fault> {
@@ -60,9 +70,13 @@ pub(super) fn file(text: &str) -> Result<File<'_>, Fault> {
         constant = Some((name, reader.nonterminal()?));
         reader.scanner.expect(";")?;
     }
+    let mut definitions = Vec::new();
+    while reader.keyword(&["define"]).is_some() {
+        definitions.push(reader.definition()?.into());
+    }
     let formula = reader.scanner.clone().peek().map(|_| reader.formula()).transpose()?;
     match reader.scanner.peek() {
-        None => Ok(File { constant, formula }),
+        None => Ok(File { constant, definitions, formula }),
         Some(_) => Err(reader.scanner.expected("an operator such as `and`, or the end of the file")),
     }
 }
@@ -114,6 +128,18 @@ impl<'a> Reader<'a> {
 
     fn call(&self, start: usize, name: Word<'a>, args: Vec<Expr<'a>>) -> Expr<'a> {
         Expr { span: start..self.scanner.at, kind: Kind::Call(name, args) }
+    }
+
+    fn definition(&mut self) -> Result<Definition<'a>, Fault> {
+        let (name, mut parameters) = (self.name()?, Vec::new());
+        self.scanner.expect("(")?;
+        while self.scanner.peek() != Some(')') && (parameters.is_empty() || self.scanner.eat(",")) {
+            parameters.push(self.name()?);
+        }
+        self.scanner.expect(")")?;
+        self.scanner.expect(":=")?;
+        let body = self.formula()?;
+        self.scanner.expect(";").map(|()| Definition { name, parameters, body })
     }
 
     fn formula(&mut self) -> Result<Expr<'a>, Fault> {
@@ -281,8 +307,8 @@ impl<'a> Reader<'a> {
         }
         let is_head = |word: &Word<'_>| word.0 != "not" && functions::is_operator(word.0);
         let head = ahead.word().filter(is_head).filter(|word| {
-            !self.at_number()
-                && !(ahead.scanner.rest().starts_with('(') && word.0.starts_with(char::is_alphabetic))
+            let is_call = ahead.scanner.rest().starts_with('(') && word.0.starts_with(char::is_alphabetic);
+            !is_call && !self.at_number()
         });
         let Some(head) = head else { return Ok(self.formula()?.kind) };
         *self = ahead;

@@ -1,14 +1,18 @@
 //! From expressions to formulas: names become slots, and negation moves in to the atoms.
 
+use std::rc::Rc;
+use std::sync::Arc;
+
 use super::formula::Step;
-use super::read::{Binder, Expr, Kind, Word};
-use super::{Formula, IntQuantifier, Pattern, Quantifier, START, Slot, Variable, mexpr};
+use super::read::{Binder, Definition, Expr, File, Kind};
+use super::{Formula, IntQuantifier, Pattern, Quantifier, START, Slot, Sort, Term, Variable, mexpr};
 use crate::base::{Fault, Span};
 use crate::grammar::Symbol;
 use crate::parse::Syntax;
+use crate::predicate::Predicate;
 
-/// `iff` and `xor` double their operands, so a short file can ask for a great many.
-const MAX_PARTS: usize = 100_000;
+/// `iff`, `xor` and definitions can double their operands, so a short file can ask for a great many.
+const MAX_PARTS: usize = 1_000_000;
 
 /// A quantifier whose body is still being read: paths in the body add to it.
 #[derive(Default)]
@@ -32,22 +36,42 @@ pub(super) struct Resolver<'a> {
     pub names: Vec<(String, Slot)>,
     /// The nonterminals that stand free in this conjunct, in order of appearance.
     pub free: Vec<(String, Slot)>,
+    pub predicates: &'a [Arc<dyn Predicate>],
+    pub definitions: Vec<Rc<Definition<'a>>>,
+    /// How many of them may be called here.
+    pub visible_definitions: usize,
+    /// The parameters, other than nodes, of the definition that is being expanded.
+    pub constants: Vec<(String, (Term, Sort))>,
     pub parts: usize,
     pub warnings: Vec<Fault>,
 }
 
 impl<'a> Resolver<'a> {
-    pub fn new(syntax: &'a Syntax) -> Self {
-        let (variables, owners, pending, names, free, warnings) = Default::default();
-        let mut this = Self { syntax, variables, owners, pending, names, free, parts: 0, warnings };
+    pub fn new(syntax: &'a Syntax, predicates: &'a [Arc<dyn Predicate>]) -> Self {
+        let (variables, owners, pending, names, free, definitions, constants, warnings) = Default::default();
+        let mut this = Self {
+            syntax,
+            variables,
+            owners,
+            pending,
+            names,
+            free,
+            predicates,
+            definitions,
+            visible_definitions: 0,
+            constants,
+            parts: 0,
+            warnings,
+        };
         this.declare("start", Some(syntax.start), None);
         this
     }
 
     /// Begins a file, which may have its own name for the whole input.
-    pub fn begin(&mut self, constant: Option<&(Word<'_>, Word<'_>)>) -> Result<(), Fault> {
+    pub fn begin(&mut self, file: &File<'a>) -> Result<(), Fault> {
+        (self.definitions, self.visible_definitions) = (file.definitions.clone(), file.definitions.len());
         self.names = vec![("start".into(), START)];
-        if let Some(((name, _), (symbol, span))) = constant {
+        if let Some(((name, _), (symbol, span))) = &file.constant {
             if self.syntax.resolve(symbol, span)? != self.syntax.start {
                 return Err(Fault::new(
                     span.clone(),
@@ -78,14 +102,19 @@ impl<'a> Resolver<'a> {
         slot
     }
 
-    fn formula(&mut self, expr: &Expr<'_>, positive: bool) -> Result<Formula, Fault> {
-        self.parts += 1;
+    pub fn count_parts(&mut self, parts: usize, expr: &Expr<'_>) -> Result<(), Fault> {
+        self.parts += parts;
         if self.parts > MAX_PARTS {
             return Err(Fault::new(
                 expr.span.clone(),
                 format!("the constraints come to more than {MAX_PARTS} parts"),
             ));
         }
+        Ok(())
+    }
+
+    fn formula(&mut self, expr: &Expr<'_>, positive: bool) -> Result<Formula, Fault> {
+        self.count_parts(1, expr)?;
         match &expr.kind {
             Kind::Call((name, _), args) => match (*name, &args[..]) {
                 ("true" | "false", []) => Ok(Formula::constant((*name == "true") == positive)),

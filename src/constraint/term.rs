@@ -6,7 +6,7 @@ use super::Slot;
 use crate::automaton::Dfa;
 use crate::base::Int;
 use crate::grammar::Symbol;
-use crate::predicate::{Codec, Unit};
+use crate::predicate::{Checksum, Codec, Hash, References, Unit};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub(crate) enum Sort {
@@ -74,6 +74,23 @@ pub(crate) enum Op {
     Plus,
     Optional,
     Loop,
+    Checksum(Checksum),
+    Hash(Hash),
+    Offset,
+    Span,
+    Blank,
+    Justify {
+        right: bool,
+        crop: bool,
+    },
+    /// The decimal text of any integer.
+    Numeral,
+    ToHex,
+    FromHex,
+    ParsesAs(Symbol),
+    Acyclic(References),
+    /// By its index among the user's predicates.
+    Custom(usize),
 }
 
 #[derive(Clone, Debug)]
@@ -84,6 +101,8 @@ pub(crate) enum Term {
     /// The text of a node.
     Node(Slot),
     View(View, Slot),
+    /// A node as a place in the tree. A field can be solved for in a term that only blanks it or spans it.
+    Place(Slot),
     /// The value of an `int` variable.
     Number(Slot),
     /// A regular expression without variables, and its automaton.
@@ -102,7 +121,7 @@ impl Term {
 
     pub fn slot(&self) -> Option<Slot> {
         match self {
-            Self::Node(slot) | Self::View(_, slot) | Self::Number(slot) => Some(*slot),
+            Self::Node(slot) | Self::Place(slot) | Self::View(_, slot) | Self::Number(slot) => Some(*slot),
             _ => None,
         }
     }
@@ -110,6 +129,7 @@ impl Term {
     pub fn mentions(&self, slot: Slot) -> bool {
         match self {
             Self::Apply(_, args) => args.iter().any(|arg| arg.mentions(slot)),
+            Self::Place(_) => false,
             _ => self.slot() == Some(slot),
         }
     }

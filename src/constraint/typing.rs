@@ -2,6 +2,7 @@
 
 use super::atoms::PREDICATES;
 use super::functions::{self, FUNCTIONS, REWRITTEN};
+use super::library::LIBRARY;
 use super::read::{Expr, Kind, Word};
 use super::resolve::Resolver;
 use super::{Op, Sort, Term, View, regex};
@@ -44,7 +45,23 @@ impl Resolver<'_> {
     }
 
     pub(super) fn term(&mut self, expr: &Expr<'_>) -> Result<(Term, Sort), Fault> {
+        self.count_parts(1, expr)?;
         Ok(match &expr.kind {
+            Kind::Path(path)
+                if let Some((_, value)) =
+                    self.constants.iter().find(|it| it.0 == path.root.0 && path.steps.is_empty()) =>
+            {
+                let (value, mut parts) = (value.clone(), 0);
+                value.0.walk(&mut |_| parts += 1);
+                self.count_parts(parts, expr)?;
+                value
+            }
+            Kind::Call(name, args)
+                if let Some(expanded) =
+                    self.defined_call(name, args).or_else(|| self.library_call(name, args)) =>
+            {
+                expanded?
+            }
             Kind::Int(value) => (Term::Int(value.clone()), Sort::Int),
             Kind::Text(text) => (Term::Text(text[..].into()), Sort::Text),
             Kind::Path(path) => match self.variable(path)? {
@@ -66,8 +83,12 @@ impl Resolver<'_> {
 
     fn call(&mut self, (name, span): &Word<'_>, args: &[Expr<'_>]) -> Result<(Term, Sort), Fault> {
         let Some(function) = functions::find(name) else {
-            let predicates = PREDICATES.iter().map(|predicate| predicate.0);
-            let cause = if predicates.clone().any(|known| known == *name) {
+            let own = self.predicates.iter().map(|predicate| (predicate.name(), predicate.arity()));
+            let others: Vec<(&str, usize)> = LIBRARY.iter().copied().chain(own).collect();
+            let predicates = PREDICATES.iter().chain(&others).map(|predicate| predicate.0);
+            let cause = if let Some((_, arity)) = others.iter().find(|known| known.0 == *name) {
+                format!("`{name}` takes {arity} arguments, not {}", args.len())
+            } else if predicates.clone().any(|known| known == *name) {
                 format!("the predicate `{name}` cannot stand inside a term")
             } else {
                 let hint = suggestion(name, FUNCTIONS.iter().map(|function| function.name).chain(predicates));
@@ -118,6 +139,10 @@ impl Resolver<'_> {
         Ok(Term::Regex(term.into(), dfa.into()))
     }
 
+    pub(super) fn is_layered(&self, slot: super::Slot) -> bool {
+        self.variables[slot].symbol.is_some_and(|symbol| self.syntax[symbol].layered)
+    }
+
     pub(super) fn apply(&self, op: Op, mut args: Vec<Term>) -> Term {
         let op = match op {
             Op::Measure(Unit::CodePoints) if self.syntax.binary => Op::Measure(Unit::Bytes),
@@ -125,6 +150,8 @@ impl Resolver<'_> {
             other => other,
         };
         match (op, &mut args[..]) {
+            // The text of such a node follows from its content, so repair cannot set it.
+            (_, [Term::Node(slot)]) if self.is_layered(*slot) => Term::Apply(op, args.into()),
             (Op::Measure(unit), [Term::Node(slot)]) => Term::View(View::Length(unit), *slot),
             (Op::Decode(codec), [Term::Node(slot)]) => Term::View(View::Value(codec), *slot),
             (Op::Measure(unit), [Term::Text(text)]) => Term::Int(unit.measure(text).into()),

@@ -5,25 +5,29 @@
 
 mod explain;
 mod joins;
+mod lengths;
+mod library;
 mod linear;
 mod numbers;
 mod partial;
 mod strings;
 mod terms;
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
+use std::sync::Arc;
 
 use bumpalo::Bump;
 
 pub(crate) use explain::Witness;
+pub(crate) use lengths::{LengthScratch, Lengths};
 pub(crate) use linear::Line;
 pub(crate) use partial::Partial;
 pub(crate) use terms::Terms;
 
 use crate::base::Int;
 use crate::constraint::{Atom, Formula, Plan, Quantifier, Test};
-use crate::grammar::Grammar;
-use crate::predicate::Enclosing;
+use crate::parse::{Parser, Syntax};
+use crate::predicate::{Enclosing, Predicate};
 use crate::tree::{CHANGED, NodeId, ROOT, Tree};
 
 /// Below this many nodes a scan is quicker than building a table.
@@ -41,6 +45,8 @@ pub(crate) struct State {
     horizons: Vec<numbers::Horizon>,
     joins: joins::Joins,
     arena: Bump,
+    parser: RefCell<(Parser, Tree)>,
+    predicates: Arc<[Arc<dyn Predicate>]>,
 }
 
 impl State {
@@ -55,6 +61,8 @@ impl State {
             horizons: vec![numbers::Horizon::default(); slots],
             joins: joins::Joins::new(slots),
             arena: Bump::new(),
+            parser: RefCell::default(),
+            predicates: plan.predicates.clone(),
         }
     }
 
@@ -74,7 +82,7 @@ impl State {
 }
 
 pub(crate) struct Evaluator<'a> {
-    pub grammar: &'a Grammar,
+    pub grammar: &'a Syntax,
     pub tree: &'a Tree,
     pub state: &'a mut State,
 }
@@ -118,8 +126,18 @@ impl Evaluator<'_> {
     #[inline]
     pub fn terms(&mut self) -> Terms<'_> {
         self.state.arena.reset();
-        let State { nodes, numbers, arena, undecided, .. } = &*self.state;
-        Terms { tree: self.tree, nodes, numbers, arena, undecided, binary: self.grammar.binary }
+        let State { nodes, numbers, arena, undecided, parser, predicates, .. } = &*self.state;
+        Terms {
+            tree: self.tree,
+            nodes,
+            numbers,
+            arena,
+            undecided,
+            parser,
+            predicates,
+            syntax: self.grammar,
+            binary: self.grammar.binary,
+        }
     }
 
     /// Whether a true `formula` is so for a reason, not for want of anything to apply to.

@@ -2,10 +2,10 @@
 
 use super::Evaluator;
 use crate::automaton::DEAD;
-use crate::constraint::{Atom, Op, Slot, Sort, Term, Test, View};
+use crate::constraint::{Atom, Op, START, Slot, Sort, Term, Test, View};
 use crate::grammar::{Grammar, Symbol, UNBOUNDED};
 use crate::predicate::{Codec, Structural, Unit};
-use crate::tree::NodeId;
+use crate::tree::{NodeId, ROOT};
 
 /// The least and greatest value; `None` is no bound.
 pub(crate) type Interval = (Option<i128>, Option<i128>);
@@ -45,6 +45,7 @@ impl Partial<'_> {
         term.walk(&mut |part| {
             known &= match part {
                 Term::Number(slot) => !self.open_numbers.contains(slot),
+                Term::Place(_) => self.is_closed(START),
                 _ => part.slot().is_none_or(|slot| self.is_closed(slot)),
             };
         });
@@ -64,6 +65,8 @@ impl Partial<'_> {
                 };
                 return (!waits).then(|| self.exact.atom(atom));
             }
+            // Carriers are only encoded when a tree is finished.
+            _ if grammar[tree[ROOT].symbol].layered => None,
             Test::SameText(a, b) if self.node(a) == self.node(b) => Some(true),
             Test::SameText(a, b) => self.same_text(&Term::Node(a), &Term::Node(b)),
             Test::Term(ref term) => self.truth(term),
@@ -102,7 +105,8 @@ impl Partial<'_> {
         match (self.prefix(a), self.prefix(b)) {
             ((a, true), (b, true)) => Some(a == b),
             ((a, a_whole), (b, b_whole)) => {
-                (!((!b_whole && a.starts_with(&b)) || (!a_whole && b.starts_with(&a)))).then_some(false)
+                let can_meet = (!b_whole && a.starts_with(&b)) || (!a_whole && b.starts_with(&a));
+                (!can_meet).then_some(false)
             }
         }
     }

@@ -11,7 +11,7 @@ use crate::constraint::{Op, Term};
 use crate::predicate::Unit;
 
 impl<'a> Terms<'a> {
-    fn unit(&self) -> Unit {
+    pub(super) fn unit(&self) -> Unit {
         if self.binary { Unit::Bytes } else { Unit::CodePoints }
     }
 
@@ -51,7 +51,7 @@ impl<'a> Terms<'a> {
                 };
                 self.replace(args, all, |text| (0..=text.len()).find_map(|at| shortest_at(text, at)))
             }
-            _ => unreachable!("{op:?} is not of sort String"),
+            _ => self.library_text(op, args),
         }
     }
 

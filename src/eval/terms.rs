@@ -1,8 +1,9 @@
 //! The values of SMT terms. Strings are slices of the input or of an arena.
 
 use std::borrow::Cow;
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::cmp::Ordering;
+use std::sync::Arc;
 
 use bumpalo::Bump;
 use memchr::memmem;
@@ -10,6 +11,8 @@ use memchr::memmem;
 use crate::automaton::Dfa;
 use crate::base::Int;
 use crate::constraint::{Op, Operands, Sort, Term, View, automaton};
+use crate::parse::{Parser, Syntax};
+use crate::predicate::Predicate;
 use crate::tree::{NodeId, Tree};
 
 pub(crate) struct Terms<'a> {
@@ -18,6 +21,9 @@ pub(crate) struct Terms<'a> {
     pub(super) numbers: &'a [Int],
     pub(super) arena: &'a Bump,
     pub(super) undecided: &'a Cell<bool>,
+    pub(super) syntax: &'a Syntax,
+    pub(super) parser: &'a RefCell<(Parser, Tree)>,
+    pub(super) predicates: &'a [Arc<dyn Predicate>],
     pub(super) binary: bool,
 }
 
@@ -53,7 +59,7 @@ impl<'a> Terms<'a> {
             Op::Contains => memmem::find(text(0), text(1)).is_some(),
             Op::IsDigit => matches!(text(0), [b'0'..=b'9']),
             Op::InRegex => self.regex(&args[1]).is_some_and(|dfa| dfa.matches(text(0))),
-            _ => unreachable!("{op:?} is not of sort Bool"),
+            _ => self.library_truth(*op, args),
         }
     }
 
@@ -85,6 +91,8 @@ impl<'a> Terms<'a> {
             Op::Ite => self.int(self.branch(args)),
             Op::Decode(codec) => codec.decode(self.text(&args[0])),
             Op::Measure(unit) => unit.measure(self.text(&args[0])).into(),
+            Op::Checksum(checksum) => i128::from(checksum.of(self.text(&args[0]))).into(),
+            Op::Offset => self.tree.wire_offset(self.syntax, self.place(&args[0])).into(),
             Op::IndexOf => self.index_of(args).map_or(Int::Small(-1), Int::from),
             _ => unreachable!("{op:?} is not of sort Int"),
         }
@@ -93,7 +101,7 @@ impl<'a> Terms<'a> {
     #[inline]
     pub fn text(&self, term: &'a Term) -> &'a [u8] {
         match term {
-            Term::Node(slot) => self.tree.text(self.nodes[*slot]),
+            Term::Node(slot) => self.wire(self.nodes[*slot]),
             Term::Text(text) => text,
             Term::Apply(op, args) => self.apply_text(*op, args),
             _ => unreachable!("{term:?} is not of sort String"),

@@ -26,8 +26,14 @@ impl Grammar {
             while members.iter().rev().fold(false, |changed, &member| self.shorten(member) | changed) {}
             while members.iter().rev().fold(false, |changed, &member| self.widen_first(member) | changed) {}
             self.bound_lengths(&members);
-            let regular = self.is_regular(&members);
-            members.iter().for_each(|member| self.rules[member.index()].regular = regular);
+            let layered = members.iter().any(|&member| {
+                self[member].layer.is_some() || self[member].children().any(|child| self[child].layered)
+            });
+            let regular = !layered && self.is_regular(&members);
+            for member in &members {
+                let rule = &mut self.rules[member.index()];
+                (rule.regular, rule.layered) = (regular, layered);
+            }
             self.components.push(members);
         }
         self.symbols().try_for_each(|symbol| self.check_rule(symbol))?;
@@ -45,7 +51,21 @@ impl Grammar {
             return fault(format!("the shortest text of `{}` has more than {MAX_MIN_LEN} bytes", rule.name));
         }
         if rule.ordered && rule.alts.iter().rev().skip(1).any(|alt| self.can_be_just(alt, symbol)) {
-            return fault(format!("an alternative of this ordered choice can be `{}` and nothing more, so it would claim every text", rule.name));
+            return fault(format!(
+                "an alternative of this ordered choice can be `{}` and nothing more, so it would claim every text",
+                rule.name
+            ));
+        }
+        if rule.layered && (rule.ordered || !rule.guards.is_empty()) {
+            return fault("a rule that holds a layer can have no `-`, `/` or `@longest`".into());
+        }
+        if let Some(layer) = rule.layer.filter(|layer| {
+            !self.reaches(rule.alts[0].children[0], layer.piece) || self[layer.piece].recursive
+        }) {
+            return fault(format!(
+                "the carrier must hold `{}`, which must not hold itself",
+                self[layer.piece].name
+            ));
         }
         for guard in &rule.guards {
             let (needed, role) = match *guard {
@@ -53,7 +73,10 @@ impl Grammar {
                 Guard::Except(removed) => (removed, "what `-` subtracts"),
                 Guard::NotBefore(unwanted) => (unwanted, "what `!` forbids"),
             };
-            if matches!(guard, Guard::Except(_)) && rule.min_len != UNBOUNDED && self.dfa(symbol).is_some_and(|dfa| dfa.start() == DEAD) {
+            if matches!(guard, Guard::Except(_))
+                && rule.min_len != UNBOUNDED
+                && self.dfa(symbol).is_some_and(|dfa| dfa.start() == DEAD)
+            {
                 return fault("this subtraction leaves no text".into());
             }
             if self.dfa(needed).is_none() {
@@ -67,7 +90,10 @@ impl Grammar {
     fn can_be_just(&self, alt: &Alt, symbol: Symbol) -> bool {
         let (mut open, mut seen) = (vec![alt], Vec::new());
         while let Some(alt) = open.pop() {
-            let alone = alt.children.iter().filter(|&&child| self[child].min_len == alt.min_len && alt.min_len != UNBOUNDED);
+            let alone = alt
+                .children
+                .iter()
+                .filter(|&&child| self[child].min_len == alt.min_len && alt.min_len != UNBOUNDED);
             for &child in alone.filter(|&&child| self[child].component == self[symbol].component) {
                 if !seen.contains(&child) {
                     seen.push(child);
@@ -121,9 +147,12 @@ impl Grammar {
                 first.insert(text[0]);
                 false
             }
+            // Decoded content takes no bytes of the input.
+            Item::Rule(child) if self[*child].decoded => true,
             Item::Rule(child) => {
                 first.add_all(&self[*child].first);
                 self[*child].nullable()
+                    || self[*child].layer.is_some_and(|_| self[self[*child].alts[0].children[0]].nullable())
             }
         });
         (first, nullable)

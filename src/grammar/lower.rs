@@ -1,8 +1,8 @@
 //! From the written rules to plain BNF with hidden rules.
 
-use super::read::{Definition, Expr};
-use super::{Alt, Class, Grammar, Guard, Item, MAX_ALTS, Rule, Symbol};
-use crate::base::{Fault, Map};
+use super::read::{Definition, Expr, WrittenLayer};
+use super::{Alt, Class, Grammar, Guard, Item, Layer, MAX_ALTS, Rule, Symbol};
+use crate::base::{Fault, Map, Scanner};
 
 const MAX_RULES: usize = 30_000;
 
@@ -29,7 +29,10 @@ pub(super) fn lower(definitions: Vec<Definition<'_>>) -> Result<Grammar, Fault> 
         start.ok_or_else(|| Fault::new(0..0, "the grammar has no rule for `<start>`"))?;
     for (index, definition) in (0..).zip(definitions) {
         lowering.owner = Symbol(index);
-        lowering.define(lowering.owner, definition.body)?;
+        match definition.layer {
+            Some(layer) => lowering.define_layer(layer, definition.body)?,
+            None => lowering.define(lowering.owner, definition.body)?,
+        }
         if definition.longest {
             lowering.rule(Symbol(index)).guards.push(Guard::Longest);
         }
@@ -95,6 +98,33 @@ impl Lowering {
         }
         let rule = self.rule(symbol);
         (rule.alts, rule.draws) = distinct(alts);
+        Ok(())
+    }
+
+    fn define_layer(
+        &mut self,
+        WrittenLayer { encoding, joined }: WrittenLayer<'_>,
+        body: Expr<'_>,
+    ) -> Result<(), Fault> {
+        let [piece, carrier] = match joined {
+            Some([piece, carrier]) => {
+                [self.grammar.resolve(piece.0, &piece.1)?, self.grammar.resolve(carrier.0, &carrier.1)?]
+            }
+            None => {
+                let any_byte = Expr::Class(Class::read(&mut Scanner::new(r"[\x00-\xff]").after("["), true)?);
+                let binary = self.grammar.binary;
+                let stream = self.repeat(any_byte, 0, None)?;
+                self.grammar.binary = binary;
+                [self.hidden(vec![stream])?; 2]
+            }
+        };
+        let inner = self.items(body)?;
+        let content = self.hidden(vec![inner])?;
+        self.rule(content).decoded = true;
+        self.grammar.binary |= encoding.is_binary();
+        let rule = self.rule(self.owner);
+        rule.layer = Some(Layer { encoding, piece });
+        (rule.alts, rule.draws) = distinct(vec![vec![Item::Rule(carrier), Item::Rule(content)]]);
         Ok(())
     }
 

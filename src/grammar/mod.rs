@@ -6,6 +6,7 @@
 mod analysis;
 mod class;
 mod components;
+mod layer;
 mod lower;
 mod read;
 mod regular;
@@ -16,6 +17,7 @@ use std::sync::{Arc, OnceLock};
 
 pub(crate) use class::Class;
 pub(crate) use components::components;
+pub(crate) use layer::{Encoder, Layer};
 
 use crate::automaton::{ByteSet, Dfa};
 use crate::base::{Fault, Map, Span, suggestion};
@@ -79,6 +81,12 @@ pub(crate) struct Rule {
     pub guards: Vec<Guard>,
     /// An alternative applies only to a text that no earlier one derives.
     pub ordered: bool,
+    /// Its one alternative is a carrier and a content.
+    pub layer: Option<Layer>,
+    /// It is the content of a layer.
+    pub decoded: bool,
+    /// Its trees can hold a layer, so their bytes are more than their text.
+    pub layered: bool,
     pub min_len: u32,
     pub max_len: u32,
     /// An alternative of least length; always taking it ends.

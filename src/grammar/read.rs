@@ -1,6 +1,7 @@
 //! The syntax of `.bnf` files.
 
 use super::Class;
+use super::layer::Encoding;
 use crate::base::{Fault, Scanner, Span};
 
 const MAX_REPEATS: usize = 65_536;
@@ -11,7 +12,14 @@ pub(super) struct Definition<'a> {
     pub name: &'a str,
     pub span: Span,
     pub longest: bool,
+    pub layer: Option<WrittenLayer<'a>>,
     pub body: Expr<'a>,
+}
+
+pub(super) struct WrittenLayer<'a> {
+    pub encoding: Encoding,
+    /// For a stream in pieces: the piece, and the carrier.
+    pub joined: Option<[(&'a str, Span); 2]>,
 }
 
 pub(super) enum Expr<'a> {
@@ -30,10 +38,11 @@ pub(super) fn rules(text: &str) -> Result<Vec<Definition<'_>>, Fault> {
     let mut rules = Vec::new();
     while reader.0.peek().is_some() {
         let longest = reader.0.eat("@longest");
+        let layer = reader.layer()?;
         let (name, span) =
             reader.0.nonterminal().ok_or_else(|| reader.0.expected("a rule, as in `<name> ::= ...`"))?;
         reader.0.expect("::=")?;
-        rules.push(Definition { name, span, longest, body: reader.choice()? });
+        rules.push(Definition { name, span, longest, layer, body: reader.choice()? });
         reader.0.eat(";");
     }
     Ok(rules)
@@ -54,6 +63,23 @@ pub(super) fn missing_arrow(text: &str, fault: &Fault) -> Option<Fault> {
 struct Reader<'a>(Scanner<'a>);
 
 impl<'a> Reader<'a> {
+    /// `@zlib`, or `@zlib(<piece> in <carrier>)`.
+    fn layer(&mut self) -> Result<Option<WrittenLayer<'a>>, Fault> {
+        let Some((_, encoding)) = Encoding::NAMES.into_iter().find(|(name, _)| self.0.eat(name)) else {
+            return Ok(None);
+        };
+        let name_before = |sign, scanner: &mut Scanner<'a>| {
+            let name = scanner.nonterminal().ok_or_else(|| scanner.expected("a nonterminal"))?;
+            scanner.expect(sign).map(|()| name)
+        };
+        let joined = if self.0.eat("(") {
+            Some([name_before("in", &mut self.0)?, name_before(")", &mut self.0)?])
+        } else {
+            None
+        };
+        Ok(Some(WrittenLayer { encoding, joined }))
+    }
+
     fn choice(&mut self) -> Result<Expr<'a>, Fault> {
         let mut alts = vec![self.difference()?];
         let ordered = self.0.peek() == Some('/');

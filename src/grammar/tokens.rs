@@ -8,6 +8,8 @@ use super::{Grammar, Guard, Symbol, UNBOUNDED};
 impl Grammar {
     /// Chooses the tokens, given the symbols whose every node must stay in trees, and those whose children must.
     pub fn collapse(&mut self, seen: &[bool], opened: &[bool]) {
+        let mut seen = seen.to_vec();
+        self.rules.iter().filter_map(|rule| rule.layer).for_each(|layer| seen[layer.piece.index()] = true);
         let mut plain = vec![false; self.len()];
         for members in &self.components {
             let component = self[members[0]].component;
@@ -41,6 +43,7 @@ impl Grammar {
             }
             if plain[symbol.index()]
                 && !opened[symbol.index()]
+                && !self[symbol].decoded
                 && symbol != self.start
                 && self.dfa(symbol).is_some()
             {
@@ -54,5 +57,11 @@ impl Grammar {
     /// Makes every rule but the classes an inner node, so that trees are whole derivations.
     pub fn spell_out(&mut self) {
         self.rules.iter_mut().for_each(|rule| rule.token = rule.class.is_some());
+        for symbol in self.symbols() {
+            // A stream has no inside to show.
+            if let Some(layer) = self[symbol].layer.filter(|layer| self[layer.piece].hidden) {
+                self.rules[layer.piece.index()].token = true;
+            }
+        }
     }
 }

@@ -25,8 +25,9 @@ pub(super) fn spec() -> Spec {
     if let Some(mode) = env::var_os("PLEACH_MODE").filter(|mode| !mode.is_empty() && mode != "valid") {
         refuse(USAGE, format!("error: PLEACH_MODE is `{}`, but the only mode is `valid`", mode.display()));
     }
-    let spec =
-        Spec::load(name).unwrap_or_else(|error| refuse(if error.missing { USAGE } else { BAD_SPEC }, error));
+    let spec = super::plugin::from_environment()
+        .and_then(|predicates| Spec::load_with(name, &predicates))
+        .unwrap_or_else(|error| refuse(if error.missing { USAGE } else { BAD_SPEC }, error));
     spec.warnings().iter().for_each(|warning| eprintln!("{warning}"));
     spec
 }

@@ -91,6 +91,13 @@ impl Cache {
         rng.pick(&self.slots)?.entry.as_deref()
     }
 
+    /// A parse of `input`, unless it has none or is valid.
+    pub fn parse_invalid(&mut self, spec: &Spec, input: &[u8]) -> Option<&Tree> {
+        let invalid =
+            input.len() <= MAX_PARENT_BYTES && self.checker.verdict(spec, input, Effort::QUICK).is_err();
+        Some(&self.checker.tree).filter(|tree| invalid && !tree.nodes.is_empty())
+    }
+
     /// Leaves a valid tree for `input` in `draft`, with all the effort that a waiting user would want.
     pub fn repair(
         &mut self,
@@ -162,7 +169,8 @@ impl Cache {
             }
             _ => (
                 Standing::Unparsable,
-                salvage::salvage(spec.language(), draft, &self.kinds, input).then_some(&draft.tree),
+                salvage::salvage(spec.language(), draft, &self.kinds, &mut self.checker.lengths, input)
+                    .then_some(&draft.tree),
             ),
         };
         let entry = tree.map(|tree| Entry::new(tree, &self.kinds));

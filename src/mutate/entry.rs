@@ -35,8 +35,8 @@ pub(super) fn kinds(language: &Language) -> Vec<u8> {
     let mut varied = vec![false; grammar.len()];
     for symbol in grammar.bottom_up() {
         let rule = &grammar[symbol];
-        varied[symbol.index()] =
-            rule.alts.len() != 1 || rule.recursive || rule.children().any(|child| varied[child.index()]);
+        varied[symbol.index()] = !language.plan.computed[symbol.index()]
+            && (rule.alts.len() != 1 || rule.recursive || rule.children().any(|child| varied[child.index()]));
     }
     for symbol in grammar.symbols() {
         let (rule, varied) = (&grammar[symbol], varied[symbol.index()] && symbol != grammar.start);

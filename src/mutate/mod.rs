@@ -20,7 +20,7 @@ pub(crate) use stats::Stats;
 use crate::base::hash_bytes;
 use crate::solve::{Budget, Draft, Outcome, Strategy};
 use crate::spec::Spec;
-use crate::tree::Tree;
+use crate::tree::{ROOT, Tree};
 use cache::Cache;
 use context::Context;
 use entry::Entry;
@@ -45,6 +45,10 @@ pub struct Mutator {
     stats: Stats,
     /// The operator that the last mutant began with.
     lead: usize,
+    /// How many mutants in a hundred are made nearly valid.
+    near_percent: u8,
+    /// The last result, for a grammar with layers.
+    wire: Vec<u8>,
 }
 
 impl Mutator {
@@ -58,6 +62,8 @@ impl Mutator {
             dictionary: operators::dictionary(spec.language()),
             stats: Stats::default(),
             lead: 0,
+            near_percent: 0,
+            wire: Vec::new(),
             spec: spec.clone(),
         }
     }
@@ -73,19 +79,23 @@ impl Mutator {
     pub fn crossover(&mut self, input: &[u8], other: &[u8], max_size: usize) -> Option<&[u8]> {
         self.stats.calls += 1;
         let parent = self.cache.entry(&self.spec, &mut self.draft, input);
-        let mut work = 0;
+        let (mut work, near) =
+            (0, self.near_percent > 0 && self.draft.rng().below(100) < self.near_percent.into());
         for attempt in 0..ATTEMPTS {
             // Without a parent that can be brought under the limit, start from nothing.
-            let usable = parent
-                .as_deref()
-                .filter(|parent| parent.tree.bytes.len() <= max_size || attempt < ATTEMPTS / 2);
+            let usable = parent.as_deref().filter(|parent| {
+                parent.tree.wire_len(&self.spec.language().syntax) <= max_size || attempt < ATTEMPTS / 2
+            });
             let made = match usable {
                 Some(parent) => self.attempt(parent, other, max_size, attempt),
                 None => self.generate(max_size >> (attempt % 8)),
             };
-            if made && self.draft.tree.bytes.len() <= max_size && self.draft.tree.bytes != input {
+            if made
+                && (!near || self.step_outside())
+                && Some(self.result()).is_some_and(|mutant| mutant.len() <= max_size && mutant != input)
+            {
                 self.stats.operators[self.lead].emitted += 1;
-                return Some(&self.draft.tree.bytes);
+                return Some(if self.wire.is_empty() { &self.draft.tree.bytes } else { &self.wire });
             }
             work += self.draft.tree.nodes.len() * (1 + self.draft.edits_made());
             if work > WORK_PER_CALL {
@@ -106,9 +116,39 @@ impl Mutator {
         time: Duration,
         strategy: Strategy,
     ) -> Option<&[u8]> {
-        self.cache
-            .repair(&self.spec, &mut self.draft, input, time, strategy)
-            .then_some(&self.draft.tree.bytes)
+        self.cache.repair(&self.spec, &mut self.draft, input, time, strategy).then(|| self.result())
+    }
+
+    /// Makes `percent` of the mutants nearly valid: they break exactly one constraint, or hold a few bytes that
+    /// the grammar does not allow, and all else is repaired around that. The default is 0.
+    pub fn set_near_percent(&mut self, percent: u8) {
+        self.near_percent = percent;
+    }
+
+    /// `input` with its lengths, counts, offsets and checksums computed afresh, and nothing else changed.
+    /// It need not be valid. `None` if it cannot be parsed or needs no change.
+    pub fn fix(&mut self, input: &[u8]) -> Option<&[u8]> {
+        self.draft.load_unknown(self.cache.parse_invalid(&self.spec, input)?);
+        self.draft.fix_fields(self.spec.language()).then(|| self.result())
+    }
+
+    /// The input that the draft stands for.
+    fn result(&mut self) -> &[u8] {
+        let syntax = &self.spec.language().syntax;
+        if !syntax[syntax.start].layered {
+            return &self.draft.tree.bytes;
+        }
+        self.wire.clear();
+        self.draft.tree.wire_parts(syntax, ROOT).for_each(|part| self.wire.extend_from_slice(part));
+        &self.wire
+    }
+
+    fn step_outside(&mut self) -> bool {
+        let (language, raw) = (self.spec.language(), self.draft.rng().one_in(4));
+        let raw = raw || language.plan.constraints.is_empty();
+        self.lead = if raw { operators::RAW } else { operators::BREAK };
+        self.stats.operators[self.lead].tried += 1;
+        if raw { self.draft.leave_raw(language).is_some() } else { self.draft.break_one(language).is_some() }
     }
 
     #[cfg(feature = "cli")]
@@ -130,14 +170,14 @@ impl Mutator {
             Context { spec, language: spec.language(), draft, cache, dictionary, parent, other };
         let mut made = 0;
         for _ in 0..8 + 4 * edits {
-            let too_long = context.draft.tree.bytes.len() > max_size;
+            let too_long = context.draft.tree.wire_len(&spec.language().syntax) > max_size;
             let operator = schedule.pick(context.draft.rng(), too_long);
             stats.operators[operator].tried += 1;
             if (OPERATORS[operator].apply)(&mut context).is_some() {
                 self.lead = if made == 0 { operator } else { self.lead };
                 made += 1;
                 if made >= edits
-                    && context.draft.tree.bytes.len() <= max_size
+                    && context.draft.tree.wire_len(&spec.language().syntax) <= max_size
                     && context.draft.tree.bytes != parent.tree.bytes
                 {
                     break;
@@ -156,7 +196,7 @@ impl Mutator {
         let repaired = u64::from(outcome == Outcome::Repaired);
         stats.mended += repaired;
         // A small language has few mutants, so repeats must pass in the end.
-        if draft.tree.bytes.len() > max_size || (self.was_recent() && attempt < 4) {
+        if draft.tree.wire_len(&spec.language().syntax) > max_size || (self.was_recent() && attempt < 4) {
             return false;
         }
         self.stats.repaired += repaired;

@@ -1,6 +1,7 @@
 //! Valid trees for inputs that do not parse: a fresh skeleton, with the parts that do parse grafted on.
 
 use super::entry::Kind;
+use crate::eval::{LengthScratch, Lengths};
 use crate::generate::Generator;
 use crate::grammar::Symbol;
 use crate::solve::{Budget, Draft, Language};
@@ -21,8 +22,14 @@ pub(super) fn generate(language: &Language, draft: &mut Draft, size: usize) -> b
 }
 
 /// Leaves a valid tree in `draft`, with as much of `input` as could be kept.
-pub(super) fn salvage(language: &Language, draft: &mut Draft, kinds: &[u8], input: &[u8]) -> bool {
-    let mut islands = islands(language, draft, kinds, input);
+pub(super) fn salvage(
+    language: &Language,
+    draft: &mut Draft,
+    kinds: &[u8],
+    scratch: &mut LengthScratch,
+    input: &[u8],
+) -> bool {
+    let mut islands = islands(language, draft, kinds, scratch, input);
     while !islands.is_empty() {
         draft.load_random(language, 0);
         // Last first, each at the first place that takes it: that keeps their order.
@@ -38,10 +45,17 @@ pub(super) fn salvage(language: &Language, draft: &mut Draft, kinds: &[u8], inpu
 }
 
 /// From left to right, the longest text at each place that is a list item, an optional part or a whole input.
-fn islands(language: &Language, draft: &mut Draft, kinds: &[u8], input: &[u8]) -> Vec<Tree> {
+fn islands(
+    language: &Language,
+    draft: &mut Draft,
+    kinds: &[u8],
+    scratch: &mut LengthScratch,
+    input: &[u8],
+) -> Vec<Tree> {
     let syntax = &language.syntax;
     let wanted =
         |symbol: &Symbol| kinds[symbol.index()] >> Kind::Optional as u8 & 1 != 0 && !syntax[*symbol].token;
+    let mut director = Lengths { syntax, plan: &language.plan, scratch };
     let symbols: Vec<Symbol> = [syntax.start].into_iter().chain(syntax.symbols().filter(wanted)).collect();
     let (mut islands, mut at, mut steps) = (Vec::<Tree>::new(), 0, 20_000 + 30 * input.len());
     let (mut found, mut best) = (Tree::default(), Tree::default());
@@ -50,8 +64,14 @@ fn islands(language: &Language, draft: &mut Draft, kinds: &[u8], input: &[u8]) -
         for &symbol in
             symbols[usize::from(at > 0)..].iter().filter(|&&symbol| syntax[symbol].first.contains(input[at]))
         {
-            if draft.generator.parser.prefix(syntax, symbol, &input[at..], &mut steps, &mut found)
-                && found.bytes.len() > best.bytes.len()
+            if draft.generator.parser.prefix(
+                syntax,
+                symbol,
+                &input[at..],
+                &mut director,
+                &mut steps,
+                &mut found,
+            ) && found.bytes.len() > best.bytes.len()
             {
                 std::mem::swap(&mut found, &mut best);
             }
@@ -59,7 +79,7 @@ fn islands(language: &Language, draft: &mut Draft, kinds: &[u8], input: &[u8]) -
         if best.bytes.len() >= MIN_ISLAND_BYTES {
             islands.push(best.clone());
         }
-        at += best.bytes.len().max(1);
+        at += if best.bytes.is_empty() { 1 } else { best.wire_len(syntax).max(1) };
     }
     if islands.len() > MAX_ISLANDS {
         let mut lengths: Vec<usize> = islands.iter().map(|island| island.bytes.len()).collect();

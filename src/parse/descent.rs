@@ -2,23 +2,32 @@
 //!
 //! Invariant: frames and nodes are only appended, so going back to a choice point is two truncations.
 
+use super::direction::{Director, SoFar};
 use super::tries::{Edge, Move, Tries};
 use super::{Ending, Task, guards};
 use crate::automaton::DEAD;
 use crate::grammar::Symbol;
 use crate::tree::Node;
 
-const NO_FRAME: u32 = u32::MAX;
-const ANY_END: u32 = u32::MAX;
+const NONE: u32 = u32::MAX;
+/// Decoding costs a step for so many bytes, which also bounds what a stream may expand to.
+const DECODED_BYTES_PER_STEP: usize = 4;
 
 /// A rule that is being read.
 #[derive(Clone, Copy)]
 struct Frame {
     symbol: Symbol,
+    /// It must end at `limit`.
+    exact: bool,
     start: u32,
+    limit: u32,
+    /// The end of the input, or of the decoded content that it is in.
+    horizon: u32,
     first_node: u32,
     caller: u32,
     resume: u32,
+    /// Where the caller goes on reading, if not where this ends.
+    resume_at: u32,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -26,15 +35,18 @@ struct Place {
     state: u32,
     /// The first edge that is still to be tried.
     edge: u32,
-    /// If that edge is a token, it must end before this.
-    end_before: u32,
+    /// For an edge that is tried again: the end that a token must stay before, or how often a length was missed.
+    retry: u32,
     at: u32,
     frame: u32,
+    /// One length may yet be other than directed.
+    lenient: bool,
 }
 
 impl Place {
-    fn enter(state: u32, at: u32, frame: u32) -> Self {
-        Self { state, edge: 0, end_before: ANY_END, at, frame }
+    #[inline]
+    fn then(self, state: u32, at: usize, frame: u32) -> Self {
+        Self { state, edge: 0, retry: NONE, at: at as u32, frame, lenient: self.lenient }
     }
 }
 
@@ -50,7 +62,11 @@ pub(super) struct Descent {
     choices: Vec<Choice>,
     /// In post-order.
     nodes: Vec<Node>,
+    /// With layers: the input, and after it all that was decoded.
+    buffer: Vec<u8>,
     steps: isize,
+    /// The furthest place in the input at which a way ended, the rule there, and whether a layer was at fault.
+    pub furthest: (usize, Symbol, bool),
 }
 
 impl Descent {
@@ -59,19 +75,41 @@ impl Descent {
         self.nodes.clear();
         self.choices.clear();
         self.frames.clear();
-        self.frames.push(Frame { symbol: task.symbol, start: 0, first_node: 0, caller: NO_FRAME, resume: 0 });
-        self.remember(Place::enter(task.symbol.0.into(), 0, 0));
+        self.buffer.clear();
+        if task.syntax[task.symbol].layered {
+            self.buffer.extend_from_slice(task.input);
+        }
+        self.furthest = (0, task.symbol, false);
+        let (symbol, limit) = (task.symbol, task.input.len() as u32);
+        self.frames.push(Frame {
+            symbol,
+            exact: !task.prefix,
+            start: 0,
+            limit,
+            horizon: limit,
+            first_node: 0,
+            caller: NONE,
+            resume: 0,
+            resume_at: NONE,
+        });
+        self.remember(Place { lenient: task.lenient, ..Place::default() }.then(symbol.0.into(), 0, 0));
     }
 
     pub fn nodes(&self) -> &[Node] {
         &self.nodes
     }
 
+    /// What the nodes' spans point into.
+    #[inline]
+    pub fn bytes<'a>(&'a self, task: Task<'a>) -> &'a [u8] {
+        if self.buffer.is_empty() { task.input } else { &self.buffer }
+    }
+
     pub fn steps_left(&self) -> usize {
         self.steps.max(0) as usize
     }
 
-    pub fn next_parse(&mut self, task: Task<'_>, tries: &Tries) -> Ending {
+    pub fn next_parse(&mut self, task: Task<'_>, tries: &Tries, director: &mut dyn Director) -> Ending {
         if task.syntax[task.symbol].token {
             return self.whole_token(task);
         }
@@ -83,18 +121,26 @@ impl Descent {
                 if self.steps < 0 {
                     return Ending::OutOfSteps;
                 }
-                match self.advance(task, tries, place) {
-                    Some(next) if next.frame != NO_FRAME => place = next,
-                    Some(end) if task.prefix || end.at as usize == task.input.len() => {
+                match self.advance(task, tries, director, place) {
+                    Some(next) if next.frame != NONE => place = next,
+                    Some(_) => {
                         // The caller pays for each parse in proportion to its size.
-                        self.steps -= self.nodes.len() as isize;
+                        self.steps -= (self.nodes.len() + task.input.len() / 16) as isize;
                         return Ending::Stopped;
                     }
-                    _ => break,
+                    None => break,
                 }
             }
+            self.note_failure(task, place);
         }
         Ending::Exhausted
+    }
+
+    fn note_failure(&mut self, task: Task<'_>, place: Place) {
+        let frame = &self.frames[place.frame as usize];
+        if place.at as usize > self.furthest.0 && frame.horizon as usize == task.input.len() {
+            self.furthest = (place.at as usize, frame.symbol, false);
+        }
     }
 
     fn whole_token(&mut self, task: Task<'_>) -> Ending {
@@ -115,8 +161,15 @@ impl Descent {
 
     /// Takes the first edge that fits, and remembers the next.
     #[inline]
-    fn advance(&mut self, task: Task<'_>, tries: &Tries, place: Place) -> Option<Place> {
-        let rest = &task.input[place.at as usize..];
+    fn advance(
+        &mut self,
+        task: Task<'_>,
+        tries: &Tries,
+        director: &mut dyn Director,
+        mut place: Place,
+    ) -> Option<Place> {
+        let (frame, at) = (self.frames[place.frame as usize], place.at as usize);
+        let rest = &self.bytes(task)[at..frame.limit as usize];
         let fits = |edge: &Edge| {
             edge.lookahead.allows(rest.first())
                 && !matches!(&edge.action, Move::Text(text) if text.len() > 1 && !rest.starts_with(text))
@@ -124,79 +177,210 @@ impl Descent {
         let edges = &tries.states[place.state as usize].edges;
         let mut fitting = (place.edge..).zip(&edges[place.edge as usize..]).filter(|(_, edge)| fits(edge));
         let (index, edge) = fitting.next()?;
-        if let Some((other, _)) = fitting.next().filter(|_| place.end_before == ANY_END) {
+        if let Some((other, _)) = fitting.next().filter(|_| place.retry == NONE) {
             self.remember(Place { edge: other, ..place });
         }
+        place.edge = index;
+        let end = if edge.sites.is_empty() {
+            None
+        } else {
+            self.directed_end(task, director, edge, &mut place, frame.limit as usize)?
+        };
         match edge.action {
-            Move::Text(ref text) => Some(Place::enter(edge.next, place.at + text.len() as u32, place.frame)),
-            Move::Token(symbol) => self.token(task, tries, Place { edge: index, ..place }, symbol, edge.next),
+            Move::Text(ref text) => Some(place.then(edge.next, at + text.len(), place.frame)),
+            Move::Token(symbol) => {
+                let end = match end {
+                    Some(end) => {
+                        task.syntax.dfa(symbol)?.matches(&self.bytes(task)[at..end]).then_some(end)?
+                    }
+                    None => self.token_end(task, tries, place, symbol, edge.next)?,
+                };
+                self.leaf(task, place, symbol, end, edge.next)
+            }
             Move::Call(symbol) => {
-                let first_node = self.nodes.len() as u32;
-                self.frames.push(Frame {
-                    symbol,
-                    start: place.at,
-                    first_node,
-                    caller: place.frame,
-                    resume: edge.next,
-                });
-                Some(Place::enter(symbol.0.into(), place.at, self.frames.len() as u32 - 1))
+                let limit = end.map_or(frame.limit, |end| end as u32);
+                Some(self.call(
+                    place,
+                    Frame {
+                        symbol,
+                        exact: end.is_some(),
+                        start: place.at,
+                        limit,
+                        resume: edge.next,
+                        resume_at: NONE,
+                        ..frame
+                    },
+                ))
             }
-            Move::Finish(alt) => self.emit(task, place, alt).then(|| self.leave(place)),
-            Move::Pause(alt) => {
-                self.emit(task, place, alt).then(|| Place::enter(edge.next, place.at, place.frame))
+            Move::Stream(symbol) => {
+                let (consumed, _) = self.decode(task, frame, at..frame.limit as usize)?;
+                self.leaf(task, place, symbol, at + consumed, edge.next)
             }
-            Move::Leave => Some(self.leave(place)),
+            Move::Content(symbol) => {
+                let (start, limit) = self.decode_pieces(task, frame)?;
+                Some(self.call(
+                    place,
+                    Frame {
+                        symbol,
+                        exact: true,
+                        start,
+                        limit,
+                        horizon: limit,
+                        resume: edge.next,
+                        resume_at: place.at,
+                        ..frame
+                    },
+                ))
+            }
+            Move::Finish(alt) => self.emit(task, place, alt).and_then(|()| self.leave(place)),
+            Move::Pause(alt) => self.emit(task, place, alt).map(|()| place.then(edge.next, at, place.frame)),
+            Move::Leave => self.leave(place),
         }
     }
 
-    /// Takes the longest match that the next byte allows, and remembers if there is a shorter one.
+    /// Where the edge's node must end, if the director knows; the outer `None` is a dead end.
+    /// A lenient parse comes back to try other lengths, the nearest first.
+    fn directed_end(
+        &mut self,
+        task: Task<'_>,
+        director: &mut dyn Director,
+        edge: &Edge,
+        place: &mut Place,
+        limit: usize,
+    ) -> Option<Option<usize>> {
+        let (bytes, at) = (self.bytes(task), place.at as usize);
+        let so_far = SoFar { nodes: &self.nodes, bytes, ahead: &bytes[at..limit] };
+        let Some(len) = edge.sites.iter().find_map(|&site| director.length(site, so_far)) else {
+            return Some(None);
+        };
+        self.steps -= 16;
+        let misses = place.retry.wrapping_add(1) as usize;
+        if place.lenient && misses <= 2 * (limit - at) {
+            self.remember(Place { retry: misses as u32, ..*place });
+        }
+        place.lenient &= misses == 0;
+        let near = if len <= limit - at { len } else { 0 };
+        let len = match misses {
+            0 => len,
+            _ if misses % 2 == 1 => near.checked_sub(misses / 2 + usize::from(near == len))?,
+            _ => near + misses / 2,
+        };
+        (len <= limit - at).then(|| Some(at + len))
+    }
+
     #[inline]
-    fn token(
+    fn call(&mut self, place: Place, frame: Frame) -> Place {
+        self.frames.push(Frame { first_node: self.nodes.len() as u32, caller: place.frame, ..frame });
+        place.then(frame.symbol.0.into(), frame.start as usize, self.frames.len() as u32 - 1)
+    }
+
+    #[inline]
+    fn leaf(&mut self, task: Task<'_>, place: Place, symbol: Symbol, end: usize, next: u32) -> Option<Place> {
+        let visible = &self.bytes(task)[..self.frames[place.frame as usize].horizon as usize];
+        guards::allow(task.syntax, symbol, visible, place.at as usize..end).then(|| {
+            self.nodes.push(Node::new(symbol, 0, place.at as usize, end, 1));
+            place.then(next, end, place.frame)
+        })
+    }
+
+    /// The longest match that the next byte allows. Remembers if there is a shorter one.
+    #[inline]
+    fn token_end(
         &mut self,
         task: Task<'_>,
         tries: &Tries,
         place: Place,
         symbol: Symbol,
         next: u32,
-    ) -> Option<Place> {
-        let (dfa, input) = (task.syntax.dfa(symbol)?, task.input);
+    ) -> Option<usize> {
+        let (dfa, input) =
+            (task.syntax.dfa(symbol)?, &self.bytes(task)[..self.frames[place.frame as usize].limit as usize]);
         let follow = &tries.states[next as usize].lookahead;
-        let start = place.at as usize;
-        let (mut state, mut at) = (dfa.start(), start);
+        let (mut state, mut at) = (dfa.start(), place.at as usize);
         let (mut end, mut ends) = (0, 0);
-        while state != DEAD && at < place.end_before as usize {
+        if dfa.accepts_anything() {
+            let last = input.len().min((place.retry as usize).checked_sub(1)?);
+            (end, ends, state) = ((at..=last).rfind(|&end| follow.allows(input.get(end)))?, 2, DEAD);
+        }
+        while state != DEAD && at < place.retry as usize {
             if dfa.accepts(state) && follow.allows(input.get(at)) {
                 (end, ends) = (at, ends + 1);
             }
             let Some(&byte) = input.get(at) else { break };
             (state, at) = (dfa.step(state, byte), at + 1);
         }
-        self.steps -= (at - start) as isize / 4;
+        self.steps -= (at - place.at as usize) as isize / 4;
         if ends > 1 && !task.syntax.guarded.is_longest(symbol) {
-            self.remember(Place { end_before: end as u32, ..place });
+            self.remember(Place { retry: end as u32, ..place });
         }
-        (ends > 0 && guards::allow(task.syntax, symbol, input, start..end)).then(|| {
-            self.nodes.push(Node::new(symbol, 0, start, end, 1));
-            Place::enter(next, end as u32, place.frame)
-        })
+        (ends > 0).then_some(end)
+    }
+
+    /// Decodes the stream that starts `span`, for the layer that `frame` reads: its length, and the content.
+    fn decode(
+        &mut self,
+        task: Task<'_>,
+        frame: Frame,
+        span: std::ops::Range<usize>,
+    ) -> Option<(usize, Vec<u8>)> {
+        let (mut content, limit) = (
+            Vec::new(),
+            (self.steps_left() * DECODED_BYTES_PER_STEP)
+                .min(super::MAX_INPUT - self.buffer.len().min(super::MAX_INPUT)),
+        );
+        let consumed =
+            task.syntax[frame.symbol].layer?.encoding.decode(&self.bytes(task)[span], limit, &mut content);
+        self.steps -= 200 + (content.len() / DECODED_BYTES_PER_STEP) as isize;
+        if frame.horizon as usize == task.input.len() && frame.start as usize >= self.furthest.0 {
+            self.furthest = (frame.start as usize, frame.symbol, true);
+        }
+        Some((consumed?, content))
+    }
+
+    /// Joins the pieces in the carrier that was just read, and puts their content at the end of the buffer.
+    fn decode_pieces(&mut self, task: Task<'_>, frame: Frame) -> Option<(u32, u32)> {
+        let (piece, start) = (task.syntax[frame.symbol].layer?.piece, self.buffer.len());
+        for node in self.nodes[frame.first_node as usize..].iter().filter(|node| node.symbol == piece) {
+            self.buffer.extend_from_within(node.span());
+        }
+        let stream = start..self.buffer.len();
+        if frame.horizon as usize == task.input.len()
+            && self.nodes.last().is_some_and(|carrier| carrier.end as usize >= self.furthest.0)
+        {
+            self.furthest = (self.nodes[self.nodes.len() - 1].end as usize, frame.symbol, true);
+        }
+        let decoded = self.decode(task, frame, stream.clone());
+        self.buffer.truncate(start);
+        // One byte apart, so that no content ends where the input does.
+        self.buffer.push(0);
+        self.buffer.extend(decoded.filter(|(consumed, _)| *consumed == stream.len())?.1);
+        Some((start as u32 + 1, self.buffer.len() as u32))
     }
 
     #[inline]
-    fn emit(&mut self, task: Task<'_>, place: Place, alt: u16) -> bool {
+    fn emit(&mut self, task: Task<'_>, place: Place, alt: u16) -> Option<()> {
         let frame = self.frames[place.frame as usize];
         let size = self.nodes.len() + 1 - frame.first_node as usize;
         let node = Node::new(frame.symbol, alt.into(), frame.start as usize, place.at as usize, size);
         self.nodes.push(node);
-        guards::allow(task.syntax, frame.symbol, task.input, node.span())
+        guards::allow(task.syntax, frame.symbol, &self.bytes(task)[..frame.horizon as usize], node.span())
+            .then_some(())
     }
 
     #[inline]
-    fn leave(&mut self, place: Place) -> Place {
+    fn leave(&mut self, place: Place) -> Option<Place> {
         let frame = self.frames[place.frame as usize];
+        if frame.exact && place.at != frame.limit {
+            return None;
+        }
         // A frame that no choice point can come back to is free again.
         if self.choices.last().is_none_or(|choice| choice.frames <= place.frame) {
             self.frames.truncate(place.frame as usize);
         }
-        Place::enter(frame.resume, place.at, frame.caller)
+        Some(place.then(
+            frame.resume,
+            if frame.resume_at == NONE { place.at } else { frame.resume_at } as usize,
+            frame.caller,
+        ))
     }
 }

@@ -60,7 +60,18 @@ pub(super) fn allow(syntax: &Syntax, symbol: Symbol, input: &[u8], span: Range<u
 
 #[inline]
 pub(super) fn all_hold(syntax: &Syntax, tree: &Tree, chart: &mut Chart) -> bool {
-    let guards_hold = || tree.nodes.iter().all(|node| allow(syntax, node.symbol, &tree.bytes, node.span()));
+    let guards_hold = || {
+        if !syntax[tree.nodes[0].symbol].layered {
+            return tree.nodes.iter().all(|node| allow(syntax, node.symbol, &tree.bytes, node.span()));
+        }
+        // Nothing follows the end of a decoded content.
+        let mut contents = vec![(u32::MAX, tree.bytes.len())];
+        (0..).zip(&tree.nodes).all(|(id, node)| {
+            while contents.pop_if(|content| content.0 <= id).is_some() {}
+            contents.extend(syntax[node.symbol].decoded.then_some((id + node.size, node.end as usize)));
+            allow(syntax, node.symbol, &tree.bytes[..contents[contents.len() - 1].1], node.span())
+        })
+    };
     (!syntax.guarded.any_guard || guards_hold()) && choices_hold(syntax, tree, chart, CHANGED)
 }
 
@@ -84,7 +95,7 @@ fn took_first(syntax: &Syntax, tree: &Tree, node: &Node, chart: &mut Chart) -> b
         (alt.min_len as usize..=alt.max_len as usize).contains(&input.len())
             && input.first().is_none_or(|&byte| syntax.first_of(&alt.items).0.contains(byte))
     });
-    let task = Task { syntax, symbol: node.symbol, input, prefix: false };
+    let task = Task::whole(syntax, node.symbol, input);
     !has_rival
         || (chart.fill(task, &mut Effort::QUICK.steps(input)) && chart.first_alt(syntax) == Some(node.alt()))
 }

@@ -5,18 +5,22 @@
 
 mod chart;
 mod descent;
+mod direction;
 mod earley;
 mod forest;
 mod guards;
+mod layout;
 mod lookahead;
 mod tries;
 
 use std::ops::{ControlFlow, Deref};
 
 use crate::grammar::{Grammar, Symbol};
-use crate::tree::{Node, Tree};
+use crate::tree::Tree;
 
+pub(crate) use direction::{Director, Site, SoFar, Undirected};
 pub(crate) use earley::Mismatch;
+pub(crate) use layout::fill;
 
 /// The largest input, in bytes.
 pub(crate) const MAX_INPUT: usize = 1 << 30;
@@ -31,14 +35,20 @@ pub(crate) struct Syntax {
 }
 
 impl Syntax {
-    pub fn new(grammar: Grammar) -> Self {
+    /// A [`Director`] is asked about `sites` by their index.
+    pub fn new(grammar: Grammar, sites: &[Site]) -> Self {
         let follow = lookahead::follow_sets(&grammar);
         Self {
-            tries: tries::Tries::new(&grammar, &follow),
+            tries: tries::Tries::new(&grammar, &follow, sites),
             dots: chart::Dots::new(&grammar, &follow),
             guarded: guards::Guarded::new(&grammar),
             grammar,
         }
+    }
+
+    /// Whether lengths can be directed and layers decoded, which only the descent does.
+    pub fn descends(&self) -> bool {
+        self.tries.is_some()
     }
 }
 
@@ -86,6 +96,22 @@ struct Task<'a> {
     input: &'a [u8],
     /// A parse may end before the input does.
     prefix: bool,
+    /// One node may have another length than it is directed to.
+    lenient: bool,
+}
+
+impl<'a> Task<'a> {
+    fn whole(syntax: &'a Syntax, symbol: Symbol, input: &'a [u8]) -> Self {
+        Self { syntax, symbol, input, prefix: false, lenient: false }
+    }
+}
+
+/// How to look for the parses of a whole input.
+pub(crate) struct Approach<'a> {
+    pub effort: Effort,
+    pub director: &'a mut dyn Director,
+    /// One node may have another length than it is directed to.
+    pub lenient: bool,
 }
 
 /// Scratch memory for parsing.
@@ -99,7 +125,19 @@ pub(crate) struct Parser {
 impl Parser {
     /// Reads the preferred parse of `input` into `tree`.
     pub fn parse(&mut self, syntax: &Syntax, symbol: Symbol, input: &[u8], tree: &mut Tree) -> bool {
-        self.parses(syntax, symbol, input, Effort::QUICK, tree, |_| ControlFlow::Break(())) == Ending::Stopped
+        self.recognizes(syntax, symbol, input, tree) == Some(true)
+    }
+
+    /// Like [`Self::parse`], but `None` if the steps ran out.
+    pub fn recognizes(
+        &mut self,
+        syntax: &Syntax,
+        symbol: Symbol,
+        input: &[u8],
+        tree: &mut Tree,
+    ) -> Option<bool> {
+        let ending = self.parses(syntax, symbol, input, Effort::QUICK, tree, |_| ControlFlow::Break(()));
+        (ending != Ending::OutOfSteps).then_some(ending == Ending::Stopped)
     }
 
     /// Reads a long prefix of `input` that is a `symbol`, and takes the work off `steps`.
@@ -108,11 +146,12 @@ impl Parser {
         syntax: &Syntax,
         symbol: Symbol,
         input: &[u8],
+        director: &mut dyn Director,
         steps: &mut usize,
         tree: &mut Tree,
     ) -> bool {
-        let task = Task { syntax, symbol, input, prefix: true };
-        self.search(task, steps, tree, |_| ControlFlow::Break(())) == Ending::Stopped
+        let task = Task { prefix: true, ..Task::whole(syntax, symbol, input) };
+        self.search(task, director, steps, tree, |_| ControlFlow::Break(())) == Ending::Stopped
     }
 
     /// Shows `visit` the parses of `input`, the preferred one first, some perhaps twice.
@@ -125,33 +164,69 @@ impl Parser {
         tree: &mut Tree,
         visit: impl FnMut(&Tree) -> ControlFlow<()>,
     ) -> Ending {
-        self.search(Task { syntax, symbol, input, prefix: false }, &mut effort.steps(input), tree, visit)
+        self.search(
+            Task::whole(syntax, symbol, input),
+            &mut Undirected,
+            &mut effort.steps(input),
+            tree,
+            visit,
+        )
+    }
+
+    /// Like [`Self::parses`] for a whole input, but may leave out the parses that go against the director.
+    pub fn directed_parses(
+        &mut self,
+        syntax: &Syntax,
+        input: &[u8],
+        approach: Approach<'_>,
+        tree: &mut Tree,
+        visit: impl FnMut(&Tree) -> ControlFlow<()>,
+    ) -> Ending {
+        let task = Task { lenient: approach.lenient, ..Task::whole(syntax, syntax.start, input) };
+        self.search(task, approach.director, &mut approach.effort.steps(input), tree, visit)
     }
 
     /// Where and why `input`, which has no parse, stops being a `symbol`.
     pub fn mismatch(&mut self, syntax: &Syntax, symbol: Symbol, input: &[u8]) -> Mismatch {
-        self.chart.mismatch(Task { syntax, symbol, input, prefix: false }, Effort::THOROUGH.steps(input))
+        self.chart.mismatch(Task::whole(syntax, symbol, input), Effort::THOROUGH.steps(input))
+    }
+
+    /// How far the last descent came, for grammars on which [`Self::mismatch`] would lose its way.
+    pub fn furthest(&self, syntax: &Syntax) -> Mismatch {
+        let (at, symbol, in_layer) = self.descent.furthest;
+        let name = &syntax[symbol].name;
+        let expected = if in_layer {
+            format!("a stream for {name} that decodes, to content that fits")
+        } else {
+            format!("more of {name}")
+        };
+        Mismatch { at, expected: vec![expected] }
     }
 
     fn search(
         &mut self,
         task: Task<'_>,
+        director: &mut dyn Director,
         steps: &mut usize,
         tree: &mut Tree,
         mut visit: impl FnMut(&Tree) -> ControlFlow<()>,
     ) -> Ending {
-        if task.input.len() > MAX_INPUT {
+        let Task { syntax, input, .. } = task;
+        if input.len() > MAX_INPUT {
             return Ending::OutOfSteps;
         }
-        if let Some(tries) = &task.syntax.tries {
-            let allowance = (*steps / 2).min(20_000 + 100 * task.input.len());
+        let descent_only = syntax[task.symbol].layered || task.lenient;
+        if let Some(tries) = &syntax.tries {
+            let allowance = if descent_only { *steps } else { (*steps / 2).min(20_000 + 100 * input.len()) };
             self.descent.begin(task, allowance);
             let ending = loop {
-                match self.descent.next_parse(task, tries) {
-                    Ending::Stopped => fill(tree, task.input, self.descent.nodes(), &mut self.depths),
+                match self.descent.next_parse(task, tries, director) {
+                    Ending::Stopped => {
+                        fill(syntax, tree, self.descent.bytes(task), self.descent.nodes(), &mut self.depths)
+                    }
                     ending => break ending,
                 }
-                if guards::choices_hold(task.syntax, tree, &mut self.chart, 0) && visit(tree).is_break() {
+                if guards::choices_hold(syntax, tree, &mut self.chart, 0) && visit(tree).is_break() {
                     break Ending::Stopped;
                 }
             };
@@ -160,13 +235,13 @@ impl Parser {
                 return ending;
             }
         }
-        if !self.chart.fill(task, steps) {
+        if descent_only || !self.chart.fill(task, steps) {
             return Ending::OutOfSteps;
         }
         let mut forest = forest::Forest::new(task, &self.chart);
         loop {
             match forest.next_parse(steps) {
-                Ending::Stopped => fill(tree, task.input, forest.nodes(), &mut self.depths),
+                Ending::Stopped => fill(syntax, tree, input, forest.nodes(), &mut self.depths),
                 ending => return ending,
             }
             if visit(tree).is_break() {
@@ -180,21 +255,4 @@ impl Parser {
     pub fn seams_hold(&mut self, syntax: &Syntax, tree: &Tree) -> bool {
         guards::all_hold(syntax, tree, &mut self.chart)
     }
-}
-
-/// Turns nodes in post-order, as parsers find them, into a tree.
-fn fill(tree: &mut Tree, input: &[u8], post_order: &[Node], ancestors: &mut Vec<u32>) {
-    tree.nodes.clear();
-    tree.nodes.resize(post_order.len(), Node::default());
-    ancestors.clear();
-    for (index, node) in post_order.iter().enumerate().rev() {
-        while ancestors.last().is_some_and(|&first| first as usize > index) {
-            ancestors.pop();
-        }
-        let first = index + 1 - node.size as usize;
-        tree.nodes[first + ancestors.len()] = *node;
-        ancestors.push(first as u32);
-    }
-    tree.bytes.clear();
-    tree.bytes.extend_from_slice(&input[tree.nodes[0].span()]);
 }

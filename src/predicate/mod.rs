@@ -1,9 +1,15 @@
 //! What constraints can ask of nodes and texts, apart from how constraints are written or run.
 
 mod codec;
+mod custom;
+mod cycles;
+mod digest;
 mod structural;
 mod unit;
 
 pub(crate) use codec::Codec;
+pub use custom::Predicate;
+pub(crate) use cycles::References;
+pub(crate) use digest::{Checksum, Hash};
 pub(crate) use structural::{Enclosing, Level, Structural};
 pub(crate) use unit::Unit;

@@ -5,9 +5,10 @@
 
 use super::{Language, smt, texts};
 use crate::base::Rng;
-use crate::constraint::{Formula, Slot};
+use crate::constraint::{Formula, LAYERS_BIT, Slot};
 use crate::eval::{Evaluator, State};
 use crate::generate::Generator;
+use crate::grammar::Encoder;
 use crate::tree::{CHANGED, EDITED, Fragment, GONE, MENDED, NodeId, ROOT, Tree};
 
 /// What one repair may spend.
@@ -53,6 +54,9 @@ pub(crate) struct Draft {
     pub(super) pinned: Vec<Slot>,
     /// An edit removed an active node, so the formula at hand has nothing left to speak of.
     pub(super) lost: bool,
+    /// A constraint that repair leaves alone.
+    pub(super) waived: Option<usize>,
+    pub(super) encoder: Encoder,
     pub(super) path: Vec<NodeId>,
     pub(super) automata: texts::Automata,
     pub(super) smt: smt::Smt,
@@ -85,6 +89,8 @@ impl Draft {
             pending,
             pinned,
             lost: false,
+            waived: None,
+            encoder: Encoder::default(),
             path,
             automata,
             smt,
@@ -99,11 +105,11 @@ impl Draft {
         self.dirty = 0;
     }
 
-    /// Starts from a tree of which nothing is known.
+    /// Starts from a parsed tree, which may break any constraint.
     pub fn load_unknown(&mut self, tree: &Tree) {
         self.tree.copy_from(tree);
         self.tree.mark_all(CHANGED);
-        self.dirty = u64::MAX;
+        self.dirty = !LAYERS_BIT;
     }
 
     /// Starts from a random tree.

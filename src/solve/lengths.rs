@@ -57,6 +57,13 @@ impl Draft {
     fn resize_text(&mut self, language: &Language, node: NodeId, unit: Unit, len: usize) -> bool {
         let Some(dfa) = language.syntax.dfa(self.tree[node].symbol) else { return false };
         let old = self.tree.text(node);
+        if dfa.accepts_anything() && unit == Unit::Bytes {
+            // Repeating what is there costs a copy, and compresses as it did.
+            let filler = [self.generator.rng.bits() as u8];
+            self.text.clear();
+            self.text.extend(if old.is_empty() { &filler[..] } else { old }.iter().cycle().take(len));
+            return self.respell(language, node, MENDED);
+        }
         let fitting = unit.offset(old, len).unwrap_or(old.len());
         let found =
             [fitting, unit.offset(old, len.min(old.len()) / 2).unwrap_or(0), 0].into_iter().any(|kept| {
@@ -99,7 +106,7 @@ impl Draft {
         self.budget.edits < edits
     }
 
-    fn add_one(&mut self, language: &Language, scope: NodeId, symbol: Symbol) -> bool {
+    pub(super) fn add_one(&mut self, language: &Language, scope: NodeId, symbol: Symbol) -> bool {
         let slack = self.rng().below(8);
         let mut write = |generator: &mut crate::generate::Generator| {
             generator.expand(&language.syntax, symbol, slack);

@@ -22,7 +22,9 @@ impl Draft {
     ) -> bool {
         let mut unknowns: SmallVec<[(usize, View, Slot); 4]> = SmallVec::new();
         term.walk(&mut |part| {
-            if let Term::View(view, slot) = *part {
+            if let Term::View(view, slot) = *part
+                && !unknowns.iter().any(|known| (known.1, known.2) == (view, slot))
+            {
                 // A field follows its data unless it is the field that was edited.
                 let edited = usize::from(self.tree[self.state.nodes[slot]].has(EDITED));
                 let rank = if matches!(view, View::Value(_)) { edited * 4 } else { 2 + edited * 4 };
@@ -51,7 +53,33 @@ impl Draft {
                 return true;
             }
         }
-        unknowns.len() > 1 && self.approach(language, atom, &unknowns)
+        unknowns.len() > 1
+            && (self.scale_down(language, atom, &unknowns) || self.approach(language, atom, &unknowns))
+    }
+
+    /// A size that is out of reach was asked for by some large number, which becomes a small one.
+    fn scale_down(&mut self, language: &Language, atom: &Atom, unknowns: &[(usize, View, Slot)]) -> bool {
+        const SMALL: usize = 24;
+        let is_out_of_reach = |this: &mut Self, view: View, slot: Slot| {
+            let mut wanted = Bounds::new((None, None));
+            let linear = wanted.restrict(&this.evaluator(language).terms(), atom, &Term::View(view, slot));
+            let most = this.range(language, view, this.state.nodes[slot]).nearest(i128::MAX);
+            linear.is_some() && wanted.nearest(0) > most
+        };
+        if !unknowns
+            .iter()
+            .any(|&(_, view, slot)| !matches!(view, View::Value(_)) && is_out_of_reach(self, view, slot))
+        {
+            return false;
+        }
+        let values = unknowns.iter().filter(|unknown| matches!(unknown.1, View::Value(_)));
+        let largest = values
+            .map(|&(_, view, slot)| (view.of(&self.tree, self.state.nodes[slot]), view, slot))
+            .max_by(|a, b| a.0.cmp(&b.0));
+        largest.filter(|largest| largest.0 > 1usize.into()).is_some_and(|(now, view, slot)| {
+            let value = 1 + self.rng().below(now.to_usize().map_or(SMALL, |now| (now / 2).min(SMALL)));
+            self.set_view(language, view, self.state.nodes[slot], value as i128)
+        })
     }
 
     /// No number can meet the atom alone, so one goes as far towards it as it can.

@@ -4,7 +4,7 @@
 //! every constraint has been seen to hold.
 
 use super::{Budget, Draft, Language};
-use crate::constraint::{Atom, Formula, Quantifier, Test};
+use crate::constraint::{Atom, Formula, LAYERS_BIT, Quantifier, Test};
 use crate::tree::{GONE, MENDED, NodeId, ROOT};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -33,10 +33,19 @@ impl Draft {
             // In the order written, so that a spec can put last what depends on the rest.
             let bit = self.dirty & self.dirty.wrapping_neg();
             self.dirty &= !bit;
-            let first = (bit.trailing_zeros() as usize).min(language.plan.constraints.len());
+            if bit == LAYERS_BIT {
+                if language.syntax[language.syntax.start].layered && !self.encode_layers(language) {
+                    return Outcome::Unsound;
+                }
+                continue;
+            }
+            let first = (bit.trailing_zeros() as usize - 1).min(language.plan.constraints.len());
             for (index, constraint) in
                 (first..).zip(&language.plan.constraints[first..]).take_while(|(_, it)| it.bit == bit)
             {
+                if self.waived == Some(index) {
+                    continue;
+                }
                 let edits = self.budget.edits;
                 let going = match &constraint.formula {
                     Formula::Trees(forall) if !forall.exists => {
@@ -60,6 +69,7 @@ impl Draft {
 
     /// Whether the tree is valid, with no edit made. `None` if evaluation hit a limit.
     pub fn verify(&mut self, language: &Language) -> Option<bool> {
+        self.dirty |= LAYERS_BIT;
         let valid = self.repair(language, Budget { edits: 0, ..Budget::generous(&self.tree) }).is_valid();
         (!self.state.undecided.get()).then_some(valid)
     }
@@ -102,6 +112,20 @@ impl Draft {
     }
 
     fn mend_forall(&mut self, language: &Language, forall: &Quantifier, only_changed: bool) -> bool {
+        let base = self.note_failures(language, forall, only_changed);
+        let going =
+            (base..self.pending.len()).all(|index| self.lost || self.mend_instance(language, forall, index));
+        self.pending.truncate(base);
+        going
+    }
+
+    /// Adds the nodes for which the body is false to `pending`, and returns where they start.
+    pub(super) fn note_failures(
+        &mut self,
+        language: &Language,
+        forall: &Quantifier,
+        only_changed: bool,
+    ) -> usize {
         let base = self.pending.len();
         let mut failed = std::mem::take(&mut self.pending);
         let mut evaluator = self.evaluator(language);
@@ -117,10 +141,7 @@ impl Draft {
             evaluator.any_candidate(forall, note)
         };
         self.pending = failed;
-        let going =
-            (base..self.pending.len()).all(|index| self.lost || self.mend_instance(language, forall, index));
-        self.pending.truncate(base);
-        going
+        base
     }
 
     /// Mends the body for one pending node, or else takes that node out of the quantifier's reach.
@@ -169,6 +190,7 @@ impl Draft {
             Test::Term(term) => {
                 self.mend_number(language, atom, term, siblings)
                     || self.mend_text(language, atom, term)
+                    || self.mend_semantic(language, atom, term)
                     || self.ask_solver(language, atom, siblings)
                     || self.guess(language, atom)
             }

@@ -126,7 +126,7 @@ impl<'a> Solver<'a> {
     }
 
     fn is_fresh(&mut self) -> bool {
-        let hash = hash_bytes(&self.draft.tree.bytes);
+        let hash = hash_bytes(&self.draft.tree.wire(&self.language.syntax));
         if self.seen.iter().any(|generation| generation.contains(&hash)) {
             return false;
         }

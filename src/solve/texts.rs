@@ -66,7 +66,7 @@ impl Draft {
         }
     }
 
-    fn load_text(&mut self, language: &Language, term: &Term) {
+    pub(super) fn load_text(&mut self, language: &Language, term: &Term) {
         let mut text = std::mem::take(&mut self.text);
         text.clear();
         text.extend_from_slice(self.evaluator(language).terms().text(term));
@@ -76,7 +76,9 @@ impl Draft {
     /// Gives `side`, a node or a concatenation, the value of `other`.
     fn equate(&mut self, language: &Language, side: &Term, other: &Term) -> bool {
         match side {
-            Term::Node(slot) if !other.mentions(*slot) => {
+            Term::Node(slot)
+                if !other.mentions(*slot) || matches!(other, Term::Apply(Op::Justify { .. }, _)) =>
+            {
                 self.load_text(language, other);
                 self.respell(language, self.state.nodes[*slot], MENDED)
             }

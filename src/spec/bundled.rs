@@ -16,4 +16,5 @@ macro_rules! bundle {
     };
 }
 
-pub(crate) const BUNDLED: &[Bundled] = bundle!["csv", "rest", "scriptsize-c", "xml"];
+pub(crate) const BUNDLED: &[Bundled] =
+    bundle!["csv", "icmp", "icmp-hex", "png", "rest", "scriptsize-c", "tar", "xml"];

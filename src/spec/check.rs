@@ -5,8 +5,9 @@ use std::ops::ControlFlow;
 
 use super::Spec;
 use crate::base::{line_and_column, quote};
-use crate::eval::{Evaluator, State, Witness};
-use crate::parse::{Effort, Ending, MAX_INPUT, Parser};
+use crate::eval::{Evaluator, LengthScratch, Lengths, State, Witness};
+use crate::parse::{Approach, Effort, Ending, MAX_INPUT, Mismatch, Parser};
+use crate::solve::Language;
 use crate::tree::Tree;
 
 /// How an input fails a spec.
@@ -43,6 +44,9 @@ pub(crate) struct Checker {
     parser: Parser,
     state: State,
     first: Tree,
+    pub lengths: LengthScratch,
+    /// How far parsing came with all lengths as the constraints fix them, if it never got through.
+    stuck: Option<Mismatch>,
 }
 
 impl Checker {
@@ -52,6 +56,8 @@ impl Checker {
             parser: Parser::default(),
             state: State::new(&spec.language().plan),
             first: Tree::default(),
+            lengths: LengthScratch::new(&spec.language().syntax, &spec.language().plan),
+            stuck: None,
         }
     }
 
@@ -59,37 +65,58 @@ impl Checker {
         let language = spec.language();
         let (mut undecided, mut fuel) = (false, 8 * effort.steps(input));
         self.first.nodes.clear();
-        let ending = self.parser.parses(
-            &language.syntax,
-            language.syntax.start,
-            input,
-            effort,
-            &mut self.tree,
-            |tree| {
-                self.state.restart(fuel);
-                let mut evaluator = Evaluator { grammar: &language.syntax, tree, state: &mut self.state };
-                let holds =
-                    language.plan.constraints.iter().all(|constraint| evaluator.holds(&constraint.formula));
-                fuel = self.state.fuel.max(0) as usize;
-                undecided |= self.state.undecided.get();
-                if holds && !self.state.undecided.get() {
-                    return ControlFlow::Break(());
-                }
-                if self.first.nodes.is_empty() {
-                    self.first.copy_from(tree);
-                }
-                ControlFlow::Continue(())
-            },
-        );
+        let mut director =
+            Lengths { syntax: &language.syntax, plan: &language.plan, scratch: &mut self.lengths };
+        let approach = Approach { effort, director: &mut director, lenient: false };
+        let ending = self.parser.directed_parses(&language.syntax, input, approach, &mut self.tree, |tree| {
+            self.state.restart(fuel);
+            let mut evaluator = Evaluator { grammar: &language.syntax, tree, state: &mut self.state };
+            let holds =
+                language.plan.constraints.iter().all(|constraint| evaluator.holds(&constraint.formula));
+            fuel = self.state.fuel.max(0) as usize;
+            undecided |= self.state.undecided.get();
+            if holds && !self.state.undecided.get() {
+                return ControlFlow::Break(());
+            }
+            if self.first.nodes.is_empty() {
+                self.first.copy_from(tree);
+            }
+            ControlFlow::Continue(())
+        });
         if ending == Ending::Stopped {
             return Ok(());
         }
         std::mem::swap(&mut self.tree, &mut self.first);
+        self.stuck = None;
+        if self.tree.nodes.is_empty() && ending == Ending::Exhausted {
+            self.parse_leniently(spec, input, effort);
+        }
         Err(match ending {
             _ if undecided || ending == Ending::OutOfSteps => InvalidKind::Undecided,
             _ if self.tree.nodes.is_empty() => InvalidKind::Unparsable,
             _ => InvalidKind::Violated,
         })
+    }
+
+    /// No parse has the lengths right, so the input is invalid. A parse with a wrong length shows why, and can be repaired.
+    fn parse_leniently(&mut self, spec: &Spec, input: &[u8], effort: Effort) {
+        let Language { syntax, plan, .. } = spec.language();
+        let (is_directed, first) = (!plan.directives.is_empty(), |_: &Tree| ControlFlow::Break(()));
+        // Without its lengths a binary grammar reads anything in countless ways.
+        let needs_lengths = syntax[syntax.start].layered || (is_directed && syntax.binary);
+        self.stuck = needs_lengths.then(|| self.parser.furthest(syntax));
+        let mut director = Lengths { syntax, plan, scratch: &mut self.lengths };
+        let ending = match (is_directed, needs_lengths) {
+            (false, _) => return,
+            (_, true) => {
+                let approach = Approach { effort: Effort::QUICK, director: &mut director, lenient: true };
+                self.parser.directed_parses(syntax, input, approach, &mut self.tree, first)
+            }
+            (_, false) => self.parser.parses(syntax, syntax.start, input, effort, &mut self.tree, first),
+        };
+        if ending != Ending::Stopped {
+            self.tree.nodes.clear();
+        }
     }
 
     pub fn check(&mut self, spec: &Spec, input: &[u8]) -> Result<(), Invalid> {
@@ -115,7 +142,8 @@ impl Checker {
     fn mismatch(&mut self, spec: &Spec, input: &[u8]) -> String {
         const LISTED: usize = 12;
         let syntax = &spec.language().syntax;
-        let mut mismatch = self.parser.mismatch(syntax, syntax.start, input);
+        let mut mismatch =
+            self.stuck.take().unwrap_or_else(|| self.parser.mismatch(syntax, syntax.start, input));
         let rest = &input[mismatch.at..];
         let found =
             if rest.is_empty() { "the end of the input".into() } else { quote(&rest[..rest.len().min(16)]) };
@@ -154,7 +182,7 @@ impl Checker {
             _ = write!(text, "\n  {} = {number}", language.plan.variables[slot].name);
         }
         for (slot, node) in witness.nodes {
-            let at = place(spec, &tree.bytes, tree[node].start as usize);
+            let at = place(spec, &tree.wire(&language.syntax), tree.wire_offset(&language.syntax, node));
             _ = write!(
                 text,
                 "\n  {} = {} at {at}",

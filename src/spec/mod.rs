@@ -4,6 +4,7 @@ mod bundled;
 mod check;
 mod locate;
 
+use std::ffi::OsStr;
 use std::sync::Arc;
 
 #[cfg(feature = "cli")]
@@ -12,10 +13,10 @@ pub(crate) use check::Checker;
 pub use check::{Invalid, InvalidKind};
 pub(crate) use locate::Sources;
 
-use crate::base::Source;
+use crate::base::{Fault, Source};
 use crate::constraint::Plan;
-use crate::grammar::Grammar;
 use crate::parse::Syntax;
+use crate::predicate::Predicate;
 use crate::solve::Language;
 
 /// Why a spec could not be loaded. It prints with the file, line, column and cause.
@@ -32,7 +33,7 @@ impl SpecError {
         Self { message, missing: false }
     }
 
-    fn missing(cause: impl std::fmt::Display) -> Self {
+    pub(crate) fn missing(cause: impl std::fmt::Display) -> Self {
         Self { message: format!("error: {cause}"), missing: true }
     }
 }
@@ -52,28 +53,48 @@ struct Compiled {
 impl Spec {
     /// Loads a bundled spec by its name, a folder of `*.bnf` and `*.isla` files, or
     /// `grammar.bnf:a.isla[:b.isla]`.
-    pub fn load(spec: impl AsRef<std::ffi::OsStr>) -> Result<Self, SpecError> {
-        Self::compile(Sources::locate(spec.as_ref())?)
+    pub fn load(spec: impl AsRef<OsStr>) -> Result<Self, SpecError> {
+        Self::load_with(spec, &[])
+    }
+
+    /// Like [`Self::load`], for constraints that call `predicates`.
+    pub fn load_with(spec: impl AsRef<OsStr>, predicates: &[Arc<dyn Predicate>]) -> Result<Self, SpecError> {
+        Self::compile(Sources::locate(spec.as_ref())?, predicates)
     }
 
     /// Compiles a grammar and its constraints, which may be empty, from their text.
     pub fn from_text(grammar: &str, constraints: &str) -> Result<Self, SpecError> {
-        Self::compile(Sources {
-            grammars: vec![Source::new("grammar", grammar)],
-            constraints: vec![Source::new("constraints", constraints)],
-        })
+        Self::from_text_with(grammar, constraints, &[])
     }
 
-    pub(crate) fn compile(sources: Sources) -> Result<Self, SpecError> {
+    /// Like [`Self::from_text`], for constraints that call `predicates`.
+    pub fn from_text_with(
+        grammar: &str,
+        constraints: &str,
+        predicates: &[Arc<dyn Predicate>],
+    ) -> Result<Self, SpecError> {
+        let (grammars, constraints) =
+            (vec![Source::new("grammar", grammar)], vec![Source::new("constraints", constraints)]);
+        Self::compile(Sources { grammars, constraints }, predicates)
+    }
+
+    pub(crate) fn compile(sources: Sources, predicates: &[Arc<dyn Predicate>]) -> Result<Self, SpecError> {
         let mut grammar = sources.grammar()?;
-        let spelled_out = Syntax::new(grammar.clone());
-        let plan = Plan::compile(&spelled_out, &sources.constraints).map_err(SpecError::broken)?;
-        Grammar::collapse(&mut grammar, &plan.seen, &plan.opened);
-        Ok(Self(Arc::new(Compiled {
-            language: Language::new(Syntax::new(grammar), plan),
-            spelled_out,
-            sources,
-        })))
+        let spelled_out = Syntax::new(grammar.clone(), &[]);
+        let plan =
+            Plan::compile(&spelled_out, &sources.constraints, predicates).map_err(SpecError::broken)?;
+        grammar.collapse(&plan.seen, &plan.opened);
+        let syntax =
+            Syntax::new(grammar, &plan.directives.iter().map(|directive| directive.site).collect::<Vec<_>>());
+        if let Some(layer) =
+            syntax.symbols().find(|&symbol| syntax[symbol].layer.is_some() && !syntax.descends())
+        {
+            let cause =
+                "a grammar with a layer can be left-recursive only directly, as in `<a> ::= <a> \"x\"`";
+            let (source, fault) = sources.place(Fault::new(syntax[layer].span.clone(), cause));
+            return Err(SpecError::broken(source.error(&fault)));
+        }
+        Ok(Self(Arc::new(Compiled { language: Language::new(syntax, plan), spelled_out, sources })))
     }
 
     /// Whether some parse of `input` satisfies the constraints, and if none does, why.

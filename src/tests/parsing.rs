@@ -48,7 +48,7 @@ fn parser_agrees(dialect: Dialect) {
     let (mut parser, mut tree, mut accepted, mut rejected) = (Parser::default(), Tree::default(), 0, 0);
     for (grammar, spec) in grammars(dialect, 1000) {
         let source = grammar.to_string();
-        let without_tokens = Syntax::new(Grammar::read(&source).unwrap());
+        let without_tokens = Syntax::new(Grammar::read(&source).unwrap(), &[]);
         for input in short_inputs() {
             let (spans, context) =
                 (grammar.recognize(&input), format!("\"{}\" in\n{source}", input.escape_ascii()));

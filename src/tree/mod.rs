@@ -6,6 +6,7 @@
 
 mod build;
 mod edit;
+mod wire;
 
 use std::ops::{Index, Range};
 

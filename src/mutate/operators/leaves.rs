@@ -44,10 +44,24 @@ pub(super) fn boundary(cx: &mut Context<'_>) -> Option<()> {
     let (rule, dfa) =
         (&language.syntax[draft.tree[node].symbol], language.syntax.dfa(draft.tree[node].symbol)?);
     let rng = &mut draft.generator.rng;
-    if draft.tree.text(node).first().is_some_and(u8::is_ascii_digit) || rng.one_in(4) {
+    let codec = language.plan.codecs[draft.tree[node].symbol.index()];
+    let is_word = language.syntax.binary && rule.min_len == rule.max_len && rule.max_len <= 8;
+    if codec.is_some()
+        || is_word
+        || draft.tree.text(node).first().is_some_and(u8::is_ascii_digit)
+        || rng.one_in(4)
+    {
+        let guess =
+            if is_word { Codec::Binary { big_endian: rng.one_in(2), signed: false } } else { Codec::Decimal };
+        let codec = codec.unwrap_or(guess);
         let edge = (1i128 << rng.pick(&[0, 0, 4, 7, 8, 15, 16, 31, 32, 63, 64])?) + rng.below(3) as i128 - 1;
         let value = if rule.first.contains(b'-') && rng.one_in(3) { -edge } else { edge };
-        return draft.set_value(language, node, Codec::Decimal, value, EDITED).then_some(());
+        let nearby = codec
+            .decode(draft.tree.text(node))
+            .to_i128()
+            .and_then(|now| now.checked_add(rng.below(17) as i128 - 8));
+        let value = nearby.filter(|_| rng.one_in(3)).unwrap_or(value);
+        return draft.set_value(language, node, codec, value, EDITED).then_some(());
     }
     draft.text.clear();
     if rng.one_in(2) {

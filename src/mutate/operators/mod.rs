@@ -36,9 +36,14 @@ const fn row(
 
 /// Stands for inputs that were made from nothing.
 pub(super) const GENERATE: usize = 0;
+/// Stand for the two kinds of nearly valid input.
+pub(super) const BREAK: usize = 1;
+pub(super) const RAW: usize = 2;
 
 pub(crate) const OPERATORS: &[Operator] = &[
     row("generate", 0, Effect::Level, |_| None),
+    row("break", 0, Effect::Level, |_| None),
+    row("raw", 0, Effect::Level, |_| None),
     row("expand", 12, Effect::Level, expand::expand),
     row("explore", 4, Effect::Level, expand::explore),
     row("switch", 3, Effect::Level, expand::switch),

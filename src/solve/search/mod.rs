@@ -76,6 +76,8 @@ impl<'a> Search<'a> {
 
     fn from_state(language: &'a Language, options: SearchOptions, start: State<'a>) -> Self {
         let mut queue = Queue::default();
+        // A content has many encodings, and only one is ever tried.
+        queue.lossy = language.syntax[language.syntax.start].layered;
         queue.push(start.clone(), 0.0);
         Self {
             costs: Costs::new(language, &options),
@@ -118,6 +120,9 @@ impl<'a> Search<'a> {
 
     /// Starts again, now spending time on proofs that parts of the formula can never hold.
     pub fn start_refuting(&mut self) {
+        if self.language.syntax[self.language.syntax.start].layered {
+            return;
+        }
         self.refutations.enabled = true;
         self.queue = Queue::default();
         self.queue.push(self.start.clone(), 0.0);

@@ -38,7 +38,8 @@ impl<'a> Queue<'a> {
             self.open.insert((cost.max(0.0).to_bits(), !self.clock), state);
         }
         while self.memory > MAX_MEMORY
-            && let Some(dropped) = self.waiting.pop_back().or_else(|| self.open.pop_last().map(|entry| entry.1))
+            && let Some(dropped) =
+                self.waiting.pop_back().or_else(|| self.open.pop_last().map(|entry| entry.1))
         {
             self.lossy |= self.leaving(dropped).exact;
         }
@@ -48,14 +49,17 @@ impl<'a> Queue<'a> {
     pub fn pop(&mut self) -> Option<State<'a>> {
         self.turns += 1;
         if self.turns.is_multiple_of(EPOCH) {
-            let (exact, extras): (BTreeMap<_, _>, _) = std::mem::take(&mut self.open).into_iter().partition(|(_, state)| state.exact && !self.lossy);
+            let (exact, extras): (BTreeMap<_, _>, _) =
+                std::mem::take(&mut self.open).into_iter().partition(|(_, state)| state.exact && !self.lossy);
             extras.into_values().for_each(|state| drop(self.leaving(state)));
             // The exact states stay, but only get the turns of the sampled ones.
             self.waiting.extend(exact.into_values());
             return None;
         }
-        let waiting_turn = self.turns.is_multiple_of(if self.lossy { 4 * WAITING_EVERY } else { WAITING_EVERY });
-        let waiting = (waiting_turn || (self.open.is_empty() && !self.turns.is_multiple_of(31))).then(|| self.waiting.pop_front());
+        let waiting_turn =
+            self.turns.is_multiple_of(if self.lossy { 4 * WAITING_EVERY } else { WAITING_EVERY });
+        let waiting = (waiting_turn || (self.open.is_empty() && !self.turns.is_multiple_of(31)))
+            .then(|| self.waiting.pop_front());
         let state = waiting.flatten().or_else(|| self.open.pop_first().map(|entry| entry.1))?;
         Some(self.leaving(state))
     }

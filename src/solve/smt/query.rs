@@ -131,6 +131,7 @@ impl<'a> Query<'a> {
             Term::Bool(value) => value.to_string(),
             Term::Int(value) => number(value),
             Term::Text(text) => literal(text, self.binary()),
+            Term::Place(_) => return None,
             Term::Regex(source, _) => self.term(source, known)?,
             Term::Number(_) => number(&known?.int(term)),
             Term::Node(slot) => {

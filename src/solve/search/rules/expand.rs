@@ -96,7 +96,7 @@ pub(in crate::solve::search) fn expansions<'a>(
             true
         })
     };
-    let Some(dfa) = grammar.dfa(symbol).filter(|_| grammar[symbol].token) else {
+    let Some(dfa) = grammar[symbol].token.then(|| grammar.dfa(symbol)).flatten() else {
         let alts =
             (0..grammar[symbol].alts.len()).filter(|&alt| grammar[symbol].alts[alt].min_len != UNBOUNDED);
         return alts

@@ -33,7 +33,7 @@ pub(super) fn close_leaves(language: &Language, draft: &mut Draft, state: &State
     for leaf in tree.subtree(ROOT).rev().filter(|&node| tree[node].is_open()) {
         let (symbol, slack) = (tree[leaf].symbol, draft.rng().skewed(31));
         draft.generator.begin(0, 8);
-        match grammar.dfa(symbol).filter(|_| tree[leaf].len() > 0) {
+        match (tree[leaf].len() > 0).then(|| grammar.dfa(symbol)).flatten() {
             Some(dfa) => {
                 tree.text(leaf).clone_into(&mut draft.text);
                 dfa.walk(

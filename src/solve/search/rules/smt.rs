@@ -37,6 +37,10 @@ fn solve<'a>(language: &Language, draft: &mut Draft, state: &State<'a>) -> Resul
     draft.smt.earn();
     loop {
         let edits = draft.budget.edits;
+        if language.syntax[language.syntax.start].layered {
+            draft.tree.mark_all(crate::tree::CHANGED);
+            draft.encode_layers(language).then_some(()).ok_or(state.goals[0].formula)?;
+        }
         for goal in &state.goals {
             let bound = bind(language, draft, goal, &numbers);
             let solved = bound

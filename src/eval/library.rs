@@ -1,0 +1,108 @@
+//! The functions beyond SMT-LIB that make texts or need the tree.
+
+use bumpalo::collections::Vec as ArenaVec;
+
+use super::Terms;
+use crate::constraint::{Op, Term};
+use crate::tree::{NodeId, Tree};
+
+/// Justifying pads to no more than this.
+const MAX_WIDTH: usize = 1 << 24;
+
+impl<'a> Terms<'a> {
+    pub fn place(&self, term: &Term) -> NodeId {
+        self.nodes[term.slot().unwrap_or_default()]
+    }
+
+    fn joined(&self, parts: impl Iterator<Item = &'a [u8]>) -> ArenaVec<'a, u8> {
+        let mut joined = ArenaVec::new_in(self.arena);
+        parts.for_each(|part| joined.extend_from_slice_copy(part));
+        joined
+    }
+
+    /// The text of a node as it stands in the input, or in the content that it is part of.
+    #[inline]
+    pub(super) fn wire(&self, node: NodeId) -> &'a [u8] {
+        if self.syntax[self.tree[node].symbol].layered {
+            self.joined(self.tree.wire_parts(self.syntax, node)).into_bump_slice()
+        } else {
+            self.tree.text(node)
+        }
+    }
+
+    pub(super) fn library_text(&self, op: Op, args: &'a [Term]) -> &'a [u8] {
+        let tree: &'a Tree = self.tree;
+        match op {
+            Op::Span => {
+                let (first, last) = (self.place(&args[0]), self.place(&args[1]));
+                match (tree[first].start, tree[last].end) {
+                    (start, end) if first > last || start > end => &[],
+                    (start, end) if !(first..=last).any(|id| self.syntax[tree[id].symbol].layered) => {
+                        &tree.bytes[start as usize..end as usize]
+                    }
+                    (_, end) => self
+                        .joined(tree.wire_between(self.syntax, first, tree.subtree(last).end, end))
+                        .into_bump_slice(),
+                }
+            }
+            Op::Blank => {
+                let (whole, field, fill) = (self.place(&args[0]), self.place(&args[1]), self.text(&args[2]));
+                let text = self.arena.alloc_slice_copy(self.wire(whole));
+                if tree.contains(whole, field) {
+                    let before: usize = tree
+                        .wire_between(self.syntax, whole, field, tree[field].start)
+                        .map(<[u8]>::len)
+                        .sum();
+                    text.iter_mut()
+                        .skip(before)
+                        .take(self.wire(field).len())
+                        .zip(fill.iter().cycle())
+                        .for_each(|(byte, fill)| *byte = *fill);
+                }
+                text
+            }
+            Op::Justify { right, crop } => {
+                let (mut text, width, fill) =
+                    (self.text(&args[0]), self.int(&args[1]).to_usize().unwrap_or(0), self.text(&args[2]));
+                let len = self.unit().measure(text);
+                if let Some(excess) = len.checked_sub(width).filter(|_| crop) {
+                    let (head, tail) = text
+                        .split_at(self.unit().offset(text, if right { excess } else { width }).unwrap_or(0));
+                    text = if right { tail } else { head };
+                }
+                let padding = std::iter::repeat_n(fill, width.min(MAX_WIDTH).saturating_sub(len));
+                let (before, after) = if right { (None, Some(text)) } else { (Some(text), None) };
+                self.joined(before.into_iter().chain(padding).chain(after)).into_bump_slice()
+            }
+            Op::Hash(hash) => hash.of(self.text(&args[0]), |digest| self.arena.alloc_slice_copy(digest)),
+            Op::Numeral => {
+                bumpalo::format!(in self.arena, "{}", self.int(&args[0])).into_bump_str().as_bytes()
+            }
+            Op::ToHex => self.arena.alloc_str(&hex::encode(self.text(&args[0]))).as_bytes(),
+            Op::FromHex => {
+                let digits: Vec<u8> =
+                    self.text(&args[0]).iter().copied().filter(u8::is_ascii_hexdigit).collect();
+                self.arena.alloc_slice_copy(&hex::decode(&digits[..digits.len() / 2 * 2]).unwrap_or_default())
+            }
+            _ => unreachable!("{op:?} is not of sort String"),
+        }
+    }
+
+    pub(super) fn library_truth(&self, op: Op, args: &'a [Term]) -> bool {
+        match op {
+            Op::ParsesAs(symbol) => {
+                let (parser, tree) = &mut *self.parser.borrow_mut();
+                let parses = parser.recognizes(self.syntax, symbol, self.text(&args[0]), tree);
+                self.undecided.set(self.undecided.get() || parses.is_none());
+                parses == Some(true)
+            }
+            Op::Acyclic(references) => references.circular(self.tree, self.place(&args[0])).is_empty(),
+            Op::Custom(index) => self.predicates[index].holds(&self.texts(args)),
+            _ => unreachable!("{op:?} is not of sort Bool"),
+        }
+    }
+
+    pub fn texts(&self, args: &'a [Term]) -> smallvec::SmallVec<[&'a [u8]; 4]> {
+        args.iter().map(|arg| self.text(arg)).collect()
+    }
+}

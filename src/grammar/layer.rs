@@ -1,0 +1,117 @@
+//! Transparent layers: rules that describe bytes as they are after decoding.
+//!
+//! A layer's node has two children. The *carrier* holds the encoded stream and is what the input shows.
+//! The *content* is the decoded text with its own subtree, and is no part of the input's bytes.
+
+use std::io::{Read, Write};
+
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
+use flate2::{Compress, Compression, FlushCompress, Status, bufread, write};
+
+use super::Symbol;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Layer {
+    pub encoding: Encoding,
+    /// The stream is the texts of the carrier's nodes of this symbol, joined. It may be the carrier's own.
+    pub piece: Symbol,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Encoding {
+    Zlib,
+    Gzip,
+    Deflate,
+    Base64,
+    Hex,
+}
+
+/// Compressors are costly to set up, so they are kept.
+#[derive(Default)]
+pub(crate) struct Encoder([Option<Compress>; 2]);
+
+impl Encoding {
+    pub(super) const NAMES: [(&str, Self); 5] = [
+        ("@zlib", Self::Zlib),
+        ("@gzip", Self::Gzip),
+        ("@deflate", Self::Deflate),
+        ("@base64", Self::Base64),
+        ("@hex", Self::Hex),
+    ];
+
+    pub fn is_binary(self) -> bool {
+        !matches!(self, Self::Base64 | Self::Hex)
+    }
+
+    /// Appends what the stream at the start of `input` stands for, and returns the stream's length.
+    /// `None` if it is broken, or stands for more than `limit` bytes.
+    pub fn decode(self, input: &[u8], limit: usize, out: &mut Vec<u8>) -> Option<usize> {
+        let mut rest = input;
+        let mut drain = |decoder: &mut dyn Read| {
+            decoder.take(limit as u64 + 1).read_to_end(out).ok().filter(|&len| len <= limit)
+        };
+        let run = |wanted: fn(&u8) -> bool| input.iter().take_while(|byte| wanted(byte)).count();
+        match self {
+            Self::Gzip => drain(&mut bufread::GzDecoder::new(&mut rest)).map(|_| input.len() - rest.len()),
+            Self::Zlib | Self::Deflate => inflate(self == Self::Zlib, input, limit, out),
+            Self::Hex => {
+                let len = run(u8::is_ascii_hexdigit) / 2 * 2;
+                out.extend(hex::decode(&input[..len]).ok()?);
+                Some(len)
+            }
+            Self::Base64 => {
+                let len =
+                    run(|byte| byte.is_ascii_alphanumeric() || b"+/".contains(byte)).next_multiple_of(4);
+                STANDARD.decode_vec(input.get(..len)?, out).ok().map(|()| len)
+            }
+        }
+    }
+
+    /// Replaces `out` by the stream for `content`.
+    pub fn encode(self, content: &[u8], encoder: &mut Encoder, out: &mut Vec<u8>) {
+        out.clear();
+        match self {
+            Self::Hex => out.extend(hex::encode(content).bytes()),
+            Self::Base64 => out.extend(STANDARD.encode(content).bytes()),
+            Self::Gzip => {
+                write::GzEncoder::new(out, Compression::fast()).write_all(content).unwrap_or_default()
+            }
+            Self::Zlib | Self::Deflate => {
+                let with_header = self == Self::Zlib;
+                let compressor = encoder.0[usize::from(with_header)]
+                    .get_or_insert_with(|| Compress::new(Compression::fast(), with_header));
+                compressor.reset();
+                loop {
+                    out.reserve(content.len() + 128);
+                    let rest = &content[compressor.total_in() as usize..];
+                    if !matches!(
+                        compressor.compress_vec(rest, out, FlushCompress::Finish),
+                        Ok(Status::Ok | Status::BufError)
+                    ) {
+                        break;
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// Unlike a reader, this tells a stream that ends from one that is cut short.
+fn inflate(with_header: bool, input: &[u8], limit: usize, out: &mut Vec<u8>) -> Option<usize> {
+    let mut inflater = flate2::Decompress::new(with_header);
+    loop {
+        let before = (inflater.total_in() as usize, inflater.total_out() as usize);
+        let start = out.len();
+        out.resize(start + (before.1 + 1024).min(1 << 20), 0);
+        let status =
+            inflater.decompress(&input[before.0..], &mut out[start..], flate2::FlushDecompress::None);
+        let after = (inflater.total_in() as usize, inflater.total_out() as usize);
+        out.truncate(start + after.1 - before.1);
+        match status.ok().filter(|_| after.1 <= limit)? {
+            Status::StreamEnd => return Some(after.0),
+            _ if after == before => return None,
+            _ => {}
+        }
+    }
+}

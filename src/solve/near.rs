@@ -1,0 +1,94 @@
+//! Steps just outside the valid set: one thing is made wrong, and everything else follows it.
+
+use super::{Budget, Draft, Language};
+use crate::constraint::{Formula, Term, Test, View};
+use crate::tree::{EDITED, NodeId, ROOT};
+
+impl Draft {
+    /// From a valid tree, makes one in which exactly one constraint fails. Returns which.
+    pub fn break_one(&mut self, language: &Language) -> Option<usize> {
+        let index = self.rng().below(language.plan.constraints.len());
+        let formula = &language.plan.constraints.get(index)?.formula;
+        self.tree.clear_marks();
+        self.state.restart(Budget::quick(&self.tree).fuel);
+        self.budget = Budget::quick(&self.tree);
+        self.upset(language, formula)?;
+        self.waived = Some(index);
+        let others_hold = self.repair(language, self.budget).is_valid();
+        self.waived = None;
+        (others_hold && !self.holds(language, formula) && !self.state.undecided.get()).then_some(index)
+    }
+
+    /// Changes a node that a random atom of `formula` reads, in a random instance.
+    fn upset(&mut self, language: &Language, formula: &Formula) -> Option<()> {
+        let atom = match formula {
+            Formula::Atom(atom) if !formula.is_rigid() => atom,
+            Formula::Trees(quantifier) => {
+                let scope = self.state.nodes[quantifier.scope];
+                let node = self.generator.rng.choose(self.tree.find(scope, quantifier.symbol))?;
+                self.evaluator(language).any_match(quantifier, node, &mut |_| true).then_some(())?;
+                // What is asked only of a node's place is upset by having one more, or one fewer.
+                return if quantifier.body.is_rigid() || self.rng().one_in(8) {
+                    self.add_or_drop(language, node)
+                } else {
+                    self.upset(language, &quantifier.body)
+                };
+            }
+            _ => {
+                let part =
+                    self.generator.rng.choose(formula.parts().iter().filter(|part| !part.is_rigid()))?;
+                return self.upset(language, part);
+            }
+        };
+        let mut views = Vec::new();
+        match &atom.test {
+            Test::SameText(a, b) if !atom.positive => return self.copy_text(language, *a, *b).then_some(()),
+            Test::Term(term) => term.walk(&mut |part| {
+                views.extend(if let Term::View(view, slot) = *part { Some((view, slot)) } else { None })
+            }),
+            _ => {}
+        }
+        let Some(&(view, slot)) = self.rng().pick(&views) else {
+            let slot = *self.rng().pick(&atom.nodes)?;
+            self.redraw(language, self.state.nodes[slot]);
+            return Some(());
+        };
+        let node = self.state.nodes[slot];
+        let (now, step) = (
+            view.of(&self.tree, node).to_i128()?,
+            1 + self.rng().skewed(if let View::Value(_) = view { 1 << 16 } else { 1 }) as i128,
+        );
+        let value = [now + 1, now - 1, now + step, now - step, 0, now.checked_mul(2)?][self.rng().below(6)];
+        match view {
+            View::Value(codec) => self.set_value(language, node, codec, value, EDITED),
+            _ => self.set_view(language, view, node, value),
+        }
+        .then_some(())
+    }
+
+    fn add_or_drop(&mut self, language: &Language, node: NodeId) -> Option<()> {
+        if self.rng().one_in(2) {
+            self.remove(language, node, ROOT, EDITED)
+        } else {
+            self.add_one(language, ROOT, self.tree[node].symbol)
+        }
+        .then_some(())
+    }
+
+    /// From a valid tree, makes one in which a token holds bytes that the grammar does not allow there.
+    pub fn leave_raw(&mut self, language: &Language) -> Option<()> {
+        let (tree, rng) = (&self.tree, &mut self.generator.rng);
+        let node = rng.choose(tree.subtree(ROOT).filter(|&id| language.syntax[tree[id].symbol].token))?;
+        let (symbol, at) = (tree[node].symbol, rng.below(tree[node].len() + 1));
+        tree.text(node).clone_into(&mut self.text);
+        let dropped = at..(at + rng.skewed(3)).min(self.text.len());
+        let added = rng.skewed(3);
+        self.text.splice(dropped, (0..added).map(|_| rng.bits() as u8));
+        language.syntax.dfa(symbol).filter(|dfa| !dfa.matches(&self.text))?;
+        self.tree.clear_marks();
+        self.generator.begin(EDITED, 0);
+        self.generator.out.leaf(symbol, &self.text);
+        self.commit(language, node);
+        self.repair(language, Budget::quick(&self.tree)).is_valid().then_some(())
+    }
+}
