@@ -12,14 +12,16 @@ impl Dfa {
         wanted: impl Fn(u8, State) -> bool,
     ) -> Option<(u8, State)> {
         // Large classes weigh more, but not so much more that a lone delimiter never turns up.
-        let options = self.classes().iter().zip(self.row(state));
-        let mut options = options
-            .filter(|&(class, &next)| next != DEAD && wanted(class[0], next))
-            .map(|(class, &next)| (class, next, if class[0] < 0x80 { class.len().min(24) * 4 } else { 1 }));
-        let mut ticket = rng.below(options.clone().map(|option| option.2).sum());
-        let (class, next, _) = options.find(|option| {
-            let won = ticket < option.2;
-            ticket = ticket.wrapping_sub(option.2);
+        let weight = |(class, &next): (&Vec<u8>, &State)| match class[0] {
+            _ if next == DEAD || !wanted(class[0], next) => 0,
+            0..0x80 => class.len().min(24) * 4,
+            _ => 1,
+        };
+        let options = || self.classes().iter().zip(self.row(state));
+        let mut ticket = rng.below(options().map(weight).sum());
+        let (class, &next) = options().find(|&option| {
+            let won = ticket < weight(option);
+            ticket = ticket.wrapping_sub(weight(option));
             won
         })?;
         let byte = *rng.pick(class)?;

@@ -43,7 +43,9 @@ impl Rng {
     /// One of `items`, uniformly, without storing them.
     #[inline]
     pub fn choose<T>(&mut self, mut items: impl Iterator<Item = T> + Clone) -> Option<T> {
-        let count = items.clone().count();
-        items.nth(self.below(count))
+        match items.clone().count() {
+            0 | 1 => items.next(),
+            count => items.nth(self.below(count)),
+        }
     }
 }

@@ -14,6 +14,7 @@ mod regex;
 mod resolve;
 mod term;
 mod typing;
+mod watch;
 
 pub(crate) use directives::Directive;
 pub(crate) use formula::{Atom, Formula, IntQuantifier, Join, Key, Quantifier, START, Slot, Test, Variable};

@@ -172,8 +172,14 @@ impl Evaluator<'_> {
         if !self.spend(size / 8 + 1) {
             return false;
         }
-        let mut nodes = (scope..).zip(tree.slice(scope..scope + size));
-        nodes.any(|(id, node)| node.symbol == quantifier.symbol && self.any_match(quantifier, id, &mut found))
+        let mut next = scope;
+        while let Some(node) = tree.next_of(quantifier.symbol, next..scope + size) {
+            if self.any_match(quantifier, node, &mut found) {
+                return true;
+            }
+            next = node + 1;
+        }
+        false
     }
 
     /// Like [`Self::any_instance`], over the changed nodes only. Their ancestors are changed too.

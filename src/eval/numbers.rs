@@ -38,6 +38,19 @@ impl Evaluator<'_> {
     }
 
     pub(super) fn truth_and_horizon(&mut self, atom: &Atom, term: &Term) -> bool {
+        // By far the commonest: `count(node, "<item>", n)`.
+        if let Term::Apply(Op::Equal(Sort::Int), sides) = term
+            && let [Term::View(view, node), Term::Number(slot)] = **sides
+            && let (Int::Small(wanted), &Int::Small(value)) =
+                (view.of(self.tree, self.state.nodes[node]), &self.state.numbers[slot])
+        {
+            if wanted >= value {
+                let (horizon, next) =
+                    (&mut self.state.horizons[slot], i128::from(wanted) + i128::from(wanted == value));
+                horizon.next = Some(horizon.next.map_or(next, |other| other.min(next)));
+            }
+            return wanted == value;
+        }
         let mut known = None;
         for (index, &slot) in atom.numbers.iter().enumerate() {
             let value = self.state.numbers[slot].to_i128().unwrap_or_default();

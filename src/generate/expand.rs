@@ -68,6 +68,18 @@ impl Generator {
             let alt = grammar[frame.symbol].alts.get(frame.alt);
             match alt.and_then(|alt| alt.items.get(frame.next_item)) {
                 Some(Item::Text(text)) => self.out.write(text),
+                Some(&Item::Rule(child)) if token != GONE && grammar[child].is_terminal => {
+                    let rule = &grammar[child];
+                    match (&rule.class, self.rng.pick(&rule.draws)) {
+                        (Some(class), _) => class.sample(&mut self.rng, &mut self.out.tree.bytes),
+                        (_, Some(&alt))
+                            if let [Item::Text(text)] = &rule.alts[usize::from(alt)].items[..] =>
+                        {
+                            self.out.write(text)
+                        }
+                        _ => {}
+                    }
+                }
                 Some(&Item::Rule(child)) => {
                     let rule = &grammar[child];
                     let is_last = alt.is_some_and(|alt| alt.last_flexible == frame.next_item);

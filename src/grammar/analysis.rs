@@ -19,6 +19,10 @@ impl Grammar {
                 let rule = &mut self.rules[member];
                 (rule.component, rule.recursive) =
                     (number, members.len() > 1 || edges[member].contains(&member));
+                rule.is_terminal = rule
+                    .alts
+                    .iter()
+                    .all(|alt| matches!(&alt.items[..], [Item::Text(text)] if text.len() == 1));
                 rule.lists = edges[member].contains(&member);
                 rule.min_len = UNBOUNDED;
             }

@@ -98,6 +98,8 @@ pub(crate) struct Rule {
     pub recursive: bool,
     /// It is its own child, as a list is.
     pub lists: bool,
+    /// A class, or a choice among single bytes.
+    pub is_terminal: bool,
     pub regular: bool,
     /// Its nodes are leaves, matched by an automaton.
     pub token: bool,

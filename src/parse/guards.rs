@@ -11,6 +11,8 @@ use crate::tree::{CHANGED, Node, Tree};
 pub(super) struct Guarded {
     /// A token's automaton has its subtractions built in, so those are left out.
     guards: Vec<Box<[Guard]>>,
+    /// Whether a rule has any of those.
+    guarded: Vec<bool>,
     any_guard: bool,
     any_order: bool,
 }
@@ -27,6 +29,7 @@ impl Guarded {
         };
         let guards: Vec<Box<[Guard]>> = grammar.symbols().map(needed).collect();
         Self {
+            guarded: guards.iter().map(|guards| !guards.is_empty()).collect(),
             any_guard: guards.iter().any(|guards| !guards.is_empty()),
             any_order: grammar.symbols().any(|symbol| grammar[symbol].ordered && !grammar[symbol].token),
             guards,
@@ -46,6 +49,10 @@ impl Guarded {
 /// Whether the guards of `symbol` let it span this part of `input`.
 #[inline]
 pub(super) fn allow(syntax: &Syntax, symbol: Symbol, input: &[u8], span: Range<usize>) -> bool {
+    !syntax.guarded.guarded[symbol.index()] || guards_allow(syntax, symbol, input, span)
+}
+
+fn guards_allow(syntax: &Syntax, symbol: Symbol, input: &[u8], span: Range<usize>) -> bool {
     syntax.guarded.guards[symbol.index()].iter().all(|guard| {
         let (text, following) = (&input[span.clone()], &input[span.end..]);
         match *guard {
@@ -62,7 +69,14 @@ pub(super) fn allow(syntax: &Syntax, symbol: Symbol, input: &[u8], span: Range<u
 pub(super) fn all_hold(syntax: &Syntax, tree: &Tree, chart: &mut Chart) -> bool {
     let guards_hold = || {
         if !syntax[tree.nodes[0].symbol].layered {
-            return tree.nodes.iter().all(|node| allow(syntax, node.symbol, &tree.bytes, node.span()));
+            // A subtraction looks only at its own text.
+            let is_settled = |node: &Node| {
+                !node.has(CHANGED)
+                    && matches!(*syntax.guarded.guards[node.symbol.index()], [Guard::Except(_)])
+            };
+            let mut guarded = tree.nodes.iter().filter(|node| syntax.guarded.guarded[node.symbol.index()]);
+            return guarded
+                .all(|node| is_settled(node) || guards_allow(syntax, node.symbol, &tree.bytes, node.span()));
         }
         // Nothing follows the end of a decoded content.
         let mut contents = vec![(u32::MAX, tree.bytes.len())];

@@ -1,7 +1,7 @@
 //! Predicates on where two nodes stand. No repair can move a node, so these only ever select.
 
 use crate::grammar::{Grammar, Symbol};
-use crate::tree::{GONE, NodeId, Tree};
+use crate::tree::{GONE, NodeId, ROOT, Tree};
 
 /// How the sets of scope nodes strictly above two nodes compare; deeper is "less".
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -55,58 +55,69 @@ impl Structural {
             Self::Consecutive => a + tree[a].size <= b && tree[a].end == tree[b].start,
             Self::Nth(nth) => nth > 0 && tree.find(b, tree[a].symbol).nth(nth - 1) == Some(a),
             Self::Level(level, symbol) => {
-                let nearest = enclosing.of(tree, symbol);
-                let (above_a, above_b) = (nearest[a as usize], nearest[b as usize]);
+                let mut above = |node| enclosing.of(tree, symbol, node);
                 let also_above = |scope, node| scope == GONE || (scope != node && tree.contains(scope, node));
                 match level {
-                    Level::Equal => above_a == above_b,
-                    Level::AtLeast => also_above(above_a, b),
-                    Level::AtMost => also_above(above_b, a),
-                    Level::Greater => above_a != above_b && also_above(above_a, b),
-                    Level::Less => above_a != above_b && also_above(above_b, a),
+                    Level::Equal => above(a) == above(b),
+                    Level::AtLeast => also_above(above(a), b),
+                    Level::AtMost => also_above(above(b), a),
+                    Level::Greater => above(a) != above(b) && also_above(above(a), b),
+                    Level::Less => above(a) != above(b) && also_above(above(b), a),
                 }
             }
         }
     }
 }
 
-/// For each node, the nearest node of some symbol strictly above it. Built on demand, once for each tree.
+/// Finds the nearest node of some symbol strictly above a node. Its tables are built on demand, once for each tree.
 #[derive(Default)]
 pub(crate) struct Enclosing {
-    tables: Vec<(Symbol, Vec<NodeId>)>,
+    tables: Vec<Scopes>,
+}
+
+#[derive(Default)]
+struct Scopes {
+    symbol: Symbol,
+    built: bool,
+    /// The places in pre-order where the nearest scope changes, and what it is from there on.
+    changes: Vec<(NodeId, NodeId)>,
+    open: Vec<NodeId>,
 }
 
 impl Enclosing {
     #[inline]
     pub fn forget(&mut self) {
-        self.tables.iter_mut().for_each(|table| table.1.clear());
+        self.tables.iter_mut().for_each(|table| table.built = false);
     }
 
-    /// [`GONE`] where there is none.
+    /// [`GONE`] if there is none.
     #[inline]
-    pub fn of(&mut self, tree: &Tree, symbol: Symbol) -> &[NodeId] {
-        let index = self.tables.iter().position(|table| table.0 == symbol).unwrap_or_else(|| {
-            self.tables.push((symbol, Vec::new()));
+    fn of(&mut self, tree: &Tree, symbol: Symbol, node: NodeId) -> NodeId {
+        let index = self.tables.iter().position(|table| table.symbol == symbol).unwrap_or_else(|| {
+            self.tables.push(Scopes { symbol, ..Scopes::default() });
             self.tables.len() - 1
         });
-        let nearest = &mut self.tables[index].1;
-        if nearest.is_empty() {
-            fill(nearest, tree, symbol);
+        let table = &mut self.tables[index];
+        if !table.built {
+            table.build(tree);
         }
-        nearest
+        table.changes[table.changes.partition_point(|change| change.0 <= node) - 1].1
     }
 }
 
-/// Writes whole runs between the places where a scope opens or closes.
-fn fill(nearest: &mut Vec<NodeId>, tree: &Tree, symbol: Symbol) {
-    let mut scope = GONE;
-    let last = tree.nodes.len() as NodeId - 1;
-    for next in tree.find(0, symbol).chain([last]) {
-        while scope != GONE && !tree.contains(scope, next) {
-            nearest.resize(tree.subtree(scope).end as usize, scope);
-            scope = nearest[scope as usize];
+impl Scopes {
+    fn build(&mut self, tree: &Tree) {
+        self.built = true;
+        self.changes.clear();
+        self.changes.push((ROOT, GONE));
+        for next in tree.find(ROOT, self.symbol).chain([GONE]) {
+            while let Some(closed) = self.open.pop_if(|scope| !tree.contains(*scope, next)) {
+                self.changes.push((tree.subtree(closed).end, self.open.last().copied().unwrap_or(GONE)));
+            }
+            if next != GONE {
+                self.open.push(next);
+                self.changes.push((next + 1, next));
+            }
         }
-        nearest.resize(next as usize + 1, scope);
-        scope = next;
     }
 }

@@ -45,6 +45,8 @@ pub(crate) struct Draft {
     pub(super) edits_made: usize,
     pub(super) state: State,
     pub(super) dirty: u64,
+    /// The dirty constraints that may fail at nodes without the [`CHANGED`] mark.
+    pub(super) far: u64,
     pub(super) budget: Budget,
     /// The slots that the quantifiers now being repaired have bound.
     pub(super) active: Vec<Slot>,
@@ -84,6 +86,7 @@ impl Draft {
             edits_made: 0,
             state,
             dirty: 0,
+            far: 0,
             budget,
             active,
             pending,
@@ -102,14 +105,14 @@ impl Draft {
     #[inline]
     pub fn load_valid(&mut self, tree: &Tree) {
         self.tree.copy_from(tree);
-        self.dirty = 0;
+        (self.dirty, self.far) = (0, 0);
     }
 
     /// Starts from a parsed tree, which may break any constraint.
     pub fn load_unknown(&mut self, tree: &Tree) {
         self.tree.copy_from(tree);
         self.tree.mark_all(CHANGED);
-        self.dirty = !LAYERS_BIT;
+        (self.dirty, self.far) = (!LAYERS_BIT, u64::MAX);
     }
 
     /// Starts from a random tree.
@@ -118,7 +121,7 @@ impl Draft {
         self.generator.begin(0, overdraft);
         self.generator.expand(&language.syntax, language.syntax.start, slack);
         std::mem::swap(&mut self.tree, &mut self.generator.out.tree);
-        self.dirty = u64::MAX;
+        (self.dirty, self.far) = (u64::MAX, u64::MAX);
     }
 
     #[inline]
@@ -143,8 +146,8 @@ impl Draft {
     /// Puts the generator's fragment in the place of `at`.
     pub fn commit(&mut self, language: &Language, at: NodeId) {
         debug_assert_eq!(self.tree[at].symbol, self.generator.out.tree[ROOT].symbol);
-        let (map, alerted) = self.tree.replace(at, &self.generator.out, &language.plan.watchers);
-        self.dirty |= alerted;
+        let (map, alerted) = self.tree.replace(at, &self.generator.out, &language.plan.watches);
+        (self.dirty, self.far) = (self.dirty | alerted.any, self.far | alerted.far);
         for &slot in &self.active {
             self.state.nodes[slot] = map.get(self.state.nodes[slot]);
             self.lost |= self.state.nodes[slot] == GONE;

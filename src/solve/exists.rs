@@ -11,7 +11,15 @@ impl Draft {
         // which inserting one would undo.
         let is_fresh =
             exists.join.as_ref().is_none_or(|join| self.tree[self.state.nodes[join.outer.slot]].has(EDITED));
-        let insert_first = self.rng().one_in(if is_fresh { 4 } else { 16 });
+        // Pointing can rob one witness to pay another, so a repair that drags on inserts more.
+        let odds = if self.edits_made > 8 {
+            2
+        } else if is_fresh {
+            4
+        } else {
+            16
+        };
+        let insert_first = self.rng().one_in(odds);
         if insert_first && self.insert_witness(language, exists) {
             return true;
         }

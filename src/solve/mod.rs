@@ -23,6 +23,8 @@ mod width;
 
 pub(crate) use draft::{Budget, Draft};
 pub(crate) use repair::Outcome;
+#[cfg(test)]
+pub(crate) use search::{Progress, Search};
 pub(crate) use search::{SearchOptions, Weights};
 pub(crate) use solver::{Solver, SolverOptions, Stop, Strategy};
 

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::bounds::Bounds;
 use super::{Draft, Language};
-use crate::constraint::{Atom, Formula, Slot, Term, View};
+use crate::constraint::{Atom, Formula, Slot, Term, Test, View};
 use crate::grammar::UNBOUNDED;
 use crate::predicate::{Codec, Unit};
 use crate::tree::{EDITED, MENDED, NodeId};
@@ -20,31 +20,11 @@ impl Draft {
         term: &Term,
         siblings: &[Formula],
     ) -> bool {
-        let mut unknowns: SmallVec<[(usize, View, Slot); 4]> = SmallVec::new();
-        term.walk(&mut |part| {
-            if let Term::View(view, slot) = *part
-                && !unknowns.iter().any(|known| (known.1, known.2) == (view, slot))
-            {
-                // A field follows its data unless it is the field that was edited.
-                let edited = usize::from(self.tree[self.state.nodes[slot]].has(EDITED));
-                let rank = if matches!(view, View::Value(_)) { edited * 4 } else { 2 + edited * 4 };
-                unknowns.push((
-                    rank + self.pinned.contains(&slot) as usize * 8 + self.generator.rng.below(2),
-                    view,
-                    slot,
-                ));
-            }
-        });
-        unknowns.sort_unstable_by_key(|unknown| unknown.0);
-        for (index, &(rank, view, slot)) in unknowns.iter().enumerate() {
+        let unknowns = self.unknowns(term);
+        for (index, &(_, view, slot)) in unknowns.iter().enumerate() {
             let Some(bounds) = self.bounds(language, view, slot, atom, siblings) else { continue };
-            let (first_rank, _, first_slot) = unknowns[0];
-            if index > 0
-                && rank >= 4
-                && first_rank < 4
-                && bounds.is_single()
-                && self.protection(first_slot) == 0
-            {
+            let (is_edited, first_slot) = (self.tree[self.state.nodes[slot]].has(EDITED), unknowns[0].2);
+            if index > 0 && is_edited && bounds.is_single() && self.protection(first_slot) == 0 {
                 // The one value that fits is the one before the edit. Let the other side move first.
                 self.redraw(language, self.state.nodes[first_slot]);
                 return true;
@@ -55,6 +35,51 @@ impl Draft {
         }
         unknowns.len() > 1
             && (self.scale_down(language, atom, &unknowns) || self.approach(language, atom, &unknowns))
+    }
+
+    /// The numbers in `term` that could be set, each with its rank, the one to try first in front.
+    fn unknowns(&mut self, term: &Term) -> SmallVec<[(usize, View, Slot); 4]> {
+        let mut unknowns: SmallVec<[(usize, View, Slot); 4]> = SmallVec::new();
+        term.walk(&mut |part| {
+            if let Term::View(view, slot) = *part
+                && !unknowns.iter().any(|known| (known.1, known.2) == (view, slot))
+            {
+                unknowns.push((0, view, slot));
+            }
+        });
+        let has_size = unknowns.iter().any(|unknown| !matches!(unknown.1, View::Value(_)));
+        for (rank, view, slot) in unknowns.iter_mut() {
+            let node = &self.tree[self.state.nodes[*slot]];
+            let order = if has_size {
+                // A field follows its data, unless it is the field that was edited.
+                usize::from(!matches!(view, View::Value(_)))
+                    + 2 * usize::from(node.has(EDITED))
+                    + 4 * usize::from(self.pinned.contains(slot))
+            } else {
+                self.protection(*slot)
+            };
+            // Of two that repair has set already the later gives way, so that a chain settles from its start.
+            *rank = order << 28
+                | (if node.has(MENDED) {
+                    !self.state.nodes[*slot] << 4
+                } else {
+                    self.generator.rng.bits() as u32
+                } >> 4) as usize;
+        }
+        unknowns.sort_unstable_by_key(|unknown| unknown.0);
+        unknowns
+    }
+
+    /// Whether the direct move had all there is to know, so that Z3 could only name the same values.
+    pub(super) fn is_beyond_solving(&mut self, language: &Language, atom: &Atom) -> bool {
+        let Test::Term(term) = &atom.test else { return false };
+        let mut evaluator = self.evaluator(language);
+        let (terms, mut beyond) = (evaluator.terms(), false);
+        term.walk(&mut |part| {
+            beyond |= matches!(part, Term::View(view, _) if atom.nodes.len() == 1 || !matches!(view, View::Value(_)))
+                && Bounds::new((None, None)).restrict(&terms, atom, part).is_some();
+        });
+        beyond
     }
 
     /// A size that is out of reach was asked for by some large number, which becomes a small one.

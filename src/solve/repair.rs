@@ -5,7 +5,7 @@
 
 use super::{Budget, Draft, Language};
 use crate::constraint::{Atom, Formula, LAYERS_BIT, Quantifier, Test};
-use crate::tree::{GONE, MENDED, NodeId, ROOT};
+use crate::tree::{CHANGED, GONE, MENDED, NodeId, ROOT};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub(crate) enum Outcome {
@@ -32,7 +32,8 @@ impl Draft {
         while self.dirty != 0 {
             // In the order written, so that a spec can put last what depends on the rest.
             let bit = self.dirty & self.dirty.wrapping_neg();
-            self.dirty &= !bit;
+            let only_changed = self.far & bit == 0;
+            (self.dirty, self.far) = (self.dirty & !bit, self.far & !bit);
             if bit == LAYERS_BIT {
                 if language.syntax[language.syntax.start].layered && !self.encode_layers(language) {
                     return Outcome::Unsound;
@@ -49,7 +50,7 @@ impl Draft {
                 let edits = self.budget.edits;
                 let going = match &constraint.formula {
                     Formula::Trees(forall) if !forall.exists => {
-                        self.mend_forall(language, forall, constraint.local)
+                        self.mend_forall(language, forall, only_changed, bit)
                     }
                     formula => self.holds(language, formula) || self.mend(language, formula, &[]),
                 };
@@ -91,7 +92,7 @@ impl Draft {
             Formula::All(parts) => self.mend_all(language, parts),
             Formula::Any(parts) => self.mend_any(language, parts, siblings),
             Formula::Trees(exists) if exists.exists => self.mend_exists(language, exists),
-            Formula::Trees(forall) => self.mend_forall(language, forall, false),
+            Formula::Trees(forall) => self.mend_forall(language, forall, false, 0),
             Formula::Ints(quantifier) => self.mend_int_quantifier(language, quantifier),
             Formula::Atom(atom) => self.mend_atom(language, atom, siblings),
         };
@@ -111,10 +112,21 @@ impl Draft {
         options.any(|part| self.lost || self.mend(language, part, siblings)) || self.lost
     }
 
-    fn mend_forall(&mut self, language: &Language, forall: &Quantifier, only_changed: bool) -> bool {
+    /// `bit` is that of the constraint, if the quantifier is all of it.
+    fn mend_forall(
+        &mut self,
+        language: &Language,
+        forall: &Quantifier,
+        only_changed: bool,
+        bit: u64,
+    ) -> bool {
         let base = self.note_failures(language, forall, only_changed);
         let going =
             (base..self.pending.len()).all(|index| self.lost || self.mend_instance(language, forall, index));
+        // A move need not have changed the instance that it was for, nor have mended it.
+        if self.pending[base..].iter().any(|&node| node != GONE && !self.tree[node].has(CHANGED)) {
+            self.far |= bit;
+        }
         self.pending.truncate(base);
         going
     }

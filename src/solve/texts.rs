@@ -56,6 +56,7 @@ impl Draft {
                 let [first, second] = if self.rng().one_in(2) { [a, b] } else { [b, a] };
                 self.equate(language, first, second) || self.equate(language, second, first)
             }
+            (Op::Equal(Sort::Text), _) if let [a, b] = atom.nodes[..] => self.tell_apart(language, a, b),
             (Op::PrefixOf | Op::SuffixOf, [part, Term::Node(slot)])
             | (Op::Contains, [Term::Node(slot), part])
                 if atom.positive =>

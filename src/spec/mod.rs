@@ -79,11 +79,9 @@ impl Spec {
     }
 
     pub(crate) fn compile(sources: Sources, predicates: &[Arc<dyn Predicate>]) -> Result<Self, SpecError> {
-        let mut grammar = sources.grammar()?;
-        let spelled_out = Syntax::new(grammar.clone(), &[]);
-        let plan =
+        let spelled_out = Syntax::new(sources.grammar()?, &[]);
+        let (plan, grammar) =
             Plan::compile(&spelled_out, &sources.constraints, predicates).map_err(SpecError::broken)?;
-        grammar.collapse(&plan.seen, &plan.opened);
         let syntax =
             Syntax::new(grammar, &plan.directives.iter().map(|directive| directive.site).collect::<Vec<_>>());
         if let Some(layer) =

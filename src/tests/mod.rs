@@ -5,6 +5,8 @@ mod evaluation;
 mod formulas;
 mod parsing;
 mod plain;
+mod rules;
+mod solving;
 
 use crate::grammar::{Grammar, Item};
 use crate::tree::{ROOT, Tree};

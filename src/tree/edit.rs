@@ -6,13 +6,30 @@ use super::{CHANGED, Node, NodeId, Tree};
 /// What a node that an edit removed maps to.
 pub(crate) const GONE: NodeId = NodeId::MAX;
 
-/// For each symbol, a bit mask of who wants to hear of its nodes.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Watchers {
-    /// When one comes or goes.
-    pub presence: Vec<u64>,
+/// Bit masks of who wants to hear of an edit.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Alerts {
+    pub any: u64,
+    /// Those of them for whom it matters beyond the changed nodes.
+    pub far: u64,
+}
+
+impl std::ops::BitOrAssign for Alerts {
+    #[inline]
+    fn bitor_assign(&mut self, other: Self) {
+        (self.any, self.far) = (self.any | other.any, self.far | other.far);
+    }
+}
+
+/// Who is alerted by the nodes of one symbol.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Watch {
+    pub arrival: Alerts,
+    pub departure: Alerts,
     /// When something below one changes.
-    pub content: Vec<u64>,
+    pub content: Alerts,
+    /// When one comes or goes around nodes that stay.
+    pub enclosure: Alerts,
 }
 
 /// Where the nodes of a tree went in an edit.
@@ -41,15 +58,25 @@ impl NodeMap<'_> {
 }
 
 impl Tree {
-    /// Returns where the nodes went, and the watchers that the edit concerns.
-    pub fn replace<'a>(&mut self, at: NodeId, with: &'a Fragment, watchers: &Watchers) -> (NodeMap<'a>, u64) {
+    /// Returns where the nodes went, and whom the edit concerns.
+    pub fn replace<'a>(
+        &mut self,
+        at: NodeId,
+        with: &'a Fragment,
+        watches: &[Watch],
+    ) -> (NodeMap<'a>, Alerts) {
         let (old, new) = (self[at], &with.tree);
         let new_size = new.nodes.len() as u32;
         let longer = (new.bytes.len() as u32).wrapping_sub(old.end - old.start);
         let larger = new_size.wrapping_sub(old.size);
-        let mut alerted =
-            presence(self.slice(self.subtree(at)), with.kept.iter().map(|k| (k.old - at, k.size)), watchers)
-                | presence(&new.nodes, with.kept.iter().map(|k| (k.new, k.size)), watchers);
+        let mut alerted = alerts(
+            self.slice(self.subtree(at)),
+            with.kept.iter().map(|k| (k.old - at, k.size)),
+            watches,
+            |watch| watch.departure,
+        );
+        alerted |=
+            alerts(&new.nodes, with.kept.iter().map(|k| (k.new, k.size)), watches, |watch| watch.arrival);
 
         let mut id = 0;
         while id < at {
@@ -61,7 +88,7 @@ impl Tree {
             node.size = node.size.wrapping_add(larger);
             node.end = node.end.wrapping_add(longer);
             node.tag |= CHANGED;
-            alerted |= watchers.content[node.symbol.index()];
+            alerted |= watches[node.symbol.index()].content;
             id += 1;
         }
         let first = at as usize;
@@ -74,15 +101,24 @@ impl Tree {
     }
 }
 
-/// The watchers of `nodes`, leaving out the `(start, size)` runs that were kept.
+/// The alerts for `nodes`, leaving out the `(start, size)` runs that were kept.
 #[inline]
-fn presence(nodes: &[Node], kept: impl Iterator<Item = (u32, u32)>, watchers: &Watchers) -> u64 {
-    let (mut alerted, mut from) = (0, 0);
+fn alerts(
+    nodes: &[Node],
+    kept: impl Iterator<Item = (u32, u32)>,
+    watches: &[Watch],
+    event: impl Fn(&Watch) -> Alerts,
+) -> Alerts {
+    let (mut alerted, mut from) = (Alerts::default(), 0);
     for (start, size) in kept.chain([(nodes.len() as u32, 0)]) {
-        alerted = nodes[from..start as usize]
-            .iter()
-            .fold(alerted, |all, node| all | watchers.presence[node.symbol.index()]);
-        from = (start + size) as usize;
+        for (id, node) in (from..).zip(&nodes[from as usize..start as usize]) {
+            let watch = &watches[node.symbol.index()];
+            alerted |= event(watch);
+            if size > 0 && id + node.size > start {
+                alerted |= watch.enclosure;
+            }
+        }
+        from = start + size;
     }
     alerted
 }

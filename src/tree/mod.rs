@@ -11,7 +11,7 @@ mod wire;
 use std::ops::{Index, Range};
 
 pub(crate) use build::Fragment;
-pub(crate) use edit::{GONE, Watchers};
+pub(crate) use edit::{Alerts, GONE, Watch};
 
 use crate::grammar::{Grammar, MAX_ALTS, Symbol};
 
@@ -119,10 +119,27 @@ impl Tree {
     /// The nodes of `symbol` in the subtree of `scope`.
     #[inline]
     pub fn find(&self, scope: NodeId, symbol: Symbol) -> impl Iterator<Item = NodeId> + Clone + '_ {
-        (scope..)
-            .zip(self.slice(self.subtree(scope)))
-            .filter(move |(_, node)| node.symbol == symbol)
-            .map(|(id, _)| id)
+        let Range { start: mut next, end } = self.subtree(scope);
+        std::iter::from_fn(move || {
+            next = self.next_of(symbol, next..end)? + 1;
+            Some(next - 1)
+        })
+    }
+
+    /// The first node of `symbol` in `range`. Evaluation spends much of its time here.
+    #[inline]
+    pub fn next_of(&self, symbol: Symbol, range: Range<NodeId>) -> Option<NodeId> {
+        let nodes = self.slice(range.clone());
+        // Four to a branch.
+        let (fours, _) = nodes.as_chunks::<4>();
+        let skipped = 4 * fours
+            .iter()
+            .position(|four| four.iter().fold(false, |hit, node| hit | (node.symbol == symbol)))
+            .unwrap_or(fours.len());
+        nodes[skipped..]
+            .iter()
+            .position(|node| node.symbol == symbol)
+            .map(|at| range.start + (skipped + at) as NodeId)
     }
 
     #[inline]

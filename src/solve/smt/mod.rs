@@ -82,7 +82,11 @@ impl Smt {
 impl Draft {
     pub(super) fn ask_solver(&mut self, language: &Language, atom: &Atom, siblings: &[Formula]) -> bool {
         // Guessing is far cheaper, so it gets the first few chances.
-        if !cfg!(feature = "z3") || atom.nodes.is_empty() || !self.rng().one_in(4) {
+        if !cfg!(feature = "z3")
+            || atom.nodes.is_empty()
+            || !self.rng().one_in(4)
+            || self.is_beyond_solving(language, atom)
+        {
             return false;
         }
         let related = |other: &&Atom| {
