@@ -16,6 +16,7 @@ mod remove;
 mod repair;
 mod search;
 mod semantic;
+mod shrinking;
 mod smt;
 mod solver;
 mod texts;

@@ -1,0 +1,205 @@
+//! Shrinking by the grammar: make the edits that are expected to save the most, repair, and learn from the run.
+
+use std::ops::Range;
+
+use super::Step;
+use super::align::Alignment;
+use super::edits::{self, Action, Edit};
+use super::evidence::{Evidence, merged};
+use crate::base::Rng;
+use crate::parse::Effort;
+use crate::solve::{Budget, Draft, Outcome};
+use crate::spec::{Checker, InvalidKind, Spec};
+use crate::tree::{ROOT, Tree};
+
+/// How many edits one candidate may have.
+const MAX_BATCH: usize = 48;
+/// Each edit is repaired in up to this many ways: by dropping what depends on it, then by the usual moves.
+const REPAIRS: u8 = 3;
+
+pub(super) struct Trees {
+    spec: Spec,
+    checker: Checker,
+    draft: Draft,
+    thorough: bool,
+    best: Tree,
+    /// The constraints that the input breaks, and every candidate must.
+    violations: Vec<usize>,
+    evidence: Evidence,
+    edits: Vec<Edit>,
+    /// For each edit, how many of its repairs were tried.
+    tries: Vec<u8>,
+    /// The edits that are left, the most promising last. `None` when a run has changed the odds.
+    ranking: Option<Vec<usize>>,
+    /// How often edits made together came to nothing since the last run. After a few, they go one by one.
+    failed_batches: usize,
+    candidate: Tree,
+    alignment: Alignment,
+}
+
+impl Trees {
+    /// `checker` holds the tree of the input.
+    pub fn new(spec: &Spec, checker: Checker, thorough: bool) -> Self {
+        let mut draft = Draft::new(spec.language(), 0);
+        let violations = if thorough { draft.violations(spec.language(), &checker.tree) } else { Vec::new() };
+        let candidate = checker.tree.clone();
+        let (best, evidence, edits, tries, alignment) = Default::default();
+        let mut this = Self {
+            spec: spec.clone(),
+            checker,
+            draft,
+            thorough,
+            best,
+            violations,
+            evidence,
+            edits,
+            tries,
+            ranking: None,
+            failed_batches: 0,
+            candidate,
+            alignment,
+        };
+        this.accept();
+        this
+    }
+
+    pub fn accept(&mut self) {
+        std::mem::swap(&mut self.best, &mut self.candidate);
+        self.best.clear_marks();
+        self.evidence.carry_over(&self.alignment);
+        self.edits = edits::list(self.spec.language(), &self.best);
+        self.tries = vec![0; self.edits.len()];
+        self.ranking = None;
+    }
+
+    pub fn reject(&mut self) {
+        self.evidence.add_failure(self.alignment.spans());
+        self.ranking = None;
+    }
+
+    /// Writes a candidate to `out`, if the next edit leads to one that is shorter than `len` and `is_new`.
+    pub fn step(&mut self, len: usize, is_new: impl Fn(&[u8]) -> bool, out: &mut Vec<u8>) -> Step {
+        let Some(lead) = self.next_edit() else { return Step::Done };
+        let batch =
+            if self.failed_batches < 4 && self.tries[lead] == 0 { self.batch(lead) } else { vec![lead] };
+        if batch.len() > 1 {
+            if self.make(&batch, 0).is_some() && self.offer(len, &is_new, out) {
+                return Step::Candidate;
+            }
+            self.failed_batches += 1;
+        }
+        let tries = self.tries[lead];
+        let outcome = self.make(&[lead], tries);
+        let may_differ = matches!(outcome, Some(Outcome::Repaired | Outcome::Failed(_))) && self.thorough;
+        self.tries[lead] = if may_differ { tries + 1 } else { REPAIRS };
+        if outcome.is_some_and(Outcome::is_valid) && self.offer(len, &is_new, out) {
+            Step::Candidate
+        } else {
+            Step::Busy
+        }
+    }
+
+    fn next_edit(&mut self) -> Option<usize> {
+        let Self { evidence, edits, tries, .. } = self;
+        let ranking = self.ranking.get_or_insert_with(|| {
+            self.failed_batches = 0;
+            evidence.weigh(self.best.bytes.len());
+            let worth = |edit: &Edit| (edit.gain as f64).ln() - evidence.risk(&edit.spans);
+            let left = (0..edits.len()).rev().filter(|&index| tries[index] < REPAIRS);
+            let mut ranked: Vec<(f64, usize)> = left.map(|index| (worth(&edits[index]), index)).collect();
+            ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+            ranked.into_iter().map(|(_, index)| index).collect()
+        });
+        while let Some(&index) = ranking.last() {
+            if tries[index] < REPAIRS && !evidence.dooms(&merged(edits[index].spans.to_vec())) {
+                return Some(index);
+            }
+            tries[index] = REPAIRS;
+            ranking.pop();
+        }
+        None
+    }
+
+    /// `lead`, and the edits elsewhere that raise the saving by more than they lower the chance of it.
+    fn batch(&self, lead: usize) -> Vec<usize> {
+        let stands_alone = |edit: &Edit| matches!(edit.action, Action::Lower(..) | Action::Unwrap { .. });
+        let (mut batch, mut gain) = (vec![lead], self.edits[lead].gain as f64);
+        if stands_alone(&self.edits[lead]) {
+            return batch;
+        }
+        let pays =
+            |edit: &Edit, gain: f64| (edit.gain as f64 / gain).ln_1p() > self.evidence.risk(&edit.spans);
+        let mut taken: Vec<Range<usize>> = merged(self.edits[lead].spans.to_vec());
+        for &index in self.ranking.iter().flatten().rev() {
+            let edit = &self.edits[index];
+            let overlaps =
+                |span: &Range<usize>| taken.iter().any(|it| it.start < span.end && span.start < it.end);
+            if self.tries[index] > 0
+                || stands_alone(edit)
+                || !pays(edit, gain)
+                || edit.spans.iter().any(overlaps)
+            {
+                continue;
+            }
+            let joined = merged([&taken[..], &edit.spans].concat());
+            if !self.evidence.dooms(&joined) {
+                (taken, gain) = (joined, gain + edit.gain as f64);
+                batch.push(index);
+            }
+            if batch.len() == MAX_BATCH {
+                break;
+            }
+        }
+        batch
+    }
+
+    /// Edits and repairs the draft. `None` if the first edit cannot be made.
+    fn make(&mut self, batch: &[usize], tries: u8) -> Option<Outcome> {
+        let language = self.spec.language();
+        self.draft.load_followed(&self.best);
+        // The same edit then gets the same repair, which is known not to be worth another run.
+        *self.draft.rng() = Rng::new(tries.into());
+        self.edits[batch[0]].apply(language, &self.best, &mut self.draft)?;
+        for &index in &batch[1..] {
+            self.edits[index].apply(language, &self.best, &mut self.draft);
+        }
+        let mut budget = Budget::quick(&self.best);
+        if self.thorough {
+            budget = Budget { growth: budget.growth.max(1024), ..Budget::generous(&self.best) };
+        }
+        let outcome = self.draft.repair_shrunk(language, &self.violations, tries == 0, budget);
+        (batch.len() == 1 || outcome.is_valid()).then_some(outcome)
+    }
+
+    /// Whether the draft is worth a run. If so it becomes the candidate.
+    fn offer(&mut self, len: usize, is_new: impl Fn(&[u8]) -> bool, out: &mut Vec<u8>) -> bool {
+        let language = self.spec.language();
+        let wire = self.draft.tree.wire(&language.syntax);
+        if wire.len() >= len || !is_new(&wire) {
+            return false;
+        }
+        *out = wire.into_owned();
+        self.alignment = Alignment::new(&self.best, &self.draft);
+        // Lengths and checksums change with everything, so they are never to blame.
+        for node in self.best.slice(self.best.subtree(ROOT)) {
+            if language.plan.computed[node.symbol.index()] {
+                self.alignment.touched[node.span()].fill(false);
+            }
+        }
+        if self.evidence.dooms(&self.alignment.spans()) {
+            return false;
+        }
+        self.candidate.copy_from(&self.draft.tree);
+        match self.checker.verdict(
+            &self.spec,
+            out,
+            if self.thorough { Effort::THOROUGH } else { Effort::QUICK },
+        ) {
+            Ok(()) => self.violations.is_empty(),
+            Err(InvalidKind::Violated) => {
+                self.draft.violations(language, &self.checker.tree) == self.violations
+            }
+            Err(_) => false,
+        }
+    }
+}
