@@ -1,9 +1,11 @@
 //! The `pleach` command: one file for each subcommand, and what they share.
 
 mod check;
+mod cmin;
 mod config;
 mod coverage;
 mod create;
+mod dict;
 mod failure;
 mod fuzz;
 mod inputs;
@@ -12,6 +14,8 @@ mod output;
 mod progress;
 mod solve;
 mod specs;
+mod target;
+mod tmin;
 mod tune;
 
 use std::process::ExitCode;
@@ -51,6 +55,12 @@ enum Command {
     Fuzz(fuzz::Fuzz),
     /// Say which paths of the grammar and which constraints a corpus exercises
     Coverage(coverage::Coverage),
+    /// Shrink an input while a command does the same with it
+    Tmin(tmin::Tmin),
+    /// Copy a small part of a corpus that covers as much as the whole
+    Cmin(cmin::Cmin),
+    /// Write a spec's keywords as a dictionary for AFL++ or libFuzzer
+    Dict(dict::Dict),
     /// Search for the cost weights that suit a spec
     Tune(tune::Tune),
     /// Write a small spec to start from
@@ -78,6 +88,9 @@ fn run() -> failure::Outcome {
         Command::Solve(command) => command.run(),
         Command::Fuzz(command) => command.run(),
         Command::Coverage(command) => command.run(),
+        Command::Tmin(command) => command.run(),
+        Command::Cmin(command) => command.run(),
+        Command::Dict(command) => command.run(),
         Command::Tune(command) => command.run(),
         Command::Create(command) => command.run(),
         Command::Config(command) => command.run(),

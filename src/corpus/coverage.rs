@@ -3,7 +3,7 @@
 //! A k-path is k symbols, each a child of the one before. The last may be a terminal or a class.
 
 use super::{Event, derivation};
-use crate::base::{Map, hash_bytes, hash_of, quote};
+use crate::base::{Map, Set, hash_bytes, hash_of, quote};
 use crate::eval::{Evaluator, State};
 use crate::grammar::{Grammar, Item, Symbol, UNBOUNDED};
 use crate::spec::Spec;
@@ -17,7 +17,6 @@ pub(crate) struct Coverage<'a> {
     /// Every path that the grammar can reach, and whether it was seen.
     paths: Vec<(Vec<Item>, bool)>,
     by_key: Map<u64, usize>,
-    state: State,
     /// For each constraint, the valid inputs in which it applied to something.
     pub exercised: Vec<usize>,
     /// The valid inputs in which any did.
@@ -59,43 +58,51 @@ impl<'a> Coverage<'a> {
             .map(|(index, path)| (hash_of(&path.iter().map(key).collect::<Vec<_>>()[..]), index))
             .collect();
         let paths = paths.into_iter().map(|path| (path, false)).collect();
-        Some(Self {
-            spec,
-            k,
-            paths,
-            by_key,
-            state: State::new(plan),
-            exercised: vec![0; plan.constraints.len()],
-            not_vacuous: 0,
-        })
+        Some(Self { spec, k, paths, by_key, exercised: vec![0; plan.constraints.len()], not_vacuous: 0 })
     }
 
     pub fn add(&mut self, tree: &Tree, valid: bool) {
-        let mut above: Vec<u64> = Vec::new();
+        let mut any = false;
+        for feature in self.features(tree, valid) {
+            match feature.checked_sub(self.paths.len()) {
+                None => self.paths[feature].1 = true,
+                Some(constraint) => {
+                    (self.exercised[constraint], any) = (self.exercised[constraint] + 1, true)
+                }
+            }
+        }
+        self.not_vacuous += usize::from(any);
+    }
+
+    /// The numbers of the tree's paths, and after those of all paths, of the constraints that it exercises. Sorted.
+    pub fn features(&self, tree: &Tree, valid: bool) -> Vec<usize> {
+        let (mut above, mut found) = (Vec::<u64>::new(), Set::<usize>::default());
         derivation(self.spec, tree, |event| {
             match event {
                 Event::Open(symbol) | Event::Member(symbol, _) => above.push(symbol.0.into()),
                 Event::Text(text) => above.push(hash_bytes(text)),
                 Event::Close => {}
             }
-            let path =
-                above.len().checked_sub(self.k).and_then(|from| self.by_key.get(&hash_of(&above[from..])));
-            path.into_iter().for_each(|&index| self.paths[index].1 = true);
+            found.extend(
+                above.len().checked_sub(self.k).and_then(|from| self.by_key.get(&hash_of(&above[from..]))),
+            );
             if !matches!(event, Event::Open(_)) {
                 above.pop();
             }
         });
         let language = self.spec.language();
-        self.state.restart(1 << 30);
-        let (mut evaluator, mut any) =
-            (Evaluator { grammar: &language.syntax, tree, state: &mut self.state }, false);
-        for (count, constraint) in self.exercised.iter_mut().zip(&language.plan.constraints).filter(|_| valid)
-        {
-            let exercised = evaluator.is_exercised(&constraint.formula);
-            *count += usize::from(exercised);
-            any |= exercised;
-        }
-        self.not_vacuous += usize::from(any);
+        let mut state = State::new(&language.plan);
+        state.restart(1 << 30);
+        let mut evaluator = Evaluator { grammar: &language.syntax, tree, state: &mut state };
+        let constraints = (self.paths.len()..).zip(&language.plan.constraints);
+        found.extend(
+            constraints
+                .filter(|(_, it)| valid && evaluator.is_exercised(&it.formula))
+                .map(|(number, _)| number),
+        );
+        let mut features: Vec<usize> = found.into_iter().collect();
+        features.sort_unstable();
+        features
     }
 
     /// How many paths were seen, and how many there are.

@@ -1,5 +1,6 @@
 //! Reading a corpus, and adding to one without ever overwriting.
 
+use std::ffi::{OsStr, OsString};
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
@@ -14,11 +15,32 @@ pub(crate) fn inputs_under(path: &Path) -> Vec<io::Result<PathBuf>> {
     if !path.is_dir() {
         return vec![Ok(path.into())];
     }
-    let walk = WalkDir::new(path).sort_by_file_name().into_iter();
+    visible_files(WalkDir::new(path).sort_by_file_name()).collect()
+}
+
+/// The files that [`inputs_under`] finds in a folder, in no order, without ever holding all their names.
+pub(crate) fn stream_inputs(folder: &Path) -> impl Iterator<Item = io::Result<PathBuf>> + use<> {
+    visible_files(WalkDir::new(folder))
+}
+
+fn visible_files(walk: WalkDir) -> impl Iterator<Item = io::Result<PathBuf>> {
     let visible = walk
+        .into_iter()
         .filter_entry(|entry| entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b"."));
     let files = visible.filter(|entry| entry.as_ref().map_or(true, |entry| entry.path().is_file()));
-    files.map(|entry| Ok(entry?.into_path())).collect()
+    files.map(|entry| Ok(entry?.into_path()))
+}
+
+/// Writes a file of this name, or with a number before it if that is taken.
+pub(crate) fn write_named(folder: &Path, name: &OsStr, bytes: &[u8]) -> io::Result<()> {
+    let (mut path, mut number) = (folder.join(name), 0);
+    loop {
+        match File::create_new(&path) {
+            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => number += 1,
+            file => return file?.write_all(bytes),
+        }
+        path = folder.join(OsString::from_iter([format!("{number}-").as_ref(), name]));
+    }
 }
 
 pub(crate) fn read_input(path: &Path) -> io::Result<Vec<u8>> {

@@ -1,11 +1,19 @@
-//! Inputs on disk, and the forms in which they are shown and stored.
+//! Inputs on disk: the forms in which they are shown and stored, and what they cover in a spec or a target.
 
+mod cover;
 mod coverage;
 mod derivation;
+mod dictionary;
+mod edges;
 mod files;
+mod target;
 mod tree_json;
 
+pub(crate) use cover::{Entry, Pool};
 pub(crate) use coverage::{Coverage, MAX_PATHS};
 pub(crate) use derivation::{Event, derivation};
-pub(crate) use files::{OutputFolder, inputs_under, read_input};
+pub(crate) use dictionary::dictionary;
+pub(crate) use edges::{Batch, Tracer};
+pub(crate) use files::{OutputFolder, inputs_under, read_input, stream_inputs, write_named};
+pub(crate) use target::{Ending, Run, Target, catch_interrupts, interrupted};
 pub(crate) use tree_json::{text_of_json_tree, write_json_tree};
