@@ -34,8 +34,13 @@ impl Source {
     }
 
     /// The first line of the comment that stands directly above the line of `offset`.
+    /// An indented line continues the one before, and shares its comment.
     pub fn comment_before(&self, offset: usize) -> Option<&str> {
-        let above = self.text[..offset].rsplit('\n').skip(1);
+        let above = self.text[..offset]
+            .rsplit('\n')
+            .skip_while(|line| line.starts_with([' ', '\t']) && !line.trim_start().starts_with('#'));
+        let mut above = above.peekable();
+        above.next_if(|line| !line.trim_start().starts_with('#'));
         above
             .map_while(|line| line.trim().strip_prefix('#'))
             .last()

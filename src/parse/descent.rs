@@ -4,7 +4,7 @@
 
 use super::direction::{Director, SoFar};
 use super::tries::{Edge, Move, Tries};
-use super::{Ending, Task, guards};
+use super::{Ending, Syntax, Task, guards};
 use crate::automaton::DEAD;
 use crate::grammar::Symbol;
 use crate::tree::Node;
@@ -67,6 +67,8 @@ pub(super) struct Descent {
     steps: isize,
     /// The furthest place in the input at which a way ended, the rule there, and whether a layer was at fault.
     pub furthest: (usize, Symbol, bool),
+    /// The state in which that way ended, and where its rule had to.
+    stuck: (u32, u32),
 }
 
 impl Descent {
@@ -81,6 +83,7 @@ impl Descent {
         }
         self.furthest = (0, task.symbol, false);
         let (symbol, limit) = (task.symbol, task.input.len() as u32);
+        self.stuck = (symbol.0.into(), limit);
         self.frames.push(Frame {
             symbol,
             exact: !task.prefix,
@@ -140,7 +143,21 @@ impl Descent {
         let frame = &self.frames[place.frame as usize];
         if place.at as usize > self.furthest.0 && frame.horizon as usize == task.input.len() {
             self.furthest = (place.at as usize, frame.symbol, false);
+            self.stuck = (place.state, frame.limit);
         }
+    }
+
+    /// Where the furthest way ended, and the moves that it had there.
+    /// Lookahead ends a way early, so this first steps over the tokens that do match.
+    pub fn dead_end<'a>(&self, syntax: &Syntax, tries: &'a Tries, input: &[u8]) -> (usize, &'a [Edge]) {
+        let (mut at, mut edges) = (self.furthest.0, &tries.states[self.stuck.0 as usize].edges[..]);
+        while let [Edge { action: Move::Token(symbol), sites, next, .. }] = edges
+            && let Some(dfa) = syntax.dfa(*symbol).filter(|_| sites.is_empty())
+            && let Some(len) = dfa.prefixes(dfa.start(), &input[at..self.stuck.1 as usize]).last()
+        {
+            (at, edges) = (at + len, &tries.states[*next as usize].edges);
+        }
+        (at, edges)
     }
 
     fn whole_token(&mut self, task: Task<'_>) -> Ending {

@@ -192,15 +192,26 @@ impl Parser {
     }
 
     /// How far the last descent came, for grammars on which [`Self::mismatch`] would lose its way.
-    pub fn furthest(&self, syntax: &Syntax) -> Mismatch {
+    pub fn furthest(&self, syntax: &Syntax, input: &[u8]) -> Mismatch {
         let (at, symbol, in_layer) = self.descent.furthest;
         let name = &syntax[symbol].name;
-        let expected = if in_layer {
-            format!("a stream for {name} that decodes, to content that fits")
-        } else {
-            format!("more of {name}")
+        let Some(tries) = syntax.tries.as_ref().filter(|_| !in_layer) else {
+            let expected = format!("a stream for {name} that decodes, to content that fits");
+            return Mismatch { at, expected: vec![expected] };
         };
-        Mismatch { at, expected: vec![expected] }
+        let (at, edges) = self.descent.dead_end(syntax, tries, input);
+        let mut expected: Vec<String> = edges
+            .iter()
+            .map(|edge| match &edge.action {
+                tries::Move::Text(text) => crate::base::quote(text),
+                tries::Move::Token(part) | tries::Move::Call(part) if !syntax[*part].hidden => {
+                    syntax[*part].name.to_string()
+                }
+                _ => format!("more of {name}"),
+            })
+            .collect();
+        expected.dedup();
+        Mismatch { at, expected }
     }
 
     fn search(

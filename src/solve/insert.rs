@@ -192,9 +192,32 @@ impl Draft {
         })
     }
 
+    /// Where no list can take a `goal`, embeds the outermost fitting ancestor of a hint's node in one that can:
+    /// a lone statement gets a block around it, so that a declaration can go before it.
+    fn make_room(&mut self, language: &Language, scope: NodeId, goal: Symbol, hints: &[Hint]) -> bool {
+        let (syntax, sites) = (&language.syntax, language.sites(goal));
+        let Some(&(Hint::Before(anchor) | Hint::After(anchor) | Hint::Above(anchor, _))) = hints.first()
+        else {
+            return false;
+        };
+        let Some(list) = syntax
+            .symbols()
+            .min_by_key(|symbol| sites[symbol.index()])
+            .filter(|list| sites[list.index()] != NO_WAY)
+        else {
+            return false;
+        };
+        let recurs = |symbol: Symbol| syntax.reaches(symbol, list) && syntax.reaches(list, symbol);
+        let site = self.tree.path_to(anchor).find(|&node| node >= scope && recurs(self.tree[node].symbol));
+        site.and_then(|site| self.enclose_at(language, site, list)).is_some()
+    }
+
+    /// `None` if the tree is unchanged, and [`GONE`] if it changed in vain.
     fn try_insertion(&mut self, language: &Language, exists: &Quantifier, attempt: usize) -> Option<NodeId> {
         let (syntax, goal, scope) = (&language.syntax, exists.symbol, self.state.nodes[exists.scope]);
-        let pattern = self.generator.rng.pick(&exists.patterns)?;
+        // Optional parts can bring new things to repair, so they are mostly left out.
+        let picks = [(); 3].map(|()| self.generator.rng.pick(&exists.patterns));
+        let pattern = picks.into_iter().flatten().min_by_key(|pattern| pattern.0.len())?;
         let mut write = |generator: &mut Generator| generator.instance(syntax, exists, pattern);
         let hints = self.hints(exists);
         let fits = |tree: &Tree, site: NodeId| hints.iter().all(|hint| hint.allows(tree, site));
@@ -205,9 +228,16 @@ impl Draft {
             let site = self.generator.rng.choose(tree.path_to(*inner).filter(recurs))?;
             return self.enclose_at(language, site, goal);
         }
-        if attempt < ATTEMPTS - 2
-            && let Some(site) = self.insertion_site(language, scope, goal, attempt < 2, fits)
-        {
+        let site = self.insertion_site(language, scope, goal, attempt < 2, fits).filter(|_| attempt < ATTEMPTS - 2);
+        let distances = language.sites(goal);
+        let is_roundabout = site.is_none_or(|site| Some(&distances[self.tree[site].symbol.index()]) > distances.iter().min());
+        if attempt.is_multiple_of(2) && is_roundabout && self.make_room(language, scope, goal, &hints) {
+            let (scope, hints) = (self.state.nodes[exists.scope], self.hints(exists));
+            let fits = |tree: &Tree, site: NodeId| hints.iter().all(|hint| hint.allows(tree, site));
+            let site = if self.lost { None } else { self.insertion_site(language, scope, goal, true, fits) };
+            return site.and_then(|site| self.insert_at(language, site, goal, MENDED, &mut write)).or(Some(GONE));
+        }
+        if let Some(site) = site {
             return self.insert_at(language, site, goal, MENDED, &mut write);
         }
         let site = self.overwrite_site(language, scope, goal, fits)?;

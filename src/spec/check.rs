@@ -104,7 +104,7 @@ impl Checker {
         let (is_directed, first) = (!plan.directives.is_empty(), |_: &Tree| ControlFlow::Break(()));
         // Without its lengths a binary grammar reads anything in countless ways.
         let needs_lengths = syntax[syntax.start].layered || (is_directed && syntax.binary);
-        self.stuck = needs_lengths.then(|| self.parser.furthest(syntax));
+        self.stuck = needs_lengths.then(|| self.parser.furthest(syntax, input));
         let mut director = Lengths { syntax, plan, scratch: &mut self.lengths };
         let ending = match (is_directed, needs_lengths) {
             (false, _) => return,
