@@ -15,7 +15,7 @@ source "$(dirname "$0")/common.sh"
 
 readonly jobs=${JOBS:-$(nproc)}
 readonly afl_crate_version=0.18.2 # of cargo-afl-common, which holds the source of AFL++ 4.40c
-readonly python_linters=(ruff==0.17.8 mypy==2.5.0 types-docutils==0.23.1.20261215)
+readonly python_linters=(ruff==0.17.8 mypy==2.5.0 pillow types-docutils==0.23.1.20261215)
 
 as_root() {
     if ((EUID == 0)); then
@@ -141,7 +141,7 @@ part_demo() {
 
 part_test() {
     part_demo
-    install_packages python3-docutils
+    install_packages libclang-rt-dev python3-docutils pngcheck python3-pil tshark unzip zip libarchive-tools
     build_recent_afl
 }
 

@@ -10,6 +10,16 @@
 //! # Ok::<(), pleach::SpecError>(())
 //! ```
 
+#![warn(missing_docs)]
+#![cfg_attr(
+    not(all(feature = "cli", feature = "afl", feature = "libfuzzer")),
+    allow(
+        dead_code,
+        unused_imports,
+        reason = "parts of the engine serve only the command, or only one host"
+    )
+)]
+
 // Each module imports only those above it.
 mod base;
 
@@ -37,10 +47,13 @@ mod mutate;
 
 mod shrink;
 
+mod api;
+
 #[cfg(feature = "cli")]
 mod corpus;
 
 #[doc(hidden)]
+#[allow(missing_docs)]
 pub mod host;
 
 #[cfg(feature = "cli")]
@@ -49,6 +62,7 @@ mod cli;
 #[cfg(test)]
 mod tests;
 
+pub use api::{Solutions, SolveEnd};
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::run_command;

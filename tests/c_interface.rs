@@ -59,9 +59,10 @@ fn the_header_declares_exactly_what_is_exported() {
         let source = fs::read_to_string(root().join(file)).unwrap();
         Regex::new(pattern).unwrap().captures_iter(&source).map(|found| found[1].to_owned()).collect()
     };
-    let declared = names("mutator-c/include/pleach_mutator.h", r"(afl_custom_\w+)\(");
+    let declared = names("mutator-c/include/pleach_mutator.h", r"((afl_custom_|LLVMFuzzer)\w+)\(");
     assert!(declared.contains("afl_custom_fuzz"));
-    assert_eq!(declared, names("mutator-c/src/afl.rs", r#"extern "C" fn (\w+)"#));
+    let exported = |file| names(file, r#"pub (?:unsafe )?extern "C" fn (\w+)"#);
+    assert_eq!(declared, &exported("mutator-c/src/afl.rs") | &exported("mutator-c/src/libfuzzer.rs"));
 }
 
 #[test]
@@ -93,5 +94,14 @@ fn wrong_settings_stop_the_host() {
     host.run(&[], 1, b"a").exits(2).says("PLEACH_SPEC");
     host.run(&[("PLEACH_SPEC", "xlm")], 1, b"a").exits(2).says("did you mean `xml`");
     host.run(&[("PLEACH_SPEC", "xml"), ("PLEACH_MODE", "wild")], 1, b"a").exits(2).says("PLEACH_MODE");
+    let refused: [&[(&str, &str)]; 4] = [
+        &[("PLEACH_NEAR", "101")],
+        &[("PLEACH_NEAR", "5"), ("PLEACH_MODE", "fix")],
+        &[("AFL_CUSTOM_MUTATOR_ONLY", "1"), ("PLEACH_MODE", "fix")],
+        &[("AFL_POST_PROCESS_KEEP_ORIGINAL", "1"), ("PLEACH_MODE", "fix")],
+    ];
+    for settings in refused {
+        host.run(&[settings, &[("PLEACH_SPEC", "xml")]].concat(), 1, b"a").exits(2).says(settings[0].0);
+    }
     host.run(&[("PLEACH_SPEC", "broken.bnf")], 1, b"a").exits(65).says("broken.bnf:1:13");
 }

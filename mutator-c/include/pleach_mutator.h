@@ -1,6 +1,6 @@
-/* The C interface of libpleach_mutator: a custom mutator for AFL++.
+/* The C interface of libpleach_mutator: a custom mutator for AFL++ and libFuzzer.
  *
- * afl-fuzz finds these functions by name and needs no header. This one is for programs that drive the library
+ * Both find these functions by name and need no header. This one is for programs that drive the library
  * themselves. One thread at a time may use a state; separate states share nothing.
  */
 #ifndef PLEACH_MUTATOR_H
@@ -46,13 +46,25 @@ const char *afl_custom_describe(pleach_afl *state, size_t max_len);
 /* Announces a file of the queue; `parent` is NULL for a seed. Returns 0: the file is never changed. */
 uint8_t afl_custom_queue_new_entry(pleach_afl *state, const char *file, const char *parent);
 
-/* Points `*out` at `input`, unchanged. Returns `size`, or 0 if the host should skip this run. */
+/* Points `*out` at what the host should run and returns its size, or 0 if the host should skip this run. That is
+ * `input` or, with PLEACH_MODE=fix and once a queue entry was announced, a mended copy that belongs to the state. */
 size_t afl_custom_post_process(pleach_afl *state, uint8_t *input, size_t size, uint8_t **out);
 
 /* Trimming takes no steps. These hooks keep the host's byte trimmer away from valid entries. */
 int32_t afl_custom_init_trim(pleach_afl *state, const uint8_t *input, size_t size);
 size_t afl_custom_trim(pleach_afl *state, const uint8_t **out);
 int32_t afl_custom_post_trim(pleach_afl *state, uint8_t success);
+
+/* libFuzzer's hooks share one state, which the first call sets up as afl_custom_init would. Each returns the size
+ * of the mutant: at most `max_size`, or 0 if there is none. `data` has room for both `size` and `max_size` bytes. */
+size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size, size_t max_size, unsigned int seed);
+size_t LLVMFuzzerCustomCrossOver(const uint8_t *input, size_t size, const uint8_t *other, size_t other_size,
+                                 uint8_t *out, size_t max_size, unsigned int seed);
+
+/* A libFuzzer target may define this to carry its settings; embed.sh writes one. It returns a string that lasts, or
+ * NULL. `name` is PLEACH_SPEC, PLEACH_MODE or PLEACH_NEAR, which the environment overrides; or, for a spec that is
+ * not bundled, PLEACH_GRAMMAR_TEXT or PLEACH_CONSTRAINTS_TEXT. */
+const char *pleach_setting(const char *name);
 
 #ifdef __cplusplus
 }

@@ -61,8 +61,8 @@ pub unsafe extern "C" fn afl_custom_havoc_mutation(
 
 /// In percent, for each step of a havoc stack. Most such inputs no longer parse, which makes them costly.
 #[unsafe(no_mangle)]
-pub extern "C" fn afl_custom_havoc_mutation_probability(_state: &mut Afl) -> u8 {
-    1
+pub extern "C" fn afl_custom_havoc_mutation_probability(state: &mut Afl) -> u8 {
+    state.mutates().into()
 }
 
 #[unsafe(no_mangle)]
@@ -95,7 +95,16 @@ pub unsafe extern "C" fn afl_custom_post_process(
 ) -> usize {
     *out = input;
     // SAFETY: the host passes the buffer with its size.
-    if state.admits(unsafe { bytes(input, size) }) { size } else { 0 }
+    let input = unsafe { bytes(input, size) };
+    if state.mutates() {
+        return if state.admits(input) { size } else { 0 };
+    }
+    // AFL++ 4.04c may hand the last result back as the next input.
+    let copy = state.owns(input).then(|| input.to_vec());
+    state.fix(copy.as_deref().unwrap_or(input)).map_or(size, |fixed| {
+        *out = fixed.as_mut_ptr();
+        fixed.len()
+    })
 }
 
 /// No steps. Exporting the three trimming hooks keeps the host's byte trimmer away from valid entries.

@@ -1,24 +1,22 @@
 //! The mutator as AFL++ drives it.
 
-use std::ffi::{CStr, CString};
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::ffi::{CStr, CString, OsStr, OsString};
+use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
 
-use super::settings;
-use crate::mutate::{Mutator, OPERATORS, Standing};
-use crate::spec::Spec;
+use super::dictionary;
+use super::engine::Engine;
+use super::settings::{self, Mode, USAGE, refuse, variable};
+use crate::mutate::{Hints, OPERATORS, Standing};
 
 /// Mutants for each visit of a queue entry.
 const ROUNDS: u32 = 512;
-const STATS_INTERVAL: Duration = Duration::from_secs(5);
 /// FrameShift may write a little past the end of a mutant.
 const SPARE_BYTES: usize = 64;
 const CREDIT_PREFIX: &str = "pleach_";
 
 pub struct Afl {
-    spec: Spec,
-    mutator: Mutator,
+    engine: Engine,
     /// The host may write to this, so it is never the cache's own memory.
     output: Vec<u8>,
     size_limit: usize,
@@ -29,40 +27,38 @@ pub struct Afl {
     /// By [`Standing`]; `None` once reported.
     seeds: Option<[usize; 3]>,
     credits: Vec<CString>,
-    stats_path: Option<PathBuf>,
-    stats_written: Instant,
 }
 
 impl Afl {
     /// Reads the environment, and ends the process with a message if that is wrong.
     pub fn new(seed: u64) -> Self {
-        let spec = settings::spec();
+        let command = settings::command_line();
+        let words = option_values(&command, "-x").flat_map(read_dictionary).collect();
+        let engine = Engine::new(seed, |_| None, Hints { words, mutate_bytes: None }, stats_path());
+        let conflicts = [
+            ("AFL_CUSTOM_MUTATOR_ONLY", "nothing would mutate"),
+            ("AFL_POST_PROCESS_KEEP_ORIGINAL", "saved crashes would not reproduce without Pleach"),
+        ];
+        if let Some((flag, why)) = conflicts.iter().find(|it| engine.mode == Mode::Fix && is_set(it.0)) {
+            refuse(USAGE, format!("error: PLEACH_MODE=fix does not go with {flag}: {why}"));
+        }
         Self {
-            mutator: Mutator::new(&spec, seed),
-            spec,
+            engine,
             output: Vec::with_capacity(SPARE_BYTES),
-            size_limit: settings::afl_size_limit(),
-            alone: settings::is_set("AFL_CUSTOM_MUTATOR_ONLY"),
+            size_limit: size_limit(&command).unwrap_or(usize::MAX),
+            alone: is_set("AFL_CUSTOM_MUTATOR_ONLY"),
             fuzzing: false,
             seeds: Some([0; 3]),
             credits: OPERATORS
                 .iter()
                 .map(|it| CString::new(format!("{CREDIT_PREFIX}{}", it.name)).unwrap_or_default())
                 .collect(),
-            stats_path: settings::stats_path(),
-            stats_written: Instant::now(),
         }
     }
 
-    /// Runs `work`; after a panic, counts it and goes on with a new mutator, since the old may be torn.
-    fn guarded<T: Default>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        catch_unwind(AssertUnwindSafe(|| work(self))).unwrap_or_else(|_| {
-            let mut stats = std::mem::take(self.mutator.stats());
-            stats.panics += 1;
-            self.mutator = Mutator::new(&self.spec, stats.calls);
-            *self.mutator.stats() = stats;
-            T::default()
-        })
+    /// Whether Pleach makes mutants, as opposed to mending the host's.
+    pub fn mutates(&self) -> bool {
+        self.engine.mode != Mode::Fix
     }
 
     /// The host is about to fuzz another queue entry.
@@ -71,24 +67,27 @@ impl Afl {
             let all = valid + repaired + unparsable;
             eprintln!("\npleach: {all} seeds: {valid} valid, {repaired} repaired, {unparsable} unparsable");
         }
-        if self.stats_written.elapsed() > STATS_INTERVAL {
-            self.write_stats();
-        }
-        ROUNDS
+        self.engine.write_stats_if_due();
+        if self.mutates() { ROUNDS } else { 0 }
     }
 
     /// Empty if there is no mutant. The memory stays valid until the next call.
     pub fn fuzz(&mut self, input: &[u8], other: &[u8], max_size: usize) -> &mut [u8] {
-        self.guarded(|this| {
-            let mutant =
-                this.mutator.crossover(input, other, max_size.min(this.size_limit)).unwrap_or_default();
-            this.output.clear();
-            this.output.reserve(mutant.len() + SPARE_BYTES);
-            this.output.extend_from_slice(mutant);
-            Some(())
-        })
-        .unwrap_or_else(|| self.output.clear());
+        self.output.clear();
+        if self.mutates() {
+            let max_size = max_size.min(self.size_limit);
+            self.engine.guarded(|it| it.crossover(input, other, max_size).map(keep_in(&mut self.output)));
+        }
         &mut self.output
+    }
+
+    /// `input` with its lengths and checksums mended, if that changes it.
+    pub fn fix(&mut self, input: &[u8]) -> Option<&mut [u8]> {
+        // Other tools, such as `afl-cmin`, have to see each file as it is.
+        self.fuzzing.then_some(())?;
+        let fits = |fixed: &&[u8]| (1..=self.size_limit).contains(&fixed.len());
+        self.engine.guarded(|it| it.fix(input).filter(fits).map(keep_in(&mut self.output)))?;
+        Some(&mut self.output)
     }
 
     /// Whether the host should run `input`. This is what keeps FrameShift from rewriting valid mutants:
@@ -103,36 +102,68 @@ impl Afl {
     }
 
     pub fn describe(&self) -> &CStr {
-        &self.credits[self.mutator.last_operator()]
+        &self.credits[self.engine.mutator.last_operator()]
     }
 
     pub fn new_entry(&mut self, file: &Path, has_parent: bool) {
         self.fuzzing = true;
-        self.guarded(|this| {
+        // Without mutants there is no use for parts.
+        if has_parent && !self.mutates() {
+            return;
+        }
+        self.engine.guarded(|mutator| {
             let name = file.file_name()?.to_string_lossy();
             let credit = name.split(',').find_map(|field| field.strip_prefix(CREDIT_PREFIX));
             if let Some(operator) =
                 OPERATORS.iter().position(|operator| has_parent && Some(operator.name) == credit)
             {
-                this.mutator.reward(operator);
+                mutator.reward(operator);
             }
-            let standing: Standing = this.mutator.learn(&std::fs::read(file).ok()?);
-            this.seeds.as_mut().filter(|_| !has_parent)?[standing as usize] += 1;
+            let standing: Standing = mutator.learn(&std::fs::read(file).ok()?);
+            self.seeds.as_mut().filter(|_| !has_parent)?[standing as usize] += 1;
             Some(())
         });
     }
+}
 
-    /// Failing to is no reason to stop a campaign.
-    fn write_stats(&mut self) {
-        self.stats_written = Instant::now();
-        if let Some(path) = &self.stats_path {
-            _ = std::fs::write(path, self.mutator.stats().to_string());
-        }
+fn keep_in(output: &mut Vec<u8>) -> impl FnOnce(&[u8]) {
+    |bytes| {
+        output.clear();
+        output.reserve(bytes.len() + SPARE_BYTES);
+        output.extend_from_slice(bytes);
     }
 }
 
-impl Drop for Afl {
-    fn drop(&mut self) {
-        self.write_stats();
+fn is_set(flag: &str) -> bool {
+    variable(flag).is_some_and(|value| value != "0")
+}
+
+/// The values of a short option of the host, whether written `-G 9` or `-G9`.
+fn option_values<'a>(command: &'a [OsString], option: &'a str) -> impl Iterator<Item = &'a OsStr> {
+    command.iter().take_while(|argument| *argument != "--").enumerate().filter_map(|(index, argument)| {
+        match argument.as_bytes().strip_prefix(option.as_bytes())? {
+            [] => command.get(index + 1).map(OsString::as_os_str),
+            joined => Some(OsStr::from_bytes(joined)),
+        }
+    })
+}
+
+/// `-x` takes `path` or `path@level`.
+fn read_dictionary(value: &OsStr) -> Vec<Vec<u8>> {
+    let with_level = value.to_str().and_then(|value| value.split_once('@'));
+    match with_level {
+        Some((path, level)) => dictionary::read(Path::new(path), level.parse().unwrap_or(0)),
+        None => dictionary::read(Path::new(value), 0),
     }
+}
+
+/// AFL++ tells a mutator of no limit but its built-in one, and cuts longer inputs without a word.
+fn size_limit(command: &[OsString]) -> Option<usize> {
+    let given = option_values(command, "-G").last().map(OsStr::to_owned);
+    given.or_else(|| variable("AFL_INPUT_LEN_MAX"))?.to_str()?.parse().ok()
+}
+
+fn stats_path() -> Option<PathBuf> {
+    let in_campaign = || Some(PathBuf::from(variable("__AFL_OUT_DIR")?).join("pleach_stats"));
+    variable("PLEACH_STATS").map(PathBuf::from).or_else(in_campaign)
 }

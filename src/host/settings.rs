@@ -1,53 +1,82 @@
-//! What a host's environment and command line ask for.
+//! What a host's environment, command line and own binary ask for.
 
 use std::env;
-use std::path::PathBuf;
+use std::ffi::OsString;
+use std::os::unix::ffi::OsStringExt;
 
 use crate::spec::Spec;
 
 /// The exit codes of the command, for the same faults.
-const USAGE: i32 = 2;
+pub(super) const USAGE: i32 = 2;
 const BAD_SPEC: i32 = 65;
 
+/// Gives the value that the fuzz target carries for a setting, if it has one.
+pub(super) type Embedded = fn(&str) -> Option<String>;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Mode {
+    /// Pleach mutates, and this share of its mutants is only nearly valid.
+    Mutate { near_percent: u8 },
+    /// The host mutates, and Pleach mends lengths and checksums.
+    Fix,
+}
+
 /// Stops the host: a campaign that silently ran without its mutator would be wasted.
-fn refuse(code: i32, message: impl std::fmt::Display) -> ! {
+pub(super) fn refuse(code: i32, message: impl std::fmt::Display) -> ! {
     eprintln!("{message}");
     std::process::exit(code)
 }
 
-pub(super) fn spec() -> Spec {
-    let Some(name) = env::var_os("PLEACH_SPEC").filter(|name| !name.is_empty()) else {
-        refuse(
-            USAGE,
-            "error: set PLEACH_SPEC to a bundled spec such as `xml`, a folder, or grammar.bnf:constraints.isla",
-        );
-    };
-    if let Some(mode) = env::var_os("PLEACH_MODE").filter(|mode| !mode.is_empty() && mode != "valid") {
-        refuse(USAGE, format!("error: PLEACH_MODE is `{}`, but the only mode is `valid`", mode.display()));
-    }
-    let spec = super::plugin::from_environment()
-        .and_then(|predicates| Spec::load_with(name, &predicates))
-        .unwrap_or_else(|error| refuse(if error.missing { USAGE } else { BAD_SPEC }, error));
+pub(super) fn variable(name: &str) -> Option<OsString> {
+    env::var_os(name).filter(|value| !value.is_empty())
+}
+
+pub(super) fn spec(embedded: Embedded) -> Spec {
+    let name = variable("PLEACH_SPEC").or_else(|| embedded("PLEACH_SPEC").map(OsString::from));
+    let loaded = super::plugin::from_environment().and_then(|predicates| {
+        match (name, embedded("PLEACH_GRAMMAR_TEXT")) {
+            (Some(name), _) => Spec::load_with(name, &predicates),
+            (None, Some(grammar)) => {
+                let constraints = embedded("PLEACH_CONSTRAINTS_TEXT").unwrap_or_default();
+                Spec::from_text_with(&grammar, &constraints, &predicates)
+            }
+            (None, None) => refuse(
+                USAGE,
+                "error: set PLEACH_SPEC to a bundled spec such as `xml`, a folder, or grammar.bnf:constraints.isla",
+            ),
+        }
+    });
+    let spec = loaded.unwrap_or_else(|error| refuse(if error.missing { USAGE } else { BAD_SPEC }, error));
     spec.warnings().iter().for_each(|warning| eprintln!("{warning}"));
     spec
 }
 
-pub(super) fn stats_path() -> Option<PathBuf> {
-    let in_campaign = || Some(PathBuf::from(env::var_os("__AFL_OUT_DIR")?).join("pleach_stats"));
-    env::var_os("PLEACH_STATS").map(PathBuf::from).or_else(in_campaign)
+/// The two settings go together, so the environment replaces both of the embedded ones or neither.
+pub(super) fn mode(embedded: Embedded) -> Mode {
+    let names = ["PLEACH_MODE", "PLEACH_NEAR"];
+    let [mode, near] = match names.map(|name| Some(variable(name)?.to_string_lossy().into_owned())) {
+        [None, None] => names.map(embedded),
+        given => given,
+    };
+    match (mode.as_deref().unwrap_or("valid"), near) {
+        ("valid", None) => Mode::Mutate { near_percent: 0 },
+        ("near", None) => Mode::Mutate { near_percent: 100 },
+        ("fix", None) => Mode::Fix,
+        ("valid", Some(near)) => match near.parse() {
+            Ok(near_percent @ 0..=100) => Mode::Mutate { near_percent },
+            _ => refuse(USAGE, format!("error: PLEACH_NEAR is `{near}`, but must be a percentage, 0 to 100")),
+        },
+        ("near" | "fix", Some(_)) => refuse(USAGE, "error: PLEACH_NEAR goes only with PLEACH_MODE=valid"),
+        (mode, _) => {
+            refuse(USAGE, format!("error: PLEACH_MODE is `{mode}`, but must be `valid`, `near` or `fix`"))
+        }
+    }
 }
 
-/// AFL++ tells a mutator of no limit but its built-in one, and cuts longer inputs without a word.
-pub(super) fn afl_size_limit() -> usize {
-    let command = std::fs::read("/proc/self/cmdline").unwrap_or_default();
-    let command = String::from_utf8_lossy(&command);
-    let mut options = command.split('\0').take_while(|option| *option != "--");
-    let from_option = options
-        .find_map(|option| option.strip_prefix("-G"))
-        .and_then(|value| value.parse().ok().or_else(|| options.next()?.parse().ok()));
-    from_option.or_else(|| env::var("AFL_INPUT_LEN_MAX").ok()?.parse().ok()).unwrap_or(usize::MAX)
-}
-
-pub(super) fn is_set(flag: &str) -> bool {
-    env::var_os(flag).is_some_and(|value| !value.is_empty() && value != "0")
+/// The host's arguments. A static library is not told them, so `env::args` is only the fallback.
+pub(super) fn command_line() -> Vec<OsString> {
+    match std::fs::read("/proc/self/cmdline") {
+        Ok(line) => line.split(|&byte| byte == 0).skip(1).map(|it| OsString::from_vec(it.to_vec())).collect(),
+        Err(_) => env::args_os().skip(1).collect(),
+    }
 }

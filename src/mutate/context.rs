@@ -2,6 +2,7 @@
 
 use super::cache::Cache;
 use super::entry::{Entry, Kind};
+use super::operators::Hints;
 use crate::base::Rng;
 use crate::generate::Generator;
 use crate::grammar::Symbol;
@@ -18,6 +19,7 @@ pub(super) struct Context<'a> {
     pub draft: &'a mut Draft,
     pub cache: &'a mut Cache,
     pub dictionary: &'a [Vec<u8>],
+    pub hints: &'a Hints,
     pub parent: &'a Entry,
     /// A second input from the host; may be empty.
     pub other: &'a [u8],

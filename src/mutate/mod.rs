@@ -11,13 +11,14 @@ mod salvage;
 mod schedule;
 mod stats;
 
+use std::sync::Arc;
 use std::time::Duration;
 
 pub(crate) use cache::Standing;
-pub(crate) use operators::OPERATORS;
+pub(crate) use operators::{ByteMutator, Hints, OPERATORS};
 pub(crate) use stats::Stats;
 
-use crate::base::hash_bytes;
+use crate::base::{Rng, hash_bytes};
 use crate::solve::{Budget, Draft, Outcome, Strategy};
 use crate::spec::Spec;
 use crate::tree::{ROOT, Tree};
@@ -49,6 +50,18 @@ pub struct Mutator {
     near_percent: u8,
     /// The last result, for a grammar with layers.
     wire: Vec<u8>,
+    pub(crate) hints: Hints,
+    series: Series,
+}
+
+/// What [`Mutator::mutate_in_series`] keeps from one call to the next.
+#[derive(Default)]
+struct Series {
+    /// The hash of the last mutant, for as long as the draft holds it.
+    last: Option<u64>,
+    parent: Option<Arc<Entry>>,
+    /// The table of [`entry::kinds`].
+    kinds: Vec<u8>,
 }
 
 impl Mutator {
@@ -64,6 +77,8 @@ impl Mutator {
             lead: 0,
             near_percent: 0,
             wire: Vec::new(),
+            hints: Hints::default(),
+            series: Series { kinds: entry::kinds(spec.language()), ..Series::default() },
             spec: spec.clone(),
         }
     }
@@ -77,13 +92,44 @@ impl Mutator {
 
     /// Like [`Self::mutate`], but may take parts of `other`.
     pub fn crossover(&mut self, input: &[u8], other: &[u8], max_size: usize) -> Option<&[u8]> {
-        self.stats.calls += 1;
         let parent = self.cache.entry(&self.spec, &mut self.draft, input);
+        self.mutant_of(parent.as_deref(), input, other, max_size)
+    }
+
+    /// Like [`Self::crossover`], for a caller that mostly passes the last mutant back in, as libFuzzer does.
+    /// That one is not parsed again, and stays out of the pool of parts, which is for inputs that the host kept.
+    pub(crate) fn mutate_in_series(&mut self, input: &[u8], other: &[u8], max_size: usize) -> Option<&[u8]> {
+        let parent = if self.series.last != Some(hash_bytes(input)) {
+            self.cache.entry(&self.spec, &mut self.draft, input)
+        } else if matches!(self.lead, operators::BREAK | operators::RAW) {
+            self.series.parent.take()
+        } else {
+            Some(Arc::new(Entry::new(&self.draft.tree, &self.series.kinds)))
+        };
+        self.series.last = Some(hash_bytes(self.mutant_of(parent.as_deref(), input, other, max_size)?));
+        self.series.parent = parent;
+        Some(self.last_result())
+    }
+
+    /// From here on, all randomness comes from `seed`.
+    pub(crate) fn reseed(&mut self, seed: u64) {
+        *self.draft.rng() = Rng::new(seed);
+    }
+
+    fn mutant_of(
+        &mut self,
+        parent: Option<&Entry>,
+        input: &[u8],
+        other: &[u8],
+        max_size: usize,
+    ) -> Option<&[u8]> {
+        self.stats.calls += 1;
+        self.series.last = None;
         let (mut work, near) =
             (0, self.near_percent > 0 && self.draft.rng().below(100) < self.near_percent.into());
         for attempt in 0..ATTEMPTS {
             // Without a parent that can be brought under the limit, start from nothing.
-            let usable = parent.as_deref().filter(|parent| {
+            let usable = parent.filter(|parent| {
                 parent.tree.wire_len(&self.spec.language().syntax) <= max_size || attempt < ATTEMPTS / 2
             });
             let made = match usable {
@@ -95,7 +141,7 @@ impl Mutator {
                 && Some(self.result()).is_some_and(|mutant| mutant.len() <= max_size && mutant != input)
             {
                 self.stats.operators[self.lead].emitted += 1;
-                return Some(if self.wire.is_empty() { &self.draft.tree.bytes } else { &self.wire });
+                return Some(self.last_result());
             }
             work += self.draft.tree.nodes.len() * (1 + self.draft.edits_made());
             if work > WORK_PER_CALL {
@@ -116,6 +162,7 @@ impl Mutator {
         time: Duration,
         strategy: Strategy,
     ) -> Option<&[u8]> {
+        self.series.last = None;
         self.cache.repair(&self.spec, &mut self.draft, input, time, strategy).then(|| self.result())
     }
 
@@ -128,6 +175,7 @@ impl Mutator {
     /// `input` with its lengths, counts, offsets and checksums computed afresh, and nothing else changed.
     /// It need not be valid. `None` if it cannot be parsed or needs no change.
     pub fn fix(&mut self, input: &[u8]) -> Option<&[u8]> {
+        self.series.last = None;
         self.draft.load_unknown(self.cache.parse_invalid(&self.spec, input)?);
         self.draft.fix_fields(self.spec.language()).then(|| self.result())
     }
@@ -141,6 +189,11 @@ impl Mutator {
         self.wire.clear();
         self.draft.tree.wire_parts(syntax, ROOT).for_each(|part| self.wire.extend_from_slice(part));
         &self.wire
+    }
+
+    /// What [`Self::result`] gave last.
+    fn last_result(&self) -> &[u8] {
+        if self.wire.is_empty() { &self.draft.tree.bytes } else { &self.wire }
     }
 
     fn step_outside(&mut self) -> bool {
@@ -163,15 +216,16 @@ impl Mutator {
     }
 
     fn attempt(&mut self, parent: &Entry, other: &[u8], max_size: usize, attempt: usize) -> bool {
-        let Self { spec, draft, cache, schedule, dictionary, stats, .. } = self;
+        let Self { spec, draft, cache, schedule, dictionary, hints, stats, .. } = self;
         draft.load_valid(&parent.tree);
         let edits = schedule.stack_height(draft.rng());
         let mut context =
-            Context { spec, language: spec.language(), draft, cache, dictionary, parent, other };
+            Context { spec, language: spec.language(), draft, cache, dictionary, hints, parent, other };
         let mut made = 0;
         for _ in 0..8 + 4 * edits {
             let too_long = context.draft.tree.wire_len(&spec.language().syntax) > max_size;
-            let operator = schedule.pick(context.draft.rng(), too_long);
+            let hinted = hints.pick(context.draft.rng()).filter(|_| !too_long);
+            let operator = hinted.unwrap_or_else(|| schedule.pick(context.draft.rng(), too_long));
             stats.operators[operator].tried += 1;
             if (OPERATORS[operator].apply)(&mut context).is_some() {
                 self.lead = if made == 0 { operator } else { self.lead };
@@ -213,6 +267,7 @@ impl Mutator {
 
     /// Makes `input` a source of parts for later mutants, and says what it was worth.
     pub(crate) fn learn(&mut self, input: &[u8]) -> Standing {
+        self.series.last = None;
         self.cache.standing(&self.spec, &mut self.draft, input)
     }
 

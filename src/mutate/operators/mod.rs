@@ -1,11 +1,13 @@
 //! The table of operators. Each makes one edit within the grammar, and leaves the constraints to repair.
 
 mod expand;
+mod hints;
 mod insert;
 mod leaves;
 mod remove;
 mod splice;
 
+pub(crate) use hints::{ByteMutator, Hints};
 pub(super) use leaves::dictionary;
 
 use super::context::Context;
@@ -39,11 +41,16 @@ pub(super) const GENERATE: usize = 0;
 /// Stand for the two kinds of nearly valid input.
 pub(super) const BREAK: usize = 1;
 pub(super) const RAW: usize = 2;
+/// Are drawn only if the host has given [`Hints`].
+const WORD: usize = 3;
+const HOST: usize = 4;
 
 pub(crate) const OPERATORS: &[Operator] = &[
     row("generate", 0, Effect::Level, |_| None),
     row("break", 0, Effect::Level, |_| None),
     row("raw", 0, Effect::Level, |_| None),
+    row("word", 0, Effect::Level, hints::word),
+    row("host", 0, Effect::Level, hints::host),
     row("expand", 12, Effect::Level, expand::expand),
     row("explore", 4, Effect::Level, expand::explore),
     row("switch", 3, Effect::Level, expand::switch),

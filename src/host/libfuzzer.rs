@@ -1,0 +1,86 @@
+//! The mutator as libFuzzer drives it, whether the target is written in C or in Rust.
+
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+
+use super::dictionary;
+use super::engine::Engine;
+use super::settings::{self, Embedded, Mode};
+use crate::mutate::{ByteMutator, Hints};
+
+/// Reading the clock for every mutant would show in a profile.
+const CALLS_BETWEEN_CLOCKS: u32 = 1024;
+
+pub struct LibFuzzer {
+    engine: Engine,
+    calls: u32,
+}
+
+impl LibFuzzer {
+    /// Reads the environment, and ends the process with a message if that is wrong.
+    pub fn new(embedded: Embedded, mutate_bytes: Option<ByteMutator>) -> Self {
+        let command = settings::command_line();
+        let dictionary = command.iter().rev().find_map(|it| it.as_bytes().strip_prefix(b"-dict="));
+        let words = dictionary.map(|path| dictionary::read(Path::new(OsStr::from_bytes(path)), u32::MAX));
+        // `-fork` and `-jobs` start many processes with one environment.
+        let stats_path = settings::variable("PLEACH_STATS").map(|mut path| {
+            path.push(format!(".{}", std::process::id()));
+            PathBuf::from(path)
+        });
+        let hints = Hints { words: words.unwrap_or_default(), mutate_bytes };
+        let engine = Engine::new(0, embedded, hints, stats_path);
+        if engine.mode == Mode::Fix && mutate_bytes.is_none() {
+            let cause = "PLEACH_MODE=fix needs LLVMFuzzerMutate: link Pleach in, instead of preloading it";
+            settings::refuse(settings::USAGE, format!("error: {cause}"));
+        }
+        Self { engine, calls: 0 }
+    }
+
+    /// Replaces the first `size` bytes of `buffer` with a mutant of at most `max_size`. Returns its size, or 0.
+    pub fn mutate(&mut self, buffer: &mut [u8], size: usize, max_size: usize, seed: u64) -> usize {
+        self.count_call();
+        if let (Mode::Fix, Some(mutate_bytes)) = (self.engine.mode, self.engine.mutator.hints.mutate_bytes) {
+            let out = &mut buffer[..max_size];
+            let size = mutate_bytes(out, size.min(max_size));
+            return self.engine.guarded(|it| write(it.fix(&out[..size])?, out)).unwrap_or(size);
+        }
+        self.engine
+            .guarded(|mutator| {
+                mutator.reseed(seed);
+                write(mutator.mutate_in_series(&buffer[..size], &[], max_size)?, buffer)
+            })
+            .unwrap_or(0)
+    }
+
+    /// Writes a mutant of `input` with parts of `other` to `out`. Returns its size, or 0.
+    pub fn cross_over(&mut self, input: &[u8], other: &[u8], out: &mut [u8], seed: u64) -> usize {
+        // The host's own mutations include a crossover.
+        if self.engine.mode == Mode::Fix {
+            return 0;
+        }
+        self.count_call();
+        self.engine
+            .guarded(|mutator| {
+                mutator.reseed(seed);
+                write(mutator.mutate_in_series(input, other, out.len())?, out)
+            })
+            .unwrap_or(0)
+    }
+
+    pub fn write_stats(&mut self) {
+        self.engine.write_stats();
+    }
+
+    fn count_call(&mut self) {
+        self.calls = (self.calls + 1) % CALLS_BETWEEN_CLOCKS;
+        if self.calls == 0 {
+            self.engine.write_stats_if_due();
+        }
+    }
+}
+
+fn write(mutant: &[u8], out: &mut [u8]) -> Option<usize> {
+    out.get_mut(..mutant.len())?.copy_from_slice(mutant);
+    Some(mutant.len())
+}

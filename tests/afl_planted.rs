@@ -1,0 +1,154 @@
+//! afl-fuzz against planted bugs: the three modes, dictionaries, and campaigns of several instances.
+
+mod common;
+#[path = "targets/planted/mod.rs"]
+mod planted;
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use common::{Folder, Run};
+
+/// Both with Pleach and without.
+const EXECUTIONS: &str = "100000";
+
+struct Bench {
+    host: PathBuf,
+    folder: Folder,
+}
+
+impl Bench {
+    fn new(host: &Path) -> Option<Self> {
+        let folder = common::require(host).then(planted::workplace)?;
+        Run::of(&mut planted::compiler("/usr/bin/afl-clang-fast", &folder.path().join("target"))?).exits(0);
+        Some(Self { host: host.into(), folder })
+    }
+
+    fn plain(&self) -> Command {
+        let mut command = planted::command(&self.host);
+        command.current_dir(self.folder.path()).args(["-s", "1", "-t", "2000", "-V", "120"]);
+        command
+    }
+
+    fn with_pleach(&self, settings: &[(&str, &str)]) -> Command {
+        let mut command = self.plain();
+        command.env("AFL_CUSTOM_MUTATOR_LIBRARY", common::mutator_library());
+        command.env("PLEACH_SPEC", planted::folder()).envs(settings.iter().copied());
+        command
+    }
+
+    /// The first crash, if there was one, after making sure that it crashes the target on its own.
+    fn hunt(&self, mut command: Command, bug: &str) -> Option<Vec<u8>> {
+        _ = fs::remove_dir_all(self.folder.path().join("out"));
+        command.env("PLANTED", bug).env("AFL_BENCH_UNTIL_CRASH", "1");
+        Run::of(command.args(["-i", "seeds", "-o", "out", "-E", EXECUTIONS, "--", "./target"])).exits(0);
+        let crash = self.entries("default/crashes").into_iter().next()?;
+        let mut target = planted::command(self.folder.path().join("target"));
+        assert_eq!(Run::of(target.env("PLANTED", bug).arg(&crash)).code, None, "it does not reproduce");
+        Some(fs::read(crash).unwrap())
+    }
+
+    /// Runs one instance of a campaign for a while; `options` holds its arguments, split at spaces.
+    fn take_turn(&self, mut command: Command, options: &str) {
+        Run::of(command.args(options.split(' ')).args(["-o", "out", "-E", "5000", "--", "./target"]))
+            .exits(0);
+    }
+
+    fn entries(&self, folder: &str) -> Vec<PathBuf> {
+        planted::files(&self.folder.path().join("out").join(folder), "id:")
+    }
+
+    fn has_entry(&self, folder: &str, mark: &str) -> bool {
+        self.entries(folder).iter().any(|entry| entry.file_name().unwrap().to_string_lossy().contains(mark))
+    }
+
+    fn counter(&self, instance: &str, name: &str) -> u64 {
+        planted::counter(&self.folder.read(&format!("out/{instance}/pleach_stats")), name)
+    }
+}
+
+const ALONE: (&str, &str) = ("AFL_CUSTOM_MUTATOR_ONLY", "1");
+
+fn a_bug_behind_a_checksum_takes_pleach(bench: &Bench) {
+    let crash = bench.hunt(bench.with_pleach(&[]), "long").expect("not found");
+    planted::spec().check(&crash).unwrap();
+    assert_eq!(bench.hunt(bench.plain(), "long"), None);
+}
+
+fn a_wrong_length_under_a_right_checksum_takes_near(bench: &Bench) {
+    for near in [("PLEACH_MODE", "near"), ("PLEACH_NEAR", "10")] {
+        let crash = bench.hunt(bench.with_pleach(&[ALONE, near]), "overrun").expect("not found");
+        planted::spec().check(&crash).unwrap_err();
+    }
+    assert_eq!(bench.hunt(bench.with_pleach(&[ALONE]), "overrun"), None);
+}
+
+fn fix_mends_the_hosts_mutants_and_those_are_saved(bench: &Bench) {
+    let crash = bench.hunt(bench.with_pleach(&[("PLEACH_MODE", "fix")]), "long").expect("not found");
+    planted::spec().check(&crash).unwrap();
+    assert_eq!(bench.counter("default", "calls"), 0);
+    assert_eq!(bench.counter("default", "panics"), 0);
+}
+
+fn words_of_the_dictionary_reach_the_leaves(bench: &Bench) {
+    let mut command = bench.with_pleach(&[ALONE]);
+    command.arg("-x").arg(planted::folder().join("words.dict"));
+    assert!(bench.hunt(command, "word").is_some());
+    assert_eq!(bench.hunt(bench.with_pleach(&[ALONE]), "word"), None);
+}
+
+/// The instances take turns, which is the same to them as running at once, and repeats.
+fn instances_share_finds_but_not_statistics(bench: &Bench) {
+    bench.take_turn(bench.with_pleach(&[ALONE]), "-i seeds -S first");
+    let stats = bench.folder.read("out/first/pleach_stats");
+    for (mut command, name) in [(bench.plain(), "-M plain"), (bench.with_pleach(&[ALONE]), "-S second")] {
+        command.env("AFL_IMPORT_FIRST", "1");
+        bench.take_turn(command, &format!("-i seeds {name}"));
+    }
+    assert!(bench.has_entry("plain/queue", "sync:first"));
+    assert!(bench.has_entry("second/queue", "sync:plain"));
+    assert!(bench.counter("second", "emitted") > 0);
+    assert!(!bench.folder.path().join("out/plain/pleach_stats").exists());
+    assert_eq!(bench.folder.read("out/first/pleach_stats"), stats);
+}
+
+fn a_campaign_resumes(bench: &Bench) {
+    bench.take_turn(bench.with_pleach(&[ALONE]), "-i seeds");
+    let before = bench.entries("default/queue").len();
+    fs::remove_file(bench.folder.path().join("out/default/pleach_stats")).unwrap();
+    let mut command = bench.with_pleach(&[ALONE]);
+    command.env("PLANTED", "word").env("AFL_BENCH_UNTIL_CRASH", "1");
+    command.arg("-x").arg(planted::folder().join("words.dict"));
+    Run::of(command.args(["-i", "-", "-o", "out", "-E", EXECUTIONS, "--", "./target"])).exits(0);
+    assert!(before > 1 && bench.entries("default/queue").len() >= before);
+    assert!(bench.has_entry("default/crashes", "pleach_") && bench.counter("default", "emitted") > 0);
+}
+
+/// Makes a test of each scenario for each host.
+macro_rules! on_both_hosts {
+    ($($scenario:ident),* $(,)?) => {$(
+        mod $scenario {
+            use super::*;
+
+            #[test]
+            fn on_the_distributions_afl() {
+                Bench::new(Path::new("/usr/bin/afl-fuzz")).inspect($scenario);
+            }
+
+            #[test]
+            fn on_afl_4_40c() {
+                Bench::new(&common::root().join("target/tools/afl-4.40c/afl-fuzz")).inspect($scenario);
+            }
+        }
+    )*};
+}
+
+on_both_hosts!(
+    a_bug_behind_a_checksum_takes_pleach,
+    a_wrong_length_under_a_right_checksum_takes_near,
+    fix_mends_the_hosts_mutants_and_those_are_saved,
+    words_of_the_dictionary_reach_the_leaves,
+    instances_share_finds_but_not_statistics,
+    a_campaign_resumes,
+);
