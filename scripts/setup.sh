@@ -5,7 +5,8 @@
 #
 #   build   Rust, a C compiler and Z3; every other part includes it
 #   demo    AFL++, xmllint, and libxml2 instrumented as target/tools/xml-target
-#   test    demo, docutils, and a second host, target/tools/afl-4.40c/afl-fuzz
+#   hosts   libFuzzer, and cargo-fuzz and cargo-afl in target/tools/bin
+#   test    demo, hosts, the programs that judge mutants, and target/tools/afl-4.40c/afl-fuzz
 #   lint    rustfmt, clippy, shellcheck, and ruff and mypy in target/tools/venv
 #
 # JOBS sets the number of compiler processes (default: one a core).
@@ -14,8 +15,9 @@
 source "$(dirname "$0")/common.sh"
 
 readonly jobs=${JOBS:-$(nproc)}
-readonly afl_crate_version=0.18.2 # of cargo-afl-common, which holds the source of AFL++ 4.40c
-readonly python_linters=(ruff==0.17.8 mypy==2.5.0 pillow types-docutils==0.23.1.20261215)
+readonly afl_crate_version=0.18.2 # of cargo-afl and of cargo-afl-common, which holds the source of AFL++ 4.40c
+readonly cargo_fuzz_version=0.13.2
+readonly python_linters=(ruff==0.17.8 mypy==2.5.0 pillow==13.0.0 types-docutils==0.23.1.20261215)
 
 as_root() {
     if ((EUID == 0)); then
@@ -118,6 +120,20 @@ TOML
     mv "$source/afl-fuzz" "$tools/afl-4.40c"
 }
 
+# These only start other programs, so they are built without optimization.
+install_cargo_tool() {
+    [[ -x $tools/bin/$1 ]] && return
+    say "installing $1 $2"
+    logged "$log" cargo install --debug --jobs "$jobs" --root "$tools" "$1@$2"
+}
+
+# cargo-afl keeps its own AFL++ under ~/.local/share, one for each version of Rust.
+configure_cargo_afl() {
+    [[ $("$tools/bin/cargo-afl" afl --version 2>&1) == *AFL++* ]] && return
+    say "building cargo-afl's AFL++"
+    logged "$log" "$tools/bin/cargo-afl" afl config --build --force
+}
+
 install_python_linters() {
     local stamp="$tools/venv/installed"
     [[ -f $stamp && $(<"$stamp") == "${python_linters[*]}" ]] && return
@@ -139,9 +155,18 @@ part_demo() {
     build_xml_target
 }
 
+part_hosts() {
+    install_packages clang libclang-rt-dev
+    install_cargo_tool cargo-fuzz "$cargo_fuzz_version"
+    install_cargo_tool cargo-afl "$afl_crate_version"
+    configure_cargo_afl
+}
+
 part_test() {
     part_demo
-    install_packages libclang-rt-dev python3-docutils pngcheck python3-pil tshark unzip zip libarchive-tools
+    part_hosts
+    install_packages python3-docutils pngcheck python3-pil tshark unzip zip libarchive-tools \
+        libexpat1-dev zlib1g-dev
     build_recent_afl
 }
 
@@ -153,7 +178,7 @@ part_lint() {
 
 (($#)) || set -- test lint
 for part; do
-    declare -F "part_$part" >/dev/null || die "unknown part '$part'; the parts are build, demo, test and lint"
+    declare -F "part_$part" >/dev/null || die "unknown part '$part'; the parts are build, demo, hosts, test and lint"
 done
 
 mkdir -p "$tools"

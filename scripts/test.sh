@@ -8,8 +8,10 @@
 source "$(dirname "$0")/common.sh"
 
 scripts/setup.sh test
-cargo build --release --workspace --locked
+# With the tests, so that features are resolved once and the library is compiled once.
+cargo build --release --workspace --locked --lib --bins --tests
 cargo check --workspace --locked --no-default-features
+cargo check --locked --no-default-features
 
 # Without --nocapture, the note of a skipped test would be dropped with the rest of a passing test's output.
 readonly log=target/test.log

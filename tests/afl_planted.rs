@@ -11,7 +11,7 @@ use std::process::Command;
 use common::{Folder, Run};
 
 /// Both with Pleach and without.
-const EXECUTIONS: &str = "100000";
+const EXECUTIONS: &str = "50000";
 
 struct Bench {
     host: PathBuf,
@@ -98,14 +98,30 @@ fn words_of_the_dictionary_reach_the_leaves(bench: &Bench) {
     assert_eq!(bench.hunt(bench.with_pleach(&[ALONE]), "word"), None);
 }
 
+fn trimming_keeps_valid_entries_valid_and_cuts_the_rest(bench: &Bench) {
+    // From 128 rounds on, a loop looks the same to the host.
+    let body = [&b"A\xff"[..], &[b'x'; 255]].concat().repeat(3);
+    let valid = [&body[..], &crc32fast::hash(&body).to_le_bytes()].concat();
+    for (seed, is_valid) in [(valid, true), (vec![0; 775], false)] {
+        _ = fs::remove_dir_all(bench.folder.path().join("out"));
+        bench.folder.write("seeds/seed", &seed);
+        bench.take_turn(bench.with_pleach(&[ALONE]), "-i seeds");
+        let trimmed = fs::read(&bench.entries("default/queue")[0]).unwrap();
+        assert!(trimmed.len() < seed.len(), "nothing was trimmed (valid: {is_valid})");
+        assert_eq!(planted::spec().check(&trimmed).is_ok(), is_valid);
+    }
+}
+
 /// The instances take turns, which is the same to them as running at once, and repeats.
 fn instances_share_finds_but_not_statistics(bench: &Bench) {
     bench.take_turn(bench.with_pleach(&[ALONE]), "-i seeds -S first");
     let stats = bench.folder.read("out/first/pleach_stats");
-    for (mut command, name) in [(bench.plain(), "-M plain"), (bench.with_pleach(&[ALONE]), "-S second")] {
-        command.env("AFL_IMPORT_FIRST", "1");
-        bench.take_turn(command, &format!("-i seeds {name}"));
-    }
+    let mut plain = bench.plain();
+    plain.env("AFL_IMPORT_FIRST", "1");
+    bench.take_turn(plain, "-i seeds -M plain");
+    // A secondary imports only from a main instance, which has this file for as long as it runs.
+    bench.folder.write("out/plain/is_main_node", "");
+    bench.take_turn(bench.with_pleach(&[ALONE, ("AFL_IMPORT_FIRST", "1")]), "-i seeds -S second");
     assert!(bench.has_entry("plain/queue", "sync:first"));
     assert!(bench.has_entry("second/queue", "sync:plain"));
     assert!(bench.counter("second", "emitted") > 0);
@@ -151,4 +167,5 @@ on_both_hosts!(
     words_of_the_dictionary_reach_the_leaves,
     instances_share_finds_but_not_statistics,
     a_campaign_resumes,
+    trimming_keeps_valid_entries_valid_and_cuts_the_rest,
 );

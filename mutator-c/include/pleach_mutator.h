@@ -50,7 +50,9 @@ uint8_t afl_custom_queue_new_entry(pleach_afl *state, const char *file, const ch
  * `input` or, with PLEACH_MODE=fix and once a queue entry was announced, a mended copy that belongs to the state. */
 size_t afl_custom_post_process(pleach_afl *state, uint8_t *input, size_t size, uint8_t **out);
 
-/* Trimming takes no steps. These hooks keep the host's byte trimmer away from valid entries. */
+/* Trimming: init_trim returns the most steps that it will take. In each, trim gives a shorter input, which is valid
+ * if the first was and takes the place of the last mutant; post_trim is told whether that was as good, and returns the
+ * next step's number, or init_trim's result when there is none. */
 int32_t afl_custom_init_trim(pleach_afl *state, const uint8_t *input, size_t size);
 size_t afl_custom_trim(pleach_afl *state, const uint8_t **out);
 int32_t afl_custom_post_trim(pleach_afl *state, uint8_t success);

@@ -107,19 +107,22 @@ pub unsafe extern "C" fn afl_custom_post_process(
     })
 }
 
-/// No steps. Exporting the three trimming hooks keeps the host's byte trimmer away from valid entries.
 #[unsafe(no_mangle)]
-pub extern "C" fn afl_custom_init_trim(_state: &mut Afl, _input: *const u8, _size: usize) -> i32 {
-    0
+pub unsafe extern "C" fn afl_custom_init_trim(state: &mut Afl, input: *const u8, size: usize) -> i32 {
+    // SAFETY: the host passes the buffer with its size.
+    let input = unsafe { bytes(input, size) };
+    let copy = state.owns(input).then(|| input.to_vec());
+    state.start_trim(copy.as_deref().unwrap_or(input))
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn afl_custom_trim(_state: &mut Afl, out: &mut *const u8) -> usize {
-    *out = c"".as_ptr().cast();
-    0
+pub extern "C" fn afl_custom_trim(state: &mut Afl, out: &mut *const u8) -> usize {
+    let candidate = state.trim_candidate();
+    *out = candidate.as_mut_ptr();
+    candidate.len()
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn afl_custom_post_trim(_state: &mut Afl, _success: u8) -> i32 {
-    0
+pub extern "C" fn afl_custom_post_trim(state: &mut Afl, success: u8) -> i32 {
+    state.finish_trim_step(success != 0)
 }

@@ -8,11 +8,16 @@ use super::dictionary;
 use super::engine::Engine;
 use super::settings::{self, Mode, USAGE, refuse, variable};
 use crate::mutate::{Hints, OPERATORS, Standing};
+use crate::shrink::Shrinker;
 
 /// Mutants for each visit of a queue entry.
 const ROUNDS: u32 = 512;
 /// FrameShift may write a little past the end of a mutant.
 const SPARE_BYTES: usize = 64;
+/// Runs spent on trimming one queue entry, which is about what AFL++'s own trimmer takes for a kilobyte.
+const TRIM_STEPS: i32 = 512;
+/// The same for `afl-tmin`, which has nothing else to do.
+const TMIN_STEPS: i32 = 100_000;
 const CREDIT_PREFIX: &str = "pleach_";
 
 pub struct Afl {
@@ -27,6 +32,9 @@ pub struct Afl {
     /// By [`Standing`]; `None` once reported.
     seeds: Option<[usize; 3]>,
     credits: Vec<CString>,
+    /// While an entry is being trimmed, `output` holds the shrinker's last candidate.
+    shrinker: Option<Shrinker>,
+    trim_step: i32,
 }
 
 impl Afl {
@@ -49,6 +57,8 @@ impl Afl {
             alone: is_set("AFL_CUSTOM_MUTATOR_ONLY"),
             fuzzing: false,
             seeds: Some([0; 3]),
+            shrinker: None,
+            trim_step: 0,
             credits: OPERATORS
                 .iter()
                 .map(|it| CString::new(format!("{CREDIT_PREFIX}{}", it.name)).unwrap_or_default())
@@ -88,6 +98,43 @@ impl Afl {
         let fits = |fixed: &&[u8]| (1..=self.size_limit).contains(&fixed.len());
         self.engine.guarded(|it| it.fix(input).filter(fits).map(keep_in(&mut self.output)))?;
         Some(&mut self.output)
+    }
+
+    /// Starts to trim `input`, and returns the most steps that this will take.
+    pub fn start_trim(&mut self, input: &[u8]) -> i32 {
+        let spec = self.engine.spec.clone();
+        (self.shrinker, self.trim_step) = (self.engine.guarded(|_| Some(Shrinker::new(&spec, input))), 0);
+        if self.advance_trim(false) { self.trim_steps() } else { 0 }
+    }
+
+    /// What the host should run in this step.
+    pub fn trim_candidate(&mut self) -> &mut [u8] {
+        &mut self.output
+    }
+
+    /// Takes the host's verdict on the candidate, and returns the number of the next step.
+    pub fn finish_trim_step(&mut self, was_good: bool) -> i32 {
+        self.trim_step = self.trim_step.saturating_add(1);
+        if self.advance_trim(was_good) { self.trim_step } else { self.trim_steps() }
+    }
+
+    fn trim_steps(&self) -> i32 {
+        if self.fuzzing { TRIM_STEPS } else { TMIN_STEPS }
+    }
+
+    /// Whether there is another candidate.
+    fn advance_trim(&mut self, accept: bool) -> bool {
+        let shrinker = self.shrinker.take().filter(|_| self.trim_step < self.trim_steps());
+        self.output.clear();
+        self.shrinker = self.engine.guarded(|_| {
+            let mut shrinker = shrinker?;
+            if accept {
+                shrinker.accept();
+            }
+            shrinker.next_candidate().map(keep_in(&mut self.output))?;
+            Some(shrinker)
+        });
+        self.shrinker.is_some()
     }
 
     /// Whether the host should run `input`. This is what keeps FrameShift from rewriting valid mutants:

@@ -110,9 +110,15 @@ int main(int argc, char **argv) {
             CHECK(queue_new_entry(state, below(2) ? "absent,pleach_hoist" : NULL, argv[5]) == 0);
             for (int32_t step = 0, steps = init_trim(state, seed, seed_size); step < steps;) {
                 const uint8_t *trimmed = NULL;
-                CHECK(trim(state, &trimmed) <= seed_size && trimmed != NULL);
-                step = post_trim(state, 0);
+                size = trim(state, &trimmed);
+                CHECK(size > 0 && size < seed_size && trimmed != NULL);
+                header = (uint32_t)size;
+                CHECK(fwrite(&header, sizeof header, 1, output) == 1 && fwrite(trimmed, 1, size, output) == size);
+                int32_t next = post_trim(state, below(4) == 0);
+                CHECK(next > step);
+                step = next;
             }
+            last = (bytes){NULL, 0};
         }
     }
     deinit(state);

@@ -1,0 +1,112 @@
+//! The targets of `fuzz/`, built and run by the real cargo-fuzz and cargo-afl.
+
+mod common;
+#[path = "targets/planted/mod.rs"]
+mod planted;
+
+use std::fs;
+use std::process::Command;
+
+use common::{Folder, Run, root};
+use pleach::Spec;
+
+/// Both with Pleach and without.
+const EXECUTIONS: usize = 100_000;
+
+/// `cargo fuzz` or `cargo afl`. `None` if the test must be skipped.
+fn cargo(tool: &str) -> Option<Command> {
+    let program = root().join(format!("target/tools/bin/cargo-{tool}"));
+    common::require(&program).then(|| {
+        let mut command = planted::command(program);
+        command.current_dir(root()).env_remove("CARGO_TARGET_DIR").arg(tool);
+        command
+    })
+}
+
+/// Fuzzes the corpus `seeds` of `folder`, and leaves a crash in `crash` there.
+fn cargo_fuzz(target: &str, folder: &Folder, runs: usize) -> Option<Command> {
+    let mut command = cargo("fuzz")?;
+    command.args(["run", "--sanitizer=none", target]).arg(folder.path().join("seeds"));
+    command.args(["--", "-seed=1", &format!("-runs={runs}")]);
+    command.arg(format!("-exact_artifact_path={}", folder.path().join("crash").display()));
+    Some(command)
+}
+
+#[test]
+fn under_cargo_fuzz_planted_bugs_take_pleach() {
+    let hunts = [
+        ("planted", "valid", "long", true),
+        ("planted", "fix", "long", true),
+        ("planted", "near", "overrun", true),
+        ("planted", "valid", "overrun", false),
+        ("planted_plain", "valid", "long", false),
+    ];
+    for (target, mode, bug, is_found) in hunts {
+        let folder = planted::workplace();
+        let Some(mut command) = cargo_fuzz(target, &folder, EXECUTIONS) else { return };
+        let run = Run::of(command.env("PLEACH_MODE", mode).env("PLANTED", bug));
+        if is_found {
+            run.says(&format!("planted bug: {bug}"));
+            let crash = fs::read(folder.path().join("crash")).unwrap();
+            assert_eq!(planted::spec().check(&crash).is_ok(), mode != "near");
+        } else {
+            run.exits(0);
+        }
+    }
+}
+
+#[test]
+fn under_cargo_fuzz_pleach_is_not_instrumented() {
+    let counters = |target| {
+        let run = Run::of(&mut cargo_fuzz(target, &planted::workplace(), 1)?).exits(0);
+        let before = run.stderr.split_once(" inline 8-bit counters").unwrap().0;
+        Some(before.rsplit_once('(').unwrap().1.parse::<usize>().unwrap())
+    };
+    let (Some(with), Some(without)) = (counters("planted"), counters("planted_plain")) else { return };
+    assert!(with < without + 100, "{with} counters with Pleach, {without} without");
+}
+
+#[test]
+fn under_cargo_fuzz_real_parsers_get_valid_inputs_from_nothing() {
+    for name in ["csv", "png", "tar", "xml"] {
+        let folder = Folder::with(&[("seeds/empty", "")]);
+        let Some(mut command) = cargo_fuzz(name, &folder, 3000) else { return };
+        Run::of(command.arg("-max_len=16384").env("PLEACH_MODE", "valid")).exits(0);
+        let (spec, mut corpus) = (Spec::load(name).unwrap(), common::files_in(&folder.path().join("seeds")));
+        // libFuzzer makes up an input of one byte when it has none.
+        corpus.retain(|input| input.len() > 1);
+        assert!(corpus.len() > 10, "{name}: only {} inputs", corpus.len());
+        corpus.iter().for_each(|input| spec.check(input).unwrap_or_else(|why| panic!("{name}: {why}")));
+    }
+}
+
+#[test]
+fn under_cargo_afl_a_planted_bug_takes_pleach_and_a_real_parser_runs() {
+    let Some(mut build) = cargo("afl") else { return };
+    Run::of(build.args([
+        "build",
+        "--locked",
+        "--manifest-path=fuzz/afl/Cargo.toml",
+        "--target-dir=fuzz/target/afl",
+    ]))
+    .exits(0);
+    let fuzz = |target: &str, folder: &Folder, spec: Option<&std::path::Path>, executions: usize| {
+        let mut command = cargo("afl").unwrap();
+        command.current_dir(folder.path()).env("PLANTED", "long").env("AFL_BENCH_UNTIL_CRASH", "1");
+        if let Some(spec) = spec {
+            command.env("AFL_CUSTOM_MUTATOR_LIBRARY", common::mutator_library()).env("PLEACH_SPEC", spec);
+        }
+        command.args(format!("fuzz -i seeds -o out -s 1 -t 2000 -V 120 -E {executions}").split(' '));
+        Run::of(command.arg(root().join("fuzz/target/afl/debug").join(target))).exits(0);
+        planted::files(&folder.path().join("out/default/crashes"), "id:")
+    };
+    let folder = planted::workplace();
+    let crashes = fuzz("afl_planted", &folder, Some(&planted::folder()), EXECUTIONS);
+    planted::spec().check(&fs::read(crashes.first().expect("not found")).unwrap()).unwrap();
+    assert!(fuzz("afl_planted", &planted::workplace(), None, EXECUTIONS).is_empty());
+
+    let folder = Folder::with(&[("seeds/seed", "<a/>")]);
+    assert!(fuzz("afl_xml", &folder, Some("xml".as_ref()), 20_000).is_empty());
+    let queue = planted::files(&folder.path().join("out/default/queue"), "id:");
+    assert!(queue.iter().any(|entry| entry.to_string_lossy().contains(",pleach_")));
+}
