@@ -54,6 +54,13 @@ pub struct Mutator {
     series: Series,
 }
 
+/// How a valid mutant came about, to be counted if it is handed out.
+#[derive(Default)]
+struct Made {
+    repaired: bool,
+    reshaped: bool,
+}
+
 /// What [`Mutator::mutate_in_series`] keeps from one call to the next.
 #[derive(Default)]
 struct Series {
@@ -136,11 +143,13 @@ impl Mutator {
                 Some(parent) => self.attempt(parent, other, max_size, attempt),
                 None => self.generate(max_size >> (attempt % 8)),
             };
-            if made
+            if let Some(made) = made
                 && (!near || self.step_outside())
                 && Some(self.result()).is_some_and(|mutant| mutant.len() <= max_size && mutant != input)
             {
                 self.stats.operators[self.lead].emitted += 1;
+                self.stats.repaired += u64::from(made.repaired);
+                self.stats.reshaped += u64::from(made.reshaped);
                 return Some(self.last_result());
             }
             work += self.draft.tree.nodes.len() * (1 + self.draft.edits_made());
@@ -209,13 +218,13 @@ impl Mutator {
         self.schedule.heights = heights.take(64).collect();
     }
 
-    fn generate(&mut self, max_size: usize) -> bool {
+    fn generate(&mut self, max_size: usize) -> Option<Made> {
         self.lead = operators::GENERATE;
         self.stats.operators[self.lead].tried += 1;
-        salvage::generate(self.spec.language(), &mut self.draft, max_size.min(256))
+        salvage::generate(self.spec.language(), &mut self.draft, max_size.min(256)).then(Made::default)
     }
 
-    fn attempt(&mut self, parent: &Entry, other: &[u8], max_size: usize, attempt: usize) -> bool {
+    fn attempt(&mut self, parent: &Entry, other: &[u8], max_size: usize, attempt: usize) -> Option<Made> {
         let Self { spec, draft, cache, schedule, dictionary, hints, stats, .. } = self;
         draft.load_valid(&parent.tree);
         let edits = schedule.stack_height(draft.rng());
@@ -245,18 +254,16 @@ impl Mutator {
         stats.broken += u64::from(matches!(outcome, Outcome::Repaired | Outcome::Failed(_)));
         stats.unsound += u64::from(outcome == Outcome::Unsound);
         if !outcome.is_valid() || draft.tree.bytes == parent.tree.bytes {
-            return false;
+            return None;
         }
-        let repaired = u64::from(outcome == Outcome::Repaired);
-        stats.mended += repaired;
+        let repaired = outcome == Outcome::Repaired;
+        stats.mended += u64::from(repaired);
         // A small language has few mutants, so repeats must pass in the end.
         if draft.tree.wire_len(&spec.language().syntax) > max_size || (self.was_recent() && attempt < 4) {
-            return false;
+            return None;
         }
-        self.stats.repaired += repaired;
-        self.stats.reshaped += u64::from(differs_in_shape(&parent.tree, &self.draft.tree));
         self.schedule.note_sizes(parent.tree.bytes.len(), self.draft.tree.bytes.len());
-        true
+        Some(Made { repaired, reshaped: differs_in_shape(&parent.tree, &self.draft.tree) })
     }
 
     fn was_recent(&mut self) -> bool {
