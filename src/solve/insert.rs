@@ -194,7 +194,13 @@ impl Draft {
 
     /// Where no list can take a `goal`, embeds the outermost fitting ancestor of a hint's node in one that can:
     /// a lone statement gets a block around it, so that a declaration can go before it.
-    fn make_room(&mut self, language: &Language, scope: NodeId, goal: Symbol, hints: &[Hint]) -> bool {
+    pub(super) fn make_room(
+        &mut self,
+        language: &Language,
+        scope: NodeId,
+        goal: Symbol,
+        hints: &[Hint],
+    ) -> bool {
         let (syntax, sites) = (&language.syntax, language.sites(goal));
         let Some(&(Hint::Before(anchor) | Hint::After(anchor) | Hint::Above(anchor, _))) = hints.first()
         else {
@@ -228,14 +234,18 @@ impl Draft {
             let site = self.generator.rng.choose(tree.path_to(*inner).filter(recurs))?;
             return self.enclose_at(language, site, goal);
         }
-        let site = self.insertion_site(language, scope, goal, attempt < 2, fits).filter(|_| attempt < ATTEMPTS - 2);
+        let site =
+            self.insertion_site(language, scope, goal, attempt < 2, fits).filter(|_| attempt < ATTEMPTS - 2);
         let distances = language.sites(goal);
-        let is_roundabout = site.is_none_or(|site| Some(&distances[self.tree[site].symbol.index()]) > distances.iter().min());
+        let is_roundabout =
+            site.is_none_or(|site| Some(&distances[self.tree[site].symbol.index()]) > distances.iter().min());
         if attempt.is_multiple_of(2) && is_roundabout && self.make_room(language, scope, goal, &hints) {
             let (scope, hints) = (self.state.nodes[exists.scope], self.hints(exists));
             let fits = |tree: &Tree, site: NodeId| hints.iter().all(|hint| hint.allows(tree, site));
             let site = if self.lost { None } else { self.insertion_site(language, scope, goal, true, fits) };
-            return site.and_then(|site| self.insert_at(language, site, goal, MENDED, &mut write)).or(Some(GONE));
+            return site
+                .and_then(|site| self.insert_at(language, site, goal, MENDED, &mut write))
+                .or(Some(GONE));
         }
         if let Some(site) = site {
             return self.insert_at(language, site, goal, MENDED, &mut write);

@@ -59,6 +59,8 @@ pub(crate) struct Search<'a> {
     refutations: Refutations,
     /// Closed trees that have yet to pass the evaluator.
     finished: Vec<Tree>,
+    /// Those trees are samples, which may be passed over.
+    sampling: bool,
     /// Where in the plan the formula stands that last ended a state.
     pub resisted: Option<usize>,
     /// For each rule, how often it applied.
@@ -83,6 +85,7 @@ impl<'a> Search<'a> {
             costs: Costs::new(language, &options),
             refutations: Refutations::default(),
             finished: Vec::new(),
+            sampling: false,
             resisted: None,
             #[cfg(test)]
             applied: Default::default(),
@@ -101,6 +104,7 @@ impl<'a> Search<'a> {
         if self.queue.is_exhausted() {
             return Progress::Exhausted;
         }
+        self.sampling = false;
         match self.queue.pop() {
             Some(state) => rules::apply(self, draft, state),
             None => self.queue.push(State { exact: false, ..self.start.clone() }, 0.0),
@@ -132,6 +136,8 @@ impl<'a> Search<'a> {
     fn accept(&mut self, draft: &mut Draft, tree: &Tree) -> Progress {
         draft.load_unknown(tree);
         match draft.verify(self.language) {
+            // A solution to which no constraint applies is seldom what is wanted.
+            Some(true) if self.sampling && !draft.rng().one_in(8) && !draft.exercises_any(self.language) => {}
             Some(true) => {
                 self.costs.note_solution(tree);
                 return Progress::Solution;

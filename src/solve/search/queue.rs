@@ -9,6 +9,8 @@ const MAX_MEMORY: usize = 48 << 20;
 const WAITING_EVERY: u64 = 8;
 /// Steps after which the search by cost starts over.
 const EPOCH: u64 = 509;
+/// It also does after this many sampled states, or it would follow one list to any length.
+const HARVESTS: usize = 48;
 
 #[derive(Default)]
 pub(super) struct Queue<'a> {
@@ -19,6 +21,8 @@ pub(super) struct Queue<'a> {
     exact: usize,
     clock: u64,
     turns: u64,
+    /// States that were sampled since the search by cost last started over.
+    pub harvests: usize,
     /// Some solutions may be stood for by no state.
     pub lossy: bool,
 }
@@ -48,7 +52,8 @@ impl<'a> Queue<'a> {
     /// `None` asks for the start state again: samples differ each time, and one region must not get all the time.
     pub fn pop(&mut self) -> Option<State<'a>> {
         self.turns += 1;
-        if self.turns.is_multiple_of(EPOCH) {
+        if self.turns.is_multiple_of(EPOCH) || self.harvests >= HARVESTS {
+            self.harvests = 0;
             let (exact, extras): (BTreeMap<_, _>, _) =
                 std::mem::take(&mut self.open).into_iter().partition(|(_, state)| state.exact && !self.lossy);
             extras.into_values().for_each(|state| drop(self.leaving(state)));

@@ -28,8 +28,8 @@ pub(super) fn match_or_insert<'a>(search: &mut Search<'a>, draft: &mut Draft, st
         successors.push(next);
     }
     if !state.sampled && !exists.only_scope {
-        let inserted = (0..3 * INSERTIONS)
-            .filter_map(|attempt| insert(language, draft, state, index, exists, attempt % 3));
+        let inserted = (0..4 * INSERTIONS)
+            .filter_map(|attempt| insert(language, draft, state, index, exists, attempt % 4));
         successors.extend(inserted);
     }
     if let Some(leaf) = oldest(state, matches.blocking.into_iter()).filter(|_| state.exact) {
@@ -45,7 +45,8 @@ pub(super) fn match_or_insert<'a>(search: &mut Search<'a>, draft: &mut Draft, st
     Step::Consumed
 }
 
-/// Inserts a tree for the goal at `index`: at an open leaf, beside a node, or around one.
+/// Inserts a tree for the goal at `index`: at an open leaf, beside a node, around one, or beside one that is
+/// first embedded in a list.
 fn insert<'a>(
     language: &Language,
     draft: &mut Draft,
@@ -58,6 +59,16 @@ fn insert<'a>(
     let mut placed = None;
     let mut next = state.edited(draft, |draft| {
         state.bind(language, draft, goal);
+        if kind == 3 {
+            let (scope, hints) = (draft.state.nodes[exists.scope], draft.hints(exists));
+            if !draft.make_room(language, scope, exists.symbol, &hints) {
+                return false;
+            }
+            goal.values
+                .iter()
+                .filter(|(slot, _)| language.plan.variables[*slot].symbol.is_some())
+                .for_each(|&(slot, identity)| draft.state.nodes[slot] = draft.pending[identity as usize]);
+        }
         let (scope, hints) = (draft.state.nodes[exists.scope], draft.hints(exists));
         let fits = |tree: &Tree, site: NodeId| hints.iter().all(|hint| hint.allows(tree, site));
         let pattern = draft.generator.rng.pick(&exists.patterns);
@@ -70,7 +81,7 @@ fn insert<'a>(
                     tree[site].is_open() && fits(tree, site)
                 })
                 .and_then(|site| draft.overwrite_at(language, site, exists.symbol, 0, &mut write)),
-            1 => draft
+            1 | 3 => draft
                 .insertion_site(language, scope, exists.symbol, true, fits)
                 .and_then(|site| draft.insert_at(language, site, exists.symbol, 0, &mut write)),
             _ => draft

@@ -19,6 +19,7 @@ pub(super) fn finish<'a>(search: &mut Search<'a>, draft: &mut Draft, state: &mut
 
 /// Samples miss solutions, so an exact state stays.
 pub(super) fn keep_for_splitting<'a>(search: &mut Search<'a>, state: &State<'a>) -> Step {
+    (search.queue.harvests, search.sampling) = (search.queue.harvests + 1, true);
     if state.exact {
         search.queue.push(State { sampled: true, ..state.clone() }, 0.0);
     }
