@@ -13,6 +13,7 @@ RATE_SECONDS = 2
 # Coverage is taken over the first so many solutions, if ten seconds give more.
 COVERAGE_SAMPLE = 20_000
 CHECKED_SAMPLE = 20
+PATIENCE_SECONDS = 40
 
 
 @dataclass
@@ -24,7 +25,12 @@ class Result:
 
 
 def output_of(*command: object) -> bytes:
-    return subprocess.run([str(word) for word in command], capture_output=True, check=False).stdout
+    """Empty if the command takes too long."""
+    try:
+        words = [str(word) for word in command]
+        return subprocess.run(words, capture_output=True, check=False, timeout=PATIENCE_SECONDS).stdout
+    except subprocess.TimeoutExpired:
+        return b""
 
 
 def children_seconds() -> float:

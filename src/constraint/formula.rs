@@ -63,6 +63,8 @@ pub(crate) struct Step {
 pub(crate) struct Join {
     pub inner: Key,
     pub outer: Key,
+    /// They must also lie in the nearest node of this symbol above the node in this slot.
+    pub within: Option<(Symbol, Slot)>,
 }
 
 /// A text that depends on one node alone.

@@ -10,7 +10,7 @@ use super::{Formula, Join, Key, Op, Quantifier, Slot, Sort, Term, Test, Variable
 use crate::base::{Source, Span};
 use crate::grammar::{Grammar, Symbol};
 use crate::parse::Syntax;
-use crate::predicate::{Codec, Predicate};
+use crate::predicate::{Codec, Level, Predicate, Structural};
 use crate::tree::Watch;
 
 /// The watcher that keeps the carriers of layers in step with their contents.
@@ -94,6 +94,15 @@ pub(super) fn find_join(quantifier: &Quantifier) -> Option<Join> {
     let parts = if quantifier.exists { quantifier.body.conjuncts() } else { quantifier.body.disjuncts() };
     let equations =
         parts.iter().filter_map(Formula::as_atom).filter(|atom| atom.positive == quantifier.exists);
+    let within = equations.clone().find_map(|atom| match atom.test {
+        Test::Structural(Structural::Level(Level::Equal | Level::AtMost, scope), inner, outer)
+        | Test::Structural(Structural::Level(Level::Equal | Level::AtLeast, scope), outer, inner)
+            if inner == quantifier.slot && !quantifier.binds.contains(&outer) =>
+        {
+            Some((scope, outer))
+        }
+        _ => None,
+    });
     equations.filter(|_| !quantifier.only_scope).find_map(|atom| {
         let sides = match &atom.test {
             Test::SameText(a, b) => [Term::Node(*a), Term::Node(*b)],
@@ -110,8 +119,8 @@ pub(super) fn find_join(quantifier: &Quantifier) -> Option<Join> {
         });
         let (a, b) = (a?, b?);
         match (quantifier.binds.contains(&a.slot), quantifier.binds.contains(&b.slot)) {
-            (true, false) => Some(Join { inner: a, outer: b }),
-            (false, true) => Some(Join { inner: b, outer: a }),
+            (true, false) => Some(Join { inner: a, outer: b, within }),
+            (false, true) => Some(Join { inner: b, outer: a, within }),
             _ => None,
         }
     })

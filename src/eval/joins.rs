@@ -7,6 +7,9 @@ use crate::base::hash_bytes;
 use crate::constraint::{Join, Key, Quantifier, Term};
 use crate::tree::{NodeId, ROOT};
 
+/// In a table of more rows, one name may stand in very many scopes.
+const NARROW_ABOVE: usize = 32;
+
 #[derive(Clone, Default)]
 struct Table {
     version: u64,
@@ -50,7 +53,13 @@ impl Evaluator<'_> {
         if self.state.joins.tables[quantifier.slot].version != self.state.joins.version {
             self.build_table(quantifier, join);
         }
-        let scope = self.state.nodes[quantifier.scope];
+        let mut scope = self.state.nodes[quantifier.scope];
+        if let Some((symbol, slot)) =
+            join.within.filter(|_| self.state.joins.tables[quantifier.slot].rows.len() > NARROW_ABOVE)
+        {
+            let nearest = self.state.enclosing.of(self.tree, symbol, self.state.nodes[slot]);
+            scope = if self.tree.contains(scope, nearest) { nearest } else { scope };
+        }
         let first = self.row(&join.outer, scope);
         let end = first + u64::from(self.tree[scope].size);
         let rows = &self.state.joins.tables[quantifier.slot].rows;

@@ -26,6 +26,8 @@ struct Frame {
     first_node: u32,
     caller: u32,
     resume: u32,
+    /// The first state after its end that has more to read, past any callers that end with it; or [`NONE`].
+    sequel: u32,
     /// Where the caller goes on reading, if not where this ends.
     resume_at: u32,
 }
@@ -93,6 +95,7 @@ impl Descent {
             first_node: 0,
             caller: NONE,
             resume: 0,
+            sequel: NONE,
             resume_at: NONE,
         });
         self.remember(Place { lenient: task.lenient, ..Place::default() }.then(symbol.0.into(), 0, 0));
@@ -194,7 +197,16 @@ impl Descent {
         let edges = &tries.states[place.state as usize].edges;
         let mut fitting = (place.edge..).zip(&edges[place.edge as usize..]).filter(|(_, edge)| fits(edge));
         let (index, edge) = fitting.next()?;
-        if let Some((other, _)) = fitting.next().filter(|_| place.retry == NONE) {
+        // Ending a long list takes a step for each item, so it is worth a look ahead whether that can succeed.
+        let is_hopeless = |edge: &Edge| {
+            matches!(edge.action, Move::Finish(_))
+                && tries
+                    .states
+                    .get(frame.sequel as usize)
+                    .is_some_and(|sequel| !sequel.edges.iter().any(fits))
+        };
+        if let Some((other, _)) = fitting.find(|(_, edge)| !is_hopeless(edge)).filter(|_| place.retry == NONE)
+        {
             self.remember(Place { edge: other, ..place });
         }
         place.edge = index;
@@ -216,6 +228,11 @@ impl Descent {
             }
             Move::Call(symbol) => {
                 let limit = end.map_or(frame.limit, |end| end as u32);
+                let sequel = match tries.states[edge.next as usize].edges[..] {
+                    _ if end.is_some() => NONE,
+                    [Edge { action: Move::Finish(_), .. }] => frame.sequel,
+                    _ => edge.next,
+                };
                 Some(self.call(
                     place,
                     Frame {
@@ -224,6 +241,7 @@ impl Descent {
                         start: place.at,
                         limit,
                         resume: edge.next,
+                        sequel,
                         resume_at: NONE,
                         ..frame
                     },
@@ -244,6 +262,7 @@ impl Descent {
                         limit,
                         horizon: limit,
                         resume: edge.next,
+                        sequel: NONE,
                         resume_at: place.at,
                         ..frame
                     },

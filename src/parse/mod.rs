@@ -66,15 +66,21 @@ impl Deref for Syntax {
 pub(crate) struct Effort {
     base: usize,
     per_byte: usize,
+    /// Steps of evaluation for each of parsing.
+    fuel: usize,
 }
 
 impl Effort {
     /// For a user who waits for the answer.
-    pub const THOROUGH: Self = Self { base: 100_000_000, per_byte: 400 };
+    pub const THOROUGH: Self = Self { base: 100_000_000, per_byte: 400, fuel: 4 };
     /// For a host that must not stall.
-    pub const QUICK: Self = Self { base: 100_000, per_byte: 40 };
+    pub const QUICK: Self = Self { base: 100_000, per_byte: 40, fuel: 1 };
 
-    pub fn steps(self, input: &[u8]) -> usize {
+    pub fn fuel(self, input: &[u8]) -> usize {
+        self.fuel * self.steps(input)
+    }
+
+    fn steps(self, input: &[u8]) -> usize {
         self.base + self.per_byte * input.len()
     }
 }

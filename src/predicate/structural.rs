@@ -92,7 +92,7 @@ impl Enclosing {
 
     /// [`GONE`] if there is none.
     #[inline]
-    fn of(&mut self, tree: &Tree, symbol: Symbol, node: NodeId) -> NodeId {
+    pub fn of(&mut self, tree: &Tree, symbol: Symbol, node: NodeId) -> NodeId {
         let index = self.tables.iter().position(|table| table.symbol == symbol).unwrap_or_else(|| {
             self.tables.push(Scopes { symbol, ..Scopes::default() });
             self.tables.len() - 1

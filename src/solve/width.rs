@@ -22,6 +22,8 @@ impl Draft {
     /// Follows the edit if the bounds on the number allow, so that one longer row widens the table.
     fn choose_number(&mut self, language: &Language, quantifier: &IntQuantifier) -> Option<i128> {
         let IntQuantifier { slot, body, .. } = quantifier;
+        // A table of more rows than there are edits cannot follow.
+        let skipped = usize::from(self.tree.nodes.len() > 16 * self.budget.edits);
         let mut evaluator = self.evaluator(language);
         let mut bounds = Bounds::new((Some(0), None));
         for atom in body
@@ -34,6 +36,7 @@ impl Draft {
         }
         let wishes = [Wish::Edited, Wish::Untouched, Wish::Any]
             .into_iter()
+            .skip(skipped)
             .filter_map(|wish| proposal(&mut evaluator, body, *slot, wish));
         let mut first = None;
         if let Some(value) =

@@ -63,7 +63,7 @@ impl Checker {
 
     pub fn verdict(&mut self, spec: &Spec, input: &[u8], effort: Effort) -> Result<(), InvalidKind> {
         let language = spec.language();
-        let (mut undecided, mut fuel) = (false, 8 * effort.steps(input));
+        let (mut undecided, mut fuel) = (false, effort.fuel(input));
         self.first.nodes.clear();
         let mut director =
             Lengths { syntax: &language.syntax, plan: &language.plan, scratch: &mut self.lengths };
@@ -160,7 +160,7 @@ impl Checker {
     /// The first constraint that the tree surely breaks, with the texts that it bound.
     fn violation(&mut self, spec: &Spec) -> Option<String> {
         let (language, tree) = (spec.language(), Some(&self.tree).filter(|tree| !tree.nodes.is_empty())?);
-        self.state.restart(8 * Effort::THOROUGH.steps(&tree.bytes));
+        self.state.restart(Effort::THOROUGH.fuel(&tree.bytes));
         let mut evaluator = Evaluator { grammar: &language.syntax, tree, state: &mut self.state };
         let index =
             language.plan.constraints.iter().position(|constraint| !evaluator.holds(&constraint.formula))?;
