@@ -10,6 +10,8 @@ use crate::grammar::Symbol;
 use crate::tree::Node;
 
 const NONE: u32 = u32::MAX;
+/// How far a lenient parse strays from a length that would fit, so that it has steps left for earlier ones.
+const MAX_MISS: usize = 1024;
 /// Decoding costs a step for so many bytes, which also bounds what a stream may expand to.
 const DECODED_BYTES_PER_STEP: usize = 4;
 
@@ -71,6 +73,8 @@ pub(super) struct Descent {
     pub furthest: (usize, Symbol, bool),
     /// The state in which that way ended, and where its rule had to.
     stuck: (u32, u32),
+    /// How far the strict descent before a lenient one came.
+    frontier: usize,
 }
 
 impl Descent {
@@ -83,6 +87,7 @@ impl Descent {
         if task.syntax[task.symbol].layered {
             self.buffer.extend_from_slice(task.input);
         }
+        self.frontier = self.furthest.0;
         self.furthest = (0, task.symbol, false);
         let (symbol, limit) = (task.symbol, task.input.len() as u32);
         self.stuck = (symbol.0.into(), limit);
@@ -284,6 +289,10 @@ impl Descent {
         place: &mut Place,
         limit: usize,
     ) -> Option<Option<usize>> {
+        // A way that ends short of the frontier took a wrong alternative, and no other length would help it.
+        if place.lenient && place.retry != NONE && self.furthest.0 < self.frontier {
+            return None;
+        }
         let (bytes, at) = (self.bytes(task), place.at as usize);
         let so_far = SoFar { nodes: &self.nodes, bytes, ahead: &bytes[at..limit] };
         let Some(len) = edge.sites.iter().find_map(|&site| director.length(site, so_far)) else {
@@ -291,7 +300,7 @@ impl Descent {
         };
         self.steps -= 16;
         let misses = place.retry.wrapping_add(1) as usize;
-        if place.lenient && misses <= 2 * (limit - at) {
+        if place.lenient && misses <= 2 * (limit - at).min(if len <= limit - at { MAX_MISS } else { limit }) {
             self.remember(Place { retry: misses as u32, ..*place });
         }
         place.lenient &= misses == 0;

@@ -8,6 +8,11 @@ use crate::tree::{GONE, MENDED};
 /// A field can change the length or the checksum of what is around it, and so on outwards.
 const MAX_ROUNDS: usize = 16;
 
+/// Whether `formula` asks for a length, count, offset or checksum, which can always be met and need not be dodged.
+pub(super) fn computes_a_field(formula: &Formula) -> bool {
+    formula.conjuncts().iter().filter_map(Formula::as_atom).any(|atom| atom.field().is_some())
+}
+
 impl Draft {
     /// Whatever else is wrong stays so. Returns whether the tree changed.
     pub fn fix_fields(&mut self, language: &Language) -> bool {

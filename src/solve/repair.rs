@@ -106,8 +106,11 @@ impl Draft {
 
     fn mend_any(&mut self, language: &Language, parts: &[Formula], siblings: &[Formula]) -> bool {
         // An implication is usually meant to be met, not dodged, so its last part goes first more often.
-        let first =
-            if self.rng().one_in(2) { parts.len().saturating_sub(1) } else { self.rng().below(parts.len()) };
+        let first = if self.rng().one_in(2) || parts.last().is_some_and(super::fields::computes_a_field) {
+            parts.len().saturating_sub(1)
+        } else {
+            self.rng().below(parts.len())
+        };
         let mut options = parts[first..].iter().chain(&parts[..first]).filter(|part| !part.is_rigid());
         options.any(|part| self.lost || self.mend(language, part, siblings)) || self.lost
     }
