@@ -22,6 +22,7 @@ pub(super) const LIBRARY: &[(&str, usize)] = &[
     ("rjust_crop", 3),
     ("crop", 2),
     ("parses_as", 2),
+    ("parses_as", 3),
     ("acyclic", 4),
 ];
 
@@ -105,6 +106,18 @@ impl<'a> Resolver<'a> {
                     ),
                     Sort::Bool,
                 )
+            }
+            "parses_as" if args.len() == 3 => {
+                let symbol = self.symbol_argument(&args[1])?;
+                if self.syntax.dfa(symbol).is_none() {
+                    return Err(Fault::new(
+                        args[1].span.clone(),
+                        "with a width, `parses_as` needs a regular rule",
+                    ));
+                }
+                let (node, width) =
+                    (Term::Node(first_node(self)?), self.term_of(&args[2], Sort::Int, &user)?);
+                (apply(Op::ParsesAs(symbol), &[node, width]), Sort::Bool)
             }
             "parses_as" => (
                 apply(Op::ParsesAs(self.symbol_argument(&args[1])?), &[Term::Node(first_node(self)?)]),

@@ -90,6 +90,15 @@ impl<'a> Terms<'a> {
 
     pub(super) fn library_truth(&self, op: Op, args: &'a [Term]) -> bool {
         match op {
+            Op::ParsesAs(symbol) if args.len() == 2 => {
+                let (text, dfa) = (self.text(&args[0]), self.syntax.dfa(symbol));
+                let width =
+                    self.int(&args[1]).to_usize().filter(|&width| width > 0 && text.len() % width == 0);
+                text.is_empty()
+                    || width
+                        .zip(dfa)
+                        .is_some_and(|(width, dfa)| text.chunks(width).all(|row| dfa.matches(row)))
+            }
             Op::ParsesAs(symbol) => {
                 let (parser, tree) = &mut *self.parser.borrow_mut();
                 let parses = parser.recognizes(self.syntax, symbol, self.text(&args[0]), tree);

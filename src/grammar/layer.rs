@@ -11,6 +11,8 @@ use flate2::{Compress, Compression, FlushCompress, Status, bufread, write};
 
 use super::Symbol;
 
+const COMPRESS_ONE_IN: u32 = 16;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Layer {
     pub encoding: Encoding,
@@ -27,9 +29,57 @@ pub(crate) enum Encoding {
     Hex,
 }
 
-/// Compressors are costly to set up, so they are kept.
+/// Keeps streams in step with their contents.
 #[derive(Default)]
-pub(crate) struct Encoder([Option<Compress>; 2]);
+pub(crate) struct Encoder {
+    /// Compressors are costly to set up, so they are kept: without and with zlib's header.
+    compressors: [Option<Compress>; 2],
+    /// The last pair that was seen to match. Mending the fields around a stream asks about it again.
+    last: Pair,
+    next: Pair,
+    decoded: Vec<u8>,
+}
+
+#[derive(Default, PartialEq)]
+struct Pair {
+    encoding: Option<Encoding>,
+    content: Vec<u8>,
+    stream: Vec<u8>,
+}
+
+impl Encoder {
+    /// Makes a new [`Self::stream`] for `content`, unless `pieces` still stand for it. Returns whether it did.
+    pub fn renew<'a>(
+        &mut self,
+        encoding: Encoding,
+        content: impl Iterator<Item = &'a [u8]>,
+        pieces: impl Iterator<Item = &'a [u8]>,
+    ) -> bool {
+        let next = &mut self.next;
+        next.encoding = Some(encoding);
+        next.content.clear();
+        content.for_each(|part| next.content.extend_from_slice(part));
+        next.stream.clear();
+        pieces.for_each(|piece| next.stream.extend_from_slice(piece));
+        if self.next == self.last {
+            return false;
+        }
+        std::mem::swap(&mut self.last, &mut self.next);
+        let Pair { content, stream, .. } = &mut self.last;
+        self.decoded.clear();
+        let matches = encoding.may_stand_for(stream, content)
+            && encoding.decode(stream, content.len(), &mut self.decoded) == Some(stream.len())
+            && self.decoded == *content;
+        if !matches {
+            encoding.encode(content, &mut self.compressors, stream);
+        }
+        !matches
+    }
+
+    pub fn stream(&self) -> &[u8] {
+        &self.last.stream
+    }
+}
 
 impl Encoding {
     pub(super) const NAMES: [(&str, Self); 5] = [
@@ -68,8 +118,17 @@ impl Encoding {
         }
     }
 
-    /// Replaces `out` by the stream for `content`.
-    pub fn encode(self, content: &[u8], encoder: &mut Encoder, out: &mut Vec<u8>) {
+    /// False if the checksum at the end of `stream` already tells that it stands for something else.
+    fn may_stand_for(self, stream: &[u8], content: &[u8]) -> bool {
+        self != Self::Zlib || stream.ends_with(&adler2::adler32_slice(content).to_be_bytes())
+    }
+
+    /// Replaces the old stream in `out` by one for `content`.
+    fn encode(self, content: &[u8], compressors: &mut [Option<Compress>; 2], out: &mut Vec<u8>) {
+        // Compressing takes longer than all the rest of a mutant. So it is left to one content in several, and
+        // to those that would make the input much larger.
+        let stores = content.len() <= (4 * out.len() + 256).min(u16::MAX.into())
+            && !crc32fast::hash(content).is_multiple_of(COMPRESS_ONE_IN);
         out.clear();
         match self {
             Self::Hex => out.extend(hex::encode(content).bytes()),
@@ -77,9 +136,15 @@ impl Encoding {
             Self::Gzip => {
                 write::GzEncoder::new(out, Compression::fast()).write_all(content).unwrap_or_default()
             }
+            Self::Deflate if stores => store(content, out),
+            Self::Zlib if stores => {
+                out.extend(b"\x78\x01");
+                store(content, out);
+                out.extend(adler2::adler32_slice(content).to_be_bytes());
+            }
             Self::Zlib | Self::Deflate => {
                 let with_header = self == Self::Zlib;
-                let compressor = encoder.0[usize::from(with_header)]
+                let compressor = compressors[usize::from(with_header)]
                     .get_or_insert_with(|| Compress::new(Compression::fast(), with_header));
                 compressor.reset();
                 loop {
@@ -95,6 +160,14 @@ impl Encoding {
             }
         }
     }
+}
+
+/// One final block of the kind that is not compressed.
+fn store(content: &[u8], out: &mut Vec<u8>) {
+    let len = content.len() as u16;
+    out.push(1);
+    out.extend([len.to_le_bytes(), (!len).to_le_bytes()].as_flattened());
+    out.extend_from_slice(content);
 }
 
 /// Unlike a reader, this tells a stream that ends from one that is cut short.

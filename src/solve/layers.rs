@@ -1,8 +1,11 @@
 //! Encodes a layer again after its content or its carrier was edited.
 
 use super::{Draft, Language};
-use crate::grammar::Layer;
+use crate::grammar::{Layer, UNBOUNDED};
 use crate::tree::{CHANGED, MENDED, NodeId, ROOT};
+
+/// A new stream changes every piece, and each has its own fields to mend. More than these are merged.
+const MAX_PIECES: usize = 8;
 
 impl Draft {
     /// Inner layers come later in pre-order, so going backwards encodes them first.
@@ -21,20 +24,27 @@ impl Draft {
 
     fn encode(&mut self, language: &Language, node: NodeId, layer: Layer) -> bool {
         let (carrier, tree) = (node + 1, &self.tree);
-        let content: Vec<&[u8]> = tree.wire_parts(&language.syntax, tree.subtree(carrier).end).collect();
-        let mut stream = Vec::new();
-        layer.encoding.encode(&content.concat(), &mut self.encoder, &mut stream);
+        let content = tree.wire_parts(&language.syntax, tree.subtree(carrier).end);
+        let pieces = tree.find(carrier, layer.piece).map(|piece| tree.text(piece));
+        if !self.encoder.renew(layer.encoding, content, pieces) {
+            return true;
+        }
+        let can_merge = language.syntax[layer.piece].max_len == UNBOUNDED;
+        if can_merge && tree.find(carrier, layer.piece).nth(MAX_PIECES).is_some() {
+            self.generator.begin(MENDED, 0);
+            self.generator.expand(&language.syntax, tree[carrier].symbol, 0);
+            self.commit(language, carrier);
+        }
         // Each piece keeps its length while the stream lasts, and the last takes the rest.
-        let mut cuts: Vec<(NodeId, usize)> = Vec::new();
-        let mut used = 0;
-        for piece in tree.find(carrier, layer.piece) {
+        let mut cuts: smallvec::SmallVec<[(NodeId, usize); MAX_PIECES]> = smallvec::SmallVec::new();
+        let (mut used, mut end) = (0, self.encoder.stream().len());
+        for piece in self.tree.find(carrier, layer.piece) {
             cuts.push((piece, used));
-            used = (used + tree[piece].len()).min(stream.len());
+            used = (used + self.tree[piece].len()).min(end);
         }
         !cuts.is_empty()
             && cuts.into_iter().rev().all(|(piece, start)| {
-                self.text.clear();
-                self.text.extend(stream.drain(start..));
+                self.encoder.stream()[start..std::mem::replace(&mut end, start)].clone_into(&mut self.text);
                 self.text == self.tree.text(piece) || self.respell(language, piece, MENDED)
             })
     }

@@ -7,12 +7,16 @@ use crate::tree::{EDITED, NodeId, ROOT};
 impl Draft {
     /// From a valid tree, makes one in which exactly one constraint fails. Returns which.
     pub fn break_one(&mut self, language: &Language) -> Option<usize> {
-        let index = self.rng().below(language.plan.constraints.len());
-        let formula = &language.plan.constraints.get(index)?.formula;
+        let constraints = &language.plan.constraints;
         self.tree.clear_marks();
-        self.state.restart(Budget::quick(&self.tree).fuel);
         self.budget = Budget::quick(&self.tree);
-        self.upset(language, formula)?;
+        self.state.restart(self.budget.fuel);
+        // Many constraints have no instance in a given tree.
+        let index = (0..2 * constraints.len()).find_map(|_| {
+            let index = self.rng().below(constraints.len());
+            self.upset(language, &constraints[index].formula).map(|()| index)
+        })?;
+        let formula = &constraints[index].formula;
         self.waived = Some(index);
         let others_hold = self.repair(language, self.budget).is_valid();
         self.waived = None;
@@ -89,6 +93,11 @@ impl Draft {
         self.generator.begin(EDITED, 0);
         self.generator.out.leaf(symbol, &self.text);
         self.commit(language, node);
-        self.repair(language, Budget::quick(&self.tree)).is_valid().then_some(())
+        // Repair may have written the token afresh, as it does a checksum.
+        let is_raw =
+            |this: &Self, id| language.syntax.dfa(symbol).is_some_and(|dfa| !dfa.matches(this.tree.text(id)));
+        (self.repair(language, Budget::quick(&self.tree)).is_valid()
+            && self.tree.find(ROOT, symbol).any(|id| is_raw(self, id)))
+        .then_some(())
     }
 }

@@ -1,8 +1,10 @@
 //! The moves for predicates that bring their own repair.
 
 use super::{Draft, Language};
+use crate::automaton::DEAD;
 use crate::constraint::{Atom, Op, Term};
-use crate::tree::MENDED;
+use crate::grammar::Symbol;
+use crate::tree::{MENDED, NodeId};
 
 impl Draft {
     pub(super) fn mend_semantic(&mut self, language: &Language, atom: &Atom, term: &Term) -> bool {
@@ -12,6 +14,10 @@ impl Draft {
             _ => None,
         };
         match (*op, node_of(self, 0)) {
+            (Op::ParsesAs(symbol), Some(node)) if args.len() == 2 => {
+                let width = self.evaluator(language).terms().int(&args[1]).to_usize();
+                width.and_then(|width| self.mend_rows(language, node, symbol, width)).is_some()
+            }
             (Op::ParsesAs(symbol), Some(node))
                 if language.syntax[symbol].min_len != crate::grammar::UNBOUNDED =>
             {
@@ -44,5 +50,27 @@ impl Draft {
             }
             _ => false,
         }
+    }
+
+    /// Drops a partial row, and replaces the bytes that `symbol` does not allow where they stand.
+    fn mend_rows(&mut self, language: &Language, node: NodeId, symbol: Symbol, width: usize) -> Option<()> {
+        let (dfa, old) = (language.syntax.dfa(symbol)?, self.tree.text(node));
+        old[..old.len() - old.len().checked_rem(width)?].clone_into(&mut self.text);
+        for row in self.text.chunks_mut(width) {
+            let mut state = dfa.start();
+            for byte in &mut *row {
+                (*byte, state) = match dfa.step(state, *byte) {
+                    DEAD => dfa.random_step(state, &mut self.generator.rng, |_, _| true)?,
+                    next => (*byte, next),
+                };
+            }
+            if !dfa.accepts(state) {
+                let mut fresh = Vec::new();
+                dfa.walk_exactly(dfa.start(), width, false, &mut self.generator.rng, &mut fresh)
+                    .then_some(())?;
+                row.copy_from_slice(&fresh);
+            }
+        }
+        self.respell(language, node, MENDED).then_some(())
     }
 }
