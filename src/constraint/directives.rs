@@ -48,13 +48,13 @@ pub(super) fn collect<'a>(
                 return;
             };
             equation.walk(&mut |part| {
-                if let Term::View(View::Length(unit @ (Unit::Bytes | Unit::CodePoints)), slot) = *part
+                if let Some((unit @ (Unit::Bytes | Unit::CodePoints), slot)) = length_of(part)
                     && variables(excuses.iter().copied()).is_some_and(|used| !used.contains(&slot))
                 {
                     for (site, parent, others) in sites(grammar, above, slot, &needed) {
                         let (excuses, sides) = (
                             excuses.iter().copied().cloned().collect(),
-                            [sides[0].clone(), sides[1].clone()],
+                            [with_view(&sides[0], slot), with_view(&sides[1], slot)],
                         );
                         found.push(Directive { site, parent, others, excuses, sides, unit, slot });
                     }
@@ -62,6 +62,24 @@ pub(super) fn collect<'a>(
             });
         }
         _ => {}
+    }
+}
+
+/// The length of a node with a layer in it is no [`View`], since repair cannot set it. The parser can still use it.
+fn length_of(term: &Term) -> Option<(Unit, Slot)> {
+    match term {
+        Term::View(View::Length(unit), slot) => Some((*unit, *slot)),
+        Term::Apply(Op::Measure(unit), args) if let [Term::Node(slot)] = **args => Some((*unit, slot)),
+        _ => None,
+    }
+}
+
+/// `term`, with the length of `slot` as the unknown that equations are solved for.
+fn with_view(term: &Term, slot: Slot) -> Term {
+    match (length_of(term), term) {
+        (Some((unit, of)), _) if of == slot => Term::View(View::Length(unit), slot),
+        (_, Term::Apply(op, args)) => Term::Apply(*op, args.iter().map(|arg| with_view(arg, slot)).collect()),
+        _ => term.clone(),
     }
 }
 
