@@ -105,6 +105,18 @@ const XML_BREACHES: &[(&str, &str)] = &[
         "<a xmlns:p='urn:x' xmlns:q='urn:x' p:b='1' q:b='2'/>",
     ),
     ("An entity is declared", "<!DOCTYPE a [<!ENTITY e 'x'>]><a>&f;</a>"),
+    (
+        "No entity refers to itself, directly or through others",
+        "<!DOCTYPE a [<!ENTITY e '<c/>&f;'><!ENTITY f '<b>&e;</b>'>]><a>&e;</a>",
+    ),
+    (
+        "An entity that holds markup is used only where markup may stand",
+        "<!DOCTYPE a [<!ENTITY e '<b/>'>]><a c='&e;'/>",
+    ),
+    (
+        "An element in an entity ends with the tag that it starts with",
+        "<!DOCTYPE a [<!ENTITY e '<b></c>'>]><a>&e;</a>",
+    ),
     ("An element type is declared once", "<!DOCTYPE a [<!ELEMENT a ANY><!ELEMENT a EMPTY>]><a/>"),
 ];
 
