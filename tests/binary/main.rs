@@ -1,0 +1,12 @@
+//! The binary specs against real readers: those accept every mutant, and need every constraint.
+//!
+//! `PLEACH_TEST_MUTANTS=100000` takes a larger sample.
+
+#[path = "../common/mod.rs"]
+mod common;
+mod format;
+mod icmp;
+mod modes;
+mod png;
+mod tar;
+mod zip;
