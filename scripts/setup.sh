@@ -131,7 +131,7 @@ install_cargo_tool() {
 configure_cargo_afl() {
     [[ $("$tools/bin/cargo-afl" afl --version 2>&1) == *AFL++* ]] && return
     say "building cargo-afl's AFL++"
-    logged "$log" "$tools/bin/cargo-afl" afl config --build --force
+    PATH="$tools/bin:$PATH" logged "$log" cargo afl config --build --force
 }
 
 install_python_linters() {

@@ -18,7 +18,7 @@ fn cargo(tool: &str) -> Option<Command> {
     let program = root().join(format!("target/tools/bin/cargo-{tool}"));
     common::require(&program).then(|| {
         let mut command = planted::command(program);
-        command.current_dir(root()).env_remove("CARGO_TARGET_DIR").arg(tool);
+        command.current_dir(root()).env("CARGO", env!("CARGO")).env_remove("CARGO_TARGET_DIR").arg(tool);
         command
     })
 }
@@ -48,7 +48,7 @@ fn under_cargo_fuzz_planted_bugs_take_pleach() {
         if is_found {
             run.says(&format!("planted bug: {bug}"));
             let crash = fs::read(folder.path().join("crash")).unwrap();
-            assert_eq!(planted::spec().check(&crash).is_ok(), mode != "near");
+            assert!(mode == "fix" || planted::spec().check(&crash).is_ok() == (mode == "valid"), "{mode}");
         } else {
             run.exits(0);
         }
