@@ -41,8 +41,12 @@ impl LibFuzzer {
     pub fn mutate(&mut self, buffer: &mut [u8], size: usize, max_size: usize, seed: u64) -> usize {
         self.count_call();
         if let (Mode::Fix, Some(mutate_bytes)) = (self.engine.mode, self.engine.mutator.hints.mutate_bytes) {
+            // The input is over the limit when the host minimizes a crash. Cutting it would lose its end each time.
+            let size = mutate_bytes(buffer, size);
+            if size > max_size {
+                return 0;
+            }
             let out = &mut buffer[..max_size];
-            let size = mutate_bytes(out, size.min(max_size));
             return self.engine.guarded(|it| write(it.fix(&out[..size])?, out)).unwrap_or(size);
         }
         self.engine
