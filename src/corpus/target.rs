@@ -89,6 +89,9 @@ pub(super) fn run(command: &mut Command, timeout: Duration) -> io::Result<Run> {
             break status.into();
         }
         if start.elapsed() >= timeout || interrupted() {
+            // The fuzzers' tools hold shared memory, which they free only if asked first.
+            _ = kill_process_group(Pid::from_child(&child), Signal::TERM);
+            child.wait_timeout(POLL)?;
             _ = kill_process_group(Pid::from_child(&child), Signal::KILL);
             _ = child.kill();
             child.wait()?;

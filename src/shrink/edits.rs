@@ -46,11 +46,13 @@ pub(super) struct Edit {
 struct Lister<'a> {
     language: &'a Language,
     tree: &'a Tree,
+    least_gain: usize,
     edits: Vec<Edit>,
 }
 
-pub(super) fn list(language: &Language, tree: &Tree) -> Vec<Edit> {
-    let mut lister = Lister { language, tree, edits: Vec::new() };
+/// Those that save at least `least_gain`, which is not 0.
+pub(super) fn list(language: &Language, tree: &Tree, least_gain: usize) -> Vec<Edit> {
+    let mut lister = Lister { language, tree, least_gain, edits: Vec::new() };
     let mut above: Vec<Vec<NodeId>> = vec![Vec::new(); language.syntax.len()];
     let (mut twins, mut order) = (Map::<&[u8], Vec<NodeId>>::default(), Vec::new());
     let (mut computed_until, mut decoded_until) = (ROOT, ROOT);
@@ -95,7 +97,7 @@ pub(super) fn list(language: &Language, tree: &Tree) -> Vec<Edit> {
 
 impl Lister<'_> {
     fn add(&mut self, node: NodeId, action: Action, spans: SmallVec<[Range<usize>; 2]>, gain: usize) {
-        self.edits.extend((gain > 0).then_some(Edit { node, action, spans, gain }));
+        self.edits.extend((gain >= self.least_gain).then_some(Edit { node, action, spans, gain }));
     }
 
     /// `kin` are the ancestors of `inner` that have its symbol, outermost first.
@@ -154,7 +156,8 @@ impl Lister<'_> {
     fn cuts(&mut self, tokens: Rc<[NodeId]>) {
         let (tree, len) = (self.tree, self.tree[tokens[0]].len());
         let stride = len.div_ceil(CUTS_PER_TOKEN);
-        for size in doubling(len) {
+        let least_size = self.least_gain.div_ceil(tokens.len());
+        for size in doubling(len).filter(|&size| size >= least_size) {
             let starts = (0..len - size).step_by(stride.max(size / 2)).chain([len - size]);
             for start in starts {
                 let spans =

@@ -16,6 +16,8 @@ use crate::tree::{ROOT, Tree};
 const MAX_BATCH: usize = 48;
 /// Each edit is repaired in up to this many ways: by dropping what depends on it, then by the usual moves.
 const REPAIRS: u8 = 3;
+/// Edits that save less than this share of the input wait for the others, so that a large input has few.
+const FINEST_SHARE: usize = 1024;
 
 pub(super) struct Trees {
     spec: Spec,
@@ -26,6 +28,7 @@ pub(super) struct Trees {
     /// The constraints that the input breaks, and every candidate must.
     violations: Vec<usize>,
     evidence: Evidence,
+    least_gain: usize,
     edits: Vec<Edit>,
     /// For each edit, how many of its repairs were tried.
     tries: Vec<u8>,
@@ -52,6 +55,7 @@ impl Trees {
             best,
             violations,
             evidence,
+            least_gain: usize::MAX,
             edits,
             tries,
             ranking: None,
@@ -67,7 +71,12 @@ impl Trees {
         std::mem::swap(&mut self.best, &mut self.candidate);
         self.best.clear_marks();
         self.evidence.carry_over(&self.alignment);
-        self.edits = edits::list(self.spec.language(), &self.best);
+        self.list_edits(self.least_gain.min(self.best.bytes.len() / FINEST_SHARE));
+    }
+
+    fn list_edits(&mut self, least_gain: usize) {
+        self.least_gain = least_gain.max(1);
+        self.edits = edits::list(self.spec.language(), &self.best, self.least_gain);
         self.tries = vec![0; self.edits.len()];
         self.ranking = None;
     }
@@ -79,9 +88,18 @@ impl Trees {
 
     /// Writes a candidate to `out`, if the next edit leads to one that is shorter than `len` and `is_new`.
     pub fn step(&mut self, len: usize, is_new: impl Fn(&[u8]) -> bool, out: &mut Vec<u8>) -> Step {
-        let Some(lead) = self.next_edit() else { return Step::Done };
-        let batch =
+        let Some(lead) = self.next_edit() else {
+            if !self.thorough || self.least_gain == 1 {
+                return Step::Done;
+            }
+            self.list_edits(self.least_gain / 8);
+            return Step::Busy;
+        };
+        let mut batch =
             if self.failed_batches < 4 && self.tries[lead] == 0 { self.batch(lead) } else { vec![lead] };
+        if batch.len() > 1 && self.thorough {
+            batch.retain(|&index| self.saves_alone(index));
+        }
         if batch.len() > 1 {
             if self.make(&batch, 0).is_some() && self.offer(len, &is_new, out) {
                 return Step::Candidate;
@@ -151,6 +169,15 @@ impl Trees {
             }
         }
         batch
+    }
+
+    /// An edit that repair makes up for, as in a field of fixed width, would only add risk and noise to a batch.
+    fn saves_alone(&mut self, index: usize) -> bool {
+        let saves = self.make(&[index], 0).is_some_and(Outcome::is_valid)
+            && (self.draft.tree.bytes.len() < self.best.bytes.len()
+                || matches!(self.edits[index].action, Action::Blank));
+        self.tries[index] = self.tries[index].max(u8::from(!saves));
+        saves
     }
 
     /// Edits and repairs the draft. `None` if the first edit cannot be made.
