@@ -41,6 +41,8 @@ pub(super) struct Edit {
     pub spans: SmallVec<[Range<usize>; 2]>,
     /// About how many bytes it saves.
     pub gain: usize,
+    /// It changes a name in only one of its places, so repair may well take away more than `spans`.
+    pub splits_name: bool,
 }
 
 struct Lister<'a> {
@@ -89,6 +91,13 @@ pub(super) fn list(language: &Language, tree: &Tree, least_gain: usize) -> Vec<E
             group.extend((rule.min_len > 0).then_some(node));
         }
     }
+    for edit in lister.edits.iter_mut().filter(|edit| language.syntax[tree[edit.node].symbol].token) {
+        let is_name = |text: &[u8]| {
+            text.first().is_some_and(|byte| !byte.is_ascii_whitespace()) && !language.syntax.binary
+        };
+        edit.splits_name = twins.get(tree.text(edit.node)).is_some_and(|group| group.len() > 1)
+            && is_name(tree.text(edit.node));
+    }
     for first in order {
         lister.twins(twins.remove(tree.text(first)).unwrap_or_default().into());
     }
@@ -97,7 +106,13 @@ pub(super) fn list(language: &Language, tree: &Tree, least_gain: usize) -> Vec<E
 
 impl Lister<'_> {
     fn add(&mut self, node: NodeId, action: Action, spans: SmallVec<[Range<usize>; 2]>, gain: usize) {
-        self.edits.extend((gain >= self.least_gain).then_some(Edit { node, action, spans, gain }));
+        self.edits.extend((gain >= self.least_gain).then_some(Edit {
+            node,
+            action,
+            spans,
+            gain,
+            splits_name: false,
+        }));
     }
 
     /// `kin` are the ancestors of `inner` that have its symbol, outermost first.

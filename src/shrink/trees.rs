@@ -18,6 +18,8 @@ const MAX_BATCH: usize = 48;
 const REPAIRS: u8 = 3;
 /// Edits that save less than this share of the input wait for the others, so that a large input has few.
 const FINEST_SHARE: usize = 1024;
+/// What changing a name in one place adds to an edit's risk, so that changing it everywhere comes first.
+const SPLIT_RISK: f64 = 3.0;
 
 pub(super) struct Trees {
     spec: Spec,
@@ -122,7 +124,11 @@ impl Trees {
         let ranking = self.ranking.get_or_insert_with(|| {
             self.failed_batches = 0;
             evidence.weigh(self.best.bytes.len());
-            let worth = |edit: &Edit| (edit.gain as f64).ln() - evidence.risk(&edit.spans);
+            let worth = |edit: &Edit| {
+                (edit.gain as f64).ln()
+                    - evidence.risk(&edit.spans)
+                    - if edit.splits_name { SPLIT_RISK } else { 0.0 }
+            };
             let left = (0..edits.len()).rev().filter(|&index| tries[index] < REPAIRS);
             let mut ranked: Vec<(f64, usize)> = left.map(|index| (worth(&edits[index]), index)).collect();
             ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -140,7 +146,9 @@ impl Trees {
 
     /// `lead`, and the edits elsewhere that raise the saving by more than they lower the chance of it.
     fn batch(&self, lead: usize) -> Vec<usize> {
-        let stands_alone = |edit: &Edit| matches!(edit.action, Action::Lower(..) | Action::Unwrap { .. });
+        let stands_alone = |edit: &Edit| {
+            edit.splits_name || matches!(edit.action, Action::Lower(..) | Action::Unwrap { .. })
+        };
         let (mut batch, mut gain) = (vec![lead], self.edits[lead].gain as f64);
         if stands_alone(&self.edits[lead]) {
             return batch;
