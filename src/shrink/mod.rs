@@ -2,7 +2,7 @@
 //!
 //! Invariant: no candidate is offered twice, and none is longer than the best so far.
 
-#![allow(dead_code, reason = "hosts and the command each use a part")]
+#![cfg_attr(not(feature = "cli"), allow(dead_code, reason = "hosts use only a part"))]
 
 mod align;
 mod apply;
