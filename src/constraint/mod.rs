@@ -22,3 +22,4 @@ pub(crate) use pattern::{Pattern, Shape};
 pub(crate) use plan::{LAYERS_BIT, Plan};
 pub(crate) use regex::{Operands, automaton};
 pub(crate) use term::{Op, Sort, Term, View};
+pub(crate) use watch::TABLES_BIT;

@@ -8,6 +8,9 @@ use crate::grammar::{Grammar, Symbol};
 use crate::predicate::{Codec, Structural};
 use crate::tree::{Alerts, Watch};
 
+/// Among the far alerts, where no constraint has it: the evaluator's tables are out of date.
+pub(crate) const TABLES_BIT: u64 = 1;
+
 /// Each table is indexed by symbol.
 pub(crate) struct Interests {
     pub watches: Vec<Watch>,
@@ -128,6 +131,9 @@ impl Watcher<'_> {
 
     fn quantifier(&mut self, quantifier: &Quantifier) {
         self.see(quantifier.symbol);
+        if quantifier.join.is_some() {
+            self.tabulate(quantifier.symbol).content.far |= TABLES_BIT;
+        }
         for (symbol, shape) in quantifier.patterns.iter().flat_map(|pattern| &pattern.0) {
             match shape {
                 Shape::Alt(_) => self.open(*symbol),
@@ -155,7 +161,10 @@ impl Watcher<'_> {
             self.interests.computed[symbol.index()] |= !settable;
         }
         match &atom.test {
-            Test::Structural(Structural::Level(_, scope), ..) => self.see(*scope),
+            Test::Structural(Structural::Level(_, scope), ..) => {
+                self.see(*scope);
+                self.tabulate(*scope);
+            }
             Test::Structural(Structural::Nth(_), counted, _) => self.see(self.symbol(*counted)),
             Test::Structural(Structural::DirectChild, _, parent) => self.read(self.symbol(*parent)),
             Test::Structural(Structural::Consecutive, ..) => self.read(self.grammar.start),
@@ -183,6 +192,14 @@ impl Watcher<'_> {
             Term::Apply(Op::Offset | Op::Span | Op::Blank, _) => self.read(self.grammar.start),
             _ => {}
         }
+    }
+
+    /// The evaluator keeps a table of the nodes of `symbol`.
+    fn tabulate(&mut self, symbol: Symbol) -> &mut Watch {
+        let watch = &mut self.interests.watches[symbol.index()];
+        watch.arrival.far |= TABLES_BIT;
+        watch.departure.far |= TABLES_BIT;
+        watch
     }
 
     fn notice(&mut self, symbol: Symbol) {

@@ -18,7 +18,7 @@ pub(super) struct Schedule {
 
 impl Schedule {
     pub fn new() -> Self {
-        let mut schedule = Self { tickets: Vec::new(), drift: 0.0, heights: vec![1, 1, 1, 2, 2, 2, 2, 3] };
+        let mut schedule = Self { tickets: Vec::new(), drift: 0.0, heights: vec![1, 1, 1, 1, 1, 2, 2, 3] };
         schedule.reweigh(&Stats::default());
         schedule
     }

@@ -5,7 +5,7 @@
 
 use super::{Language, smt, texts};
 use crate::base::Rng;
-use crate::constraint::{Formula, LAYERS_BIT, Slot};
+use crate::constraint::{Formula, LAYERS_BIT, Slot, TABLES_BIT};
 use crate::eval::{Evaluator, State};
 use crate::generate::Generator;
 use crate::grammar::Encoder;
@@ -146,6 +146,7 @@ impl Draft {
     /// Puts the generator's fragment in the place of `at`.
     pub fn commit(&mut self, language: &Language, at: NodeId) {
         debug_assert_eq!(self.tree[at].symbol, self.generator.out.tree[ROOT].symbol);
+        let moves_nodes = self.generator.out.moves_nodes(self.tree[at].size);
         let (map, alerted) = self.tree.replace(at, &self.generator.out, &language.plan.watches);
         (self.dirty, self.far) = (self.dirty | alerted.any, self.far | alerted.far);
         for &slot in &self.active {
@@ -155,7 +156,9 @@ impl Draft {
         self.pending.iter_mut().for_each(|node| *node = map.get(*node));
         self.budget.edits = self.budget.edits.saturating_sub(1);
         self.edits_made += 1;
-        self.state.forget();
+        if moves_nodes || alerted.far & TABLES_BIT != 0 {
+            self.state.forget();
+        }
     }
 
     /// Gives `node` the text in `self.text`, if its symbol can spell that.

@@ -5,6 +5,7 @@
 
 use super::{Budget, Draft, Language};
 use crate::constraint::{Atom, Formula, LAYERS_BIT, Quantifier, Test};
+use crate::eval::Evaluator;
 use crate::tree::{CHANGED, GONE, MENDED, NodeId, ROOT};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -124,8 +125,9 @@ impl Draft {
         bit: u64,
     ) -> bool {
         let base = self.note_failures(language, forall, only_changed);
-        let going =
-            (base..self.pending.len()).all(|index| self.lost || self.mend_instance(language, forall, index));
+        let edits = self.edits_made;
+        let going = (base..self.pending.len())
+            .all(|index| self.lost || self.mend_instance(language, forall, index, self.edits_made == edits));
         // A move need not have changed the instance that it was for, nor have mended it.
         if self.pending[base..].iter().any(|&node| node != GONE && !self.tree[node].has(CHANGED)) {
             self.far |= bit;
@@ -144,7 +146,7 @@ impl Draft {
         let base = self.pending.len();
         let mut failed = std::mem::take(&mut self.pending);
         let mut evaluator = self.evaluator(language);
-        let note = |this: &mut crate::eval::Evaluator<'_>| {
+        let note = |this: &mut Evaluator<'_>| {
             if !this.holds(&forall.body) {
                 failed.push(this.state.nodes[forall.slot]);
             }
@@ -160,9 +162,16 @@ impl Draft {
     }
 
     /// Mends the body for one pending node, or else takes that node out of the quantifier's reach.
-    fn mend_instance(&mut self, language: &Language, forall: &Quantifier, index: usize) -> bool {
+    fn mend_instance(
+        &mut self,
+        language: &Language,
+        forall: &Quantifier,
+        index: usize,
+        unedited: bool,
+    ) -> bool {
         let node = self.pending[index];
-        let mut fails = |this: &mut crate::eval::Evaluator<'_>| !this.holds(&forall.body);
+        let mut fails =
+            |this: &mut Evaluator<'_>| (unedited && forall.patterns.len() == 1) || !this.holds(&forall.body);
         if node == GONE || !self.evaluator(language).any_match(forall, node, &mut fails) {
             return true;
         }

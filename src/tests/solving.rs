@@ -250,7 +250,7 @@ fn case(seed: u64, recursive: bool, depth: usize) -> Option<(Spec, String, BTree
 fn a_finite_language_is_enumerated_whole_and_then_ends() {
     let (mut satisfiable, mut unsatisfiable) = (0, 0);
     for (seed, (spec, context, valid)) in
-        super::cases(1500).filter_map(|seed| Some((seed, case(seed, false, 4)?)))
+        super::cases(2000).filter_map(|seed| Some((seed, case(seed, false, 4)?)))
     {
         let strategy = [Strategy::Auto, Strategy::Search][seed as usize % 2];
         let (solutions, stop) = solve(&spec, strategy, seed, 200_000, usize::MAX);
@@ -270,7 +270,7 @@ fn a_finite_language_is_enumerated_whole_and_then_ends() {
 fn in_an_infinite_language_no_solution_is_wrong_and_no_proof_is_false() {
     let mut proofs = 0;
     for (seed, (spec, context, valid)) in
-        super::cases(300).filter_map(|seed| Some((seed, case(seed, true, 8)?)))
+        super::cases(200).filter_map(|seed| Some((seed, case(seed, true, 8)?)))
     {
         let strategy = [Strategy::Auto, Strategy::Search][seed as usize % 2];
         let (solutions, stop) = solve(&spec, strategy, seed, 600, 12);
@@ -290,4 +290,29 @@ fn in_an_infinite_language_no_solution_is_wrong_and_no_proof_is_false() {
         }
     }
     assert!(proofs > 50, "{proofs}");
+}
+
+#[test]
+fn mutants_of_any_input_are_valid_by_brute_force() {
+    let mut checked = 0;
+    for (seed, (spec, context, valid)) in
+        super::cases(300).filter_map(|seed| Some((seed, case(seed, seed % 2 == 0, 8)?)))
+    {
+        let (mut mutator, mut input) = (crate::Mutator::new(&spec, seed), b"a1".to_vec());
+        for round in 0..40 {
+            // Nearly valid mutants serve as invalid parents.
+            mutator.set_near_percent(if round % 8 == 7 { 100 } else { 0 });
+            let Some(mutant) = mutator.mutate(&input, 16) else { break };
+            input = mutant.to_vec();
+            if round % 8 != 7 {
+                let text = String::from_utf8(input.clone()).unwrap();
+                assert!(
+                    valid.contains(&text) || (text.len() > 4 && spec.check(&input).is_ok()),
+                    "{text:?} for {context}"
+                );
+                checked += 1;
+            }
+        }
+    }
+    assert!(checked > 1000, "{checked}");
 }

@@ -33,6 +33,12 @@ impl Fragment {
         self.tree.nodes.len() as NodeId
     }
 
+    /// Whether putting it in the place of `size` nodes gives any other node a new place.
+    #[inline]
+    pub fn moves_nodes(&self, size: u32) -> bool {
+        self.next_id() != size || !self.kept.is_empty()
+    }
+
     #[inline]
     pub fn open(&mut self, symbol: Symbol, alt: usize) -> NodeId {
         let start = self.tree.bytes.len() as u32;

@@ -59,8 +59,8 @@ pub(crate) struct Search<'a> {
     refutations: Refutations,
     /// Closed trees that have yet to pass the evaluator.
     finished: Vec<Tree>,
-    /// Those trees are samples, which may be passed over.
-    sampling: bool,
+    /// The same for samples, which may be passed over.
+    samples: Vec<Tree>,
     /// Where in the plan the formula stands that last ended a state.
     pub resisted: Option<usize>,
     /// For each rule, how often it applied.
@@ -85,7 +85,7 @@ impl<'a> Search<'a> {
             costs: Costs::new(language, &options),
             refutations: Refutations::default(),
             finished: Vec::new(),
-            sampling: false,
+            samples: Vec::new(),
             resisted: None,
             #[cfg(test)]
             applied: Default::default(),
@@ -99,12 +99,14 @@ impl<'a> Search<'a> {
     /// Does a little work: checks one finished tree, or takes one state to its next fork.
     pub fn step(&mut self, draft: &mut Draft) -> Progress {
         if let Some(tree) = self.finished.pop() {
-            return self.accept(draft, &tree);
+            return self.accept(draft, &tree, false);
+        }
+        if let Some(tree) = self.samples.pop() {
+            return self.accept(draft, &tree, true);
         }
         if self.queue.is_exhausted() {
             return Progress::Exhausted;
         }
-        self.sampling = false;
         match self.queue.pop() {
             Some(state) => rules::apply(self, draft, state),
             None => self.queue.push(State { exact: false, ..self.start.clone() }, 0.0),
@@ -133,11 +135,11 @@ impl<'a> Search<'a> {
     }
 
     /// No rule is trusted: a tree is a solution when the evaluator says so.
-    fn accept(&mut self, draft: &mut Draft, tree: &Tree) -> Progress {
+    fn accept(&mut self, draft: &mut Draft, tree: &Tree, is_sample: bool) -> Progress {
         draft.load_unknown(tree);
         match draft.verify(self.language) {
             // A solution to which no constraint applies is seldom what is wanted.
-            Some(true) if self.sampling && !draft.rng().one_in(8) && !draft.exercises_any(self.language) => {}
+            Some(true) if is_sample && !draft.rng().one_in(8) && !draft.exercises_any(self.language) => {}
             Some(true) => {
                 self.costs.note_solution(tree);
                 return Progress::Solution;

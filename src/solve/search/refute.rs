@@ -93,8 +93,8 @@ impl<'a> Search<'a> {
                         .into_iter()
                         .flat_map(|&leaf| rules::expansions(language, draft, &state, leaf)),
                 );
-            } else if search.queue.is_exhausted() || !search.finished.is_empty() {
-                return search.finished.is_empty();
+            } else if search.queue.is_exhausted() || search.finished.len() + search.samples.len() > 0 {
+                return search.finished.len() + search.samples.len() == 0;
             } else if let Some(state) = search.queue.pop() {
                 rules::apply(&mut search, draft, state);
             }

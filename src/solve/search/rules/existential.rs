@@ -1,6 +1,6 @@
 //! Existential quantifiers, with or without a match expression.
 
-use super::expand::{expansions, oldest};
+use super::expand::expansions;
 use super::{Draft, Search, State, Step};
 use crate::constraint::Quantifier;
 use crate::generate::Generator;
@@ -12,37 +12,54 @@ use crate::tree::{NodeId, Tree};
 const INSERTIONS: usize = 2;
 
 /// **Match exists** gives a state for each match, and **tree insertion** one for each of a few new nodes.
-/// A witness may also be yet to come below an open leaf, so that is expanded too.
+/// All these are extras: an exact state that forked at every match would do so exponentially often.
 pub(super) fn match_or_insert<'a>(search: &mut Search<'a>, draft: &mut Draft, state: &mut State<'a>) -> Step {
-    let found =
-        state.goals.iter().enumerate().find_map(|(index, goal)| Some((index, goal.quantifier(true)?)));
-    let Some((index, exists)) = found else { return Step::NotApplicable };
-    let (language, goal) = (search.language, state.goals[index].clone());
-    let matches = state.matches(language, draft, &goal, exists);
-    let mut successors = Vec::new();
-    for (_, body) in
-        matches.fresh.iter().filter(|(_, body)| state.truth(language, draft, body) != Some(false))
-    {
-        let mut next = state.fork();
-        next.goals[index] = body.clone();
-        successors.push(next);
+    let language = search.language;
+    for index in 0..state.goals.len() {
+        let goal = state.goals[index].clone();
+        let Some(exists) = goal.quantifier(true) else { continue };
+        let matches = state.matches(language, draft, &goal, exists);
+        let (keys, mut bodies): (Vec<u64>, _) =
+            (matches.fresh.iter().map(|fresh| fresh.0).collect(), Vec::new());
+        for (_, body) in matches.fresh {
+            match state.truth(language, draft, &body) {
+                Some(true) => {
+                    state.goals.remove(index);
+                    return Step::Rewrote;
+                }
+                Some(false) => {}
+                None => bodies.push(body),
+            }
+        }
+        let is_possible = !bodies.is_empty() || !matches.blocking.is_empty();
+        if state.sampled && is_possible {
+            continue;
+        }
+        let attempts = if state.sampled || exists.only_scope { 0 } else { 4 * INSERTIONS };
+        let mut extras: Vec<_> = (0..attempts)
+            .filter_map(|attempt| insert(language, draft, state, index, exists, attempt % 4))
+            .collect();
+        extras.extend(bodies.into_iter().map(|body| {
+            let mut next = State { exact: false, ..state.fork() };
+            next.goals[index] = body;
+            next
+        }));
+        // A node that is there may yet come to match.
+        if let Some(&leaf) = matches.blocking.first().filter(|_| !state.sampled) {
+            let mut later = State { exact: false, ..state.clone() };
+            keys.into_iter().for_each(|key| _ = later.record(key));
+            extras.extend(expansions(language, draft, &later, leaf));
+        }
+        if extras.is_empty() {
+            search.blame(goal.formula);
+        }
+        extras.into_iter().for_each(|next| search.enqueue(draft, next));
+        if is_possible && state.exact {
+            search.queue.push(State { sampled: true, ..state.clone() }, 0.0);
+        }
+        return Step::Consumed;
     }
-    if !state.sampled && !exists.only_scope {
-        let inserted = (0..4 * INSERTIONS)
-            .filter_map(|attempt| insert(language, draft, state, index, exists, attempt % 4));
-        successors.extend(inserted);
-    }
-    if let Some(leaf) = oldest(state, matches.blocking.into_iter()).filter(|_| state.exact) {
-        // The matches that are there have their own states. Insertion is the quicker way, so these can wait.
-        matches.fresh.iter().for_each(|(key, _)| _ = state.record(*key));
-        state.sampled = true;
-        successors.extend(expansions(language, draft, state, leaf));
-    }
-    if successors.is_empty() {
-        search.blame(goal.formula);
-    }
-    successors.into_iter().for_each(|next| search.enqueue(draft, next));
-    Step::Consumed
+    Step::NotApplicable
 }
 
 /// Inserts a tree for the goal at `index`: at an open leaf, beside a node, around one, or beside one that is

@@ -76,7 +76,7 @@ fn is_small<'a>(
 }
 
 /// The leaf that has been open longest, so that none waits for ever.
-pub(super) fn oldest(state: &State<'_>, leaves: impl Iterator<Item = NodeId>) -> Option<NodeId> {
+fn oldest(state: &State<'_>, leaves: impl Iterator<Item = NodeId>) -> Option<NodeId> {
     leaves.min_by_key(|&leaf| (state.tree()[leaf].len(), state.skeleton.identities[leaf as usize]))
 }
 

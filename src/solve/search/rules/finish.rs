@@ -12,14 +12,25 @@ pub(super) fn finish<'a>(search: &mut Search<'a>, draft: &mut Draft, state: &mut
     }
     for _ in 0..search.options.free_instantiations.max(1) {
         close_leaves(search.language, draft, state);
-        search.finished.push(draft.tree.clone());
+        search.samples.push(draft.tree.clone());
     }
     keep_for_splitting(search, state)
 }
 
+/// A closed tree has only itself to stand for, and the evaluator decides it at once, where matching each
+/// `exists` in each way would take exponential time. The state goes on as an extra, for insertion's sake.
+pub(super) fn settle_closed<'a>(search: &mut Search<'a>, _: &mut Draft, state: &mut State<'a>) -> Step {
+    if !state.exact || state.goals.is_empty() || state.tree().open_leaves(ROOT).next().is_some() {
+        return Step::NotApplicable;
+    }
+    search.finished.push(state.tree().clone());
+    state.exact = false;
+    if state.sampled { Step::Consumed } else { Step::Rewrote }
+}
+
 /// Samples miss solutions, so an exact state stays.
 pub(super) fn keep_for_splitting<'a>(search: &mut Search<'a>, state: &State<'a>) -> Step {
-    (search.queue.harvests, search.sampling) = (search.queue.harvests + 1, true);
+    search.queue.harvests += 1;
     if state.exact {
         search.queue.push(State { sampled: true, ..state.clone() }, 0.0);
     }

@@ -32,6 +32,7 @@ const RULES: &[(&str, Rule)] = &[
     ("decide forall int", numeric::decide_forall_int),
     ("match forall", universal::match_forall),
     ("eliminate forall", universal::eliminate_forall),
+    ("settle closed tree", finish::settle_closed),
     ("split disjunction", normalize::split_disjunction),
     ("expand", expand::expand),
     ("match or insert exists", existential::match_or_insert),

@@ -19,7 +19,7 @@ pub(super) fn solve_atoms<'a>(search: &mut Search<'a>, draft: &mut Draft, state:
     for _ in 0..search.options.smt_instantiations.max(1) {
         close_leaves(search.language, draft, state);
         match solve(search.language, draft, state) {
-            Ok(()) => search.finished.push(draft.tree.clone()),
+            Ok(()) => search.samples.push(draft.tree.clone()),
             Err(formula) if failures == 2 => {
                 search.blame(formula);
                 break;
