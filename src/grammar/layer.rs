@@ -32,6 +32,8 @@ pub(crate) enum Encoding {
 /// Keeps streams in step with their contents.
 #[derive(Default)]
 pub(crate) struct Encoder {
+    /// Size counts for more than speed, so every stream is compressed.
+    pub tight: bool,
     /// Compressors are costly to set up, so they are kept: without and with zlib's header.
     compressors: [Option<Compress>; 2],
     /// The last pair that was seen to match. Mending the fields around a stream asks about it again.
@@ -71,7 +73,7 @@ impl Encoder {
             && encoding.decode(stream, content.len(), &mut self.decoded) == Some(stream.len())
             && self.decoded == *content;
         if !matches {
-            encoding.encode(content, &mut self.compressors, stream);
+            encoding.encode(content, self.tight, &mut self.compressors, stream);
         }
         !matches
     }
@@ -124,10 +126,11 @@ impl Encoding {
     }
 
     /// Replaces the old stream in `out` by one for `content`.
-    fn encode(self, content: &[u8], compressors: &mut [Option<Compress>; 2], out: &mut Vec<u8>) {
+    fn encode(self, content: &[u8], tight: bool, compressors: &mut [Option<Compress>; 2], out: &mut Vec<u8>) {
         // Compressing takes longer than all the rest of a mutant. So it is left to one content in several, and
         // to those that would make the input much larger.
-        let stores = content.len() <= (4 * out.len() + 256).min(u16::MAX.into())
+        let stores = !tight
+            && content.len() <= (4 * out.len() + 256).min(u16::MAX.into())
             && !crc32fast::hash(content).is_multiple_of(COMPRESS_ONE_IN);
         out.clear();
         match self {

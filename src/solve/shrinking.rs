@@ -12,7 +12,7 @@ impl Draft {
     /// Starts from a tree that satisfies all constraints that are not waived, and follows its nodes through edits.
     pub fn load_followed(&mut self, tree: &Tree) {
         self.load_valid(tree);
-        self.lost = false;
+        (self.lost, self.encoder.tight) = (false, true);
         self.pending.clear();
         self.pending.extend(tree.subtree(ROOT));
     }
