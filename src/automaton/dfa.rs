@@ -130,6 +130,10 @@ impl Dfa {
         0..self.distance.len() as State
     }
 
+    pub(super) fn class_of(&self, byte: u8) -> &[u8] {
+        &self.classes[usize::from(self.alphabet.0[usize::from(byte)])]
+    }
+
     pub(super) fn classes(&self) -> &[Vec<u8>] {
         &self.classes
     }

@@ -76,11 +76,18 @@ impl Dfa {
         out: &mut Vec<u8>,
         wanted: impl Fn(u8, State, usize) -> bool,
     ) -> bool {
+        let mut looped_on = None;
         for left in (0..len).rev() {
-            let Some((byte, next)) = self.random_step(state, rng, |byte, next| wanted(byte, next, left))
+            // Weighing all classes is the dear part, so a loop is mostly just taken again.
+            let again =
+                looped_on.filter(|_| !rng.one_in(32)).and_then(|last| rng.pick(self.class_of(last)).copied());
+            let again = again.filter(|&byte| wanted(byte, state, left)).map(|byte| (byte, state));
+            let Some((byte, next)) =
+                again.or_else(|| self.random_step(state, rng, |byte, next| wanted(byte, next, left)))
             else {
                 return false;
             };
+            looped_on = (next == state).then_some(byte);
             out.push(byte);
             state = next;
         }

@@ -76,8 +76,13 @@ impl Draft {
         let mut evaluator = self.evaluator(language);
         let (terms, mut beyond) = (evaluator.terms(), false);
         term.walk(&mut |part| {
-            beyond |= matches!(part, Term::View(view, _) if atom.nodes.len() == 1 || !matches!(view, View::Value(_)))
-                && Bounds::new((None, None)).restrict(&terms, atom, part).is_some();
+            if let Term::View(view, _) = part {
+                let mut bounds = Bounds::new((None, None));
+                let is_linear = bounds.restrict(&terms, atom, part).is_some();
+                let others_could_help =
+                    atom.nodes.len() > 1 && matches!(view, View::Value(_)) && bounds.nearest(0).is_none();
+                beyond |= is_linear && !others_could_help;
+            }
         });
         beyond
     }

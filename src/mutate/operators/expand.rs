@@ -10,7 +10,9 @@ pub(super) fn expand(cx: &mut Context<'_>) -> Option<()> {
     let node = cx.pick_small(Kind::Varied)?;
     let old = cx.draft.tree[node];
     let spare = old.len().saturating_sub(cx.language.syntax[old.symbol].min_len as usize);
-    let slack = cx.rng().below(spare.min(256) * 3 / 2 + 4);
+    // A token uses half of its slack on average, and a subtree nearly all.
+    let halves = if cx.language.syntax[old.symbol].token { 8 } else { 3 };
+    let slack = cx.rng().below(spare.min(256) * halves / 2 + 4);
     cx.begin();
     cx.draft.generator.expand(&cx.language.syntax, old.symbol, slack);
     cx.finish(node, cx.draft.generator.out.tree.bytes != cx.draft.tree.text(node))
