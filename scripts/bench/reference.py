@@ -13,7 +13,7 @@ import signal
 import sys
 import time
 from pathlib import Path
-from typing import Any
+from typing import Protocol
 
 # For each: the module, its grammar, and its constraints. reST's underline rule needs a predicate in Python.
 FORMALIZATIONS = {
@@ -41,6 +41,12 @@ FORMALIZATIONS = {
 }
 
 
+class Solver(Protocol):
+    def solve(self) -> object: ...
+
+    def check(self, text: str) -> object: ...
+
+
 class OutOfTime(BaseException):
     """Not an Exception, which the solver would catch."""
 
@@ -59,9 +65,10 @@ def export(target: Path) -> None:
         (folder / "constraints.isla").write_text("\nand\n".join(f"({text.strip()})" for text in texts) + "\n")
 
 
-def solver_for(spec: Path) -> Any:
-    solver = importlib.import_module("isla.solver").ISLaSolver
-    return solver((spec / "grammar.bnf").read_text(), (spec / "constraints.isla").read_text())
+def solver_for(spec: Path) -> Solver:
+    texts = [(spec / name).read_text() for name in ["grammar.bnf", "constraints.isla"]]
+    solver: Solver = importlib.import_module("isla.solver").ISLaSolver(*texts)
+    return solver
 
 
 def solve(spec: Path, seconds: float, target: Path) -> None:
@@ -79,7 +86,7 @@ def solve(spec: Path, seconds: float, target: Path) -> None:
                 found.add(str(solver.solve()))
             except StopIteration:
                 raise
-            except Exception:  # noqa: BLE001, S112 - it raises on some states, and goes on with the next
+            except Exception:  # It raises on some states, and goes on with the next
                 continue
     signal.setitimer(signal.ITIMER_PROF, 0)
     print(time.process_time() - start)
