@@ -3,11 +3,11 @@
 use std::sync::OnceLock;
 
 use super::exists::stands_right;
+use super::hints::Hint;
 use super::{Draft, Language};
-use crate::constraint::{Formula, Quantifier, Slot, Test};
+use crate::constraint::Quantifier;
 use crate::generate::{Generator, Reshape};
 use crate::grammar::{Grammar, Symbol};
-use crate::predicate::{Level, Structural};
 use crate::tree::{GONE, MENDED, NodeId, Tree};
 
 const ATTEMPTS: usize = 6;
@@ -252,55 +252,5 @@ impl Draft {
         }
         let site = self.overwrite_site(language, scope, goal, fits)?;
         self.overwrite_at(language, site, goal, MENDED, &mut write)
-    }
-
-    /// What the structural predicates of `exists` say about where its node goes.
-    pub(super) fn hints(&mut self, exists: &Quantifier) -> smallvec::SmallVec<[Hint; 4]> {
-        let atoms = exists.body.conjuncts().iter().filter_map(Formula::as_atom).filter(|atom| atom.positive);
-        let is_new = |slot: Slot| exists.binds.contains(&slot);
-        let hint = |test: &Test| {
-            let &Test::Structural(relation, a, b) = test else { return None };
-            let other = self.state.nodes[if is_new(a) { b } else { a }];
-            Some(match (relation, is_new(a), is_new(b)) {
-                (_, true, true) | (_, false, false) => return None,
-                (Structural::Before | Structural::Consecutive, true, _) => Hint::Before(other),
-                (Structural::Before | Structural::Consecutive, false, _) => Hint::After(other),
-                (Structural::Inside | Structural::DirectChild, true, _) => Hint::Inside(other),
-                (Structural::Inside, false, _) => Hint::Around(other),
-                (Structural::Level(Level::AtLeast | Level::Equal | Level::Greater, scope), true, _)
-                | (Structural::Level(Level::AtMost | Level::Equal | Level::Less, scope), false, _) => {
-                    Hint::Above(other, scope)
-                }
-                _ => return None,
-            })
-        };
-        atoms.filter_map(|atom| hint(&atom.test)).collect()
-    }
-}
-
-/// Where a new node should stand to an old one. Sites that pass are likely, not certain, to do.
-pub(super) enum Hint {
-    Before(NodeId),
-    After(NodeId),
-    Inside(NodeId),
-    Around(NodeId),
-    /// In no scope of this symbol that the node is not in.
-    Above(NodeId, Symbol),
-}
-
-impl Hint {
-    pub fn allows(&self, tree: &Tree, site: NodeId) -> bool {
-        match *self {
-            Self::Before(node) => site <= node,
-            Self::After(node) => tree.subtree(site).end > node,
-            Self::Inside(node) => tree.contains(node, site),
-            Self::Around(_) => true,
-            Self::Above(node, scope) => {
-                // Only nearby scopes are looked at, to keep this cheap.
-                let nearest = (site.saturating_sub(64)..site)
-                    .rfind(|&id| tree[id].symbol == scope && tree.contains(id, site));
-                nearest.is_none_or(|nearest| tree.contains(nearest, node))
-            }
-        }
     }
 }

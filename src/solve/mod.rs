@@ -7,7 +7,9 @@ mod draft;
 mod exists;
 mod fallback;
 mod fields;
+mod hints;
 mod insert;
+mod int_quantifiers;
 mod layers;
 mod lengths;
 mod near;
@@ -20,7 +22,6 @@ mod shrinking;
 mod smt;
 mod solver;
 mod texts;
-mod width;
 
 pub(crate) use draft::{Budget, Draft};
 pub(crate) use repair::Outcome;

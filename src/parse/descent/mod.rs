@@ -2,7 +2,10 @@
 //!
 //! Invariant: frames and nodes are only appended, so going back to a choice point is two truncations.
 
-use super::direction::{Director, SoFar};
+mod layers;
+mod lengths;
+
+use super::direction::Director;
 use super::tries::{Edge, Move, Tries};
 use super::{Ending, Syntax, Task, guards};
 use crate::automaton::DEAD;
@@ -10,10 +13,6 @@ use crate::grammar::Symbol;
 use crate::tree::Node;
 
 const NONE: u32 = u32::MAX;
-/// How far a lenient parse strays from a length that would fit, so that it has steps left for earlier ones.
-const MAX_MISS: usize = 1024;
-/// Decoding costs a step for so many bytes, which also bounds what a stream may expand to.
-const DECODED_BYTES_PER_STEP: usize = 4;
 
 /// A rule that is being read.
 #[derive(Clone, Copy)]
@@ -279,40 +278,6 @@ impl Descent {
         }
     }
 
-    /// Where the edge's node must end, if the director knows; the outer `None` is a dead end.
-    /// A lenient parse comes back to try other lengths, the nearest first.
-    fn directed_end(
-        &mut self,
-        task: Task<'_>,
-        director: &mut dyn Director,
-        edge: &Edge,
-        place: &mut Place,
-        limit: usize,
-    ) -> Option<Option<usize>> {
-        // A way that ends short of the frontier took a wrong alternative, and no other length would help it.
-        if place.lenient && place.retry != NONE && self.furthest.0 < self.frontier {
-            return None;
-        }
-        let (bytes, at) = (self.bytes(task), place.at as usize);
-        let so_far = SoFar { nodes: &self.nodes, bytes, ahead: &bytes[at..limit] };
-        let Some(len) = edge.sites.iter().find_map(|&site| director.length(site, so_far)) else {
-            return Some(None);
-        };
-        self.steps -= 16;
-        let misses = place.retry.wrapping_add(1) as usize;
-        if place.lenient && misses <= 2 * (limit - at).min(if len <= limit - at { MAX_MISS } else { limit }) {
-            self.remember(Place { retry: misses as u32, ..*place });
-        }
-        place.lenient &= misses == 0;
-        let near = if len <= limit - at { len } else { 0 };
-        let len = match misses {
-            0 => len,
-            _ if misses % 2 == 1 => near.checked_sub(misses / 2 + usize::from(near == len))?,
-            _ => near + misses / 2,
-        };
-        (len <= limit - at).then(|| Some(at + len))
-    }
-
     #[inline]
     fn call(&mut self, place: Place, frame: Frame) -> Place {
         self.frames.push(Frame { first_node: self.nodes.len() as u32, caller: place.frame, ..frame });
@@ -359,47 +324,6 @@ impl Descent {
             self.remember(Place { retry: end as u32, ..place });
         }
         (ends > 0).then_some(end)
-    }
-
-    /// Decodes the stream that starts `span`, for the layer that `frame` reads: its length, and the content.
-    fn decode(
-        &mut self,
-        task: Task<'_>,
-        frame: Frame,
-        span: std::ops::Range<usize>,
-    ) -> Option<(usize, Vec<u8>)> {
-        let (mut content, limit) = (
-            Vec::new(),
-            (self.steps_left() * DECODED_BYTES_PER_STEP)
-                .min(super::MAX_INPUT - self.buffer.len().min(super::MAX_INPUT)),
-        );
-        let consumed =
-            task.syntax[frame.symbol].layer?.encoding.decode(&self.bytes(task)[span], limit, &mut content);
-        self.steps -= 200 + (content.len() / DECODED_BYTES_PER_STEP) as isize;
-        if frame.horizon as usize == task.input.len() && frame.start as usize >= self.furthest.0 {
-            self.furthest = (frame.start as usize, frame.symbol, true);
-        }
-        Some((consumed?, content))
-    }
-
-    /// Joins the pieces in the carrier that was just read, and puts their content at the end of the buffer.
-    fn decode_pieces(&mut self, task: Task<'_>, frame: Frame) -> Option<(u32, u32)> {
-        let (piece, start) = (task.syntax[frame.symbol].layer?.piece, self.buffer.len());
-        for node in self.nodes[frame.first_node as usize..].iter().filter(|node| node.symbol == piece) {
-            self.buffer.extend_from_within(node.span());
-        }
-        let stream = start..self.buffer.len();
-        if frame.horizon as usize == task.input.len()
-            && self.nodes.last().is_some_and(|carrier| carrier.end as usize >= self.furthest.0)
-        {
-            self.furthest = (self.nodes[self.nodes.len() - 1].end as usize, frame.symbol, true);
-        }
-        let decoded = self.decode(task, frame, stream.clone());
-        self.buffer.truncate(start);
-        // One byte apart, so that no content ends where the input does.
-        self.buffer.push(0);
-        self.buffer.extend(decoded.filter(|(consumed, _)| *consumed == stream.len())?.1);
-        Some((start as u32 + 1, self.buffer.len() as u32))
     }
 
     #[inline]

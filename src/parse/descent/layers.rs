@@ -1,0 +1,49 @@
+//! Decoding layers on the way, so that their content is parsed like the rest.
+
+use super::{Descent, Frame};
+use crate::parse::{MAX_INPUT, Task};
+
+/// Decoding costs a step for so many bytes, which also bounds what a stream may expand to.
+const DECODED_BYTES_PER_STEP: usize = 4;
+
+impl Descent {
+    /// Decodes the stream that starts `span`, for the layer that `frame` reads: its length, and the content.
+    pub(super) fn decode(
+        &mut self,
+        task: Task<'_>,
+        frame: Frame,
+        span: std::ops::Range<usize>,
+    ) -> Option<(usize, Vec<u8>)> {
+        let (mut content, limit) = (
+            Vec::new(),
+            (self.steps_left() * DECODED_BYTES_PER_STEP).min(MAX_INPUT - self.buffer.len().min(MAX_INPUT)),
+        );
+        let consumed =
+            task.syntax[frame.symbol].layer?.encoding.decode(&self.bytes(task)[span], limit, &mut content);
+        self.steps -= 200 + (content.len() / DECODED_BYTES_PER_STEP) as isize;
+        if frame.horizon as usize == task.input.len() && frame.start as usize >= self.furthest.0 {
+            self.furthest = (frame.start as usize, frame.symbol, true);
+        }
+        Some((consumed?, content))
+    }
+
+    /// Joins the pieces in the carrier that was just read, and puts their content at the end of the buffer.
+    pub(super) fn decode_pieces(&mut self, task: Task<'_>, frame: Frame) -> Option<(u32, u32)> {
+        let (piece, start) = (task.syntax[frame.symbol].layer?.piece, self.buffer.len());
+        for node in self.nodes[frame.first_node as usize..].iter().filter(|node| node.symbol == piece) {
+            self.buffer.extend_from_within(node.span());
+        }
+        let stream = start..self.buffer.len();
+        if frame.horizon as usize == task.input.len()
+            && self.nodes.last().is_some_and(|carrier| carrier.end as usize >= self.furthest.0)
+        {
+            self.furthest = (self.nodes[self.nodes.len() - 1].end as usize, frame.symbol, true);
+        }
+        let decoded = self.decode(task, frame, stream.clone());
+        self.buffer.truncate(start);
+        // One byte apart, so that no content ends where the input does.
+        self.buffer.push(0);
+        self.buffer.extend(decoded.filter(|(consumed, _)| *consumed == stream.len())?.1);
+        Some((start as u32 + 1, self.buffer.len() as u32))
+    }
+}
