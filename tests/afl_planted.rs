@@ -53,6 +53,11 @@ impl Bench {
     fn take_turn(&self, mut command: Command, options: &str) {
         Run::of(command.args(options.split(' ')).args(["-o", "out", "-E", "5000", "--", "./target"]))
             .exits(0);
+        // 4.40c does not import from an instance that seems to have started within the same second.
+        for instance in fs::read_dir(self.folder.path().join("out")).unwrap() {
+            let started = fs::File::open(instance.unwrap().path().join("cmdline")).unwrap();
+            started.set_modified(std::time::UNIX_EPOCH).unwrap();
+        }
     }
 
     fn entries(&self, folder: &str) -> Vec<PathBuf> {
