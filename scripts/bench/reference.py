@@ -2,7 +2,7 @@
 
 reference.py export DIR              writes its own formalizations as specs in DIR/NAME
 reference.py solve SPEC SECONDS DIR  writes its distinct solutions to DIR, and prints the CPU-seconds used
-reference.py check SPEC DIR          prints how many of the files in DIR it accepts
+reference.py check SPEC DIR          prints how many files in DIR it accepts, of those that it decides
 """
 
 import contextlib
@@ -51,6 +51,10 @@ class OutOfTime(BaseException):
     """Not an Exception, which the solver would catch."""
 
 
+def interrupt(*_: object) -> None:
+    raise OutOfTime
+
+
 def export(target: Path) -> None:
     language = importlib.import_module("isla.language")
     for name, (module_name, grammar, constraints) in FORMALIZATIONS.items():
@@ -72,9 +76,6 @@ def solver_for(spec: Path) -> Solver:
 
 
 def solve(spec: Path, seconds: float, target: Path) -> None:
-    def interrupt(*_: object) -> None:
-        raise OutOfTime
-
     solver, found = solver_for(spec), set[str]()
     signal.signal(signal.SIGPROF, interrupt)
     start = time.process_time()
@@ -95,8 +96,15 @@ def solve(spec: Path, seconds: float, target: Path) -> None:
 
 
 def check(spec: Path, folder: Path) -> None:
-    solver = solver_for(spec)
-    print(sum(bool(solver.check(file.read_bytes().decode())) for file in folder.iterdir()))
+    """It can take minutes over an input of an ambiguous grammar; those are left out."""
+    solver, verdicts = solver_for(spec), []
+    signal.signal(signal.SIGPROF, interrupt)
+    for file in folder.iterdir():
+        with contextlib.suppress(OutOfTime):
+            signal.setitimer(signal.ITIMER_PROF, 1, 0.5)
+            verdicts.append(bool(solver.check(file.read_bytes().decode())))
+        signal.setitimer(signal.ITIMER_PROF, 0)
+    print(f"{sum(verdicts)} of {len(verdicts)}")
 
 
 if __name__ == "__main__":

@@ -65,13 +65,12 @@ def measure_pleach(pleach: str, spec: Path, strategy: str) -> tuple[Result, str]
     with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryDirectory() as sample:
         output_of(*solve, "-n", COVERAGE_SAMPLE, "-t", 10, "-d", folder)
         _, *rest = survey(pleach, spec, folder)
-        # The reference takes minutes over a long input of an ambiguous grammar.
         files = [file for file in sorted(Path(folder).iterdir()) if file.stat().st_size <= 100]
         chosen = files[:: max(len(files) // CHECKED_SAMPLE, 1)][:CHECKED_SAMPLE]
         for file in chosen:
             file.rename(Path(sample) / file.name)
         accepted = output_of(*REFERENCE, "check", spec, sample).decode().strip() or "error"
-    return Result(rate, *rest), f"{accepted} of {len(chosen)}"
+    return Result(rate, *rest), accepted
 
 
 def print_row(spec: Path, solver: str, result: Result, baseline: Result, accepted: str) -> None:

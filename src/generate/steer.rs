@@ -9,6 +9,8 @@ use crate::tree::ROOT;
 /// The path to a goal is followed by recursion.
 const MAX_DISTANCE: u16 = 200;
 
+type Part = (Symbol, Shape);
+
 impl Generator {
     /// Writes a node of `alt`; `child` writes each of its children, given their number and symbol.
     #[inline]
@@ -107,7 +109,7 @@ impl Generator {
     /// Writes a node that `quantifier` is likely to match by `pattern`: its steps are only aimed at.
     pub fn instance(&mut self, syntax: &Syntax, quantifier: &Quantifier, pattern: &Pattern) -> bool {
         if !pattern.0.is_empty() {
-            return self.matching(syntax, &mut pattern.0.iter(), 4);
+            return self.matching(syntax, &mut pattern.0.iter(), 4, &mut |_, _| None);
         }
         let (inner, slack) =
             (quantifier.steps.last().map_or(quantifier.symbol, |step| step.symbol), self.rng.below(8));
@@ -118,16 +120,37 @@ impl Generator {
             })
     }
 
-    /// Writes a tree that matches the first pattern in `shapes`.
+    /// Writes a tree that matches `pattern` and holds a `goal` in one of its holes. `at_goal` writes that one.
+    pub fn matching_around(
+        &mut self,
+        syntax: &Syntax,
+        pattern: &Pattern,
+        goal: Symbol,
+        at_goal: &mut dyn FnMut(&mut Self) -> bool,
+    ) -> bool {
+        let holes = pattern
+            .0
+            .iter()
+            .filter(|(symbol, shape)| matches!(shape, Shape::Hole(_)) && syntax.reaches(*symbol, goal));
+        self.rng.choose(holes).is_some_and(|hole| {
+            self.matching(syntax, &mut pattern.0.iter(), 4, &mut |this, part| {
+                std::ptr::eq(part, hole).then(|| this.holding(syntax, hole.0, goal, 0, at_goal))
+            })
+        })
+    }
+
+    /// Writes a tree that matches the first pattern in `shapes`. `special` may write a part instead.
     fn matching(
         &mut self,
         syntax: &Syntax,
-        shapes: &mut std::slice::Iter<'_, (Symbol, Shape)>,
+        shapes: &mut std::slice::Iter<'_, Part>,
         slack: usize,
+        special: &mut dyn FnMut(&mut Self, &Part) -> Option<bool>,
     ) -> bool {
         match shapes.next() {
+            Some(part) if let Some(written) = special(self, part) => written,
             Some((symbol, Shape::Alt(alt))) => {
-                self.node(syntax, *symbol, *alt, |this, _, _| this.matching(syntax, shapes, slack))
+                self.node(syntax, *symbol, *alt, |this, _, _| this.matching(syntax, shapes, slack, special))
             }
             Some((symbol, Shape::Text(text))) => self.spelling(syntax, *symbol, text),
             Some((symbol, Shape::Hole(_))) if syntax[*symbol].min_len != UNBOUNDED => {

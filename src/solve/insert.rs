@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use super::exists::stands_right;
 use super::hints::Hint;
 use super::{Draft, Language};
-use crate::constraint::Quantifier;
+use crate::constraint::{Pattern, Quantifier};
 use crate::generate::{Generator, Reshape};
 use crate::grammar::{Grammar, Symbol};
 use crate::tree::{GONE, MENDED, NodeId, Tree};
@@ -134,23 +134,37 @@ impl Draft {
         language: &Language,
         scope: NodeId,
         goal: Symbol,
+        hints: &[Hint],
     ) -> Option<NodeId> {
         self.overwrite_site(language, scope, goal, |tree, site| {
-            language.syntax[goal].recursive && language.syntax.reaches(goal, tree[site].symbol)
+            hints.iter().all(|hint| !matches!(hint, Hint::Around(inner) if !tree.contains(site, *inner)))
+                && language.syntax[goal].recursive
+                && language.syntax.reaches(goal, tree[site].symbol)
         })
     }
 
     /// Puts a new `goal` around `site`, for a witness that must hold what is there.
-    pub(super) fn enclose_at(&mut self, language: &Language, site: NodeId, goal: Symbol) -> Option<NodeId> {
+    pub(super) fn enclose_at(
+        &mut self,
+        language: &Language,
+        site: NodeId,
+        goal: Symbol,
+        pattern: &Pattern,
+    ) -> Option<NodeId> {
         let (grammar, tree, symbol) = (&language.syntax, &self.tree, self.tree[site].symbol);
         let mut placed = GONE;
         self.generator.begin(MENDED, 0);
         let written = self.generator.holding(grammar, symbol, goal, 0, &mut |generator| {
             placed = generator.out.next_id();
-            generator.around(grammar, goal, symbol, 0, &mut |generator| {
+            let mut keep = |generator: &mut Generator| {
                 generator.out.keep(tree, site);
                 true
-            })
+            };
+            if pattern.0.is_empty() {
+                generator.around(grammar, goal, symbol, 0, &mut keep)
+            } else {
+                generator.matching_around(grammar, pattern, symbol, &mut keep)
+            }
         });
         written.then(|| self.commit(language, site)).map(|()| site + placed)
     }
@@ -215,7 +229,7 @@ impl Draft {
         };
         let recurs = |symbol: Symbol| syntax.reaches(symbol, list) && syntax.reaches(list, symbol);
         let site = self.tree.path_to(anchor).find(|&node| node >= scope && recurs(self.tree[node].symbol));
-        site.and_then(|site| self.enclose_at(language, site, list)).is_some()
+        site.and_then(|site| self.enclose_at(language, site, list, &Pattern::default())).is_some()
     }
 
     /// `None` if the tree is unchanged, and [`GONE`] if it changed in vain.
@@ -232,7 +246,7 @@ impl Draft {
             let recurs =
                 |&id: &NodeId| syntax.reaches(tree[id].symbol, goal) && syntax.reaches(goal, tree[id].symbol);
             let site = self.generator.rng.choose(tree.path_to(*inner).filter(recurs))?;
-            return self.enclose_at(language, site, goal);
+            return self.enclose_at(language, site, goal, pattern);
         }
         let site =
             self.insertion_site(language, scope, goal, attempt < 2, fits).filter(|_| attempt < ATTEMPTS - 2);

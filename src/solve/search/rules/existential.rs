@@ -102,8 +102,8 @@ fn insert<'a>(
                 .insertion_site(language, scope, exists.symbol, true, fits)
                 .and_then(|site| draft.insert_at(language, site, exists.symbol, 0, &mut write)),
             _ => draft
-                .enclosure_site(language, scope, exists.symbol)
-                .and_then(|site| draft.enclose_at(language, site, exists.symbol)),
+                .enclosure_site(language, scope, exists.symbol, &hints)
+                .and_then(|site| draft.enclose_at(language, site, exists.symbol, pattern?)),
         };
         placed.is_some()
     })?;
