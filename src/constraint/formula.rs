@@ -148,6 +148,11 @@ impl Formula {
         self.parts().iter().for_each(|part| part.walk(visit));
     }
 
+    /// Whether this formula or one below it is `wanted`.
+    pub fn any(&self, wanted: &impl Fn(&Self) -> bool) -> bool {
+        wanted(self) || self.parts().iter().any(|part| part.any(wanted))
+    }
+
     pub fn as_atom(&self) -> Option<&Atom> {
         if let Self::Atom(atom) = self { Some(atom) } else { None }
     }
@@ -167,15 +172,13 @@ impl Atom {
     pub fn field(&self) -> Option<(&Term, &Term)> {
         let Test::Term(Term::Apply(Op::Equal(_), sides)) = &self.test else { return None };
         let is_computed = |term: &Term| {
-            let mut found = false;
-            term.walk(&mut |part| {
-                found |= matches!(
+            term.any(&|part| {
+                matches!(
                     part,
                     Term::View(View::Length(_) | View::Count(_), _)
                         | Term::Apply(Op::Measure(_) | Op::Offset | Op::Checksum(_) | Op::Hash(_), _)
-                );
-            });
-            found
+                )
+            })
         };
         [(&sides[0], &sides[1]), (&sides[1], &sides[0])].into_iter().find(|(field, other)| match field {
             Term::View(View::Value(_), slot) | Term::Node(slot) => {

@@ -113,7 +113,7 @@ pub(super) fn find_join(quantifier: &Quantifier) -> Option<Join> {
         };
         let [a, b] = sides.map(|text| {
             match atom.nodes.iter().filter(|&&slot| text.mentions(slot)).collect::<Vec<_>>()[..] {
-                [&slot] if !uses_places(&text) => Some(Key { slot, text }),
+                [&slot] if !text.any(&|part| matches!(part, Term::Place(_))) => Some(Key { slot, text }),
                 _ => None,
             }
         });
@@ -124,10 +124,4 @@ pub(super) fn find_join(quantifier: &Quantifier) -> Option<Join> {
             _ => None,
         }
     })
-}
-
-fn uses_places(term: &Term) -> bool {
-    let mut found = false;
-    term.walk(&mut |part| found |= matches!(part, Term::Place(_)));
-    found
 }

@@ -119,6 +119,11 @@ impl Term {
         }
     }
 
+    /// Whether this term or one below it is `wanted`.
+    pub fn any(&self, wanted: &impl Fn(&Self) -> bool) -> bool {
+        wanted(self) || matches!(self, Self::Apply(_, args) if args.iter().any(|arg| arg.any(wanted)))
+    }
+
     pub fn slot(&self) -> Option<Slot> {
         match self {
             Self::Node(slot) | Self::Place(slot) | Self::View(_, slot) | Self::Number(slot) => Some(*slot),

@@ -156,9 +156,8 @@ impl Watcher<'_> {
 
     fn atom(&mut self, atom: &Atom) {
         if let Some((field, value)) = atom.field() {
-            let (mut settable, symbol) = (false, self.symbol(field.slot().unwrap_or_default()));
-            value.walk(&mut |part| settable |= matches!(part, Term::View(..)));
-            self.interests.computed[symbol.index()] |= !settable;
+            let symbol = self.symbol(field.slot().unwrap_or_default());
+            self.interests.computed[symbol.index()] |= !value.any(&|part| matches!(part, Term::View(..)));
         }
         match &atom.test {
             Test::Structural(Structural::Level(_, scope), ..) => {

@@ -144,6 +144,12 @@ impl Grammar {
         (0..self.rules.len() as u16).map(Symbol)
     }
 
+    /// Whether an input can hold a layer.
+    #[inline]
+    pub fn has_layers(&self) -> bool {
+        self[self.start].layered
+    }
+
     /// All symbols, each after those that it needs, recursion aside.
     pub fn bottom_up(&self) -> impl Iterator<Item = Symbol> + '_ {
         self.components.iter().flatten().copied()

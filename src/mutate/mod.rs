@@ -192,7 +192,7 @@ impl Mutator {
     /// The input that the draft stands for.
     fn result(&mut self) -> &[u8] {
         let syntax = &self.spec.language().syntax;
-        if !syntax[syntax.start].layered {
+        if !syntax.has_layers() {
             return &self.draft.tree.bytes;
         }
         self.wire.clear();

@@ -17,7 +17,12 @@ pub(super) enum Hint {
 }
 
 impl Hint {
-    pub fn allows(&self, tree: &Tree, site: NodeId) -> bool {
+    /// The test of a site against all of `hints`.
+    pub fn all(hints: &[Self]) -> impl Fn(&Tree, NodeId) -> bool + Copy {
+        move |tree, site| hints.iter().all(|hint| hint.allows(tree, site))
+    }
+
+    fn allows(&self, tree: &Tree, site: NodeId) -> bool {
         match *self {
             Self::Before(node) => site <= node,
             Self::After(node) => tree.subtree(site).end > node,

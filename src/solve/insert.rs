@@ -240,7 +240,7 @@ impl Draft {
         let pattern = picks.into_iter().flatten().min_by_key(|pattern| pattern.0.len())?;
         let mut write = |generator: &mut Generator| generator.instance(syntax, exists, pattern);
         let hints = self.hints(exists);
-        let fits = |tree: &Tree, site: NodeId| hints.iter().all(|hint| hint.allows(tree, site));
+        let fits = Hint::all(&hints);
         if let Some(Hint::Around(inner)) = hints.iter().find(|hint| matches!(hint, Hint::Around(_))) {
             let tree = &self.tree;
             let recurs =
@@ -255,7 +255,7 @@ impl Draft {
             site.is_none_or(|site| Some(&distances[self.tree[site].symbol.index()]) > distances.iter().min());
         if attempt.is_multiple_of(2) && is_roundabout && self.make_room(language, scope, goal, &hints) {
             let (scope, hints) = (self.state.nodes[exists.scope], self.hints(exists));
-            let fits = |tree: &Tree, site: NodeId| hints.iter().all(|hint| hint.allows(tree, site));
+            let fits = Hint::all(&hints);
             let site = if self.lost { None } else { self.insertion_site(language, scope, goal, true, fits) };
             return site
                 .and_then(|site| self.insert_at(language, site, goal, MENDED, &mut write))

@@ -36,7 +36,7 @@ impl Draft {
             let only_changed = self.far & bit == 0;
             (self.dirty, self.far) = (self.dirty & !bit, self.far & !bit);
             if bit == LAYERS_BIT {
-                if language.syntax[language.syntax.start].layered && !self.encode_layers(language) {
+                if language.syntax.has_layers() && !self.encode_layers(language) {
                     return Outcome::Unsound;
                 }
                 continue;

@@ -40,7 +40,7 @@ impl Draft {
     ) -> Outcome {
         // Repair can leave only one constraint alone, and would mend the others.
         if kept.len() > 1 {
-            let layered = language.syntax[language.syntax.start].layered;
+            let layered = language.syntax.has_layers();
             return if !layered || self.encode_layers(language) { Outcome::Intact } else { Outcome::Unsound };
         }
         self.waived = kept.first().copied();

@@ -103,7 +103,7 @@ impl Checker {
         let Language { syntax, plan, .. } = spec.language();
         let (is_directed, first) = (!plan.directives.is_empty(), |_: &Tree| ControlFlow::Break(()));
         // Without its lengths a binary grammar reads anything in countless ways.
-        let needs_lengths = syntax[syntax.start].layered || (is_directed && syntax.binary);
+        let needs_lengths = syntax.has_layers() || (is_directed && syntax.binary);
         self.stuck = needs_lengths.then(|| self.parser.furthest(syntax, input));
         let mut director = Lengths { syntax, plan, scratch: &mut self.lengths };
         let ending = match (is_directed, needs_lengths) {

@@ -79,7 +79,7 @@ impl<'a> Search<'a> {
     fn from_state(language: &'a Language, options: SearchOptions, start: State<'a>) -> Self {
         let mut queue = Queue::default();
         // A content has many encodings, and only one is ever tried.
-        queue.lossy = language.syntax[language.syntax.start].layered;
+        queue.lossy = language.syntax.has_layers();
         queue.push(start.clone(), 0.0);
         Self {
             costs: Costs::new(language, &options),
@@ -126,7 +126,7 @@ impl<'a> Search<'a> {
 
     /// Starts again, now spending time on proofs that parts of the formula can never hold.
     pub fn start_refuting(&mut self) {
-        if self.language.syntax[self.language.syntax.start].layered {
+        if self.language.syntax.has_layers() {
             return;
         }
         self.refutations.enabled = true;
@@ -156,17 +156,8 @@ impl<'a> Search<'a> {
     }
 
     fn blame(&mut self, formula: &Formula) {
-        let holds = |whole: &Formula| {
-            let mut found = false;
-            whole.walk(&mut |part| found |= std::ptr::eq(part, formula));
-            found
-        };
-        self.resisted = self
-            .language
-            .plan
-            .constraints
-            .iter()
-            .position(|constraint| holds(&constraint.formula))
-            .or(self.resisted);
+        let mut constraints = self.language.plan.constraints.iter();
+        self.resisted =
+            constraints.position(|it| it.formula.any(&|part| std::ptr::eq(part, formula))).or(self.resisted);
     }
 }

@@ -5,8 +5,8 @@ use super::{Draft, Search, State, Step};
 use crate::constraint::Quantifier;
 use crate::generate::Generator;
 use crate::solve::Language;
+use crate::solve::hints::Hint;
 use crate::solve::search::state::Goal;
-use crate::tree::{NodeId, Tree};
 
 /// Insertions that are tried of each kind.
 const INSERTIONS: usize = 2;
@@ -87,7 +87,7 @@ fn insert<'a>(
                 .for_each(|&(slot, identity)| draft.state.nodes[slot] = draft.pending[identity as usize]);
         }
         let (scope, hints) = (draft.state.nodes[exists.scope], draft.hints(exists));
-        let fits = |tree: &Tree, site: NodeId| hints.iter().all(|hint| hint.allows(tree, site));
+        let fits = Hint::all(&hints);
         let pattern = draft.generator.rng.pick(&exists.patterns);
         let mut write = |generator: &mut Generator| {
             pattern.is_some_and(|pattern| generator.instance(syntax, exists, pattern))

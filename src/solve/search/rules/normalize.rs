@@ -52,11 +52,8 @@ pub(super) fn split_disjunction<'a>(
     draft: &mut Draft,
     state: &mut State<'a>,
 ) -> Step {
-    let has_quantifier = |formula: &Formula| {
-        let mut found = false;
-        formula.walk(&mut |part| found |= matches!(part, Formula::Trees(_) | Formula::Ints(_)));
-        found
-    };
+    let has_quantifier =
+        |formula: &Formula| formula.any(&|part| matches!(part, Formula::Trees(_) | Formula::Ints(_)));
     let Some(index) = state
         .goals
         .iter()

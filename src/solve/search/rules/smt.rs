@@ -37,7 +37,7 @@ fn solve<'a>(language: &Language, draft: &mut Draft, state: &State<'a>) -> Resul
     draft.smt.earn();
     loop {
         let edits = draft.budget.edits;
-        if language.syntax[language.syntax.start].layered {
+        if language.syntax.has_layers() {
             draft.tree.mark_all(crate::tree::CHANGED);
             draft.encode_layers(language).then_some(()).ok_or(state.goals[0].formula)?;
         }
