@@ -52,6 +52,15 @@ mod api;
 #[cfg(feature = "cli")]
 mod corpus;
 
+#[cfg(feature = "cli")]
+mod import;
+
+#[cfg(feature = "cli")]
+mod lint;
+
+#[cfg(feature = "cli")]
+mod learn;
+
 #[doc(hidden)]
 #[allow(missing_docs)]
 pub mod host;

@@ -8,12 +8,19 @@ mod create;
 mod dict;
 mod failure;
 mod fuzz;
+mod import;
 mod inputs;
+mod learn;
+mod lib_path;
+mod lint;
+mod manual;
 mod mutate;
 mod output;
+mod parse;
 mod progress;
 mod solve;
 mod specs;
+mod stats;
 mod target;
 mod tmin;
 mod tune;
@@ -44,7 +51,7 @@ enum Command {
     /// List the files that satisfy the spec
     Find(check::Find),
     /// Print the derivation tree of a valid input
-    Parse(check::Parse),
+    Parse(parse::Parse),
     /// Make valid mutants of inputs
     Mutate(mutate::Mutate),
     /// Change an input as little as it takes to make it valid
@@ -63,6 +70,18 @@ enum Command {
     Dict(dict::Dict),
     /// Search for the cost weights that suit a spec
     Tune(tune::Tune),
+    /// Turn an ANTLR, ABNF or JSON grammar into BNF
+    Import(import::Import),
+    /// Find what in a spec or a corpus would waste a campaign
+    Lint(lint::Lint),
+    /// Learn constraints from a grammar and samples
+    Learn(learn::Learn),
+    /// Report on a live or finished campaign
+    Stats(stats::Stats),
+    /// Print the path of the mutator library
+    LibPath(lib_path::LibPath),
+    /// Print the man page or shell completions
+    Manual(manual::Manual),
     /// Write a small spec to start from
     Create(create::Create),
     /// Print the default configuration file
@@ -92,6 +111,12 @@ fn run() -> failure::Outcome {
         Command::Cmin(command) => command.run(),
         Command::Dict(command) => command.run(),
         Command::Tune(command) => command.run(),
+        Command::Import(command) => command.run(),
+        Command::Lint(command) => command.run(),
+        Command::Learn(command) => command.run(),
+        Command::Stats(command) => command.run(),
+        Command::LibPath(command) => command.run(),
+        Command::Manual(command) => command.run(),
         Command::Create(command) => command.run(),
         Command::Config(command) => command.run(),
         Command::Specs(command) => command.run(),

@@ -1,0 +1,1 @@
+//! Grammars of other tools, as BNF.
