@@ -20,6 +20,13 @@
     )
 )]
 
+/// Unlike the standard one, does not panic when nobody reads standard error any more.
+macro_rules! eprintln {
+    ($($format:tt)*) => {{
+        _ = std::io::Write::write_fmt(&mut std::io::stderr(), format_args!("{}\n", format_args!($($format)*)));
+    }};
+}
+
 // Each module imports only those above it.
 mod base;
 

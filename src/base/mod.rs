@@ -1,11 +1,15 @@
 //! What every layer needs and no layer owns: integers, randomness, hashing, source text and its errors.
 
+mod escape;
 mod int;
+mod memory;
 mod rng;
 mod scanner;
 mod source;
 
+pub(crate) use escape::escaped;
 pub(crate) use int::Int;
+pub(crate) use memory::available_memory;
 pub(crate) use rng::Rng;
 pub(crate) use scanner::Scanner;
 pub(crate) use source::{Fault, Source, Span, line_and_column, quote, suggestion};

@@ -6,6 +6,7 @@ use clap::Args;
 
 use super::failure::{Failure, Outcome};
 use super::inputs::InputArguments;
+use super::progress;
 use crate::parse::Effort;
 use crate::spec::{Checker, Invalid, InvalidKind};
 
@@ -30,9 +31,10 @@ impl Check {
     pub fn run(self) -> Outcome {
         let (spec, inputs) = self.inputs.load()?;
         let (mut checker, mut worst) = (Checker::new(&spec), Ok(()));
-        for input in &inputs {
-            match input.read(&spec, &mut checker).map(|bytes| checker.check(&spec, &bytes)) {
-                Ok(verdict) => {
+        let bar = progress::bar_beside_output(inputs.len(), "inputs");
+        for input in bar.wrap_iter(inputs.iter()) {
+            match input.read_checked(&spec, &mut checker) {
+                Ok((_, verdict)) => {
                     let name = if inputs.len() > 1 { input.name() + ": " } else { String::new() };
                     // The exit code is the answer, so it must not depend on whether anyone is reading.
                     _ = writeln!(stdout(), "{name}{}", describe(&verdict));
@@ -40,7 +42,7 @@ impl Check {
                 }
                 Err(failure) if inputs.len() == 1 => return Err(failure),
                 Err(failure) => {
-                    failure.report();
+                    bar.suspend(|| failure.report());
                     worst = Err(Failure::usage("some inputs could not be read"));
                 }
             }
@@ -59,7 +61,7 @@ impl Find {
     pub fn run(self) -> Outcome {
         let (spec, inputs) = self.inputs.load()?;
         let (mut checker, mut found) = (Checker::new(&spec), Err(Failure::Negative));
-        for input in &inputs {
+        for input in progress::bar_beside_output(inputs.len(), "inputs").wrap_iter(inputs.iter()) {
             match input
                 .read(&spec, &mut checker)
                 .map(|bytes| checker.verdict(&spec, &bytes, Effort::THOROUGH))

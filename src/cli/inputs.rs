@@ -9,7 +9,7 @@ use super::failure::{Failure, Outcome};
 use crate::base::Source;
 use crate::corpus::{inputs_under, read_input, text_of_json_tree};
 use crate::parse::Effort;
-use crate::spec::{Checker, InvalidKind, Sources, Spec};
+use crate::spec::{Checker, Invalid, InvalidKind, Sources, Spec};
 
 #[derive(Args)]
 pub(super) struct SpecArguments {
@@ -129,16 +129,44 @@ impl Input {
     /// The bytes as they are if those parse. Otherwise, if that helps, without a last line end, or as a JSON tree.
     pub fn read(&self, spec: &Spec, checker: &mut Checker) -> Outcome<Vec<u8>> {
         let bytes = self.bytes()?;
-        let mut parses =
-            |bytes: &[u8]| checker.verdict(spec, bytes, Effort::THOROUGH) != Err(InvalidKind::Unparsable);
-        let shorter = bytes.strip_suffix(b"\r\n").or(bytes.strip_suffix(b"\n"));
-        if (shorter.is_none() && !bytes.trim_ascii_start().starts_with(b"[")) || parses(&bytes) {
-            return Ok(bytes);
-        }
-        if let Some(shorter) = shorter.filter(|shorter| parses(shorter)) {
-            eprintln!("note: {} parses only without its last line end", self.name());
-            return Ok(shorter.into());
-        }
-        Ok(text_of_json_tree(spec.spelled_out(), &bytes).filter(|text| parses(text)).unwrap_or(bytes))
+        let may_differ = bytes.ends_with(b"\n") || is_like_a_tree(&bytes);
+        let other =
+            (may_differ && !parses(spec, checker, &bytes)).then(|| self.other_reading(spec, checker, &bytes));
+        Ok(other.flatten().unwrap_or(bytes))
     }
+
+    /// [`Self::read`] and the verdict, with one parse if the bytes do as they are.
+    pub fn read_checked(
+        &self,
+        spec: &Spec,
+        checker: &mut Checker,
+    ) -> Outcome<(Vec<u8>, Result<(), Invalid>)> {
+        let bytes = self.bytes()?;
+        let verdict = checker.check(spec, &bytes);
+        if verdict.as_ref().is_err_and(|invalid| invalid.kind() == InvalidKind::Unparsable)
+            && let Some(other) = self.other_reading(spec, checker, &bytes)
+        {
+            let verdict = checker.check(spec, &other);
+            return Ok((other, verdict));
+        }
+        Ok((bytes, verdict))
+    }
+
+    fn other_reading(&self, spec: &Spec, checker: &mut Checker, bytes: &[u8]) -> Option<Vec<u8>> {
+        let shorter = bytes.strip_suffix(b"\r\n").or(bytes.strip_suffix(b"\n"));
+        if let Some(shorter) = shorter.filter(|shorter| parses(spec, checker, shorter)) {
+            eprintln!("note: {} parses only without its last line end", self.name());
+            return Some(shorter.into());
+        }
+        let text = is_like_a_tree(bytes).then(|| text_of_json_tree(spec.spelled_out(), bytes))??;
+        parses(spec, checker, &text).then_some(text)
+    }
+}
+
+fn is_like_a_tree(bytes: &[u8]) -> bool {
+    bytes.trim_ascii_start().starts_with(b"[")
+}
+
+fn parses(spec: &Spec, checker: &mut Checker, bytes: &[u8]) -> bool {
+    checker.verdict(spec, bytes, Effort::THOROUGH) != Err(InvalidKind::Unparsable)
 }

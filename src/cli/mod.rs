@@ -6,6 +6,7 @@ mod config;
 mod coverage;
 mod create;
 mod dict;
+mod explain;
 mod failure;
 mod fuzz;
 mod import;

@@ -30,7 +30,7 @@ pub struct Afl {
     /// The host has announced a queue entry, so it is a fuzzer, not `afl-showmap` or `afl-tmin`.
     fuzzing: bool,
     /// By [`Standing`]; `None` once reported.
-    seeds: Option<[usize; 3]>,
+    seeds: Option<[usize; 4]>,
     credits: Vec<CString>,
     /// While an entry is being trimmed, `output` holds the shrinker's last candidate.
     shrinker: Option<Shrinker>,
@@ -56,7 +56,7 @@ impl Afl {
             size_limit: size_limit(&command).unwrap_or(usize::MAX),
             alone: is_set("AFL_CUSTOM_MUTATOR_ONLY"),
             fuzzing: false,
-            seeds: Some([0; 3]),
+            seeds: Some([0; 4]),
             shrinker: None,
             trim_step: 0,
             credits: OPERATORS
@@ -73,9 +73,12 @@ impl Afl {
 
     /// The host is about to fuzz another queue entry.
     pub fn rounds(&mut self) -> u32 {
-        if let Some([valid, repaired, unparsable]) = self.seeds.take() {
-            let all = valid + repaired + unparsable;
-            eprintln!("\npleach: {all} seeds: {valid} valid, {repaired} repaired, {unparsable} unparsable");
+        if let Some([valid, repaired, unparsable, skipped]) = self.seeds.take() {
+            let all = valid + repaired + unparsable + skipped;
+            let rest = if skipped > 0 { format!(", {skipped} past a limit") } else { String::new() };
+            eprintln!(
+                "\npleach: {all} seeds: {valid} valid, {repaired} repaired, {unparsable} unparsable{rest}"
+            );
         }
         self.engine.write_stats_if_due();
         if self.mutates() { ROUNDS } else { 0 }

@@ -1,8 +1,9 @@
 //! What every host needs: a mutator set up as the user asked, which outlives its own panics and reports on itself.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
+use std::{fs, io};
 
 use super::settings::{self, Embedded, Mode};
 use crate::mutate::{Hints, Mutator};
@@ -48,7 +49,7 @@ impl Engine {
     pub fn write_stats(&mut self) {
         self.stats_written = Instant::now();
         if let Some(path) = &self.stats_path {
-            _ = std::fs::write(path, self.mutator.stats().to_string());
+            _ = replace(path, &self.mutator.stats().to_string());
         }
     }
 }
@@ -57,6 +58,15 @@ impl Drop for Engine {
     fn drop(&mut self) {
         self.write_stats();
     }
+}
+
+/// A reader never sees half a file. What is no plain file, such as `/dev/stderr`, is only written to.
+fn replace(path: &Path, text: &str) -> io::Result<()> {
+    if path.symlink_metadata().is_ok_and(|existing| !existing.is_file()) {
+        return fs::write(path, text);
+    }
+    let draft = path.with_file_name(format!(".pleach-{}", std::process::id()));
+    fs::write(&draft, text).and_then(|()| fs::rename(&draft, path)).or_else(|_| fs::write(path, text))
 }
 
 fn new_mutator(spec: &Spec, mode: Mode, hints: Hints, seed: u64) -> Mutator {

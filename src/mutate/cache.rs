@@ -15,9 +15,22 @@ use crate::spec::{Checker, InvalidKind, Spec};
 use crate::tree::Tree;
 
 const MAX_MEMORY: usize = 48 << 20;
-/// Larger inputs are not parsed.
-const MAX_PARENT_BYTES: usize = 1 << 20;
 const SLOT_OVERHEAD: usize = 96;
+/// How much of its start is searched for parts, if an input is past a limit.
+const EXCERPT_BYTES: usize = 16 << 10;
+
+/// What an input may cost.
+#[derive(Clone, Copy)]
+pub(super) struct Limits {
+    bytes: usize,
+    effort: Effort,
+}
+
+impl Limits {
+    const HOST: Self = Self { bytes: 1 << 20, effort: Effort::PATIENT };
+    #[cfg(feature = "cli")]
+    pub const COMMAND: Self = Self { bytes: crate::parse::MAX_INPUT, effort: Effort::THOROUGH };
+}
 
 /// What an input was worth.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -26,6 +39,8 @@ pub(crate) enum Standing {
     Repaired,
     /// Only parts of it, if any, could be used.
     Unparsable,
+    /// It is past a limit; only parts of its start, if any, could be used.
+    Skipped,
 }
 
 struct Slot {
@@ -47,7 +62,9 @@ pub(super) struct Cache {
     checker: Checker,
     kinds: Vec<u8>,
     pub novelty: Novelty,
+    pub limits: Limits,
     pub oversized: u64,
+    pub over_budget: u64,
 }
 
 impl Cache {
@@ -60,7 +77,9 @@ impl Cache {
             checker,
             kinds,
             novelty: Novelty::new(),
+            limits: Limits::HOST,
             oversized: 0,
+            over_budget: 0,
         }
     }
 
@@ -81,7 +100,7 @@ impl Cache {
             return self.slots[known].entry.clone();
         }
         let valid =
-            input.len() <= MAX_PARENT_BYTES && self.checker.verdict(spec, input, Effort::QUICK).is_ok();
+            input.len() <= self.limits.bytes && self.checker.verdict(spec, input, Effort::QUICK).is_ok();
         let entry = valid.then(|| Entry::new(&self.checker.tree, &self.kinds))?;
         self.insert(rng, hash, Standing::Valid, Some(entry)).entry.clone()
     }
@@ -94,7 +113,7 @@ impl Cache {
     /// A parse of `input`, unless it has none or is valid.
     pub fn parse_invalid(&mut self, spec: &Spec, input: &[u8]) -> Option<&Tree> {
         let invalid =
-            input.len() <= MAX_PARENT_BYTES && self.checker.verdict(spec, input, Effort::QUICK).is_err();
+            input.len() <= self.limits.bytes && self.checker.verdict(spec, input, Effort::QUICK).is_err();
         Some(&self.checker.tree).filter(|tree| invalid && !tree.nodes.is_empty())
     }
 
@@ -156,22 +175,29 @@ impl Cache {
     }
 
     fn admit(&mut self, spec: &Spec, draft: &mut Draft, input: &[u8], hash: u64) -> &Slot {
-        let oversized = input.len() > MAX_PARENT_BYTES;
-        self.oversized += u64::from(oversized);
-        let input = if oversized { &input[..MAX_PARENT_BYTES / 64] } else { input };
-        let verdict = self.checker.verdict(spec, input, Effort::QUICK);
+        let oversized = input.len() > self.limits.bytes;
+        let verdict = (!oversized).then(|| self.checker.verdict(spec, input, self.limits.effort));
+        self.checker.shrink_scratch();
         let (standing, tree) = match verdict {
-            Ok(()) if !oversized => (Standing::Valid, Some(&self.checker.tree)),
-            Err(InvalidKind::Violated | InvalidKind::Undecided)
-                if !oversized && self.repair_quickly(spec, draft) =>
-            {
+            Some(Ok(())) => (Standing::Valid, Some(&self.checker.tree)),
+            Some(Err(InvalidKind::Violated | InvalidKind::Undecided)) if self.repair_quickly(spec, draft) => {
                 (Standing::Repaired, Some(&draft.tree))
             }
-            _ => (
-                Standing::Unparsable,
-                salvage::salvage(spec.language(), draft, &self.kinds, &mut self.checker.lengths, input)
-                    .then_some(&draft.tree),
-            ),
+            _ => {
+                let over_budget = verdict == Some(Err(InvalidKind::Undecided));
+                self.oversized += u64::from(oversized);
+                self.over_budget += u64::from(over_budget);
+                let (standing, input) = match oversized || over_budget {
+                    true => (Standing::Skipped, &input[..input.len().min(EXCERPT_BYTES)]),
+                    false => (Standing::Unparsable, input),
+                };
+                let lengths = &mut self.checker.lengths;
+                (
+                    standing,
+                    salvage::salvage(spec.language(), draft, &self.kinds, lengths, input)
+                        .then_some(&draft.tree),
+                )
+            }
         };
         let entry = tree.map(|tree| Entry::new(tree, &self.kinds));
         self.insert(draft.rng(), hash, standing, entry)

@@ -19,7 +19,7 @@ pub(crate) use operators::{ByteMutator, Hints, OPERATORS};
 pub(crate) use stats::Stats;
 
 use crate::base::{Rng, hash_bytes};
-use crate::solve::{Budget, Draft, Outcome, Strategy};
+use crate::solve::{Budget, Cause, Change, Draft, Outcome, Strategy};
 use crate::spec::Spec;
 use crate::tree::{ROOT, Tree};
 use cache::Cache;
@@ -218,6 +218,23 @@ impl Mutator {
         self.schedule.heights = heights.take(64).collect();
     }
 
+    /// Takes inputs as large as `check` does, for a user who waits.
+    #[cfg(feature = "cli")]
+    pub(crate) fn lift_limits(&mut self) {
+        self.cache.limits = cache::Limits::COMMAND;
+    }
+
+    #[cfg(feature = "cli")]
+    pub(crate) fn record_changes(&mut self) {
+        self.draft.trace.on = true;
+    }
+
+    /// The last mutant, and the changes that made it; none if it was made from nothing.
+    #[cfg(feature = "cli")]
+    pub(crate) fn last_changes(&self) -> (&[u8], &[Change]) {
+        (self.last_result(), if self.lead == operators::GENERATE { &[] } else { &self.draft.trace.changes })
+    }
+
     fn generate(&mut self, max_size: usize) -> Option<Made> {
         self.lead = operators::GENERATE;
         self.stats.operators[self.lead].tried += 1;
@@ -227,6 +244,7 @@ impl Mutator {
     fn attempt(&mut self, parent: &Entry, other: &[u8], max_size: usize, attempt: usize) -> Option<Made> {
         let Self { spec, draft, cache, schedule, dictionary, hints, stats, .. } = self;
         draft.load_valid(&parent.tree);
+        draft.trace.changes.clear();
         let edits = schedule.stack_height(draft.rng());
         let mut context =
             Context { spec, language: spec.language(), draft, cache, dictionary, hints, parent, other };
@@ -237,6 +255,7 @@ impl Mutator {
             let operator = hinted.unwrap_or_else(|| schedule.pick(context.draft.rng(), too_long));
             stats.operators[operator].tried += 1;
             if (OPERATORS[operator].apply)(&mut context).is_some() {
+                context.draft.trace.blame(Cause::Operator(OPERATORS[operator].name));
                 self.lead = if made == 0 { operator } else { self.lead };
                 made += 1;
                 if made >= edits
@@ -290,7 +309,7 @@ impl Mutator {
 
     pub(crate) fn stats(&mut self) -> &mut Stats {
         self.stats.solver_calls = self.draft.solver_calls();
-        self.stats.oversized = self.cache.oversized;
+        (self.stats.oversized, self.stats.over_budget) = (self.cache.oversized, self.cache.over_budget);
         &mut self.stats
     }
 }

@@ -23,6 +23,7 @@ pub(crate) struct Stats {
     pub mended: u64,
     pub unsound: u64,
     pub oversized: u64,
+    pub over_budget: u64,
     pub solver_calls: u64,
     pub panics: u64,
 }
@@ -42,6 +43,7 @@ impl fmt::Display for Stats {
             ("mended", self.mended),
             ("unsound", self.unsound),
             ("oversized", self.oversized),
+            ("over_budget", self.over_budget),
             ("solver_calls", self.solver_calls),
             ("panics", self.panics),
         ];

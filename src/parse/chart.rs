@@ -1,7 +1,8 @@
 //! The data of Earley's algorithm: dotted rules, items, and the links that record how each item came about.
 
-use super::Syntax;
+use super::effort::{reserved, tree_memory};
 use super::lookahead::Lookahead;
+use super::{Syntax, Task};
 use crate::automaton::ByteSet;
 use crate::base::Map;
 use crate::grammar::{Grammar, Item, Symbol, UNBOUNDED};
@@ -102,6 +103,20 @@ pub(super) struct Chart {
 }
 
 impl Chart {
+    pub fn is_full(&self, task: Task<'_>) -> bool {
+        let tables = size_of_val(&self.entries[..]) + size_of_val(&self.links[..]) + self.scratch.memory();
+        // A parse has a node for one link in a few, and a hash table has room to spare.
+        tree_memory(self.links.len() / 4, task.input.len())
+            + tables
+            + 2 * self.waits.len() * size_of::<((u32, Symbol), Wait)>()
+            > task.memory
+    }
+
+    /// What it holds on to between parses.
+    pub fn memory(&self) -> usize {
+        reserved(&self.entries) + reserved(&self.links) + self.waits.allocation_size()
+    }
+
     pub fn first_alt(&self, syntax: &Syntax) -> Option<usize> {
         self.roots
             .iter()

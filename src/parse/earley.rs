@@ -30,8 +30,14 @@ pub(super) struct Scratch {
     chain: Vec<(u32, Symbol)>,
 }
 
+impl Scratch {
+    pub fn memory(&self) -> usize {
+        self.scanned.len() * size_of::<(u32, u32)>() + self.current.allocation_size()
+    }
+}
+
 impl Chart {
-    /// False if the steps ran out.
+    /// False if the steps or the memory ran out.
     pub(super) fn fill(&mut self, task: Task<'_>, steps: &mut usize) -> bool {
         let run = Recognizer::run(self, task, *steps, usize::MAX);
         *steps = steps.saturating_sub(run.work);
@@ -76,6 +82,9 @@ impl<'a> Recognizer<'a> {
                 done += 1;
             }
             this.rank_choices(set_start);
+            if this.chart.is_full(task) {
+                this.work = steps;
+            }
             if this.work >= steps || !this.open_next_set() {
                 return this;
             }

@@ -7,6 +7,7 @@ mod chart;
 mod descent;
 mod direction;
 mod earley;
+mod effort;
 mod forest;
 mod guards;
 mod layout;
@@ -20,10 +21,12 @@ use crate::tree::Tree;
 
 pub(crate) use direction::{Director, Site, SoFar, Undirected};
 pub(crate) use earley::Mismatch;
+pub(crate) use effort::{Effort, MAX_INPUT};
 pub(crate) use layout::fill;
 
-/// The largest input, in bytes.
-pub(crate) const MAX_INPUT: usize = 1 << 30;
+/// Earley's algorithm says best what was expected, but takes too much memory for that on larger inputs.
+const MAX_DIAGNOSED: usize = 1 << 16;
+const KEPT_MEMORY: usize = 4 << 20;
 
 /// A grammar with the tables that parsing needs.
 pub(crate) struct Syntax {
@@ -61,36 +64,13 @@ impl Deref for Syntax {
     }
 }
 
-/// How much work a parse may take, in steps: `base` and `per_byte` for each byte of input.
-#[derive(Clone, Copy)]
-pub(crate) struct Effort {
-    base: usize,
-    per_byte: usize,
-    /// Steps of evaluation for each of parsing.
-    fuel: usize,
-}
-
-impl Effort {
-    /// For a user who waits for the answer.
-    pub const THOROUGH: Self = Self { base: 100_000_000, per_byte: 400, fuel: 4 };
-    /// For a host that must not stall.
-    pub const QUICK: Self = Self { base: 100_000, per_byte: 40, fuel: 1 };
-
-    pub fn fuel(self, input: &[u8]) -> usize {
-        self.fuel * self.steps(input)
-    }
-
-    fn steps(self, input: &[u8]) -> usize {
-        self.base + self.per_byte * input.len()
-    }
-}
-
 /// How a search for parses ended.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub(crate) enum Ending {
     /// The visitor was content; the tree holds that parse.
     Stopped,
     Exhausted,
+    /// Or out of memory, which [`Parser::out_of_memory`] tells.
     OutOfSteps,
 }
 
@@ -104,11 +84,17 @@ struct Task<'a> {
     prefix: bool,
     /// One node may have another length than it is directed to.
     lenient: bool,
+    /// See [`Effort::memory`].
+    memory: usize,
 }
 
 impl<'a> Task<'a> {
     fn whole(syntax: &'a Syntax, symbol: Symbol, input: &'a [u8]) -> Self {
-        Self { syntax, symbol, input, prefix: false, lenient: false }
+        Self { syntax, symbol, input, prefix: false, lenient: false, memory: Effort::QUICK.memory() }
+    }
+
+    fn with(self, effort: Effort) -> Self {
+        Self { memory: effort.memory(), ..self }
     }
 }
 
@@ -126,6 +112,8 @@ pub(crate) struct Parser {
     descent: descent::Descent,
     chart: chart::Chart,
     depths: Vec<u32>,
+    exhausted_by_descent: bool,
+    out_of_memory: bool,
 }
 
 impl Parser {
@@ -171,7 +159,7 @@ impl Parser {
         visit: impl FnMut(&Tree) -> ControlFlow<()>,
     ) -> Ending {
         self.search(
-            Task::whole(syntax, symbol, input),
+            Task::whole(syntax, symbol, input).with(effort),
             &mut Undirected,
             &mut effort.steps(input),
             tree,
@@ -189,12 +177,43 @@ impl Parser {
         visit: impl FnMut(&Tree) -> ControlFlow<()>,
     ) -> Ending {
         let task = Task { lenient: approach.lenient, ..Task::whole(syntax, syntax.start, input) };
-        self.search(task, approach.director, &mut approach.effort.steps(input), tree, visit)
+        self.search(
+            task.with(approach.effort),
+            approach.director,
+            &mut approach.effort.steps(input),
+            tree,
+            visit,
+        )
     }
 
     /// Where and why `input`, which has no parse, stops being a `symbol`.
     pub fn mismatch(&mut self, syntax: &Syntax, symbol: Symbol, input: &[u8]) -> Mismatch {
-        self.chart.mismatch(Task::whole(syntax, symbol, input), Effort::THOROUGH.steps(input))
+        let task = Task::whole(syntax, symbol, input).with(Effort::THOROUGH);
+        if syntax.descends() && input.len() > MAX_DIAGNOSED {
+            self.search(
+                task,
+                &mut Undirected,
+                &mut Effort::THOROUGH.steps(input),
+                &mut Tree::default(),
+                |_| ControlFlow::Break(()),
+            );
+            if self.exhausted_by_descent {
+                return self.furthest(syntax, input);
+            }
+        }
+        self.chart.mismatch(task, Effort::THOROUGH.steps(input))
+    }
+
+    /// Whether the last search ended for want of memory, not of steps.
+    pub fn out_of_memory(&self) -> bool {
+        self.out_of_memory
+    }
+
+    /// Gives back the memory that a large input took.
+    pub fn shrink(&mut self) {
+        if self.descent.memory() + self.chart.memory() > KEPT_MEMORY {
+            *self = Self { out_of_memory: self.out_of_memory, ..Self::default() };
+        }
     }
 
     /// How far the last descent came, for grammars on which [`Self::mismatch`] would lose its way.
@@ -229,7 +248,9 @@ impl Parser {
         mut visit: impl FnMut(&Tree) -> ControlFlow<()>,
     ) -> Ending {
         let Task { syntax, input, .. } = task;
-        if input.len() > MAX_INPUT {
+        (self.exhausted_by_descent, self.out_of_memory) =
+            (false, effort::tree_memory(0, input.len()) > task.memory);
+        if input.len() > MAX_INPUT || self.out_of_memory {
             return Ending::OutOfSteps;
         }
         let descent_only = syntax[task.symbol].layered || task.lenient;
@@ -248,11 +269,14 @@ impl Parser {
                 }
             };
             *steps -= allowance - self.descent.steps_left();
-            if ending != Ending::OutOfSteps {
+            (self.exhausted_by_descent, self.out_of_memory) =
+                (ending == Ending::Exhausted, self.descent.is_full(task));
+            if ending != Ending::OutOfSteps || self.out_of_memory {
                 return ending;
             }
         }
         if descent_only || !self.chart.fill(task, steps) {
+            self.out_of_memory = !descent_only && self.chart.is_full(task);
             return Ending::OutOfSteps;
         }
         let mut forest = forest::Forest::new(task, &self.chart);

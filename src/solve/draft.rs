@@ -3,6 +3,7 @@
 //! Invariant: a constraint whose bit is not in `dirty` holds, and every edit goes through [`Draft::commit`],
 //! which keeps that true and moves the bound variables along with their nodes.
 
+use super::trace::Trace;
 use super::{Language, smt, texts};
 use crate::base::Rng;
 use crate::constraint::{Formula, LAYERS_BIT, Slot, TABLES_BIT};
@@ -42,6 +43,7 @@ pub(crate) struct Draft {
     pub text: Vec<u8>,
     /// Scratch for an edit in two places.
     pub aside: Fragment,
+    pub trace: Trace,
     pub(super) edits_made: usize,
     pub(super) state: State,
     pub(super) dirty: u64,
@@ -70,6 +72,7 @@ struct Saved {
     tree: Tree,
     nodes: Vec<NodeId>,
     pending: Vec<NodeId>,
+    changes: usize,
 }
 
 impl Draft {
@@ -83,6 +86,7 @@ impl Draft {
             generator,
             text,
             aside,
+            trace: Trace::default(),
             edits_made: 0,
             state,
             dirty: 0,
@@ -146,6 +150,9 @@ impl Draft {
     /// Puts the generator's fragment in the place of `at`.
     pub fn commit(&mut self, language: &Language, at: NodeId) {
         debug_assert_eq!(self.tree[at].symbol, self.generator.out.tree[ROOT].symbol);
+        if self.trace.on {
+            self.trace.note(&self.tree, at, &self.generator.out.tree.bytes, !language.syntax.binary);
+        }
         let moves_nodes = self.generator.out.moves_nodes(self.tree[at].size);
         let (map, alerted) = self.tree.replace(at, &self.generator.out, &language.plan.watches);
         (self.dirty, self.far) = (self.dirty | alerted.any, self.far | alerted.far);
@@ -205,12 +212,14 @@ impl Draft {
         self.saved.tree.copy_from(&self.tree);
         self.saved.nodes.clone_from(&self.state.nodes);
         self.saved.pending.clone_from(&self.pending);
+        self.saved.changes = self.trace.changes.len();
     }
 
     pub(super) fn restore(&mut self) {
         self.tree.copy_from(&self.saved.tree);
         self.state.nodes.clone_from(&self.saved.nodes);
         self.pending.clone_from(&self.saved.pending);
+        self.trace.changes.truncate(self.saved.changes);
         self.lost = false;
         self.state.forget();
     }

@@ -22,6 +22,7 @@ mod shrinking;
 mod smt;
 mod solver;
 mod texts;
+mod trace;
 
 pub(crate) use draft::{Budget, Draft};
 pub(crate) use repair::Outcome;
@@ -29,6 +30,7 @@ pub(crate) use repair::Outcome;
 pub(crate) use search::{Progress, Search};
 pub(crate) use search::{SearchOptions, Weights};
 pub(crate) use solver::{Solver, SolverOptions, Stop, Strategy};
+pub(crate) use trace::{Cause, Change};
 
 use crate::constraint::Plan;
 use crate::generate::Reshapes;

@@ -3,7 +3,7 @@
 //! A move only has to make progress: the loop evaluates again whatever it touched, and ends only when
 //! every constraint has been seen to hold.
 
-use super::{Budget, Draft, Language};
+use super::{Budget, Cause, Draft, Language};
 use crate::constraint::{Atom, Formula, LAYERS_BIT, Quantifier, Test};
 use crate::eval::Evaluator;
 use crate::tree::{CHANGED, GONE, MENDED, NodeId, ROOT};
@@ -39,6 +39,7 @@ impl Draft {
                 if language.syntax.has_layers() && !self.encode_layers(language) {
                     return Outcome::Unsound;
                 }
+                self.trace.blame(Cause::Encoding);
                 continue;
             }
             let first = (bit.trailing_zeros() as usize - 1).min(language.plan.constraints.len());
@@ -60,6 +61,7 @@ impl Draft {
                 }
                 if self.budget.edits != edits {
                     self.dirty |= bit;
+                    self.trace.blame(Cause::Constraint(index));
                 }
             }
         }

@@ -119,6 +119,11 @@ impl Checker {
         }
     }
 
+    /// Gives back the memory that parsing a large input took.
+    pub fn shrink_scratch(&mut self) {
+        self.parser.shrink();
+    }
+
     pub fn check(&mut self, spec: &Spec, input: &[u8]) -> Result<(), Invalid> {
         self.verdict(spec, input, Effort::THOROUGH).map_err(|kind| {
             let detail = match (kind, self.violation(spec)) {
@@ -130,6 +135,10 @@ impl Checker {
                 _ if input.len() > MAX_INPUT => {
                     format!("the input is larger than the limit of {MAX_INPUT} bytes")
                 }
+                _ if self.parser.out_of_memory() => format!(
+                    "its tree would pass the memory limit of {} MiB: the input is too long or too deeply nested",
+                    Effort::THOROUGH.memory() >> 20
+                ),
                 _ if self.tree.nodes.is_empty() => {
                     "parsing took too many steps; the grammar may be very ambiguous".into()
                 }

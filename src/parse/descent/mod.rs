@@ -6,6 +6,7 @@ mod layers;
 mod lengths;
 
 use super::direction::Director;
+use super::effort::{reserved, tree_memory};
 use super::tries::{Edge, Move, Tries};
 use super::{Ending, Syntax, Task, guards};
 use crate::automaton::DEAD;
@@ -13,6 +14,8 @@ use crate::grammar::Symbol;
 use crate::tree::Node;
 
 const NONE: u32 = u32::MAX;
+/// How often memory is counted.
+const STEPS_BETWEEN_LOOKS: isize = 4096;
 
 /// A rule that is being read.
 #[derive(Clone, Copy)]
@@ -119,17 +122,32 @@ impl Descent {
         self.steps.max(0) as usize
     }
 
+    pub fn is_full(&self, task: Task<'_>) -> bool {
+        let tree = tree_memory(self.nodes.len(), self.bytes(task).len());
+        tree + size_of_val(&self.frames[..]) + size_of_val(&self.choices[..]) > task.memory
+    }
+
+    /// What it holds on to between parses.
+    pub fn memory(&self) -> usize {
+        let Self { frames, choices, nodes, buffer, .. } = self;
+        reserved(frames) + reserved(choices) + reserved(nodes) + reserved(buffer)
+    }
+
     pub fn next_parse(&mut self, task: Task<'_>, tries: &Tries, director: &mut dyn Director) -> Ending {
         if task.syntax[task.symbol].token {
             return self.whole_token(task);
         }
+        let mut next_look = (self.steps - STEPS_BETWEEN_LOOKS).max(0);
         while let Some(Choice { mut place, frames, nodes }) = self.choices.pop() {
             self.frames.truncate(frames as usize);
             self.nodes.truncate(nodes as usize);
             loop {
                 self.steps -= 1;
-                if self.steps < 0 {
-                    return Ending::OutOfSteps;
+                if self.steps < next_look {
+                    if self.steps < 0 || self.is_full(task) {
+                        return Ending::OutOfSteps;
+                    }
+                    next_look = (self.steps - STEPS_BETWEEN_LOOKS).max(0);
                 }
                 match self.advance(task, tries, director, place) {
                     Some(next) if next.frame != NONE => place = next,

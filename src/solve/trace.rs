@@ -1,0 +1,80 @@
+//! A record of the edits to a draft, for showing how a mutant came about.
+
+use std::ops::Range;
+
+use crate::base::line_and_column;
+use crate::grammar::Symbol;
+use crate::tree::{NodeId, Tree};
+
+/// The bytes that are kept on each side of a change.
+const CONTEXT: usize = 28;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Cause {
+    Operator(&'static str),
+    Constraint(usize),
+    /// A layer's content changed.
+    Encoding,
+}
+
+pub(crate) struct Change {
+    /// `None` until the operator or the repair that made it is done.
+    pub cause: Option<Cause>,
+    pub symbol: Symbol,
+    /// These two count the decoded content of layers too.
+    pub offset: usize,
+    pub line_and_column: (usize, usize),
+    pub before: Vec<u8>,
+    pub removed: Vec<u8>,
+    pub added: Vec<u8>,
+    pub after: Vec<u8>,
+}
+
+/// Records nothing unless it is switched on.
+#[derive(Default)]
+pub(crate) struct Trace {
+    pub on: bool,
+    pub changes: Vec<Change>,
+}
+
+impl Trace {
+    /// `new` is about to replace the text of `at`.
+    #[cold]
+    pub(super) fn note(&mut self, tree: &Tree, at: NodeId, new: &[u8], is_text: bool) {
+        let (old, bytes) = (tree.text(at), &tree.bytes[..]);
+        let (head, tail) = shared_ends(old, new, is_text);
+        let Range { start, end } = tree[at].start as usize + head..tree[at].end as usize - tail;
+        let from = (start.saturating_sub(CONTEXT)..start).find(|&at| can_cut(bytes, at, is_text));
+        let to = (end..=bytes.len().min(end + CONTEXT)).rfind(|&at| can_cut(bytes, at, is_text));
+        self.changes.extend((old != new).then(|| Change {
+            cause: None,
+            symbol: tree[at].symbol,
+            offset: start,
+            line_and_column: line_and_column(bytes, start),
+            before: bytes[from.unwrap_or(start)..start].into(),
+            removed: bytes[start..end].into(),
+            added: new[head..new.len() - tail].into(),
+            after: bytes[end..to.unwrap_or(end)].into(),
+        }));
+    }
+
+    /// Names the cause of the changes that have none yet.
+    #[inline]
+    pub fn blame(&mut self, cause: Cause) {
+        let unexplained = self.changes.iter_mut().rev().take_while(|change| change.cause.is_none());
+        unexplained.for_each(|change| change.cause = Some(cause));
+    }
+}
+
+/// How many bytes the two share at their start, and then at their end.
+fn shared_ends(old: &[u8], new: &[u8], is_text: bool) -> (usize, usize) {
+    let head = old.iter().zip(new).take_while(|(a, b)| a == b).count();
+    let head = (0..=head).rfind(|&at| can_cut(old, at, is_text)).unwrap_or(0);
+    let tail = old[head..].iter().rev().zip(new[head..].iter().rev()).take_while(|(a, b)| a == b).count();
+    (head, (0..=tail).rfind(|len| can_cut(old, old.len() - len, is_text)).unwrap_or(0))
+}
+
+/// Text is not cut inside a character.
+fn can_cut(bytes: &[u8], at: usize, is_text: bool) -> bool {
+    !is_text || bytes.get(at).is_none_or(|byte| byte & 0xc0 != 0x80)
+}
