@@ -1,12 +1,28 @@
 //! Users' bytes as text that a terminal shows and does not obey.
 
-/// On one line. Quotes and backslashes stay as they are, so this is for reading, not for reading back.
-pub(crate) fn escaped(bytes: &[u8]) -> String {
+/// A short literal.
+pub(crate) fn quote(bytes: &[u8]) -> String {
+    const SHOWN: usize = 72;
+    let rest = if bytes.len() > SHOWN { "..." } else { "" };
+    format!("\"{}\"{rest}", escape(&bytes[..bytes.len().min(SHOWN)]))
+}
+
+/// All of `bytes`, as the inside of a literal.
+pub(crate) fn escape(bytes: &[u8]) -> String {
+    with_escapes(bytes, &['"', '\\'])
+}
+
+/// Quotes and backslashes stay as they are, so this is for reading, not for reading back.
+pub(crate) fn printable(bytes: &[u8]) -> String {
+    with_escapes(bytes, &[])
+}
+
+fn with_escapes(bytes: &[u8], special: &[char]) -> String {
     let mut out = String::new();
     for chunk in bytes.utf8_chunks() {
         for character in chunk.valid().chars() {
             match character {
-                ' '..='~' => out.push(character),
+                ' '..='~' if !special.contains(&character) => out.push(character),
                 '\0'..='\x7f' => out.extend((character as u8).escape_ascii().map(char::from)),
                 _ => out.extend(character.escape_debug()),
             }

@@ -7,12 +7,12 @@ mod rng;
 mod scanner;
 mod source;
 
-pub(crate) use escape::escaped;
+pub(crate) use escape::{escape, printable, quote};
 pub(crate) use int::Int;
 pub(crate) use memory::available_memory;
 pub(crate) use rng::Rng;
 pub(crate) use scanner::Scanner;
-pub(crate) use source::{Fault, Source, Span, line_and_column, quote, suggestion};
+pub(crate) use source::{Fault, Source, Span, line_and_column, suggestion};
 
 use std::hash::BuildHasher;
 

@@ -73,23 +73,6 @@ pub(crate) fn line_and_column(text: &[u8], offset: usize) -> (usize, usize) {
     (memchr::memchr_iter(b'\n', before).count() + 1, column + 1)
 }
 
-/// Input bytes as a short literal that is safe to print to a terminal.
-pub(crate) fn quote(bytes: &[u8]) -> String {
-    const SHOWN: usize = 72;
-    let mut out = String::from('"');
-    for chunk in bytes[..bytes.len().min(SHOWN)].utf8_chunks() {
-        for character in chunk.valid().chars() {
-            match character {
-                '\'' => out.push('\''),
-                '\0'..='\x7f' => out.extend((character as u8).escape_ascii().map(char::from)),
-                _ => out.extend(character.escape_debug()),
-            }
-        }
-        out.extend(chunk.invalid().escape_ascii().map(char::from));
-    }
-    out + if bytes.len() > SHOWN { "\"..." } else { "\"" }
-}
-
 /// The end of a message about an unknown name: the nearest known one, if any is near.
 pub(crate) fn suggestion<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     let nearest = known.into_iter().map(|other| (strsim::damerau_levenshtein(name, other), other)).min();

@@ -4,12 +4,13 @@ use std::fmt::Write;
 
 use console::{Style, style};
 
-use crate::base::escaped;
+use crate::base::printable;
+use crate::grammar::Symbol;
 use crate::solve::{Cause, Change};
 use crate::spec::Spec;
 
-/// Of a longer change, this many bytes are shown at each end.
-const SHOWN: usize = 60;
+/// Of a longer change, this many bytes of text are shown at each end.
+const SHOWN: usize = 40;
 
 pub(super) fn explanation(spec: &Spec, title: &str, changes: &[Change]) -> String {
     let syntax = &spec.language().syntax;
@@ -21,12 +22,13 @@ pub(super) fn explanation(spec: &Spec, title: &str, changes: &[Change]) -> Strin
         if index == 0 || changes[index - 1].cause != change.cause {
             _ = writeln!(text, "{}", style(heading(spec, change.cause)).cyan());
         }
-        let (name, (line, column)) = (escaped(syntax[change.symbol].name.as_bytes()), change.line_and_column);
-        if syntax.binary {
-            _ = writeln!(text, "  in {name} at byte {}", change.offset);
-        } else {
-            _ = writeln!(text, "  in {name} at line {line}, column {column}");
-        }
+        let name = |symbol: Symbol| printable(syntax[symbol].name.as_bytes());
+        let place = match change.line_and_column {
+            _ if syntax.binary => format!("byte {}", change.offset),
+            (line, column) => format!("line {line}, column {column}"),
+        };
+        let layer = change.layer.map(|layer| format!(" of the decoded {}", name(layer))).unwrap_or_default();
+        _ = writeln!(text, "  in {} at {place}{layer}", name(change.symbol));
         for (sign, colour, middle) in
             [('-', Style::new().red(), &change.removed), ('+', Style::new().green(), &change.added)]
         {
@@ -44,10 +46,10 @@ pub(super) fn explanation(spec: &Spec, title: &str, changes: &[Change]) -> Strin
 pub(super) fn result(spec: &Spec, mutant: &[u8]) -> String {
     let mut text = format!("{}\n", style("result").cyan());
     if spec.language().syntax.binary {
-        mutant.chunks(32).for_each(|row| _ = writeln!(text, "  {}", hex::encode(row)));
+        mutant.chunks(16).for_each(|row| _ = writeln!(text, "  {}", spaced_hex(row).trim_end()));
     } else {
         let lines = mutant.strip_suffix(b"\n").unwrap_or(mutant).split(|&byte| byte == b'\n');
-        lines.for_each(|line| _ = writeln!(text, "  {}", escaped(line)));
+        lines.for_each(|line| _ = writeln!(text, "  {}", printable(line)));
     }
     text
 }
@@ -57,18 +59,23 @@ fn heading(spec: &Spec, cause: Option<Cause>) -> String {
         Some(Cause::Operator(name)) => format!("edit: {name}"),
         Some(Cause::Constraint(index)) => {
             let title = spec.constraint_title(index).map(|title| format!(" ({title})")).unwrap_or_default();
-            escaped(format!("repair: {}{title}", spec.constraint_place(index)).as_bytes())
+            printable(format!("repair: {}{title}", spec.constraint_place(index)).as_bytes())
         }
         Some(Cause::Encoding) | None => "repair: a layer is encoded again".into(),
     }
 }
 
 fn shortened(bytes: &[u8], binary: bool) -> String {
-    let show = |bytes: &[u8]| if binary { bytes.escape_ascii().to_string() } else { escaped(bytes) };
-    match bytes.len().checked_sub(2 * SHOWN).filter(|&hidden| hidden > SHOWN) {
+    let (shown, show): (_, fn(&[u8]) -> String) =
+        if binary { (SHOWN / 4, spaced_hex) } else { (SHOWN, printable) };
+    match bytes.len().checked_sub(2 * shown).filter(|&hidden| hidden > shown) {
         Some(hidden) => {
-            format!("{}[{hidden} more bytes]{}", show(&bytes[..SHOWN]), show(&bytes[SHOWN + hidden..]))
+            format!("{}[{hidden} more bytes] {}", show(&bytes[..shown]), show(&bytes[shown + hidden..]))
         }
         None => show(bytes),
     }
+}
+
+fn spaced_hex(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x} ")).collect()
 }

@@ -32,6 +32,13 @@ pub(super) struct SpecArguments {
 impl SpecArguments {
     /// The spec, and the files that are no part of it.
     pub fn load(&self) -> Outcome<(Spec, Vec<PathBuf>)> {
+        let (spec, rest) = self.load_quietly()?;
+        spec.warnings().iter().for_each(|warning| eprintln!("{warning}"));
+        Ok((spec, rest))
+    }
+
+    /// Like [`Self::load`], without printing the spec's warnings.
+    pub fn load_quietly(&self) -> Outcome<(Spec, Vec<PathBuf>)> {
         let is_part = |file: &PathBuf| {
             self.spec.is_none() && (Sources::takes(file) || file.extension().is_some_and(|it| it == "py"))
         };
@@ -49,9 +56,7 @@ impl SpecArguments {
         if sources.grammars.is_empty() {
             return Err(Failure::usage("no grammar: give --spec, a .bnf file or --grammar"));
         }
-        let spec = Spec::compile(sources, &crate::host::plugin::from_environment()?)?;
-        spec.warnings().iter().for_each(|warning| eprintln!("{warning}"));
-        Ok((spec, rest))
+        Ok((Spec::compile(sources, &crate::host::plugin::from_environment()?)?, rest))
     }
 
     /// For a command that takes no inputs.

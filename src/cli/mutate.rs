@@ -12,7 +12,7 @@ use super::inputs::{Input, InputArguments};
 use super::output::{Output, write_one};
 use super::solve::{Seed, StrategyName, seconds};
 use super::{explain, progress};
-use crate::base::escaped;
+use crate::base::printable;
 use crate::mutate::{Mutator, Standing};
 use crate::parse::MAX_INPUT;
 use crate::spec::{Checker, Spec};
@@ -122,7 +122,7 @@ impl Mutate {
                 Standing::Repaired => "a repaired copy of ",
                 Standing::Unparsable | Standing::Skipped => "parts of ",
             };
-            let title = format!("mutant {number}, from {origin}{}", escaped(parent.name.as_bytes()));
+            let title = format!("mutant {number}, from {origin}{}", printable(parent.name.as_bytes()));
             let text = explain::explanation(spec, &title, changes);
             if self.output_dir.is_none() && self.output_file.is_none() {
                 return Ok(writeln!(stdout(), "{text}{}", explain::result(spec, mutant))?);

@@ -75,6 +75,21 @@ impl Plan {
         ))
     }
 
+    /// A plan for other formulas over the same variables, which see no more of `grammar` than this one does.
+    pub fn with_formulas(&self, grammar: &Grammar, formulas: impl IntoIterator<Item = Formula>) -> Self {
+        let mut interests = Interests::new(grammar);
+        let constraint = |(index, formula): (usize, Formula)| {
+            let bit = 2 << index.min(62);
+            let local = interests.add(grammar, &self.variables, &formula, bit);
+            Constraint { local, formula, bit, source: 0, span: 0..0 }
+        };
+        let constraints = formulas.into_iter().enumerate().map(constraint).collect();
+        let Interests { watches, codecs, computed, .. } = interests;
+        let (variables, predicates) = (self.variables.clone(), self.predicates.clone());
+        let (directives, warnings) = Default::default();
+        Self { constraints, variables, watches, codecs, computed, directives, predicates, warnings }
+    }
+
     /// The symbol of a node variable.
     #[inline]
     pub fn symbol(&self, slot: Slot) -> Symbol {

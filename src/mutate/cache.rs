@@ -15,6 +15,8 @@ use crate::spec::{Checker, InvalidKind, Spec};
 use crate::tree::Tree;
 
 const MAX_MEMORY: usize = 48 << 20;
+/// A host does not parse larger inputs.
+pub(crate) const MAX_PARENT_BYTES: usize = 1 << 20;
 const SLOT_OVERHEAD: usize = 96;
 /// How much of its start is searched for parts, if an input is past a limit.
 const EXCERPT_BYTES: usize = 16 << 10;
@@ -27,7 +29,7 @@ pub(super) struct Limits {
 }
 
 impl Limits {
-    const HOST: Self = Self { bytes: 1 << 20, effort: Effort::PATIENT };
+    const HOST: Self = Self { bytes: MAX_PARENT_BYTES, effort: Effort::PATIENT };
     #[cfg(feature = "cli")]
     pub const COMMAND: Self = Self { bytes: crate::parse::MAX_INPUT, effort: Effort::THOROUGH };
 }

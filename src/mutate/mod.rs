@@ -14,7 +14,7 @@ mod stats;
 use std::sync::Arc;
 use std::time::Duration;
 
-pub(crate) use cache::Standing;
+pub(crate) use cache::{MAX_PARENT_BYTES, Standing};
 pub(crate) use operators::{ByteMutator, Hints, OPERATORS};
 pub(crate) use stats::Stats;
 
@@ -301,6 +301,11 @@ impl Mutator {
     pub(crate) fn reward(&mut self, operator: usize) {
         self.stats.operators[operator].kept += 1;
         self.schedule.reweigh(&self.stats);
+    }
+
+    #[cfg(feature = "cli")]
+    pub(crate) fn draft(&mut self) -> &mut Draft {
+        &mut self.draft
     }
 
     pub(crate) fn last_operator(&self) -> usize {

@@ -143,6 +143,11 @@ impl Draft {
         self.smt.deadline = deadline;
     }
 
+    /// By the id of an atom, how often its repair turned to Z3.
+    pub fn solver_requests(&self) -> &crate::base::Map<usize, u64> {
+        &self.smt.requests
+    }
+
     pub fn solver_calls(&self) -> u64 {
         self.smt.calls
     }
@@ -151,7 +156,7 @@ impl Draft {
     pub fn commit(&mut self, language: &Language, at: NodeId) {
         debug_assert_eq!(self.tree[at].symbol, self.generator.out.tree[ROOT].symbol);
         if self.trace.on {
-            self.trace.note(&self.tree, at, &self.generator.out.tree.bytes, !language.syntax.binary);
+            self.trace.note(&language.syntax, &self.tree, at, &self.generator.out.tree);
         }
         let moves_nodes = self.generator.out.moves_nodes(self.tree[at].size);
         let (map, alerted) = self.tree.replace(at, &self.generator.out, &language.plan.watches);

@@ -1,13 +1,11 @@
 //! A record of the edits to a draft, for showing how a mutant came about.
 
-use std::ops::Range;
-
 use crate::base::line_and_column;
-use crate::grammar::Symbol;
-use crate::tree::{NodeId, Tree};
+use crate::grammar::{Grammar, Symbol};
+use crate::tree::{NodeId, ROOT, Tree};
 
-/// The bytes that are kept on each side of a change.
-const CONTEXT: usize = 28;
+/// The bytes of text that are kept on each side of a change.
+const CONTEXT: usize = 32;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Cause {
@@ -21,7 +19,8 @@ pub(crate) struct Change {
     /// `None` until the operator or the repair that made it is done.
     pub cause: Option<Cause>,
     pub symbol: Symbol,
-    /// These two count the decoded content of layers too.
+    /// The decoded content that it lies in; the place and the bytes are then those of that content.
+    pub layer: Option<Symbol>,
     pub offset: usize,
     pub line_and_column: (usize, usize),
     pub before: Vec<u8>,
@@ -38,19 +37,24 @@ pub(crate) struct Trace {
 }
 
 impl Trace {
-    /// `new` is about to replace the text of `at`.
+    /// `with` is about to replace `at`.
     #[cold]
-    pub(super) fn note(&mut self, tree: &Tree, at: NodeId, new: &[u8], is_text: bool) {
-        let (old, bytes) = (tree.text(at), &tree.bytes[..]);
-        let (head, tail) = shared_ends(old, new, is_text);
-        let Range { start, end } = tree[at].start as usize + head..tree[at].end as usize - tail;
-        let from = (start.saturating_sub(CONTEXT)..start).find(|&at| can_cut(bytes, at, is_text));
-        let to = (end..=bytes.len().min(end + CONTEXT)).rfind(|&at| can_cut(bytes, at, is_text));
+    pub(super) fn note(&mut self, grammar: &Grammar, tree: &Tree, at: NodeId, with: &Tree) {
+        let joined = |tree: &Tree, node| tree.wire_parts(grammar, node).collect::<Vec<_>>().concat();
+        let content = tree.path_to(at).filter(|&above| grammar[tree[above].symbol].decoded).last();
+        let (bytes, old, new) = (joined(tree, content.unwrap_or(ROOT)), joined(tree, at), joined(with, ROOT));
+        let (is_text, offset) = (!grammar.binary, tree.wire_offset(grammar, at));
+        let (head, tail) = shared_ends(&old, &new, is_text);
+        let (start, end) = (offset + head, offset + old.len() - tail);
+        let context = if is_text { CONTEXT } else { CONTEXT / 4 };
+        let from = (start.saturating_sub(context)..start).find(|&at| can_cut(&bytes, at, is_text));
+        let to = (end..=bytes.len().min(end + context)).rfind(|&at| can_cut(&bytes, at, is_text));
         self.changes.extend((old != new).then(|| Change {
             cause: None,
             symbol: tree[at].symbol,
+            layer: content.map(|content| tree[content].symbol),
             offset: start,
-            line_and_column: line_and_column(bytes, start),
+            line_and_column: line_and_column(&bytes, start),
             before: bytes[from.unwrap_or(start)..start].into(),
             removed: bytes[start..end].into(),
             added: new[head..new.len() - tail].into(),

@@ -148,11 +148,15 @@ impl Checker {
         })
     }
 
+    /// Where `input` stops fitting the grammar. The last verdict must have been that it is unparsable.
+    pub fn stop(&mut self, spec: &Spec, input: &[u8]) -> Mismatch {
+        let syntax = &spec.language().syntax;
+        self.stuck.take().unwrap_or_else(|| self.parser.mismatch(syntax, syntax.start, input))
+    }
+
     fn mismatch(&mut self, spec: &Spec, input: &[u8]) -> String {
         const LISTED: usize = 12;
-        let syntax = &spec.language().syntax;
-        let mut mismatch =
-            self.stuck.take().unwrap_or_else(|| self.parser.mismatch(syntax, syntax.start, input));
+        let mut mismatch = self.stop(spec, input);
         let rest = &input[mismatch.at..];
         let found =
             if rest.is_empty() { "the end of the input".into() } else { quote(&rest[..rest.len().min(16)]) };

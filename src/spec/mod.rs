@@ -110,6 +110,11 @@ impl Spec {
         &self.0.spelled_out
     }
 
+    #[cfg(feature = "cli")]
+    pub(crate) fn sources(&self) -> &Sources {
+        &self.0.sources
+    }
+
     pub(crate) fn warnings(&self) -> &[String] {
         &self.0.language.plan.warnings
     }

@@ -27,6 +27,8 @@ pub(crate) struct Smt {
     /// No call starts after this.
     pub deadline: Option<Instant>,
     pub calls: u64,
+    /// By [`Atom::id`]: how often repair turned to Z3, whether or not a call was allowed.
+    pub requests: Map<usize, u64>,
     answers: Map<String, Answer>,
 }
 
@@ -36,6 +38,7 @@ impl Default for Smt {
             credit: CALLS_IN_ADVANCE * REPAIRS_PER_CALL,
             deadline: None,
             calls: 0,
+            requests: Map::default(),
             answers: Map::default(),
         }
     }
@@ -100,6 +103,7 @@ impl Draft {
         let Some(query) = Query::new(language, &atoms, &atom.nodes, Some(&evaluator.terms())) else {
             return false;
         };
+        *self.smt.requests.entry(atom.id).or_default() += 1;
         let Answer::Model(values) = self.smt.solve(&query) else { return false };
         let edits = self.budget.edits;
         for (unknown, value) in query.unknowns.iter().zip(values) {
