@@ -22,9 +22,10 @@ impl Sources {
     /// A bundled name wins over a folder of that name, which `./name` reaches.
     pub fn locate(spec: &OsStr) -> Result<Self, SpecError> {
         if let Some(bundled) = BUNDLED.iter().find(|bundled| bundled.name == spec) {
+            let constraints = |text| Source::new(format!("specs/{}.isla", bundled.name), text);
             return Ok(Self {
                 grammars: vec![Source::new(format!("grammars/{}.bnf", bundled.name), bundled.grammar)],
-                constraints: vec![Source::new(format!("specs/{}.isla", bundled.name), bundled.constraints)],
+                constraints: bundled.constraints.map(constraints).into_iter().collect(),
             });
         }
         let (path, shown) = (Path::new(spec), spec.display().to_string());

@@ -62,9 +62,9 @@ fn needs_each_constraint(judge: &Judge, breaches: &[(&str, &str)]) {
     }
 }
 
-/// Makes the three tests for each judge.
+/// Makes the tests for each judge. A spec with no constraints has no breaches.
 macro_rules! judged {
-    ($($name:ident: $judge:expr, $breaches:expr;)*) => {$(
+    ($($name:ident: $judge:expr $(, $breaches:expr)?;)*) => {$(
         mod $name {
             use super::*;
 
@@ -78,10 +78,10 @@ macro_rules! judged {
                 $judge.installed().inspect(accepts_what_is_made_from_nothing);
             }
 
-            #[test]
+            $(#[test]
             fn the_judge_needs_each_constraint() {
                 $judge.installed().inspect(|judge| needs_each_constraint(judge, $breaches));
-            }
+            })?
         }
     )*};
 }
@@ -91,6 +91,9 @@ judged! {
     scriptsize_c: tools::GCC, C_BREACHES;
     csv: tools::CSV_CRATE, CSV_BREACHES;
     rest: tools::DOCUTILS, REST_BREACHES;
+    dot: tools::GRAPHVIZ, DOT_BREACHES;
+    racket: tools::RACKET, RACKET_BREACHES;
+    json: tools::PYTHON_JSON;
 }
 
 const XML_BREACHES: &[(&str, &str)] = &[
@@ -143,6 +146,29 @@ const REST_BREACHES: &[(&str, &str)] = &[
     ("A label has a reference", ".. _tools:\n\nShears\n"),
     ("No two titles are the same, since each is also a name to refer to", "Elm\n===\n\nELM\n===\n"),
     ("Nor is a title the same as a label", "Elm\n===\n\n.. _elm:\n\nSee elm_\n"),
+];
+
+const DOT_BREACHES: &[(&str, &str)] = &[
+    ("A digraph joins its nodes with `->`, and a graph with `--`", "digraph { a -> b -- c }"),
+    ("A digraph joins its nodes with `->`, and a graph with `--`", "GRAPH { subgraph { a -> b } }"),
+    ("A digraph joins its nodes with `->`, and a graph with `--`", "digraph { a -> b } graph { a -> b }"),
+];
+
+const RACKET_BREACHES: &[(&str, &str)] = &[
+    ("A name is built in, or bound where it is used", "#lang racket/base (+ 1 x)"),
+    ("A name is built in, or bound where it is used", "#lang racket/base (define (f x) x) (f x)"),
+    ("A name is built in, or bound where it is used", "#lang racket/base ((lambda (x) x) x)"),
+    ("A name is built in, or bound where it is used", "#lang racket/base (let ([x 1] [y x]) y)"),
+    ("A name is built in, or bound where it is used", "#lang racket/base (let loop ([x loop]) x)"),
+    ("A name is built in, or bound where it is used", "#lang racket/base (let* ([x x]) x)"),
+    ("A name is built in, or bound where it is used", "#lang racket/base (let* ([x y] [y 1]) x)"),
+    ("A name is built in, or bound where it is used", "#lang racket/base (when 1 (define x 1) x) x"),
+    ("No module or body defines a name twice", "#lang racket/base (define x 1) (define (x) 2)"),
+    ("No module or body defines a name twice", "#lang racket/base (let () (define x 1) (define x 2) x)"),
+    ("No function has a parameter twice", "#lang racket/base (define (f x . x) 1)"),
+    ("No `lambda` or `letrec` binds a name twice", "#lang racket/base (lambda (x y x) 1)"),
+    ("No `lambda` or `letrec` binds a name twice", "#lang racket/base (letrec ([x 1] [x 2]) x)"),
+    ("No `let` binds a name twice", "#lang racket/base (let ([x 1] [x 2]) x)"),
 ];
 
 /// With many readings of one file, the search for a valid one would run out of steps instead.

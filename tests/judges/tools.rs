@@ -20,6 +20,9 @@ pub const GCC: Judge = Judge { spec: "scriptsize-c", needs: &["/usr/bin/gcc"], v
 pub const CSV_CRATE: Judge = Judge { spec: "csv", needs: &[], verdict: csv_crate };
 pub const DOCUTILS: Judge =
     Judge { spec: "rest", needs: &["/usr/lib/python3/dist-packages/docutils"], verdict: docutils };
+pub const GRAPHVIZ: Judge = Judge { spec: "dot", needs: &["/usr/bin/nop"], verdict: graphviz };
+pub const RACKET: Judge = Judge { spec: "racket", needs: &["/usr/bin/racket"], verdict: racket };
+pub const PYTHON_JSON: Judge = Judge { spec: "json", needs: &["/usr/bin/python3"], verdict: python_json };
 
 impl Judge {
     pub fn installed(self) -> Option<Self> {
@@ -68,6 +71,32 @@ fn csv_crate(inputs: &[Vec<u8>]) -> Verdict {
         let reader = csv::ReaderBuilder::new().has_headers(false).flexible(false).from_reader(&input[..]);
         reader.into_records().try_for_each(|record| record.map(drop).map_err(|error| error.to_string()))
     })
+}
+
+/// `nop -p` parses and does no more. Even a warning counts, since it means that a token was misread.
+fn graphviz(inputs: &[Vec<u8>]) -> Verdict {
+    let folder = Folder::new();
+    silent(Command::new("/usr/bin/nop").arg("-p").args(write_all(&folder, inputs)))
+}
+
+fn racket(inputs: &[Vec<u8>]) -> Verdict {
+    script("/usr/bin/racket", "expand.rkt", inputs)
+}
+
+fn python_json(inputs: &[Vec<u8>]) -> Verdict {
+    script("/usr/bin/python3", "strict_json.py", inputs)
+}
+
+/// Runs a script that takes a folder and prints its complaints.
+fn script(interpreter: &str, name: &str, inputs: &[Vec<u8>]) -> Verdict {
+    let folder = Folder::new();
+    write_all(&folder, inputs);
+    silent(Command::new(interpreter).arg(root().join("tests/judges").join(name)).arg(folder.path()))
+}
+
+fn silent(judge: &mut Command) -> Verdict {
+    let run = Run::of(judge);
+    if run.code == Some(0) && run.said().is_empty() { Ok(()) } else { Err(run.said()) }
 }
 
 /// docutils reads almost anything as a paragraph, so it must also find the titles and items that the grammar does.
