@@ -6,13 +6,15 @@ mod memory;
 mod rng;
 mod scanner;
 mod source;
+mod suggest;
 
 pub(crate) use escape::{escape, printable, quote};
 pub(crate) use int::Int;
 pub(crate) use memory::available_memory;
 pub(crate) use rng::Rng;
 pub(crate) use scanner::Scanner;
-pub(crate) use source::{Fault, Source, Span, line_and_column, suggestion};
+pub(crate) use source::{Fault, Source, Span, line_and_column};
+pub(crate) use suggest::{nearest, suggestion};
 
 use std::hash::BuildHasher;
 

@@ -72,12 +72,3 @@ pub(crate) fn line_and_column(text: &[u8], offset: usize) -> (usize, usize) {
     let column = before[line_start..].iter().filter(|&&byte| byte & 0xc0 != 0x80).count();
     (memchr::memchr_iter(b'\n', before).count() + 1, column + 1)
 }
-
-/// The end of a message about an unknown name: the nearest known one, if any is near.
-pub(crate) fn suggestion<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
-    let nearest = known.into_iter().map(|other| (strsim::damerau_levenshtein(name, other), other)).min();
-    match nearest {
-        Some((distance, other)) if distance <= name.len() / 3 => format!("; did you mean `{other}`?"),
-        _ => String::new(),
-    }
-}

@@ -107,6 +107,10 @@ pub(super) fn find(name: &str) -> Option<&'static Function> {
     FUNCTIONS.iter().find(|function| function.name == name)
 }
 
+pub(super) fn names() -> impl Iterator<Item = &'static str> {
+    FUNCTIONS.iter().map(|function| function.name).chain(REWRITTEN.iter().copied()).chain(["true", "false"])
+}
+
 pub(super) fn is_constant(name: &str) -> bool {
     ["true", "false"].contains(&name) || find(name).is_some_and(|function| function.parameters.is_empty())
 }

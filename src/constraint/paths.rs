@@ -6,7 +6,7 @@
 use super::formula::Step;
 use super::read::{Path, Word};
 use super::resolve::{Pending, Resolver};
-use super::{START, Slot};
+use super::{START, Slot, functions};
 use crate::base::{Fault, suggestion};
 use crate::grammar::{Grammar, Symbol};
 
@@ -36,7 +36,9 @@ impl Resolver<'_> {
             return Ok(slot);
         }
         if !name.starts_with('<') {
-            let hint = suggestion(name, self.names.iter().map(|known| &*known.0));
+            let bound = self.names.iter().map(|it| &*it.0).chain(self.constants.iter().map(|it| &*it.0));
+            let constants = functions::names().filter(|name| functions::is_constant(name));
+            let hint = suggestion(name, bound.chain(constants.map(|name| name as &str)));
             return Err(Fault::new(span.clone(), format!("no variable `{name}` is bound here{hint}")));
         }
         let symbol = self.syntax.resolve(name, span)?;

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::functions;
-use crate::base::{Fault, Int, Scanner, Span};
+use crate::base::{Fault, Int, Scanner, Span, nearest};
 
 /// From the loosest to the tightest. `not` and the quantifiers bind between the two tables.
 const CONNECTIVES: &[&[&str]] = &[&["iff"], &["implies"], &["xor"], &["or"], &["and"]];
@@ -62,6 +62,24 @@ pub(super) struct Definition<'a> {
 }
 
 pub(super) fn file(text: &str) -> Result<File<'_>, Fault> {
+    whole_file(text).map_err(|fault| with_near_keyword(text, fault))
+}
+
+/// A misspelt keyword reads as a variable, so the fault lies at it or just after it.
+fn with_near_keyword(text: &str, mut fault: Fault) -> Fault {
+    const KEYWORDS: [&str; 9] = ["forall", "exists", "and", "or", "not", "implies", "int", "const", "define"];
+    let (before, after) = text.split_at_checked(fault.span.start).unwrap_or_default();
+    let words =
+        [after.split(|c| !is_name_part(c)).next(), before.trim_end().rsplit(|c| !is_name_part(c)).next()];
+    let known = || functions::names().chain(KEYWORDS);
+    let unknown = words.into_iter().flatten().filter(|word| word.len() > 2 && known().all(|it| it != *word));
+    if let Some((typed, meant)) = unknown.into_iter().find_map(|word| Some((word, nearest(word, known())?))) {
+        fault.cause += &format!("; did you mean `{meant}` for `{typed}`?");
+    }
+    fault
+}
+
+fn whole_file(text: &str) -> Result<File<'_>, Fault> {
     let mut reader = Reader { scanner: Scanner::new(text), in_list: false };
     let mut constant = None;
     if reader.keyword(&["const"]).is_some() {

@@ -1,7 +1,7 @@
 //! From expressions to terms: checks sorts, and rewrites SMT-LIB's many forms into few.
 
 use super::atoms::PREDICATES;
-use super::functions::{self, FUNCTIONS, REWRITTEN};
+use super::functions::{self, REWRITTEN};
 use super::library::LIBRARY;
 use super::read::{Expr, Kind, Word};
 use super::resolve::Resolver;
@@ -91,7 +91,11 @@ impl Resolver<'_> {
             } else if predicates.clone().any(|known| known == *name) {
                 format!("the predicate `{name}` cannot stand inside a term")
             } else {
-                let hint = suggestion(name, FUNCTIONS.iter().map(|function| function.name).chain(predicates));
+                let defined = self.definitions[..self.visible_definitions].iter().map(|it| it.name.0);
+                let hint = suggestion(
+                    name,
+                    functions::names().map(|name| name as &str).chain(predicates).chain(defined),
+                );
                 format!("there is no predicate or function `{name}`{hint}")
             };
             return Err(Fault::new(span.clone(), cause));
