@@ -75,11 +75,13 @@ impl Manual {
 
 /// One page for the whole program, where clap_mangen would make one for each subcommand.
 fn man_page(program: Command) -> io::Result<String> {
-    let mut program = program.disable_help_subcommand(true);
-    program.build();
+    let program = program.disable_help_subcommand(true);
     let mut head = Vec::new();
     let source = format!("pleach {}", env!("CARGO_PKG_VERSION"));
-    Roff::new().control("TH", ["PLEACH", "1", "\"\"", &source]).to_writer(&mut head)?;
+    let mut title = Roff::new();
+    title.control("TH", ["PLEACH", "1", "\"\"", &source]);
+    // Flags and paths must not be hyphenated or spread.
+    title.control("nh", []).control("ad", ["l"]).to_writer(&mut head)?;
     let mut page = String::from_utf8_lossy(&head).into_owned();
 
     let man = Man::new(program.clone());
@@ -87,6 +89,8 @@ fn man_page(program: Command) -> io::Result<String> {
         page += &section(&man, render)?;
     }
     page += ".SH COMMANDS\n";
+    let mut program = program.disable_help_flag(true);
+    program.build();
     for command in program.get_subcommands().filter(|command| !command.is_hide_set()) {
         page += &subsection(command)?;
     }
@@ -111,7 +115,9 @@ type Render = fn(&Man, &mut dyn io::Write) -> io::Result<()>;
 
 /// The sections of a subcommand's own page, as the paragraphs of one subsection.
 fn subsection(command: &Command) -> io::Result<String> {
-    let man = Man::new(command.clone());
+    // clap_mangen's own synopsis does not show which flags take a value.
+    let usage = command.clone().render_usage().to_string();
+    let man = Man::new(command.clone().override_usage(usage.trim_start_matches("Usage: ").to_owned()));
     let mut parts: Vec<Render> =
         vec![Man::render_synopsis_section, Man::render_description_section, Man::render_options_section];
     parts.extend(command.get_after_help().map(|_| Man::render_extra_section as Render));
