@@ -113,8 +113,8 @@ impl Generator {
     /// Uniform among the alternatives that the slack affords, but slow to take one that would waste it.
     #[inline]
     fn choose_alt(&mut self, symbol: Symbol, rule: &Rule, slack: usize) -> usize {
-        let mut fallback = rule.shortest;
-        for _ in 0..if rule.alts.len() > 1 { 4 } else { 0 } {
+        let mut fallback = rule.shortest_on_offer;
+        for _ in 0..if rule.draws.len() > 1 { 4 } else { 0 } {
             let index = usize::from(rule.draws[self.rng.below(rule.draws.len())]);
             let alt = &rule.alts[index];
             let cost = (alt.min_len - rule.min_len) as usize;

@@ -4,7 +4,7 @@
 //! and out by [`Change::Shrink`] or by hoisting the list's tail.
 
 use super::Generator;
-use crate::grammar::{Alt, Grammar, Symbol, UNBOUNDED};
+use crate::grammar::{Alt, Grammar, Symbol};
 use crate::tree::{NodeId, Tree};
 
 /// Pairs of alternatives are tabulated only for rules of up to this many.
@@ -43,7 +43,7 @@ impl Reshapes {
     pub fn new(grammar: &Grammar) -> Self {
         let of_symbol = |symbol: Symbol| {
             let alts = if grammar[symbol].token { &[][..] } else { &grammar[symbol].alts };
-            let usable = || alts.iter().enumerate().filter(|(_, alt)| alt.min_len != UNBOUNDED);
+            let usable = || alts.iter().enumerate().filter(|(_, alt)| alt.is_on_offer());
             let of_alt = |(index, from): (usize, &Alt)| {
                 let others = usable().filter(|(other, _)| *other != index && alts.len() <= MAX_PAIRED_ALTS);
                 let wraps = usable().flat_map(|(to, alt)| wraps(symbol, to, alt)).take(MAX_PAIRED_ALTS);

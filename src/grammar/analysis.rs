@@ -41,8 +41,23 @@ impl Grammar {
             self.components.push(members);
         }
         self.symbols().try_for_each(|symbol| self.check_rule(symbol))?;
+        self.symbols().for_each(|symbol| self.withhold_seeded(symbol));
         self.spell_out();
         Ok(())
+    }
+
+    /// Takes the alternatives that hold a `@seeded` rule off the offer, unless that would leave none.
+    fn withhold_seeded(&mut self, symbol: Symbol) {
+        let holds_one = |alt: &Alt| alt.children.iter().any(|&child| self[child].seeded && child != symbol);
+        let seeded: Vec<bool> = self[symbol].alts.iter().map(holds_one).collect();
+        let rule = &mut self.rules[symbol.index()];
+        rule.shortest_on_offer = rule.shortest;
+        let others = (0..seeded.len()).filter(|&alt| !seeded[alt] && rule.alts[alt].min_len != UNBOUNDED);
+        if let Some(shortest) = others.min_by_key(|&alt| (rule.alts[alt].min_len, alt != rule.shortest)) {
+            rule.shortest_on_offer = shortest;
+            rule.draws.retain(|&alt| !seeded[usize::from(alt)]);
+            rule.alts.iter_mut().zip(seeded).for_each(|(alt, seeded)| alt.seeded = seeded);
+        }
     }
 
     fn check_rule(&self, symbol: Symbol) -> Result<(), Fault> {

@@ -15,8 +15,9 @@ pub(super) fn lower(definitions: Vec<Definition<'_>>) -> Result<Grammar, Fault> 
         binary: false,
     };
     let mut lowering = Lowering { grammar, owner: Symbol(0), classes: Map::default() };
-    for Definition { name, span, .. } in &definitions {
-        let symbol = lowering.push(Rule { name: (*name).into(), span: span.clone(), ..Rule::default() })?;
+    for Definition { name, span, seeded, .. } in &definitions {
+        let rule = Rule { name: (*name).into(), span: span.clone(), seeded: *seeded, ..Rule::default() };
+        let symbol = lowering.push(rule)?;
         if lowering.grammar.names.insert((*name).into(), symbol).is_some() {
             return Err(Fault::new(
                 span.clone(),
@@ -29,9 +30,13 @@ pub(super) fn lower(definitions: Vec<Definition<'_>>) -> Result<Grammar, Fault> 
         start.ok_or_else(|| Fault::new(0..0, "the grammar has no rule for `<start>`"))?;
     for (index, definition) in (0..).zip(definitions) {
         lowering.owner = Symbol(index);
+        let was_binary = lowering.grammar.binary;
         match definition.layer {
             Some(layer) => lowering.define_layer(layer, definition.body)?,
             None => lowering.define(lowering.owner, definition.body)?,
+        }
+        if definition.seeded {
+            lowering.grammar.binary = was_binary;
         }
         if definition.longest {
             lowering.rule(Symbol(index)).guards.push(Guard::Longest);
@@ -139,11 +144,11 @@ impl Lowering {
         match expr {
             Expr::Name(name, span) => self.grammar.resolve(name, &span),
             Expr::Class(class) => {
+                self.grammar.binary |= class.spells_raw_bytes();
                 if let Some(&known) = self.classes.get(&class) {
                     return Ok(known);
                 }
                 let symbol = self.hidden(Vec::new())?;
-                self.grammar.binary |= class.spells_raw_bytes();
                 self.rule(symbol).class = Some(class.clone());
                 self.classes.insert(class, symbol);
                 Ok(symbol)

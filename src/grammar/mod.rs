@@ -54,6 +54,16 @@ pub(crate) struct Alt {
     pub max_len: u32,
     /// The last item whose length can vary.
     pub last_flexible: usize,
+    /// It holds a `@seeded` rule, and some other alternative does not.
+    pub seeded: bool,
+}
+
+impl Alt {
+    /// Whether a node may be given this alternative unasked.
+    #[inline]
+    pub fn is_on_offer(&self) -> bool {
+        self.min_len != UNBOUNDED && !self.seeded
+    }
 }
 
 /// A condition on a rule's text and what follows it. Guards remove parses.
@@ -73,6 +83,8 @@ pub(crate) struct Rule {
     pub name: Arc<str>,
     pub span: Span,
     pub hidden: bool,
+    /// Its nodes come from inputs, and are not made up where there is another way.
+    pub seeded: bool,
     pub alts: Vec<Alt>,
     /// Indices into `alts`. An alternative that was written twice is one, but is drawn twice as often.
     pub draws: Vec<u16>,
@@ -91,6 +103,8 @@ pub(crate) struct Rule {
     pub max_len: u32,
     /// An alternative of least length; always taking it ends.
     pub shortest: usize,
+    /// The same among the alternatives that are on offer; always taking it need not end.
+    pub shortest_on_offer: usize,
     /// The bytes that its texts can start with.
     pub first: ByteSet,
     /// Rules that reach each other share a component.
@@ -124,7 +138,7 @@ pub(crate) struct Grammar {
     /// The members of each component, those that others depend on first.
     components: Vec<Vec<Symbol>>,
     pub start: Symbol,
-    /// It can spell a raw byte above 0x7f, so string functions count bytes, not code points.
+    /// It spells a raw byte above 0x7f outside `@seeded` rules, so string functions count bytes, not code points.
     pub binary: bool,
 }
 

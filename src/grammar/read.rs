@@ -11,6 +11,7 @@ const MAX_OPTIONAL_REPEATS: usize = 1_024;
 pub(super) struct Definition<'a> {
     pub name: &'a str,
     pub span: Span,
+    pub seeded: bool,
     pub longest: bool,
     pub layer: Option<WrittenLayer<'a>>,
     pub body: Expr<'a>,
@@ -37,12 +38,13 @@ pub(super) fn rules(text: &str) -> Result<Vec<Definition<'_>>, Fault> {
     let mut reader = Reader(Scanner::new(text));
     let mut rules = Vec::new();
     while reader.0.peek().is_some() {
+        let seeded = reader.0.eat("@seeded");
         let longest = reader.0.eat("@longest");
         let layer = reader.layer()?;
         let (name, span) =
             reader.0.nonterminal().ok_or_else(|| reader.0.expected("a rule, as in `<name> ::= ...`"))?;
         reader.0.expect("::=")?;
-        rules.push(Definition { name, span, longest, layer, body: reader.choice()? });
+        rules.push(Definition { name, span, seeded, longest, layer, body: reader.choice()? });
         reader.0.eat(";");
     }
     Ok(rules)

@@ -1,7 +1,6 @@
 //! Operators that derive a node anew.
 
 use crate::generate::Change;
-use crate::grammar::UNBOUNDED;
 use crate::mutate::context::{Context, borrow_or_expand};
 use crate::mutate::entry::Kind;
 
@@ -27,7 +26,7 @@ pub(super) fn explore(cx: &mut Context<'_>) -> Option<()> {
         let Some(node) = rng.choose(tree.children(parent)) else { continue };
         let rule = &cx.language.syntax[tree[node].symbol];
         let alt = rng.below(rule.alts.len());
-        if rule.token || alt == tree[node].alt() || rule.alts[alt].min_len == UNBOUNDED {
+        if rule.token || alt == tree[node].alt() || !rule.alts[alt].is_on_offer() {
             continue;
         }
         choice = Some((node, alt));

@@ -75,6 +75,8 @@ impl Costs {
                 .sum::<f64>()
                 .min(1e6);
         }
+        // The search stays complete, but comes to these last.
+        grammar.symbols().filter(|&symbol| grammar[symbol].seeded).for_each(|it| closing[it.index()] = 1e30);
         let all_paths = count_paths(grammar, options.k);
         Self {
             weights: options.weights,
