@@ -61,6 +61,7 @@ fn heading(spec: &Spec, cause: Option<Cause>) -> String {
             let title = spec.constraint_title(index).map(|title| format!(" ({title})")).unwrap_or_default();
             printable(format!("repair: {}{title}", spec.constraint_place(index)).as_bytes())
         }
+        Some(Cause::Seam) => "repair: two tokens are kept apart".into(),
         Some(Cause::Encoding) | None => "repair: a layer is encoded again".into(),
     }
 }

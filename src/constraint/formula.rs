@@ -5,7 +5,7 @@
 use super::{Op, Pattern, Term, View};
 use crate::base::Span;
 use crate::grammar::{Grammar, Symbol};
-use crate::predicate::Structural;
+use crate::predicate::{Level, Structural};
 use crate::tree::{NodeId, Tree};
 
 pub(crate) type Slot = usize;
@@ -63,8 +63,17 @@ pub(crate) struct Step {
 pub(crate) struct Join {
     pub inner: Key,
     pub outer: Key,
-    /// They must also lie in the nearest node of this symbol above the node in this slot.
-    pub within: Option<(Symbol, Slot)>,
+    pub level: Option<Confinement>,
+}
+
+/// What `level` asks of a join's two nodes.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Confinement {
+    /// Of the inner node to the outer.
+    pub relation: Level,
+    pub scope: Symbol,
+    pub outer: Slot,
+    pub inner: Slot,
 }
 
 /// A text that depends on one node alone.

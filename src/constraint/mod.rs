@@ -17,7 +17,9 @@ mod typing;
 mod watch;
 
 pub(crate) use directives::Directive;
-pub(crate) use formula::{Atom, Formula, IntQuantifier, Join, Key, Quantifier, START, Slot, Test, Variable};
+pub(crate) use formula::{
+    Atom, Confinement, Formula, IntQuantifier, Join, Key, Quantifier, START, Slot, Test, Variable,
+};
 pub(crate) use pattern::{Pattern, Shape};
 pub(crate) use plan::{LAYERS_BIT, Plan};
 pub(crate) use regex::{Operands, automaton};

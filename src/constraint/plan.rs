@@ -6,11 +6,11 @@ use super::directives::{self, Directive};
 use super::read::{self, Expr, Kind};
 use super::resolve::Resolver;
 use super::watch::Interests;
-use super::{Formula, Join, Key, Op, Quantifier, Slot, Sort, Term, Test, Variable};
+use super::{Confinement, Formula, Join, Key, Op, Quantifier, Slot, Sort, Term, Test, Variable};
 use crate::base::{Source, Span};
 use crate::grammar::{Grammar, Symbol};
 use crate::parse::Syntax;
-use crate::predicate::{Codec, Level, Predicate, Structural};
+use crate::predicate::{Codec, Predicate, Structural};
 use crate::tree::Watch;
 
 /// The watcher that keeps the carriers of layers in step with their contents.
@@ -109,14 +109,13 @@ pub(super) fn find_join(quantifier: &Quantifier) -> Option<Join> {
     let parts = if quantifier.exists { quantifier.body.conjuncts() } else { quantifier.body.disjuncts() };
     let equations =
         parts.iter().filter_map(Formula::as_atom).filter(|atom| atom.positive == quantifier.exists);
-    let within = equations.clone().find_map(|atom| match atom.test {
-        Test::Structural(Structural::Level(Level::Equal | Level::AtMost, scope), inner, outer)
-        | Test::Structural(Structural::Level(Level::Equal | Level::AtLeast, scope), outer, inner)
-            if inner == quantifier.slot && !quantifier.binds.contains(&outer) =>
-        {
-            Some((scope, outer))
+    let level = equations.clone().find_map(|atom| {
+        let Test::Structural(Structural::Level(relation, scope), a, b) = atom.test else { return None };
+        match (quantifier.binds.contains(&a), quantifier.binds.contains(&b)) {
+            (true, false) => Some(Confinement { relation, scope, inner: a, outer: b }),
+            (false, true) => Some(Confinement { relation: relation.mirrored(), scope, inner: b, outer: a }),
+            _ => None,
         }
-        _ => None,
     });
     equations.filter(|_| !quantifier.only_scope).find_map(|atom| {
         let sides = match &atom.test {
@@ -134,8 +133,8 @@ pub(super) fn find_join(quantifier: &Quantifier) -> Option<Join> {
         });
         let (a, b) = (a?, b?);
         match (quantifier.binds.contains(&a.slot), quantifier.binds.contains(&b.slot)) {
-            (true, false) => Some(Join { inner: a, outer: b, within }),
-            (false, true) => Some(Join { inner: b, outer: a, within }),
+            (true, false) => Some(Join { inner: a, outer: b, level }),
+            (false, true) => Some(Join { inner: b, outer: a, level }),
             _ => None,
         }
     })

@@ -3,9 +3,11 @@
 //! A table is sorted by hash and then by position, so that one search finds the partners inside any scope.
 
 use super::Evaluator;
+use super::scopes::Visible;
 use crate::base::hash_bytes;
-use crate::constraint::{Join, Key, Quantifier, Term};
-use crate::tree::{NodeId, ROOT};
+use crate::constraint::{Confinement, Join, Key, Quantifier, Term};
+use crate::predicate::Level;
+use crate::tree::{GONE, NodeId, ROOT};
 
 /// In a table of more rows, one name may stand in very many scopes.
 const NARROW_ABOVE: usize = 32;
@@ -15,6 +17,9 @@ struct Table {
     version: u64,
     /// The top half of the hash, and the node in the bottom half.
     rows: Vec<u64>,
+    /// Built only where it is asked.
+    visible: Visible,
+    visible_version: u64,
 }
 
 pub(super) struct Joins {
@@ -54,11 +59,15 @@ impl Evaluator<'_> {
             self.build_table(quantifier, join);
         }
         let mut scope = self.state.nodes[quantifier.scope];
-        if let Some((symbol, slot)) =
-            join.within.filter(|_| self.state.joins.tables[quantifier.slot].rows.len() > NARROW_ABOVE)
-        {
-            let nearest = self.state.enclosing.of(self.tree, symbol, self.state.nodes[slot]);
-            scope = if self.tree.contains(scope, nearest) { nearest } else { scope };
+        match join.level.filter(|_| self.state.joins.tables[quantifier.slot].rows.len() > NARROW_ABOVE) {
+            Some(level @ Confinement { relation: Level::Equal | Level::AtLeast | Level::Greater, .. }) => {
+                return self.any_visible_partner(quantifier, join, level, found);
+            }
+            Some(level) if level.inner == quantifier.slot => {
+                let nearest = self.state.enclosing.of(self.tree, level.scope, self.state.nodes[level.outer]);
+                scope = if self.tree.contains(scope, nearest) { nearest } else { scope };
+            }
+            _ => {}
         }
         let first = self.row(&join.outer, scope);
         let end = first + u64::from(self.tree[scope].size);
@@ -71,12 +80,55 @@ impl Evaluator<'_> {
             let row = this.state.joins.tables[quantifier.slot]
                 .rows
                 .get(index)
-                .filter(|row| (first..end).contains(row));
+                .filter(|row| (first..end).contains(row) && this.state.fuel >= 0);
             row.copied().map(|row| this.any_match(quantifier, row as NodeId, &mut found))
         };
-        self.spend(1)
-            && ((0..middle).rev().map_while(|index| visit(self, index)).any(|hit| hit)
-                || (middle..).map_while(|index| visit(self, index)).any(|hit| hit))
+        let hit = (0..middle).rev().map_while(|index| visit(self, index)).any(|hit| hit)
+            || (middle..).map_while(|index| visit(self, index)).any(|hit| hit);
+        self.spend(1) && hit
+    }
+
+    /// For partners whose scope must hold the outer node.
+    fn any_visible_partner(
+        &mut self,
+        quantifier: &Quantifier,
+        join: &Join,
+        level: Confinement,
+        mut found: impl FnMut(&mut Self) -> bool,
+    ) -> bool {
+        if self.state.joins.tables[quantifier.slot].visible_version != self.state.joins.version {
+            self.build_visible(quantifier, join, level);
+        }
+        let (hash, place) = ((self.row(&join.outer, ROOT) >> 32) as u32, self.state.nodes[level.outer]);
+        // In pre-order, scopes further out come earlier.
+        let outermost = match self.state.enclosing.of(self.tree, level.scope, place) {
+            own if own != GONE && level.relation == Level::Equal => own,
+            _ => ROOT,
+        };
+        let mut next = self.state.joins.tables[quantifier.slot].visible.first(hash, place);
+        while let Some(row) = next.filter(|row| row.scope >= outermost && self.spend(1)) {
+            if self.tree.contains(self.state.nodes[quantifier.scope], row.node)
+                && self.any_match(quantifier, row.node, &mut found)
+            {
+                return true;
+            }
+            next = self.state.joins.tables[quantifier.slot].visible.after(row);
+        }
+        false
+    }
+
+    fn build_visible(&mut self, quantifier: &Quantifier, join: &Join, level: Confinement) {
+        let mut rows = Vec::new();
+        for node in self.tree.find(ROOT, quantifier.symbol) {
+            self.any_match(quantifier, node, &mut |this| {
+                let scope = this.state.enclosing.of(this.tree, level.scope, this.state.nodes[level.inner]);
+                rows.push(((this.row(&join.inner, node) >> 32) as u32, scope, node));
+                false
+            });
+        }
+        let table = &mut self.state.joins.tables[quantifier.slot];
+        table.visible.build(self.tree, rows.into_iter());
+        table.visible_version = self.state.joins.version;
     }
 
     fn build_table(&mut self, quantifier: &Quantifier, join: &Join) {
@@ -90,6 +142,7 @@ impl Evaluator<'_> {
         }
         rows.sort_unstable();
         rows.dedup();
-        self.state.joins.tables[quantifier.slot] = Table { version: self.state.joins.version, rows };
+        let table = &mut self.state.joins.tables[quantifier.slot];
+        (table.version, table.rows) = (self.state.joins.version, rows);
     }
 }

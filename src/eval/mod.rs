@@ -10,6 +10,7 @@ mod library;
 mod linear;
 mod numbers;
 mod partial;
+mod scopes;
 mod strings;
 mod terms;
 

@@ -1,7 +1,8 @@
 //! Which rules become leaves.
 //!
-//! A token is regular, shows nothing inside to a constraint, and is *lexical*: it has at most one loop in a
-//! row and none inside another. A whole CSV file is regular too, but operators need its rows and cells.
+//! A token is regular, shows nothing inside to a constraint, and is *lexical*: it is `@longest`, or has at most
+//! one loop in a row and none inside another. A whole CSV file is regular too, but operators need its
+//! rows and cells.
 
 use super::{Grammar, Guard, Symbol, UNBOUNDED};
 
@@ -10,27 +11,28 @@ impl Grammar {
     pub fn collapse(&mut self, seen: &[bool], opened: &[bool]) {
         let mut seen = seen.to_vec();
         self.rules.iter().filter_map(|rule| rule.layer).for_each(|layer| seen[layer.piece.index()] = true);
-        let mut plain = vec![false; self.len()];
+        // By symbol: it could be one leaf; it should be.
+        let (mut opaque, mut plain) = (vec![false; self.len()], vec![false; self.len()]);
         for members in &self.components {
             let component = self[members[0]].component;
+            let has =
+                |table: &[bool], child: Symbol| self[child].component == component || table[child.index()];
             let can_vanish = |child: Symbol| {
                 let looks_ahead = self[child].guards.iter().any(|guard| !matches!(guard, Guard::Except(_)));
-                !seen[child.index()]
-                    && !looks_ahead
-                    && (self[child].component == component || plain[child.index()])
+                !seen[child.index()] && !looks_ahead && has(&opaque, child)
             };
+            let is_opaque = members.iter().all(|&it| self[it].regular && self[it].children().all(can_vanish));
             let lexical = |&member: &Symbol| {
                 let loops = |children: &[Symbol]| {
                     children.iter().filter(|&&child| self[child].max_len == UNBOUNDED).count()
                 };
                 let rule = &self[member];
-                rule.regular
-                    && rule.children().all(can_vanish)
-                    && (rule.guards.contains(&Guard::Longest)
-                        || rule.alts.iter().all(|alt| loops(&alt.children) <= 1))
+                rule.guards.contains(&Guard::Longest)
+                    || (rule.children().all(|child| has(&plain, child))
+                        && rule.alts.iter().all(|alt| loops(&alt.children) <= 1))
             };
-            let all = members.iter().all(lexical);
-            members.iter().for_each(|member| plain[member.index()] = all);
+            let is_plain = is_opaque && members.iter().all(lexical);
+            members.iter().for_each(|it| (opaque[it.index()], plain[it.index()]) = (is_opaque, is_plain));
         }
         self.spell_out();
         // Rules that occur only inside tokens need no automaton.

@@ -34,7 +34,7 @@ impl Engine {
             stats.panics += 1;
             let hints = std::mem::take(&mut self.mutator.hints);
             self.mutator = new_mutator(&self.spec, self.mode, hints, stats.calls);
-            *self.mutator.stats() = stats;
+            self.mutator.resume(stats);
             None
         })
     }

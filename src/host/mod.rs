@@ -11,6 +11,7 @@ mod libfuzzer;
 pub(crate) mod plugin;
 #[cfg(any(feature = "afl", feature = "libfuzzer"))]
 mod settings;
+mod stamp;
 
 #[cfg(feature = "afl")]
 pub use afl::Afl;

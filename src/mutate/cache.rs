@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 use super::entry::{self, Entry};
 use super::novelty::Novelty;
 use super::salvage;
+use super::stats::InputStats;
 use crate::base::{Map, Rng, hash_bytes};
 use crate::parse::Effort;
 use crate::solve::{Budget, Draft, Strategy};
@@ -65,8 +66,7 @@ pub(super) struct Cache {
     kinds: Vec<u8>,
     pub novelty: Novelty,
     pub limits: Limits,
-    pub oversized: u64,
-    pub over_budget: u64,
+    pub stats: InputStats,
 }
 
 impl Cache {
@@ -80,8 +80,7 @@ impl Cache {
             kinds,
             novelty: Novelty::new(),
             limits: Limits::HOST,
-            oversized: 0,
-            over_budget: 0,
+            stats: InputStats::default(),
         }
     }
 
@@ -177,6 +176,7 @@ impl Cache {
     }
 
     fn admit(&mut self, spec: &Spec, draft: &mut Draft, input: &[u8], hash: u64) -> &Slot {
+        self.stats.all += 1;
         let oversized = input.len() > self.limits.bytes;
         let verdict = (!oversized).then(|| self.checker.verdict(spec, input, self.limits.effort));
         self.checker.shrink_scratch();
@@ -187,8 +187,9 @@ impl Cache {
             }
             _ => {
                 let over_budget = verdict == Some(Err(InvalidKind::Undecided));
-                self.oversized += u64::from(oversized);
-                self.over_budget += u64::from(over_budget);
+                self.stats.unparsable += u64::from(!oversized && !over_budget);
+                self.stats.oversized += u64::from(oversized);
+                self.stats.over_budget += u64::from(over_budget);
                 let (standing, input) = match oversized || over_budget {
                     true => (Standing::Skipped, &input[..input.len().min(EXCERPT_BYTES)]),
                     false => (Standing::Unparsable, input),

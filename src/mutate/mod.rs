@@ -312,9 +312,14 @@ impl Mutator {
         self.lead
     }
 
+    /// Goes on counting from `stats`.
+    pub(crate) fn resume(&mut self, stats: Stats) {
+        (self.cache.stats, self.stats) = (stats.inputs, stats);
+    }
+
     pub(crate) fn stats(&mut self) -> &mut Stats {
         self.stats.solver_calls = self.draft.solver_calls();
-        (self.stats.oversized, self.stats.over_budget) = (self.cache.oversized, self.cache.over_budget);
+        self.stats.inputs = self.cache.stats;
         &mut self.stats
     }
 }

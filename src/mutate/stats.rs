@@ -12,6 +12,15 @@ pub(crate) struct OperatorStats {
     pub kept: u64,
 }
 
+/// The inputs that were read as parents.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct InputStats {
+    pub all: u64,
+    pub unparsable: u64,
+    pub oversized: u64,
+    pub over_budget: u64,
+}
+
 /// `docs/afl.md` says what each counts.
 #[derive(Default)]
 pub(crate) struct Stats {
@@ -22,8 +31,7 @@ pub(crate) struct Stats {
     pub broken: u64,
     pub mended: u64,
     pub unsound: u64,
-    pub oversized: u64,
-    pub over_budget: u64,
+    pub inputs: InputStats,
     pub solver_calls: u64,
     pub panics: u64,
 }
@@ -42,8 +50,10 @@ impl fmt::Display for Stats {
             ("broken", self.broken),
             ("mended", self.mended),
             ("unsound", self.unsound),
-            ("oversized", self.oversized),
-            ("over_budget", self.over_budget),
+            ("inputs", self.inputs.all),
+            ("unparsable", self.inputs.unparsable),
+            ("oversized", self.inputs.oversized),
+            ("over_budget", self.inputs.over_budget),
             ("solver_calls", self.solver_calls),
             ("panics", self.panics),
         ];

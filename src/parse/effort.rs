@@ -13,21 +13,20 @@ const COPIES: usize = 3;
 pub(crate) struct Effort {
     base: usize,
     per_byte: usize,
-    /// Steps of evaluation for each of parsing.
-    fuel: usize,
     memory: usize,
 }
 
 impl Effort {
     /// For a user who waits for the answer.
-    pub const THOROUGH: Self = Self { base: 100_000_000, per_byte: 400, fuel: 4, memory: 4 << 30 };
+    pub const THOROUGH: Self = Self { base: 100_000_000, per_byte: 400, memory: 4 << 30 };
     /// For an input of a host's corpus, which is parsed once.
-    pub const PATIENT: Self = Self { base: 3_000_000, per_byte: 60, fuel: 1, memory: 40 << 20 };
+    pub const PATIENT: Self = Self { base: 3_000_000, per_byte: 60, memory: 40 << 20 };
     /// For what a host must wait for with every mutant.
-    pub const QUICK: Self = Self { base: 100_000, per_byte: 40, fuel: 1, memory: 40 << 20 };
+    pub const QUICK: Self = Self { base: 100_000, per_byte: 40, memory: 40 << 20 };
 
+    /// Evaluation gets as many steps as parsing.
     pub fn fuel(self, input: &[u8]) -> usize {
-        self.fuel * self.steps(input)
+        self.steps(input)
     }
 
     pub(super) fn steps(self, input: &[u8]) -> usize {

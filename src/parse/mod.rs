@@ -17,7 +17,7 @@ mod tries;
 use std::ops::{ControlFlow, Deref};
 
 use crate::grammar::{Grammar, Symbol};
-use crate::tree::Tree;
+use crate::tree::{NodeId, Tree};
 
 pub(crate) use direction::{Director, Site, SoFar, Undirected};
 pub(crate) use earley::Mismatch;
@@ -47,6 +47,12 @@ impl Syntax {
             guarded: guards::Guarded::new(&grammar),
             grammar,
         }
+    }
+
+    /// Whether a guard of `node` objects to its text, or to what follows it.
+    #[inline]
+    pub fn runs_on(&self, tree: &Tree, node: NodeId) -> bool {
+        !guards::allow(self, tree[node].symbol, &tree.bytes, tree[node].span())
     }
 
     /// Whether lengths can be directed and layers decoded, which only the descent does.

@@ -21,6 +21,17 @@ impl Level {
         ("GT", Self::Greater),
         ("LT", Self::Less),
     ];
+
+    /// With its two nodes exchanged.
+    pub fn mirrored(self) -> Self {
+        match self {
+            Self::Equal => Self::Equal,
+            Self::AtLeast => Self::AtMost,
+            Self::AtMost => Self::AtLeast,
+            Self::Greater => Self::Less,
+            Self::Less => Self::Greater,
+        }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]

@@ -16,6 +16,7 @@ mod near;
 mod numbers;
 mod remove;
 mod repair;
+mod seams;
 mod search;
 mod semantic;
 mod shrinking;

@@ -8,6 +8,9 @@ use crate::constraint::{Atom, Formula, LAYERS_BIT, Quantifier, Test};
 use crate::eval::Evaluator;
 use crate::tree::{CHANGED, GONE, MENDED, NodeId, ROOT};
 
+/// Parting two tokens can break a constraint, and mending that can glue others.
+const SEAM_ROUNDS: usize = 3;
+
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub(crate) enum Outcome {
     /// The tree was valid as it stood.
@@ -30,6 +33,22 @@ impl Draft {
         (self.budget, self.edits_made) = (budget, 0);
         self.state.restart(budget.fuel);
         self.smt.earn();
+        for _ in 0..SEAM_ROUNDS {
+            if let Err(outcome) = self.mend_dirty(language) {
+                return outcome;
+            }
+            if self.generator.parser.seams_hold(&language.syntax, &self.tree) {
+                return if self.budget.edits == budget.edits { Outcome::Intact } else { Outcome::Repaired };
+            }
+            if !self.part_tokens(language) {
+                break;
+            }
+        }
+        Outcome::Unsound
+    }
+
+    #[inline]
+    fn mend_dirty(&mut self, language: &Language) -> Result<(), Outcome> {
         while self.dirty != 0 {
             // In the order written, so that a spec can put last what depends on the rest.
             let bit = self.dirty & self.dirty.wrapping_neg();
@@ -37,7 +56,7 @@ impl Draft {
             (self.dirty, self.far) = (self.dirty & !bit, self.far & !bit);
             if bit == LAYERS_BIT {
                 if language.syntax.has_layers() && !self.encode_layers(language) {
-                    return Outcome::Unsound;
+                    return Err(Outcome::Unsound);
                 }
                 self.trace.blame(Cause::Encoding);
                 continue;
@@ -57,7 +76,7 @@ impl Draft {
                     formula => self.holds(language, formula) || self.mend(language, formula, &[]),
                 };
                 if !going {
-                    return Outcome::Failed(index);
+                    return Err(Outcome::Failed(index));
                 }
                 if self.budget.edits != edits {
                     self.dirty |= bit;
@@ -65,10 +84,7 @@ impl Draft {
                 }
             }
         }
-        if self.state.undecided.get() || !self.generator.parser.seams_hold(&language.syntax, &self.tree) {
-            return Outcome::Unsound;
-        }
-        if self.budget.edits == budget.edits { Outcome::Intact } else { Outcome::Repaired }
+        if self.state.undecided.get() { Err(Outcome::Unsound) } else { Ok(()) }
     }
 
     /// Whether the tree is valid, with no edit made. `None` if evaluation hit a limit.

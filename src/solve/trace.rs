@@ -13,6 +13,8 @@ pub(crate) enum Cause {
     Constraint(usize),
     /// A layer's content changed.
     Encoding,
+    /// Two tokens had run together.
+    Seam,
 }
 
 pub(crate) struct Change {

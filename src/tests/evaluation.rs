@@ -138,3 +138,48 @@ fn the_plain_evaluator_accepts_the_mutants() {
     }
     assert!(made > 8000, "only {made} mutants");
 }
+
+/// Tables of many rows are searched by scope. A disjunct that hides the equation switches joins off.
+#[test]
+fn joins_by_scope_agree_with_plain_loops() {
+    const NESTS: &str = r#"<start> ::= <item>*
+        <item> ::= <block> | <declaration> | <use>
+        <block> ::= "{" <item>* "}"
+        <declaration> ::= "+" <name>
+        <use> ::= <name>
+        <name> ::= [a-e]"#;
+    let (mut valid, mut invalid) = (0, 0);
+    for relation in ["EQ", "GE", "GT", "LE", "LT"] {
+        for (binder, inner) in [("d", "d"), ("d=\"+{<name> n}\"", "n")] {
+            let name = if inner == "d" { "d.<name>" } else { "n" };
+            let spec = |equation: &str| {
+                let level = format!("level(\"{relation}\", \"<block>\", {inner}, u)");
+                let text = format!("forall <use> u: exists <declaration> {binder}: ({equation} and {level})");
+                Spec::from_text(NESTS, &text).unwrap()
+            };
+            let (joined, plain) = (spec(&format!("u = {name}")), spec(&format!("(u = {name} or u = \"\")")));
+            for number in cases(60) {
+                let input = nests(&mut Rng::new(number));
+                let expected = plain.check(input.as_bytes()).is_ok();
+                assert_eq!(joined.check(input.as_bytes()).is_ok(), expected, "{relation} on {input}");
+                *if expected { &mut valid } else { &mut invalid } += 1;
+            }
+        }
+    }
+    assert!(valid > 100 && invalid > 100, "{valid} valid, {invalid} invalid");
+}
+
+/// Many declarations and two uses, in random blocks.
+fn nests(rng: &mut Rng) -> String {
+    let (mut text, mut depth, uses) = (String::new(), 0, [rng.below(150), rng.below(150)]);
+    for step in 0..150 {
+        let name = char::from(b'a' + rng.below(5) as u8);
+        match rng.below(4) {
+            _ if uses.contains(&step) => text.push(name),
+            0 => (text, depth) = (text + "{", depth + 1),
+            1 if depth > 0 => (text, depth) = (text + "}", depth - 1),
+            _ => text.extend(['+', name]),
+        }
+    }
+    text + &"}".repeat(depth)
+}
