@@ -162,6 +162,13 @@ impl Formula {
         wanted(self) || self.parts().iter().any(|part| part.any(wanted))
     }
 
+    pub fn as_exists(&self) -> Option<&Quantifier> {
+        match self {
+            Self::Trees(quantifier) if quantifier.exists => Some(quantifier),
+            _ => None,
+        }
+    }
+
     pub fn as_atom(&self) -> Option<&Atom> {
         if let Self::Atom(atom) = self { Some(atom) } else { None }
     }

@@ -99,6 +99,13 @@ impl<'a> Terms<'a> {
                         .zip(dfa)
                         .is_some_and(|(width, dfa)| text.chunks(width).all(|row| dfa.matches(row)))
             }
+            // A list of words needs no parser.
+            Op::ParsesAs(symbol)
+                if self.syntax[symbol].children().next().is_none()
+                    && let Some(dfa) = self.syntax.dfa(symbol) =>
+            {
+                dfa.matches(self.text(&args[0]))
+            }
             Op::ParsesAs(symbol) => {
                 let (parser, tree) = &mut *self.parser.borrow_mut();
                 let parses = parser.recognizes(self.syntax, symbol, self.text(&args[0]), tree);

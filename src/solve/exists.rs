@@ -29,7 +29,7 @@ impl Draft {
     }
 
     /// Takes an instance that stands in the right place, the edited one if there is one, and mends the rest.
-    fn point_at_witness(&mut self, language: &Language, exists: &Quantifier) -> bool {
+    pub(super) fn point_at_witness(&mut self, language: &Language, exists: &Quantifier) -> bool {
         let (mut chosen, mut tickets) = (None::<NodeId>, 0);
         let mut evaluator = Evaluator { grammar: &language.syntax, tree: &self.tree, state: &mut self.state };
         evaluator.any_instance(exists, |this| {

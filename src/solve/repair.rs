@@ -131,6 +131,17 @@ impl Draft {
             self.rng().below(parts.len())
         };
         let mut options = parts[first..].iter().chain(&parts[..first]).filter(|part| !part.is_rigid());
+        // Of several kinds of witness few are at hand, and inserting one costs far more than pointing at one.
+        if parts.iter().filter_map(Formula::as_exists).nth(1).is_some() && !self.rng().one_in(16) {
+            let cheaply = |part: &Formula| match part.as_exists() {
+                _ if self.lost => true,
+                Some(exists) => self.point_at_witness(language, exists),
+                None => self.mend(language, part, siblings),
+            };
+            if options.clone().any(cheaply) {
+                return true;
+            }
+        }
         options.any(|part| self.lost || self.mend(language, part, siblings)) || self.lost
     }
 
