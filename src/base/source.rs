@@ -29,6 +29,23 @@ impl Source {
         Self { name: name.into(), text: text.trim_start_matches('\u{feff}').replace("\r\n", "\n") }
     }
 
+    /// Reads a file as editors save it: in UTF-8 or UTF-16, with any line ends. The error is ready to print.
+    pub fn decode(name: String, bytes: &[u8]) -> Result<Self, String> {
+        let (text, fault) = match bytes {
+            [0xff, 0xfe, 0, 0, ..] | [0, 0, ..] => {
+                (String::new(), Some("not UTF-8 or UTF-16; save it as UTF-8"))
+            }
+            [0xff, 0xfe, ..] | [_, 0, ..] => decode_utf16(bytes, u16::from_le_bytes),
+            [0xfe, 0xff, ..] | [0, _, ..] => decode_utf16(bytes, u16::from_be_bytes),
+            _ => decode_utf8(bytes),
+        };
+        // Among line feeds, a lone carriage return may be part of a string.
+        let source = Self::new(name, &if text.contains('\n') { text } else { text.replace('\r', "\n") });
+        let Some(cause) = fault else { return Ok(source) };
+        let (line, column) = line_and_column(source.text.as_bytes(), source.text.len());
+        Err(format!("error: {}:{line}:{column}: {cause}", source.name))
+    }
+
     pub fn line_of(&self, offset: usize) -> usize {
         line_and_column(self.text.as_bytes(), offset).0
     }
@@ -63,6 +80,22 @@ impl Source {
             Snippet::source(&self.text).path(&self.name).annotation(AnnotationKind::Primary.span(span));
         Renderer::plain().render(&[level.primary_title(&fault.cause).element(snippet)])
     }
+}
+
+/// The text up to the first fault, and the cause of that.
+type Decoded = (String, Option<&'static str>);
+
+fn decode_utf8(bytes: &[u8]) -> Decoded {
+    let text = bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid());
+    let cause = "not UTF-8; save it as that, and write raw bytes as \\xNN";
+    (text.into(), (text.len() < bytes.len()).then_some(cause))
+}
+
+fn decode_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Decoded {
+    let units = bytes.as_chunks().0.iter().copied().map(unit);
+    let text: String = char::decode_utf16(units).map_while(Result::ok).collect();
+    let is_cut_short = 2 * text.encode_utf16().count() < bytes.len();
+    (text, is_cut_short.then_some("broken UTF-16; save it as UTF-8"))
 }
 
 /// Both count from 1; a column counts characters.

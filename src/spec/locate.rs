@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::SpecError;
 use super::bundled::BUNDLED;
-use crate::base::{Fault, Source, line_and_column, suggestion};
+use crate::base::{Fault, Source, suggestion};
 use crate::grammar::Grammar;
 
 const MAX_FILE_BYTES: u64 = 8 << 20;
@@ -87,14 +87,8 @@ impl Sources {
                 MAX_FILE_BYTES >> 20
             )));
         }
-        let text = str::from_utf8(&bytes).map_err(|error| {
-            let (line, column) = line_and_column(&bytes, error.valid_up_to());
-            SpecError::broken(format!(
-                "error: {name}:{line}:{column}: not UTF-8; save it as that, and write raw bytes as \\xNN"
-            ))
-        })?;
         let kind = if name.ends_with(".bnf") { &mut self.grammars } else { &mut self.constraints };
-        kind.push(Source::new(name, text));
+        kind.push(Source::decode(name, &bytes).map_err(SpecError::broken)?);
         Ok(())
     }
 
