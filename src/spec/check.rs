@@ -164,9 +164,10 @@ impl Checker {
             mismatch.expected.splice(LISTED.., ["others".into()]);
         }
         format!(
-            "parsing stopped at {}: expected {}, found {found}",
+            "parsing stopped at {}: expected {}, found {found}{}",
             place(spec, input, mismatch.at),
-            mismatch.expected.join(" or ")
+            mismatch.expected.join(" or "),
+            if spec.language().syntax.binary { "" } else { encoding_hint(input, mismatch.at) }
         )
     }
 
@@ -204,6 +205,20 @@ impl Checker {
             );
         }
         Some(text)
+    }
+}
+
+/// The end of a message about a text that stopped parsing `at` an offset, if its encoding is the likely cause.
+fn encoding_hint(input: &[u8], at: usize) -> &'static str {
+    // Parsing may stop inside a character, or just after the start of a broken one.
+    let broken = str::from_utf8(input).err().map(|error| error.valid_up_to());
+    match input {
+        [0xff, 0xfe, ..] | [0xfe, 0xff, ..] if at < 8 => {
+            "; the input is in UTF-16 or UTF-32: save it as UTF-8"
+        }
+        [0xef, 0xbb, 0xbf, ..] if at <= 3 => "; the input starts with a byte-order mark: save it without one",
+        _ if broken.is_some_and(|broken| (broken..broken + 4).contains(&at)) => "; this is not UTF-8",
+        _ => "",
     }
 }
 
