@@ -133,6 +133,8 @@ const C_BREACHES: &[(&str, &str)] = &[
 const CSV_BREACHES: &[(&str, &str)] = &[
     ("Every record has as many fields as the first", "a,b\n1,2,3\n"),
     ("Every record has as many fields as the first", "a,b\r\n\"1,2\"\r\n"),
+    ("With `;` as the separator, every record has as many fields as the first", "a;b\n1,5;2;3\n"),
+    ("With tabs as the separator, every record has as many fields as the first", "a\tb\n1\n"),
 ];
 
 const REST_BREACHES: &[(&str, &str)] = &[
@@ -149,9 +151,9 @@ const REST_BREACHES: &[(&str, &str)] = &[
 ];
 
 const DOT_BREACHES: &[(&str, &str)] = &[
-    ("A digraph joins its nodes with `->`, and a graph with `--`", "digraph { a -> b -- c }"),
-    ("A digraph joins its nodes with `->`, and a graph with `--`", "GRAPH { subgraph { a -> b } }"),
-    ("A digraph joins its nodes with `->`, and a graph with `--`", "digraph { a -> b } graph { a -> b }"),
+    ("A digraph joins its nodes with `->`", "digraph { a -> b -- c }"),
+    ("An undirected graph joins its nodes with `--`", "GRAPH { subgraph { a -> b } }"),
+    ("An undirected graph joins its nodes with `--`", "digraph { a -> b } graph { a -> b }"),
 ];
 
 const RACKET_BREACHES: &[(&str, &str)] = &[

@@ -66,10 +66,23 @@ fn gcc(inputs: &[Vec<u8>]) -> Verdict {
     if run.code == Some(0) { Ok(()) } else { Err(run.stderr) }
 }
 
+/// The separator is the first that splits the first record.
 fn csv_crate(inputs: &[Vec<u8>]) -> Verdict {
     inputs.iter().try_for_each(|input| {
-        let reader = csv::ReaderBuilder::new().has_headers(false).flexible(false).from_reader(&input[..]);
-        reader.into_records().try_for_each(|record| record.map(drop).map_err(|error| error.to_string()))
+        let records = |separator| {
+            let mut reader = csv::ReaderBuilder::new();
+            reader
+                .has_headers(false)
+                .flexible(false)
+                .delimiter(separator)
+                .from_reader(&input[..])
+                .into_records()
+        };
+        let splits = |&separator: &u8| {
+            records(separator).next().is_some_and(|first| first.is_ok_and(|it| it.len() > 1))
+        };
+        let separator = b",;\t".iter().copied().find(splits).unwrap_or(b',');
+        records(separator).try_for_each(|record| record.map(drop).map_err(|error| error.to_string()))
     })
 }
 
