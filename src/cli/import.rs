@@ -1,14 +1,72 @@
 //! `import`.
 
+use std::fs::File;
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+
 use clap::Args;
 
 use super::failure::{Failure, Outcome};
+use super::output::write_one;
+use crate::base::Source;
+use crate::import::{Imported, MAX_BYTES, Options, import};
+use crate::spec::SpecError;
 
 #[derive(Args)]
-pub(super) struct Import {}
+pub(super) struct Import {
+    /// The files of one grammar, or `-` for standard input. The format is detected
+    #[arg(value_name = "FILE", required = true)]
+    files: Vec<PathBuf>,
+    /// Write the BNF here instead of printing it
+    #[arg(short, long, value_name = "FILE")]
+    output_file: Option<PathBuf>,
+    /// The rule that is a whole input [default: the likeliest]
+    #[arg(long, value_name = "RULE")]
+    start: Option<String>,
+    /// In a Fuzzing Book grammar, read `?`, `*` and `+` as operators
+    #[arg(long)]
+    ebnf: bool,
+}
 
 impl Import {
     pub fn run(self) -> Outcome {
-        Err(Failure::usage("not built yet"))
+        let mut sources = Vec::new();
+        let target = self.output_file.as_ref().and_then(|path| path.canonicalize().ok());
+        for path in &self.files {
+            if target.is_some() && path.canonicalize().ok() == target {
+                return Err(Failure::usage(format!("the BNF would overwrite {}", path.display())));
+            }
+            sources.push(read(path).map_err(Failure::io(format!("read {}", path.display())))?);
+        }
+        let mut find = |name: &str| {
+            self.files.iter().find_map(|given| read(&given.with_file_name(format!("{name}.g4"))).ok())
+        };
+        let Imported { warnings, bnf } =
+            import(sources, Options { start: self.start.as_deref(), ebnf: self.ebnf }, &mut find);
+        // A reader that has had enough of the warnings still gets the BNF.
+        let _ = warnings.iter().try_for_each(|warning| writeln!(io::stderr(), "{warning}"));
+        write_one(self.output_file.as_deref(), bnf.map_err(SpecError::broken)?.as_bytes())
     }
+}
+
+/// Old grammars are often in Latin-1, and some editors save UTF-16.
+fn read(path: &Path) -> io::Result<Source> {
+    let (name, file): (_, Box<dyn Read>) = match path.to_str() {
+        Some("-") => ("standard input".into(), Box::new(io::stdin())),
+        _ => (path.display().to_string(), Box::new(File::open(path)?)),
+    };
+    let mut bytes = Vec::new();
+    if file.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes)? > MAX_BYTES {
+        return Err(io::Error::other("it is larger than 8 MiB"));
+    }
+    let utf16 = |unit: fn([u8; 2]) -> u16| {
+        String::from_utf16_lossy(&bytes.as_chunks().0.iter().copied().map(unit).collect::<Vec<_>>())
+    };
+    let text = match (&bytes[..], str::from_utf8(&bytes)) {
+        (_, Ok(text)) => text.into(),
+        ([0xff, 0xfe, ..], _) => utf16(u16::from_le_bytes),
+        ([0xfe, 0xff, ..], _) => utf16(u16::from_be_bytes),
+        _ => bytes.iter().copied().map(char::from).collect(),
+    };
+    Ok(Source::new(name, &text))
 }

@@ -29,7 +29,7 @@ pub struct SpecError {
 }
 
 impl SpecError {
-    fn broken(message: String) -> Self {
+    pub(crate) fn broken(message: String) -> Self {
         Self { message, missing: false }
     }
 

@@ -1,0 +1,231 @@
+//! Parser rules as BNF, with each token replaced by the lexer rules that can make it there.
+
+use super::dfa::Budget;
+use super::lexeme::Fate;
+use super::modes::{FIRST_MODE, ModeSet};
+use super::operators;
+use super::syntax::{Node, Rule, is_token};
+use super::tokens::Tokens;
+use crate::base::{Map, Set, suggestion};
+use crate::import::draft::Draft;
+use crate::import::expr::Expr;
+use crate::import::report::{Place, Refusal, Warnings};
+
+/// The lexer rule that each literal of the parser stands for.
+pub(super) type Literals = Map<Vec<u32>, String>;
+
+pub(super) struct Parser<'a> {
+    rules: &'a [Rule],
+    numbers: Map<&'a str, usize>,
+    literals: &'a Literals,
+    tokens: &'a mut Tokens,
+    /// For each rule, the modes that the lexer can be in before it and after it.
+    before: Vec<ModeSet>,
+    after: Vec<ModeSet>,
+    /// Whether a token is also taken in the wrong mode, as an action may have changed that.
+    lenient: bool,
+    /// The rules for choices among many lexemes.
+    shared: Map<Vec<usize>, Expr>,
+    budget: Budget,
+    draft: &'a mut Draft,
+    warnings: &'a mut Warnings,
+}
+
+impl<'a> Parser<'a> {
+    pub fn new(
+        rules: &'a [Rule],
+        literals: &'a Literals,
+        tokens: &'a mut Tokens,
+        draft: &'a mut Draft,
+        warnings: &'a mut Warnings,
+    ) -> Self {
+        let numbers = rules.iter().enumerate().map(|(number, rule)| (&*rule.name, number)).collect();
+        let modes = vec![if tokens.has_modes() { 0 } else { FIRST_MODE }; rules.len()];
+        let (before, after, shared, budget) = (modes.clone(), modes, Map::default(), Budget::new());
+        Self {
+            rules,
+            numbers,
+            literals,
+            tokens,
+            before,
+            after,
+            lenient: false,
+            shared,
+            budget,
+            draft,
+            warnings,
+        }
+    }
+
+    pub fn write(mut self, start: usize) -> Result<(), Refusal> {
+        let bodies: Vec<Node> = self.rules.iter().map(Rule::body).collect();
+        let too_large = |rule: &Rule| Refusal::new(rule.place, "the parser is too large to import");
+        self.before[start] = FIRST_MODE;
+        for lenient in [false, true] {
+            self.lenient = lenient;
+            let mut known = None;
+            while self.tokens.has_modes()
+                && known
+                    .replace((self.before.clone(), self.after.clone()))
+                    .is_none_or(|it| it.0 != self.before || it.1 != self.after)
+            {
+                for (number, body) in bodies.iter().enumerate() {
+                    self.after[number] |=
+                        self.flow(body, self.before[number]).ok_or_else(|| too_large(&self.rules[number]))?;
+                }
+            }
+        }
+        for (number, (rule, body)) in self.rules.iter().zip(&bodies).enumerate() {
+            let body = self.expr(body, self.before[number], rule.place).ok_or_else(|| too_large(rule))?;
+            let operand = format!("{}-operand", rule.name);
+            match operators::split(&rule.name, &operand, &body) {
+                Some((body, operands)) => {
+                    self.draft.add(&rule.name, body, rule.place);
+                    self.draft.add(&operand, operands, rule.place)
+                }
+                None => self.draft.add(&rule.name, body, rule.place),
+            };
+        }
+        Ok(())
+    }
+
+    /// The modes after `node`, if the lexer is in one of `modes` before it. Notes the modes before the rules in it.
+    fn flow(&mut self, node: &Node, modes: ModeSet) -> Option<ModeSet> {
+        self.budget.spend(8)?;
+        Some(match node {
+            _ if modes == 0 || !self.tokens.has_modes() => modes,
+            Node::Name(name, _) if let Some(&rule) = self.numbers.get(&**name) => {
+                self.before[rule] |= modes;
+                self.after[rule]
+            }
+            Node::Sequence(items) => items.iter().try_fold(modes, |modes, item| self.flow(item, modes))?,
+            Node::Choice(alts) => alts.iter().try_fold(0, |all, alt| Some(all | self.flow(alt, modes)?))?,
+            Node::Repeat { item, optional, loops, .. } => {
+                let before = if *loops { self.around(item, modes)? } else { modes };
+                match (optional, loops) {
+                    (true, true) => before,
+                    _ => self.flow(item, before)? | if *optional { modes } else { 0 },
+                }
+            }
+            Node::Name(name, _) if name == "EOF" => modes,
+            Node::Action(_) | Node::Predicate => modes,
+            token => self.lexemes(token, modes)?.1,
+        })
+    }
+
+    /// The modes before any round of a loop over `item`.
+    fn around(&mut self, item: &Node, mut modes: ModeSet) -> Option<ModeSet> {
+        while let more @ 1.. = self.flow(item, modes)? & !modes {
+            modes |= more;
+        }
+        Some(modes)
+    }
+
+    /// The type of token that a name or a literal stands for.
+    fn kind<'b>(&'b self, token: &'b Node) -> Option<&'b str> {
+        match token {
+            Node::Name(name, _) => Some(name),
+            Node::Literal(text, _) => self.literals.get(text).map(String::as_str),
+            _ => None,
+        }
+    }
+
+    /// The lexemes that `token` can be in one of `modes`, and the modes after them.
+    fn lexemes(&mut self, token: &Node, modes: ModeSet) -> Option<(Vec<usize>, ModeSet)> {
+        let all = match self.kind(token) {
+            Some(kind) => self.tokens.of_type(kind).to_vec(),
+            None if matches!(token, Node::Literal(..)) => Vec::new(),
+            None => {
+                self.budget.spend(4 * self.tokens.lexemes.len())?;
+                let mut unwanted = Set::default();
+                token.walk(&mut |part| unwanted.extend(self.kind(part)));
+                let is_wanted =
+                    |fate: &Fate| matches!(fate, Fate::Token(kind) if !unwanted.contains(&**kind));
+                (0..).zip(&self.tokens.lexemes).filter(|(_, it)| is_wanted(&it.fate)).map(|it| it.0).collect()
+            }
+        };
+        self.budget.spend(all.len())?;
+        let fitting = self.tokens.fitting(&all, modes);
+        Some(if fitting.0.is_empty() && self.lenient {
+            self.tokens.fitting(&all, self.tokens.all_modes())
+        } else {
+            fitting
+        })
+    }
+
+    fn expr(&mut self, node: &Node, mut modes: ModeSet, place: Place) -> Option<Expr> {
+        Some(match node {
+            Node::Sequence(items) => {
+                let mut exprs = Vec::new();
+                for item in items {
+                    exprs.push(self.expr(item, modes, place)?);
+                    modes = self.flow(item, modes)?;
+                }
+                Expr::sequence(exprs)
+            }
+            Node::Choice(alts) => {
+                Expr::choice(alts.iter().map(|alt| self.expr(alt, modes, place)).collect::<Option<Vec<_>>>()?)
+            }
+            Node::Repeat { item, optional, loops, .. } => {
+                let modes = if *loops { self.around(item, modes)? } else { modes };
+                repeat(self.expr(item, modes, place)?, *optional, *loops)
+            }
+            Node::Action(_) | Node::Predicate => Expr::EMPTY,
+            Node::Name(name, _) if name == "EOF" || self.numbers.contains_key(&**name) => Expr::name(name),
+            token => {
+                let lexemes = self.lexemes(token, modes)?.0;
+                self.token(token, lexemes, place)
+            }
+        })
+    }
+
+    fn token(&mut self, token: &Node, lexemes: Vec<usize>, place: Place) -> Expr {
+        const MAX_INLINE: usize = 3;
+        match (token, &lexemes[..]) {
+            (Node::Name(name, place), []) => {
+                let cause = if !is_token(name) {
+                    format!(
+                        "`{name}` has no rule{}",
+                        suggestion(name, self.numbers.keys().copied().take(2000))
+                    )
+                } else {
+                    format!("no lexer rule hands `{name}` to the parser")
+                };
+                self.warnings.add(*place, format!("{cause}; what needs it is left out"));
+                return Expr::name(format!("{name}-missing"));
+            }
+            (Node::Literal(_, place), []) => {
+                self.warnings
+                    .add(*place, "no lexer rule hands this literal to the parser; what needs it is left out");
+            }
+            (Node::Literal(..), &[only]) => {
+                let body = self.tokens.body(only);
+                if matches!(body.clone().into_items().first(), Some(Expr::Text(_))) {
+                    return body;
+                }
+            }
+            _ => {}
+        }
+        let name = format!("{}-any-{}", self.kind(token).unwrap_or("token"), self.shared.len() + 1);
+        let choice = |lexemes: &Vec<usize>| {
+            Expr::choice(lexemes.iter().map(|&it| Expr::name(&self.tokens.lexemes[it].name)))
+        };
+        if lexemes.len() <= MAX_INLINE {
+            return choice(&lexemes);
+        }
+        let rule = self.shared.entry(lexemes).or_insert_with_key(|lexemes| {
+            self.budget.spend(256 * lexemes.len());
+            self.draft.add(&name, choice(lexemes), place);
+            Expr::Name(name)
+        });
+        rule.clone()
+    }
+}
+
+/// `EOF` reads nothing, so as a round of a loop it would give the loop endless readings.
+fn repeat(item: Expr, optional: bool, loops: bool) -> Expr {
+    let (ends, others): (Vec<_>, Vec<_>) =
+        item.into_alts().into_iter().partition(|alt| loops && *alt == Expr::name("EOF"));
+    let rounds = Expr::choice(others).repeat(usize::from(!optional), (!loops).then_some(1));
+    Expr::choice([rounds].into_iter().chain(ends.into_iter().filter(|_| !optional)))
+}
