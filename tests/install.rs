@@ -264,7 +264,8 @@ fn the_tarball_and_the_deb_hold_everything() {
 
 #[test]
 fn a_build_tree_offers_its_library_unless_that_is_stale() {
-    assert_eq!(succeed(common::command().arg("lib-path")), common::mutator_library().canonicalize().unwrap());
+    let offered = succeed(common::command().arg("lib-path").env("CARGO", "/dev/null"));
+    assert_eq!(offered, common::mutator_library().canonicalize().unwrap());
 
     // The same library, as if from other sources of the same version.
     let folder = Folder::new();

@@ -27,6 +27,7 @@ const ENVIRONMENT: &[(&str, &str)] = &[
         "PLEACH_STATS",
         "The library's statistics file; under AFL++, pleach_stats in the output folder by default.",
     ),
+    ("NO_COLOR", "Turns colour off, as a pipe does."),
     ("AFL_PATH", "The folder of afl-showmap, if that is not on the PATH."),
     ("CARGO", "The cargo with which lib-path builds a missing library; by default, the one on the PATH."),
     ("XDG_CACHE_HOME", "Takes the place of ~/.cache."),
