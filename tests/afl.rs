@@ -182,6 +182,18 @@ fn it_reports_once_on_the_seeds(host: &Path) {
     assert_well_formed(&outcome.finds());
 }
 
+fn a_seed_past_a_limit_is_counted(host: &Path) {
+    let deep = "<a>".repeat(140_000) + &"</a>".repeat(140_000);
+    let outcome = Campaign::new(host, Mode::Alone, &[VALID, &deep]).run_to_the_end();
+    assert!(
+        outcome.log.contains("2 seeds: 1 valid, 0 repaired, 0 unparsable, 1 past a limit"),
+        "{}",
+        outcome.log
+    );
+    let stats = fs::read_to_string(outcome.folder.path().join("out/default/pleach_stats")).unwrap();
+    assert!(stats.contains("\nover_budget\t") && !stats.contains("\nover_budget\t0"), "{stats}");
+}
+
 /// The host cuts a longer mutant without a word, so it is well-formedness that shows the limit was known.
 fn mutants_fit_the_size_limit(host: &Path) {
     let mut campaign = Campaign::new(host, Mode::Alone, &[VALID]);
@@ -247,6 +259,7 @@ on_both_hosts!(
     alone_it_fills_the_queue_with_well_formed_entries,
     beside_havoc_both_find_entries,
     it_reports_once_on_the_seeds,
+    a_seed_past_a_limit_is_counted,
     mutants_fit_the_size_limit,
     a_junk_seed_is_enough,
     a_bad_spec_stops_the_host_with_the_message_of_check,

@@ -296,6 +296,11 @@ fn so_does_a_broken_constraint() {
         ("forall <vaule> v: true", "<vaule>", "did you mean `<value>`"),
         (r#"forall <key> k: other = "a""#, "other", "other"),
         ("forall <key> k: befor(k, k)", "befor", "did you mean `before`"),
+        ("forall <key> k: len(k) = 1", "len", "did you mean `str.len`"),
+        ("forall <KEY> k: true", "<KEY>", "did you mean `<key>`"),
+        ("forall <key> k: ture", "ture", "did you mean `true`"),
+        ("define twice(a) := a * 2; twise(1) = 2", "twise", "did you mean `twice`"),
+        ("exist <key> k: true", "<key>", "did you mean `exists` for `exist`"),
         ("forall <key> k; true", ";", "expected"),
     ];
     assert_errors("spec/c.isla", "# A comment", &cases);

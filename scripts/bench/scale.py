@@ -12,7 +12,7 @@ from shapes import SHAPES, Shape
 
 STACK_BYTES = 2 << 20
 MEMORY_BYTES = 8 << 30
-CPU_SECONDS = 120
+CPU_SECONDS = 30
 MUTANTS = 20
 
 
