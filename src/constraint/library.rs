@@ -4,7 +4,7 @@ use super::read::{Expr, Kind, Word};
 use super::resolve::Resolver;
 use super::{Op, Sort, Term, View};
 use crate::base::{Fault, Int};
-use crate::predicate::{Checksum, Codec, References};
+use crate::predicate::{Ban, Checksum, Codec, References};
 
 /// With the number of arguments that each takes.
 pub(super) const LIBRARY: &[(&str, usize)] = &[
@@ -24,6 +24,7 @@ pub(super) const LIBRARY: &[(&str, usize)] = &[
     ("parses_as", 2),
     ("parses_as", 3),
     ("acyclic", 4),
+    ("never_reaches", 6),
 ];
 
 impl<'a> Resolver<'a> {
@@ -123,10 +124,18 @@ impl<'a> Resolver<'a> {
                 apply(Op::ParsesAs(self.symbol_argument(&args[1])?), &[Term::Node(first_node(self)?)]),
                 Sort::Bool,
             ),
-            "acyclic" => {
+            "acyclic" | "never_reaches" => {
                 let [definition, name, reference] = [1, 2, 3].map(|index| self.symbol_argument(&args[index]));
-                let references = References { definition: definition?, name: name?, reference: reference? };
-                (apply(Op::Acyclic(references), &[Term::Place(first_node(self)?)]), Sort::Bool)
+                let (definition, name, reference) = (definition?, name?, reference?);
+                let ban = match &args[4..] {
+                    [from, unwanted] => Some(Ban {
+                        from: self.symbol_argument(from)?,
+                        unwanted: self.symbol_argument(unwanted)?,
+                    }),
+                    _ => None,
+                };
+                let references = References { definition, name, reference, ban };
+                (apply(Op::Refers(references), &[Term::Place(first_node(self)?)]), Sort::Bool)
             }
             _ => {
                 let (node, width) = (Term::Node(first_node(self)?), self.number_argument(&args[1])?);

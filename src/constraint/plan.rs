@@ -18,13 +18,23 @@ pub(crate) const LAYERS_BIT: u64 = 1;
 
 /// One conjunct at the top of a file.
 pub(crate) struct Constraint {
+    /// What holds of every input that is made.
     pub formula: Formula,
+    /// What is enough for an input that is given, if the constraint tolerates more.
+    pub lenient: Option<Formula>,
     /// It is a `forall` whose instances look only inside their own node.
     pub local: bool,
     /// Its bit in the masks of a [`Watch`]. Late constraints share the last.
     pub bit: u64,
     pub source: usize,
     pub span: Span,
+}
+
+impl Constraint {
+    /// What makes an input valid.
+    pub fn accepted(&self) -> &Formula {
+        self.lenient.as_ref().unwrap_or(&self.formula)
+    }
 }
 
 pub(crate) struct Plan {
@@ -51,7 +61,7 @@ impl Plan {
     ) -> Result<(Self, Grammar), String> {
         let mut resolver = Resolver::new(syntax, predicates);
         let (mut constraints, mut directives, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
-        let mut interests = Interests::new(syntax);
+        let (mut interests, mut lenient_interests) = (Interests::new(syntax), Interests::new(syntax));
         for (index, source) in sources.iter().enumerate() {
             let file = read::file(&source.text).map_err(|fault| source.error(&fault))?;
             resolver.begin(&file).map_err(|fault| source.error(&fault))?;
@@ -59,8 +69,14 @@ impl Plan {
                 let formula = resolver.closed(expr).map_err(|fault| source.error(&fault))?;
                 let bit = 2 << constraints.len().min(62);
                 let local = interests.add(syntax, &resolver.variables, &formula, bit);
-                directives::collect(syntax, &formula, &mut Vec::new(), &[], &mut directives);
-                constraints.push(Constraint { local, formula, bit, source: index, span: expr.span.clone() });
+                let lenient = resolver.lenient(expr).map_err(|fault| source.error(&fault))?;
+                if let Some(lenient) = &lenient {
+                    lenient_interests.add(syntax, &resolver.variables, lenient, bit);
+                }
+                let constraint =
+                    Constraint { local, formula, lenient, bit, source: index, span: expr.span.clone() };
+                directives::collect(syntax, constraint.accepted(), &mut Vec::new(), &[], &mut directives);
+                constraints.push(constraint);
             }
             warnings.extend(resolver.warnings.drain(..).map(|fault| source.warning(&fault)));
         }
@@ -68,7 +84,9 @@ impl Plan {
         let Interests { watches, seen, opened, codecs, computed } = interests;
         let (variables, predicates) = (resolver.variables, predicates.into());
         let mut grammar = Grammar::clone(syntax);
-        grammar.collapse(&seen, &opened);
+        let either = |a: &[bool], b: &[bool]| a.iter().zip(b).map(|(a, b)| a | b).collect::<Vec<_>>();
+        grammar
+            .collapse(&either(&seen, &lenient_interests.seen), &either(&opened, &lenient_interests.opened));
         Ok((
             Self { constraints, variables, watches, codecs, computed, directives, predicates, warnings },
             grammar,
@@ -81,7 +99,7 @@ impl Plan {
         let constraint = |(index, formula): (usize, Formula)| {
             let bit = 2 << index.min(62);
             let local = interests.add(grammar, &self.variables, &formula, bit);
-            Constraint { local, formula, bit, source: 0, span: 0..0 }
+            Constraint { local, formula, lenient: None, bit, source: 0, span: 0..0 }
         };
         let constraints = formulas.into_iter().enumerate().map(constraint).collect();
         let Interests { watches, codecs, computed, .. } = interests;

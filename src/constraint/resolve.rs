@@ -44,6 +44,10 @@ pub(super) struct Resolver<'a> {
     pub constants: Vec<(String, (Term, Sort))>,
     pub parts: usize,
     pub warnings: Vec<Fault>,
+    /// Whether `tolerated(f)` is `f`, as for inputs that are given, or false, as for those that are made.
+    pub tolerant: bool,
+    /// A `tolerated` was read.
+    pub met_tolerance: bool,
 }
 
 impl<'a> Resolver<'a> {
@@ -62,6 +66,8 @@ impl<'a> Resolver<'a> {
             constants,
             parts: 0,
             warnings,
+            tolerant: false,
+            met_tolerance: false,
         };
         this.declare("start", Some(syntax.start), None);
         this
@@ -93,6 +99,18 @@ impl<'a> Resolver<'a> {
             .fold(body, |body, &(_, slot)| self.quantify(slot, false, true, vec![Pattern::default()], body)))
     }
 
+    /// For an `expr` that was just read by [`Self::closed`]: its reading for given inputs, if that is another.
+    pub fn lenient(&mut self, expr: &Expr<'_>) -> Result<Option<Formula>, Fault> {
+        if !self.met_tolerance {
+            return Ok(None);
+        }
+        self.warnings.clear();
+        self.tolerant = true;
+        let formula = self.closed(expr);
+        (self.tolerant, self.met_tolerance) = (false, false);
+        formula.map(Some)
+    }
+
     /// A new slot, bound by the quantifier of `owner` or by one of its own.
     pub fn declare(&mut self, name: &str, symbol: Option<Symbol>, owner: Option<Slot>) -> Slot {
         let slot = self.variables.len();
@@ -119,6 +137,14 @@ impl<'a> Resolver<'a> {
             Kind::Call((name, _), args) => match (*name, &args[..]) {
                 ("true" | "false", []) => Ok(Formula::constant((*name == "true") == positive)),
                 ("not", [inner]) => self.formula(inner, !positive),
+                ("tolerated", [_]) if !positive => Err(Fault::new(
+                    expr.span.clone(),
+                    "`tolerated` cannot be negated, nor stand in a condition: it may only let more inputs pass",
+                )),
+                ("tolerated", [inner]) => {
+                    self.met_tolerance = true;
+                    if self.tolerant { self.formula(inner, true) } else { Ok(Formula::constant(false)) }
+                }
                 ("and" | "or", _) => {
                     self.combine((*name == "and") == positive, args.iter().map(|arg| (arg, positive)))
                 }

@@ -88,7 +88,8 @@ pub(crate) enum Op {
     ToHex,
     FromHex,
     ParsesAs(Symbol),
-    Acyclic(References),
+    /// No reference leads where it must not.
+    Refers(References),
     /// By its index among the user's predicates.
     Custom(usize),
 }

@@ -182,8 +182,8 @@ impl Watcher<'_> {
                 self.read(symbol);
             }
             Term::View(_, slot) | Term::Node(slot) => self.read(self.symbol(slot)),
-            Term::Apply(Op::Acyclic(references), _) => {
-                for symbol in [references.definition, references.name, references.reference] {
+            Term::Apply(Op::Refers(references), _) => {
+                for symbol in references.symbols() {
                     self.see(symbol);
                     self.read(symbol);
                 }

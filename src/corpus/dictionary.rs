@@ -13,7 +13,7 @@ const WORD_LENGTHS: std::ops::RangeInclusive<usize> = 2..=64;
 pub(crate) fn dictionary(spec: &Spec) -> String {
     let (grammar, mut seen, mut out) = (spec.spelled_out(), Set::default(), String::new());
     let mut add = |word: &[u8]| {
-        if WORD_LENGTHS.contains(&word.len()) && seen.insert(word.to_vec()) {
+        if WORD_LENGTHS.contains(&word.len()) && !grammar.is_tag(word) && seen.insert(word.to_vec()) {
             _ = writeln!(out, "\"{}\"", word.iter().map(|&byte| escaped(byte)).collect::<String>());
         }
     };

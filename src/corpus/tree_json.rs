@@ -79,7 +79,7 @@ pub(crate) fn text_of_json_tree(grammar: &Grammar, json: &[u8]) -> Option<Vec<u8
         loop {
             let Some((_, children)) = open.last_mut() else {
                 return (finished == Item::Rule(grammar.start) && rest.trim_ascii().is_empty())
-                    .then_some(text);
+                    .then(|| grammar.encoded(text.into()).into_owned());
             };
             children.push(finished);
             if eat(&mut rest, b",").is_some() {

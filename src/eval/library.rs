@@ -112,7 +112,7 @@ impl<'a> Terms<'a> {
                 self.undecided.set(self.undecided.get() || parses.is_none());
                 parses == Some(true)
             }
-            Op::Acyclic(references) => references.circular(self.tree, self.place(&args[0])).is_empty(),
+            Op::Refers(references) => references.astray(self.tree, self.place(&args[0])).is_empty(),
             Op::Custom(index) => self.predicates[index].holds(&self.texts(args)),
             _ => unreachable!("{op:?} is not of sort Bool"),
         }

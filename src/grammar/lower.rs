@@ -1,5 +1,6 @@
 //! From the written rules to plain BNF with hidden rules.
 
+use super::charset::{Charset, Marked};
 use super::read::{Definition, Expr, WrittenLayer};
 use super::{Alt, Class, Grammar, Guard, Item, Layer, MAX_ALTS, Rule, Symbol};
 use crate::base::{Fault, Map, Scanner};
@@ -13,6 +14,7 @@ pub(super) fn lower(definitions: Vec<Definition<'_>>) -> Result<Grammar, Fault> 
         components: Vec::new(),
         start: Symbol(0),
         binary: false,
+        charsets: Vec::new(),
     };
     let mut lowering = Lowering { grammar, owner: Symbol(0), classes: Map::default() };
     for Definition { name, span, seeded, .. } in &definitions {
@@ -31,9 +33,10 @@ pub(super) fn lower(definitions: Vec<Definition<'_>>) -> Result<Grammar, Fault> 
     for (index, definition) in (0..).zip(definitions) {
         lowering.owner = Symbol(index);
         let was_binary = lowering.grammar.binary;
-        match definition.layer {
-            Some(layer) => lowering.define_layer(layer, definition.body)?,
-            None => lowering.define(lowering.owner, definition.body)?,
+        match (definition.layer, definition.charset) {
+            (Some(layer), _) => lowering.define_layer(layer, definition.body)?,
+            (_, Some(charset)) => lowering.define_marked(charset, definition.body)?,
+            _ => lowering.define(lowering.owner, definition.body)?,
         }
         if definition.seeded {
             lowering.grammar.binary = was_binary;
@@ -130,6 +133,22 @@ impl Lowering {
         let rule = self.rule(self.owner);
         rule.layer = Some(Layer { encoding, piece });
         (rule.alts, rule.draws) = distinct(vec![vec![Item::Rule(carrier), Item::Rule(content)]]);
+        Ok(())
+    }
+
+    fn define_marked(&mut self, charset: Charset, body: Expr<'_>) -> Result<(), Fault> {
+        let rule = self.owner;
+        let Expr::Sequence(mut parts) = body else {
+            let cause =
+                "expected a sequence: first what marks an input as being in this encoding, then the rest";
+            return Err(Fault::new(self.grammar[rule].span.clone(), cause));
+        };
+        let mark = self.symbol_for(parts.remove(0))?;
+        let mut items = vec![Item::Text(charset.tag().as_bytes().into()), Item::Rule(mark)];
+        items.extend(self.items(Expr::Sequence(parts))?);
+        self.grammar.charsets.push(Marked { charset, mark, rule });
+        let rule = self.rule(rule);
+        (rule.alts, rule.draws) = distinct(vec![items]);
         Ok(())
     }
 

@@ -4,6 +4,7 @@
 //! trees hold like any other but which no constraint and no printed tree shows.
 
 mod analysis;
+mod charset;
 mod class;
 mod components;
 mod layer;
@@ -15,6 +16,7 @@ mod tokens;
 use std::ops::Index;
 use std::sync::{Arc, OnceLock};
 
+pub(crate) use charset::Marked;
 pub(crate) use class::Class;
 pub(crate) use components::components;
 pub(crate) use layer::{Encoder, Layer};
@@ -140,6 +142,8 @@ pub(crate) struct Grammar {
     pub start: Symbol,
     /// It spells a raw byte above 0x7f outside `@seeded` rules, so string functions count bytes, not code points.
     pub binary: bool,
+    /// The encodings other than UTF-8 that an input may be in.
+    pub charsets: Vec<Marked>,
 }
 
 impl Grammar {
@@ -147,6 +151,7 @@ impl Grammar {
         let mut grammar = lower::lower(read::rules(text)?)
             .map_err(|fault| read::missing_arrow(text, &fault).unwrap_or(fault))?;
         grammar.analyse()?;
+        grammar.check_charsets()?;
         Ok(grammar)
     }
 

@@ -1,6 +1,7 @@
 //! The syntax of `.bnf` files.
 
 use super::Class;
+use super::charset::Charset;
 use super::layer::Encoding;
 use crate::base::{Fault, Scanner, Span};
 
@@ -14,6 +15,7 @@ pub(super) struct Definition<'a> {
     pub seeded: bool,
     pub longest: bool,
     pub layer: Option<WrittenLayer<'a>>,
+    pub charset: Option<Charset>,
     pub body: Expr<'a>,
 }
 
@@ -40,11 +42,14 @@ pub(super) fn rules(text: &str) -> Result<Vec<Definition<'_>>, Fault> {
     while reader.0.peek().is_some() {
         let seeded = reader.0.eat("@seeded");
         let longest = reader.0.eat("@longest");
-        let layer = reader.layer()?;
+        let charset = Charset::NAMES.into_iter().find(|(name, _)| reader.0.eat(name)).map(|known| known.1);
+        let layer = if charset.is_none() { reader.layer()? } else { None };
+        // An input keeps its encoding, and one that is made from nothing is UTF-8.
+        let seeded = seeded || charset.is_some();
         let (name, span) =
             reader.0.nonterminal().ok_or_else(|| reader.0.expected("a rule, as in `<name> ::= ...`"))?;
         reader.0.expect("::=")?;
-        rules.push(Definition { name, span, seeded, longest, layer, body: reader.choice()? });
+        rules.push(Definition { name, span, seeded, longest, layer, charset, body: reader.choice()? });
         reader.0.eat(";");
     }
     Ok(rules)

@@ -100,8 +100,9 @@ impl Cache {
         if let Some(&known) = self.index.get(&hash) {
             return self.slots[known].entry.clone();
         }
-        let valid =
-            input.len() <= self.limits.bytes && self.checker.verdict(spec, input, Effort::QUICK).is_ok();
+        let valid = input.len() <= self.limits.bytes
+            && self.checker.verdict(spec, input, Effort::QUICK).is_ok()
+            && !self.checker.is_only_tolerated(spec);
         let entry = valid.then(|| Entry::new(&self.checker.tree, &self.kinds))?;
         self.insert(rng, hash, Standing::Valid, Some(entry)).entry.clone()
     }
@@ -127,7 +128,10 @@ impl Cache {
         time: Duration,
         strategy: Strategy,
     ) -> bool {
-        _ = self.checker.verdict(spec, input, Effort::THOROUGH);
+        if self.checker.verdict(spec, input, Effort::THOROUGH).is_ok() {
+            draft.load_unknown(&self.checker.tree);
+            return true;
+        }
         let (deadline, tree) = (Instant::now().checked_add(time), &self.checker.tree);
         let in_time =
             |&attempt: &usize| attempt == 0 || deadline.is_none_or(|deadline| Instant::now() < deadline);
@@ -180,8 +184,10 @@ impl Cache {
         let oversized = input.len() > self.limits.bytes;
         let verdict = (!oversized).then(|| self.checker.verdict(spec, input, self.limits.effort));
         self.checker.shrink_scratch();
+        let is_tolerated = verdict == Some(Ok(())) && self.checker.is_only_tolerated(spec);
         let (standing, tree) = match verdict {
-            Some(Ok(())) => (Standing::Valid, Some(&self.checker.tree)),
+            Some(Ok(())) if !is_tolerated => (Standing::Valid, Some(&self.checker.tree)),
+            Some(Ok(())) if self.repair_quickly(spec, draft) => (Standing::Valid, Some(&draft.tree)),
             Some(Err(InvalidKind::Violated | InvalidKind::Undecided)) if self.repair_quickly(spec, draft) => {
                 (Standing::Repaired, Some(&draft.tree))
             }

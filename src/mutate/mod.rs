@@ -21,7 +21,7 @@ pub(crate) use stats::Stats;
 use crate::base::{Rng, hash_bytes};
 use crate::solve::{Budget, Cause, Change, Draft, Outcome, Strategy};
 use crate::spec::Spec;
-use crate::tree::{ROOT, Tree};
+use crate::tree::Tree;
 use cache::Cache;
 use context::Context;
 use entry::Entry;
@@ -48,7 +48,7 @@ pub struct Mutator {
     lead: usize,
     /// How many mutants in a hundred are made nearly valid.
     near_percent: u8,
-    /// The last result, for a grammar with layers.
+    /// The last result, if it is not the draft's own bytes.
     wire: Vec<u8>,
     pub(crate) hints: Hints,
     series: Series,
@@ -191,13 +191,8 @@ impl Mutator {
 
     /// The input that the draft stands for.
     fn result(&mut self) -> &[u8] {
-        let syntax = &self.spec.language().syntax;
-        if !syntax.has_layers() {
-            return &self.draft.tree.bytes;
-        }
-        self.wire.clear();
-        self.draft.tree.wire_parts(syntax, ROOT).for_each(|part| self.wire.extend_from_slice(part));
-        &self.wire
+        self.draft.tree.write_wire(&self.spec.language().syntax, &mut self.wire);
+        self.last_result()
     }
 
     /// What [`Self::result`] gave last.

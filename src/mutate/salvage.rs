@@ -29,7 +29,7 @@ pub(super) fn salvage(
     scratch: &mut LengthScratch,
     input: &[u8],
 ) -> bool {
-    let mut islands = islands(language, draft, kinds, scratch, input);
+    let mut islands = islands(language, draft, kinds, scratch, &language.syntax.decoded(input));
     while !islands.is_empty() {
         draft.load_random(language, 0);
         // Last first, each at the first place that takes it: that keeps their order.

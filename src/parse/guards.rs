@@ -86,7 +86,9 @@ pub(super) fn all_hold(syntax: &Syntax, tree: &Tree, chart: &mut Chart) -> bool 
             allow(syntax, node.symbol, &tree.bytes[..contents[contents.len() - 1].1], node.span())
         })
     };
-    (!syntax.guarded.any_guard || guards_hold()) && choices_hold(syntax, tree, chart, CHANGED)
+    (!syntax.guarded.any_guard || guards_hold())
+        && (syntax.charsets.is_empty() || syntax.survives_encoding(&tree.decoded_input(syntax)))
+        && choices_hold(syntax, tree, chart, CHANGED)
 }
 
 /// Whether each node with `marks`, or each node if there are none, took the first alternative that it could.

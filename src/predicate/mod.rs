@@ -2,14 +2,14 @@
 
 mod codec;
 mod custom;
-mod cycles;
 mod digest;
+mod references;
 mod structural;
 mod unit;
 
 pub(crate) use codec::Codec;
 pub use custom::Predicate;
-pub(crate) use cycles::References;
 pub(crate) use digest::{Checksum, Hash};
+pub(crate) use references::{Ban, References};
 pub(crate) use structural::{Enclosing, Level, Structural};
 pub(crate) use unit::Unit;

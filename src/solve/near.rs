@@ -16,7 +16,7 @@ impl Draft {
             let index = self.rng().below(constraints.len());
             self.upset(language, &constraints[index].formula).map(|()| index)
         })?;
-        let formula = &constraints[index].formula;
+        let formula = constraints[index].accepted();
         self.waived = Some(index);
         let others_hold = self.repair(language, self.budget).is_valid();
         self.waived = None;

@@ -29,9 +29,9 @@ impl Draft {
                     self.respell(language, node, MENDED)
                 })
             }
-            (Op::Acyclic(references), Some(scope)) => {
-                let circular = references.circular(&self.tree, scope);
-                self.rng().pick(&circular).is_some_and(|&reference| {
+            (Op::Refers(references), Some(scope)) => {
+                let astray = references.astray(&self.tree, scope);
+                self.rng().pick(&astray).is_some_and(|&reference| {
                     if !self.remove(language, reference, scope, MENDED) {
                         self.redraw(language, reference);
                     }

@@ -27,7 +27,7 @@ impl Draft {
         self.tree.copy_from(tree);
         self.state.restart(Budget::generous(tree).fuel);
         let constraints = &language.plan.constraints;
-        (0..constraints.len()).filter(|&index| !self.holds(language, &constraints[index].formula)).collect()
+        (0..constraints.len()).filter(|&index| !self.holds(language, constraints[index].accepted())).collect()
     }
 
     /// Repairs all but the constraints in `kept`. With `prune`, uses that lost their declaration go too.

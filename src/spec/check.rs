@@ -4,11 +4,13 @@ use std::fmt::Write;
 use std::ops::ControlFlow;
 
 use super::Spec;
-use crate::base::{line_and_column, quote};
+use super::place::{encoding_note, place};
+use crate::base::quote;
+use crate::constraint::{Formula, Op, Term, Test};
 use crate::eval::{Evaluator, LengthScratch, Lengths, State, Witness};
 use crate::parse::{Approach, Effort, Ending, MAX_INPUT, Mismatch, Parser};
 use crate::solve::Language;
-use crate::tree::Tree;
+use crate::tree::{NodeId, ROOT, Tree};
 
 /// How an input fails a spec.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -63,6 +65,7 @@ impl Checker {
 
     pub fn verdict(&mut self, spec: &Spec, input: &[u8], effort: Effort) -> Result<(), InvalidKind> {
         let language = spec.language();
+        let input = &*language.syntax.decoded(input);
         let (mut undecided, mut fuel) = (false, effort.fuel(input));
         self.first.nodes.clear();
         let mut director =
@@ -72,7 +75,7 @@ impl Checker {
             self.state.restart(fuel);
             let mut evaluator = Evaluator { grammar: &language.syntax, tree, state: &mut self.state };
             let holds =
-                language.plan.constraints.iter().all(|constraint| evaluator.holds(&constraint.formula));
+                language.plan.constraints.iter().all(|constraint| evaluator.holds(constraint.accepted()));
             fuel = self.state.fuel.max(0) as usize;
             undecided |= self.state.undecided.get();
             if holds && !self.state.undecided.get() {
@@ -96,6 +99,15 @@ impl Checker {
             _ if self.tree.nodes.is_empty() => InvalidKind::Unparsable,
             _ => InvalidKind::Violated,
         })
+    }
+
+    /// Whether the tree, just found valid, is so only by what its constraints tolerate. Edits must not start from it.
+    pub fn is_only_tolerated(&mut self, spec: &Spec) -> bool {
+        let language = spec.language();
+        self.state.restart(Effort::QUICK.fuel(&self.tree.bytes));
+        let mut evaluator = Evaluator { grammar: &language.syntax, tree: &self.tree, state: &mut self.state };
+        let mut lenient = language.plan.constraints.iter().filter(|constraint| constraint.lenient.is_some());
+        !lenient.all(|constraint| evaluator.holds(&constraint.formula)) || self.state.undecided.get()
     }
 
     /// No parse has the lengths right, so the input is invalid. A parse with a wrong length shows why, and can be repaired.
@@ -148,26 +160,35 @@ impl Checker {
         })
     }
 
-    /// Where `input` stops fitting the grammar. The last verdict must have been that it is unparsable.
-    pub fn stop(&mut self, spec: &Spec, input: &[u8]) -> Mismatch {
+    /// Where the input stops fitting the grammar. The last verdict must have been that it is unparsable.
+    /// `text` is what `Grammar::decoded` makes of the input.
+    pub fn stop(&mut self, spec: &Spec, text: &[u8]) -> Mismatch {
         let syntax = &spec.language().syntax;
-        self.stuck.take().unwrap_or_else(|| self.parser.mismatch(syntax, syntax.start, input))
+        let mut mismatch =
+            self.stuck.take().unwrap_or_else(|| self.parser.mismatch(syntax, syntax.start, text));
+        for marked in &syntax.charsets {
+            mismatch.expected.retain(|expected| *expected != quote(marked.charset.tag().as_bytes()));
+        }
+        mismatch
     }
 
     fn mismatch(&mut self, spec: &Spec, input: &[u8]) -> String {
         const LISTED: usize = 12;
-        let mut mismatch = self.stop(spec, input);
-        let rest = &input[mismatch.at..];
+        let syntax = &spec.language().syntax;
+        let text = &*syntax.decoded(input);
+        let mut mismatch = self.stop(spec, text);
+        let rest = &text[mismatch.at..];
         let found =
             if rest.is_empty() { "the end of the input".into() } else { quote(&rest[..rest.len().min(16)]) };
         if mismatch.expected.len() > LISTED {
             mismatch.expected.splice(LISTED.., ["others".into()]);
         }
+        let note = encoding_note(syntax, input, text, mismatch.at).map(|note| format!("\n  note: {note}"));
         format!(
             "parsing stopped at {}: expected {}, found {found}{}",
-            place(spec, input, mismatch.at),
+            place(syntax, text, mismatch.at),
             mismatch.expected.join(" or "),
-            if spec.language().syntax.binary { "" } else { encoding_hint(input, mismatch.at) }
+            note.unwrap_or_default()
         )
     }
 
@@ -176,13 +197,16 @@ impl Checker {
         let (language, tree) = (spec.language(), Some(&self.tree).filter(|tree| !tree.nodes.is_empty())?);
         self.state.restart(Effort::THOROUGH.fuel(&tree.bytes));
         let mut evaluator = Evaluator { grammar: &language.syntax, tree, state: &mut self.state };
-        let index =
-            language.plan.constraints.iter().position(|constraint| !evaluator.holds(&constraint.formula))?;
+        let index = language
+            .plan
+            .constraints
+            .iter()
+            .position(|constraint| !evaluator.holds(constraint.accepted()))?;
         if evaluator.state.undecided.get() {
             return None;
         }
         let (constraint, mut witness) = (&language.plan.constraints[index], Witness::default());
-        evaluator.explain(&constraint.formula, &mut witness);
+        evaluator.explain(constraint.accepted(), &mut witness);
         let source = &spec.0.sources.constraints[constraint.source];
         let part: Vec<&str> =
             source.text[witness.part.unwrap_or(constraint.span.clone())].split_whitespace().collect();
@@ -195,37 +219,21 @@ impl Checker {
         for (slot, number) in witness.numbers {
             _ = write!(text, "\n  {} = {number}", language.plan.variables[slot].name);
         }
-        for (slot, node) in witness.nodes {
-            let at = place(spec, &tree.wire(&language.syntax), tree.wire_offset(&language.syntax, node));
-            _ = write!(
-                text,
-                "\n  {} = {} at {at}",
-                language.plan.variables[slot].name,
-                quote(tree.text(node))
-            );
+        let bound =
+            witness.nodes.into_iter().map(|(slot, node)| (&*language.plan.variables[slot].name, node));
+        for (name, node) in
+            bound.chain(stray_reference(constraint.accepted(), tree).map(|node| ("reference", node)))
+        {
+            let syntax = &language.syntax;
+            let at = place(syntax, &tree.decoded_input(syntax), tree.wire_offset(syntax, node));
+            _ = write!(text, "\n  {name} = {} at {at}", quote(tree.text(node)));
         }
         Some(text)
     }
 }
 
-/// The end of a message about a text that stopped parsing `at` an offset, if its encoding is the likely cause.
-fn encoding_hint(input: &[u8], at: usize) -> &'static str {
-    // Parsing may stop inside a character, or just after the start of a broken one.
-    let broken = str::from_utf8(input).err().map(|error| error.valid_up_to());
-    match input {
-        [0xff, 0xfe, ..] | [0xfe, 0xff, ..] if at < 8 => {
-            "; the input is in UTF-16 or UTF-32: save it as UTF-8"
-        }
-        [0xef, 0xbb, 0xbf, ..] if at <= 3 => "; the input starts with a byte-order mark: save it without one",
-        _ if broken.is_some_and(|broken| (broken..broken + 4).contains(&at)) => "; this is not UTF-8",
-        _ => "",
-    }
-}
-
-fn place(spec: &Spec, input: &[u8], offset: usize) -> String {
-    if spec.language().syntax.binary {
-        return format!("byte {offset}");
-    }
-    let (line, column) = line_and_column(input, offset);
-    format!("line {line}, column {column}")
+/// A predicate on all references binds no variable that could show which of them is at fault.
+fn stray_reference(formula: &Formula, tree: &Tree) -> Option<NodeId> {
+    let Test::Term(Term::Apply(Op::Refers(references), _)) = &formula.as_atom()?.test else { return None };
+    references.astray(tree, ROOT).first().copied()
 }

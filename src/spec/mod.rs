@@ -3,6 +3,7 @@
 mod bundled;
 mod check;
 mod locate;
+mod place;
 
 use std::ffi::OsStr;
 use std::sync::Arc;

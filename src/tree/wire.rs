@@ -1,4 +1,4 @@
-//! A tree's text as it stands in the input: without the decoded content of its layers.
+//! A tree's text as it stands in the input: without the decoded content of its layers, and in its charset.
 
 use std::borrow::Cow;
 
@@ -9,6 +9,23 @@ impl Tree {
     /// The input that the tree stands for.
     #[inline]
     pub fn wire(&self, grammar: &Grammar) -> Cow<'_, [u8]> {
+        grammar.encoded(self.decoded_input(grammar))
+    }
+
+    /// Like [`Self::wire`], but into `out`, which stays empty if the tree's own bytes are the input.
+    #[inline]
+    pub fn write_wire(&self, grammar: &Grammar, out: &mut Vec<u8>) {
+        out.clear();
+        if let Some((charset, _)) = grammar.untagged(&self.bytes) {
+            charset.encode(&self.decoded_input(grammar)[charset.tag().len()..], out);
+        } else if grammar[self[ROOT].symbol].layered {
+            self.wire_parts(grammar, ROOT).for_each(|part| out.extend_from_slice(part));
+        }
+    }
+
+    /// The input as the parser reads it, which is what [`Self::wire_offset`] counts in.
+    #[inline]
+    pub fn decoded_input(&self, grammar: &Grammar) -> Cow<'_, [u8]> {
         if grammar[self[ROOT].symbol].layered {
             self.wire_parts(grammar, ROOT).collect::<Vec<_>>().concat().into()
         } else {
@@ -18,7 +35,9 @@ impl Tree {
 
     #[inline]
     pub fn wire_len(&self, grammar: &Grammar) -> usize {
-        if grammar[self[ROOT].symbol].layered {
+        if let Some((charset, _)) = grammar.untagged(&self.bytes) {
+            charset.encoded_len(&self.decoded_input(grammar)[charset.tag().len()..])
+        } else if grammar[self[ROOT].symbol].layered {
             self.wire_parts(grammar, ROOT).map(<[u8]>::len).sum()
         } else {
             self.bytes.len()

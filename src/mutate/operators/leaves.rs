@@ -31,7 +31,7 @@ pub(in crate::mutate) fn dictionary(language: &Language) -> Vec<Vec<u8>> {
     words.extend(
         items
             .filter_map(|item| if let Item::Text(text) = item { Some(text.to_vec()) } else { None })
-            .filter(|text| text.len() > 1),
+            .filter(|text| text.len() > 1 && !language.syntax.is_tag(text)),
     );
     words.truncate(MAX_WORDS);
     words
