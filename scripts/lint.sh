@@ -10,7 +10,7 @@ for manifest in Cargo.toml fuzz/Cargo.toml; do
     [[ -f $manifest ]] || continue
     say "rustfmt and clippy: $manifest"
     cargo fmt --manifest-path "$manifest" --all --check
-    cargo clippy --manifest-path "$manifest" --workspace --all-targets -- -D warnings
+    cargo clippy --manifest-path "$manifest" --workspace --all-targets --all-features -- -D warnings
 done
 
 say "shellcheck"

@@ -75,6 +75,10 @@ pub mod host;
 #[cfg(feature = "cli")]
 mod cli;
 
+#[cfg(feature = "fuzzing")]
+#[doc(hidden)]
+pub mod fuzzing;
+
 #[cfg(test)]
 mod tests;
 

@@ -1,0 +1,30 @@
+//! The adapters behind the C interface, for the spec and the mode that the environment names.
+//! They live from one input to the next, as in a campaign.
+#![no_main]
+
+use std::sync::{LazyLock, Mutex};
+
+use pleach::host::{Afl, LibFuzzer};
+
+const MAX_SIZE: usize = 16 << 10;
+
+static HOSTS: LazyLock<Mutex<(Afl, LibFuzzer)>> =
+    LazyLock::new(|| Mutex::new((Afl::new(0), LibFuzzer::new(|_| None, Some(|_, size| size)))));
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+    let (afl, libfuzzer) = &mut *HOSTS.lock().unwrap();
+    let (other, max_size) =
+        (&input[input.len() / 2..], if input.len() % 8 == 0 { input.len() / 2 } else { MAX_SIZE });
+    assert!(afl.fuzz(input, other, max_size).len() <= max_size);
+
+    let (steps, mut step) = (afl.start_trim(input).min(4), 0);
+    while step < steps {
+        assert!(afl.trim_candidate().len() < input.len());
+        step = afl.finish_trim_step(step % 2 == 0);
+    }
+
+    let mut buffer = input.to_vec();
+    buffer.resize(max_size.max(input.len()), 0);
+    assert!(libfuzzer.mutate(&mut buffer, input.len(), max_size, 1) <= max_size);
+    assert!(libfuzzer.cross_over(input, other, &mut buffer[..max_size], 2) <= max_size);
+});

@@ -1,0 +1,131 @@
+//! What the targets in `fuzz/` call to fuzz Pleach itself. This is no public API.
+//!
+//! Each function takes any bytes, and panics only at a bug.
+
+use std::sync::LazyLock;
+use std::time::Duration;
+
+use crate::base::Source;
+use crate::corpus::{text_of_json_tree, write_json_tree};
+use crate::import::Options;
+use crate::shrink::Shrinker;
+use crate::solve::Strategy;
+use crate::spec::{BUNDLED, Checker};
+use crate::{InvalidKind, Mutator, Spec};
+
+/// Small, so that constraints for it are easy to hit on; with a list, a recursion, numbers and a layer.
+const GRAMMAR: &str = r#"
+<start> ::= <item>+
+<item> ::= <name> "=" <value> ";" | <block>
+<block> ::= "{" <item>* "}"
+<value> ::= <number> | <name> | "'" <packed> "'"
+@hex <packed> ::= <name>
+<name> ::= [a-z]+
+<number> ::= "-"? [0-9]+
+"#;
+const INPUTS: [&[u8]; 3] = [b"a=1;", b"a=b;{b=-20;{}c='6162';}a=007;", b"{"];
+const MAX_SIZE: usize = 4096;
+/// Longer shortest texts are allowed, but make every run slow.
+const MAX_SHORTEST: u32 = 256;
+
+/// A grammar, and perhaps constraints after a NUL.
+pub fn grammar(data: &[u8]) {
+    let text = String::from_utf8_lossy(data);
+    let (grammar, constraints) = text.split_once('\0').unwrap_or((&text, ""));
+    if let Ok(spec) = Spec::from_text(grammar, constraints) {
+        exercise(&spec, &[b""]);
+    }
+}
+
+/// Constraints for a fixed grammar.
+pub fn constraints(data: &[u8]) {
+    if let Ok(spec) = Spec::from_text(GRAMMAR, &String::from_utf8_lossy(data)) {
+        exercise(&spec, &INPUTS);
+    }
+}
+
+/// A derivation tree as JSON. One that is read must be of an input that parses, and be written back as such.
+pub fn tree(data: &[u8]) {
+    static JSON: LazyLock<Spec> = LazyLock::new(|| Spec::load("json").expect("it is bundled"));
+    let Some(text) = text_of_json_tree(JSON.spelled_out(), data) else { return };
+    let mut checker = Checker::new(&JSON);
+    if checker.check(&JSON, &text).is_ok() {
+        let written = write_json_tree(&JSON, &checker.tree, false);
+        assert_eq!(text_of_json_tree(JSON.spelled_out(), written.as_bytes()), Some(text));
+    }
+}
+
+/// A grammar of another tool, with a NUL between its files. What is imported must load.
+pub fn import(data: &[u8]) {
+    let text = String::from_utf8_lossy(data);
+    let sources = text.split('\0').map(|text| Source::new("grammar", text)).collect();
+    let options = Options { start: None, ebnf: data.len() % 2 == 1 };
+    if let Ok(bnf) = crate::import::import(sources, options, &mut |_| None).bnf {
+        exercise(&Spec::from_text(&bnf, "").unwrap_or_else(|error| panic!("{error}")), &[b""]);
+    }
+}
+
+/// The first byte chooses a bundled spec, the second the calls; the rest is the input.
+pub fn mutator(data: &[u8]) {
+    static SPECS: LazyLock<Vec<Spec>> =
+        LazyLock::new(|| BUNDLED.iter().map(|it| Spec::load(it.name).expect("it is bundled")).collect());
+    let [spec, choice, input @ ..] = data else { return };
+    let spec = &SPECS[usize::from(*spec) % SPECS.len()];
+    let (mut mutator, max_size) =
+        (Mutator::new(spec, (*choice).into()), [MAX_SIZE, 4 * MAX_SIZE, 64, 0][usize::from(choice >> 6)]);
+    match choice % 8 {
+        0 => _ = spec.check(input),
+        1 => _ = mutator.fix(input),
+        2 => mutator
+            .repair_within(input, Duration::from_millis(20), Strategy::Auto)
+            .into_iter()
+            .for_each(|it| assert_valid(spec, it)),
+        3 => shrink(spec, input),
+        4 => {
+            mutator.set_near_percent(100);
+            assert!(mutator.mutate(input, max_size).is_none_or(|mutant| mutant.len() <= max_size));
+        }
+        _ => descend(spec, &mut mutator, input, max_size),
+    }
+}
+
+fn exercise(spec: &Spec, inputs: &[&[u8]]) {
+    let syntax = &spec.language().syntax;
+    if syntax
+        .symbols()
+        .all(|symbol| syntax[symbol].alts.iter().all(|alt| !(MAX_SHORTEST..u32::MAX).contains(&alt.min_len)))
+    {
+        let mut mutator = Mutator::new(spec, 0);
+        inputs.iter().for_each(|input| descend(spec, &mut mutator, input, MAX_SHORTEST as usize));
+    }
+}
+
+/// A few generations of mutants, as libFuzzer asks for them.
+fn descend(spec: &Spec, mutator: &mut Mutator, input: &[u8], max_size: usize) {
+    let mut parent = input.to_vec();
+    for _ in 0..4 {
+        let Some(mutant) = mutator.mutate_in_series(&parent, input, max_size) else { return };
+        assert!(mutant.len() <= max_size);
+        assert_valid(spec, mutant);
+        parent = mutant.into();
+    }
+}
+
+fn shrink(spec: &Spec, input: &[u8]) {
+    let (mut shrinker, was_valid) = (Shrinker::new(spec, input), spec.check(input).is_ok());
+    for step in 0..8 {
+        let Some(candidate) = shrinker.next_candidate() else { return };
+        assert!(candidate.len() < input.len());
+        if was_valid {
+            assert_valid(spec, candidate);
+        }
+        if step % 2 == 0 {
+            shrinker.accept();
+        }
+    }
+}
+
+fn assert_valid(spec: &Spec, input: &[u8]) {
+    let verdict = Checker::new(spec).verdict(spec, input, crate::parse::Effort::QUICK);
+    assert!(matches!(verdict, Ok(()) | Err(InvalidKind::Undecided)), "{verdict:?}: {}", input.escape_ascii());
+}
