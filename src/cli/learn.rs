@@ -1,14 +1,138 @@
 //! `learn`.
 
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
 use clap::Args;
+use regex::bytes::Regex;
 
 use super::failure::{Failure, Outcome};
+use super::output::write_one;
+use super::progress;
+use super::target::{TargetArguments, cannot_run, interruptible};
+use crate::base::Source;
+use crate::corpus::{inputs_under, interrupted, read_input};
+use crate::learn::{Error, Input, Judge, Lesson, Signs, learn, read_catalogue};
+use crate::spec::Sources;
+
+/// The most bytes of samples, all of which are held as trees.
+const MAX_BYTES: usize = 32 << 20;
 
 #[derive(Args)]
-pub(super) struct Learn {}
+pub(super) struct Learn {
+    /// The grammar, a .bnf file
+    grammar: PathBuf,
+    /// Valid samples: a folder or a file
+    #[arg(short, long, value_name = "DIR", required = true, allow_hyphen_values = true)]
+    input: Vec<PathBuf>,
+    /// Samples that are not valid
+    #[arg(long, value_name = "DIR", allow_hyphen_values = true)]
+    invalid: Vec<PathBuf>,
+    /// Where the constraints go [default: standard output]
+    #[arg(short, long, value_name = "FILE", allow_hyphen_values = true)]
+    output: Option<PathBuf>,
+    /// Overwrite the output file
+    #[arg(short, long)]
+    force: bool,
+    /// Further patterns to try
+    #[arg(long, value_name = "FILE", allow_hyphen_values = true)]
+    catalogue: Vec<PathBuf>,
+    /// The command's exit code for a valid input [default: 0, or any with --accept or --reject]
+    #[arg(long, value_name = "CODE", requires = "command")]
+    exit_code: Option<u8>,
+    /// An input is valid only if the command prints a match of this regular expression
+    #[arg(long, value_name = "REGEX", requires = "command", allow_hyphen_values = true)]
+    accept: Option<Regex>,
+    /// An input is invalid if the command prints a match of this regular expression
+    #[arg(long, value_name = "REGEX", requires = "command", allow_hyphen_values = true)]
+    reject: Option<Regex>,
+    /// Run the command at most this often
+    #[arg(long, value_name = "N", default_value_t = 5000, value_parser = clap::value_parser!(u32).range(20..))]
+    max_runs: u32,
+    /// The same seed gives the same result
+    #[arg(long, default_value_t = 0)]
+    seed: u64,
+    #[command(flatten)]
+    target: TargetArguments,
+}
 
 impl Learn {
     pub fn run(self) -> Outcome {
-        Err(Failure::usage("not built yet"))
+        if let Some(output) = self.output.as_ref().filter(|it| it.is_file() && !self.force) {
+            return Err(Failure::usage(format!("{} exists; --force overwrites it", output.display())));
+        }
+        let (lesson, target) = (self.lesson()?, self.target.target());
+        interruptible(|| {
+            let bar =
+                progress::bar(if target.is_some() { self.max_runs as usize } else { 1 }, "runs at most");
+            let signs =
+                Signs { exit_code: self.exit_code, accept: self.accept.clone(), reject: self.reject.clone() };
+            let judge = target
+                .as_ref()
+                .map(|it| Judge::new(it, signs, extension(&lesson.valid), self.max_runs as usize));
+            let mut judge = judge.transpose().map_err(Failure::io("create a temporary folder"))?;
+            judge.iter_mut().for_each(|it| it.progress = Box::new(|runs| bar.set_position(runs as u64)));
+            let learned =
+                learn(&lesson, judge.as_mut(), &|cause| bar.suspend(|| eprintln!("warning: {cause}")));
+            bar.finish_and_clear();
+            let learned = learned.map_err(|error| match (error, &target) {
+                _ if interrupted() => Failure::Negative,
+                (Error::Spec(error), _) => error.into(),
+                (Error::Judge(error), Some(target)) => cannot_run(target)(error),
+                (error, _) => Failure::usage(error.to_string()),
+            })?;
+            write_one(self.output.as_deref(), learned.text.as_bytes())?;
+            if self.output.is_some() {
+                learned.summary.iter().for_each(|line| eprintln!("{line}"));
+                (1..).zip(&learned.titles).for_each(|(rank, title)| eprintln!("{rank:3}. {title}"));
+            }
+            Ok(())
+        })
     }
+
+    fn lesson(&self) -> Outcome<Lesson> {
+        let mut sources = Sources::default();
+        sources.add_file(&self.grammar)?;
+        let no_grammar = || Failure::usage(format!("{} is no .bnf file", self.grammar.display()));
+        let grammar = sources.grammars.pop().ok_or_else(no_grammar)?;
+        let files: Vec<Source> = self.catalogue.iter().map(|path| text_of(path)).collect::<Outcome<_>>()?;
+        let patterns = read_catalogue(&files).map_err(crate::spec::SpecError::broken)?;
+        let mut room = MAX_BYTES;
+        let (valid, invalid) = (samples(&self.input, &mut room)?, samples(&self.invalid, &mut room)?);
+        if valid.is_empty() {
+            return Err(Failure::usage("no input: the folder has no files"));
+        }
+        Ok(Lesson { grammar, patterns, valid, invalid, seed: self.seed })
+    }
+}
+
+fn text_of(path: &Path) -> Outcome<Source> {
+    let text = std::fs::read_to_string(path).map_err(Failure::io(format!("read {}", path.display())))?;
+    Ok(Source::new(path.display().to_string(), &text))
+}
+
+fn samples(paths: &[PathBuf], room: &mut usize) -> Outcome<Vec<Input>> {
+    let files = paths.iter().flat_map(|path| inputs_under(path));
+    let read = |file: std::io::Result<PathBuf>| {
+        let name = file.map_err(Failure::io("list the samples"))?;
+        let bytes = read_input(&name).map_err(Failure::io(format!("read {}", name.display())))?;
+        let too_much = || {
+            Failure::usage(format!(
+                "the samples come to more than {} MiB; a few hundred small ones are enough",
+                MAX_BYTES >> 20
+            ))
+        };
+        *room = room.checked_sub(bytes.len()).ok_or_else(too_much)?;
+        Ok(Input { name: name.display().to_string(), bytes })
+    };
+    files.map(read).collect()
+}
+
+/// That of the first sample that has a plain one.
+fn extension(samples: &[Input]) -> OsString {
+    let mut extensions = samples.iter().filter_map(|sample| Path::new(&sample.name).extension());
+    extensions
+        .find(|it| it.as_encoded_bytes().iter().all(u8::is_ascii_alphanumeric))
+        .unwrap_or_default()
+        .into()
 }

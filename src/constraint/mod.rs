@@ -21,6 +21,8 @@ pub(crate) use formula::{
     Atom, Confinement, Formula, IntQuantifier, Join, Key, Quantifier, START, Slot, Test, Variable,
 };
 pub(crate) use pattern::{Pattern, Shape};
+#[cfg(feature = "cli")]
+pub(crate) use plan::lone_formula;
 pub(crate) use plan::{LAYERS_BIT, Plan};
 pub(crate) use regex::{Operands, automaton};
 pub(crate) use term::{Op, Sort, Term, View};

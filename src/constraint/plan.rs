@@ -115,6 +115,18 @@ impl Plan {
     }
 }
 
+/// The formula of a file and its variables, with no plan around it: quick enough to try many thousands.
+#[cfg(feature = "cli")]
+pub(crate) fn lone_formula(
+    syntax: &Syntax,
+    text: &str,
+) -> Result<(Formula, Vec<Variable>), crate::base::Fault> {
+    let (file, mut resolver) = (read::file(text)?, Resolver::new(syntax, &[]));
+    resolver.begin(&file)?;
+    let formula = file.formula.as_ref().map_or(Ok(Formula::constant(true)), |expr| resolver.closed(expr))?;
+    Ok((formula, resolver.variables))
+}
+
 fn conjuncts<'a>(expr: &'a Expr<'a>) -> Vec<&'a Expr<'a>> {
     match &expr.kind {
         Kind::Call(("and", _), args) => args.iter().flat_map(conjuncts).collect(),

@@ -57,6 +57,13 @@ impl Checksum {
         }
     }
 
+    /// Every CRC of `width` bits, with a name that [`Self::crc`] takes.
+    #[cfg(feature = "cli")]
+    pub fn crcs(width: u8) -> impl Iterator<Item = (&'static str, Self)> {
+        let known = (0..).zip(CRCS).filter(move |(_, known)| known.1.width == width);
+        known.map(|(index, known)| (known.0, Self::Crc(index)))
+    }
+
     pub fn of(self, bytes: &[u8]) -> u64 {
         static TABLES: [OnceLock<Box<Crc<u64>>>; 256] = [const { OnceLock::new() }; 256];
         match self {

@@ -16,11 +16,30 @@ impl Draft {
             let index = self.rng().below(constraints.len());
             self.upset(language, &constraints[index].formula).map(|()| index)
         })?;
-        let formula = constraints[index].accepted();
+        self.fails_alone(language, index).then_some(index)
+    }
+
+    /// Like [`Self::break_one`], for this constraint.
+    #[cfg(feature = "cli")]
+    pub fn break_this(&mut self, language: &Language, index: usize) -> bool {
+        self.budget = Budget::quick(&self.tree);
+        self.state.restart(self.budget.fuel);
+        self.upset(language, &language.plan.constraints[index].formula).is_some()
+            && self.fails_alone(language, index)
+    }
+
+    /// Repairs every constraint but this one.
+    pub fn repair_around(&mut self, language: &Language, index: usize) -> bool {
         self.waived = Some(index);
         let others_hold = self.repair(language, self.budget).is_valid();
         self.waived = None;
-        (others_hold && !self.holds(language, formula) && !self.state.undecided.get()).then_some(index)
+        others_hold
+    }
+
+    fn fails_alone(&mut self, language: &Language, index: usize) -> bool {
+        self.repair_around(language, index)
+            && !self.holds(language, language.plan.constraints[index].accepted())
+            && !self.state.undecided.get()
     }
 
     /// Changes a node that a random atom of `formula` reads, in a random instance.

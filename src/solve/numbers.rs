@@ -188,7 +188,7 @@ impl Draft {
         })
     }
 
-    pub(super) fn set_view(&mut self, language: &Language, view: View, node: NodeId, value: i128) -> bool {
+    pub fn set_view(&mut self, language: &Language, view: View, node: NodeId, value: i128) -> bool {
         match (view, usize::try_from(value)) {
             (View::Value(codec), _) => self.set_value(language, node, codec, value, MENDED),
             (View::Length(unit), Ok(len)) if len <= self.tree[node].len() + self.budget.growth => {

@@ -1,0 +1,3 @@
+#lang racket/base
+(define (square x) (* x x))
+(square 12)

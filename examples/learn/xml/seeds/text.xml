@@ -1,0 +1,1 @@
+<p>Some <em>mixed</em> content &lt; here</p>

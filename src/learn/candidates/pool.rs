@@ -1,0 +1,245 @@
+//! All candidates, and the conjunction that is chosen from them.
+//!
+//! A candidate is tried on a few small valid samples when it is made, and on the rest only once it rules out an
+//! invalid sample that no confirmed constraint does.
+
+use super::exact::settle;
+use super::{Candidate, Fit, Names, Standing, Tester};
+use crate::base::{Fault, Set, hash_of};
+use crate::learn::catalogue::{Filler, Pattern, finish};
+use crate::learn::samples::{Samples, Survey};
+
+/// How many of the smallest samples a new candidate must survive.
+const FIRST_SAMPLES: usize = 32;
+/// The most constraints that are learned.
+const MAX_CHOSEN: usize = 60;
+
+pub(in crate::learn) struct Context<'a> {
+    pub samples: &'a Samples,
+    pub survey: &'a Survey,
+    pub tester: &'a mut Tester,
+}
+
+#[derive(Default)]
+pub(in crate::learn) struct Pool {
+    pub candidates: Vec<Candidate>,
+    /// Indices into `candidates`.
+    pub chosen: Vec<usize>,
+    /// How many candidates were made, those that died at once included.
+    pub made: usize,
+    /// The patterns with too many fillings to try them all.
+    pub cut_short: Set<usize>,
+    /// The hashes of the fillings that were tried.
+    tried: Set<u64>,
+    /// The extent of the survey that they came from.
+    extent: usize,
+    /// The invalid samples, in the order in which they came to lack an explanation.
+    queue: Vec<usize>,
+    /// By invalid sample: no confirmed constraint rules it out.
+    is_open: Vec<bool>,
+    /// By candidate: how much of `queue` it has been tried on; and, once chosen, how many invalid samples.
+    progress: Vec<(usize, usize)>,
+}
+
+impl Pool {
+    /// Adds a constraint that stays.
+    pub fn direct(&mut self, text: String, context: &mut Context<'_>) {
+        if let Ok(candidate) = Candidate::new(0, text, context.tester, context.survey) {
+            self.chosen.push(self.candidates.len());
+            self.candidates.push(Candidate { standing: Standing::Directing, ..candidate });
+        }
+    }
+
+    /// Fills the patterns, if the samples show more than they did. The error is for one that never gives a formula.
+    pub fn mine(&mut self, patterns: &[Pattern], context: &mut Context<'_>) -> Result<(), String> {
+        if std::mem::replace(&mut self.extent, context.survey.extent()) == context.survey.extent() {
+            return Ok(());
+        }
+        let filler = Filler::new(context.survey);
+        for (index, pattern) in patterns.iter().enumerate() {
+            let (mut fault, mut is_sound) = (None, false);
+            let mut note = |text: &str, outcome: Result<(), Fault>| match outcome {
+                Ok(()) => is_sound = true,
+                Err(it) => _ = fault.get_or_insert_with(|| format!("{}, in\n{}", it.cause, finish(text))),
+            };
+            if pattern.text.contains("?or") {
+                for subject in filler.subjects(&pattern.text) {
+                    let text = subject.with(context.survey, [].into_iter());
+                    note(&text, self.add(index, &text, Some(Names::new(subject)), context));
+                }
+            } else if !filler.fill(&pattern.text, |text| note(text, self.add(index, text, None, context))) {
+                self.cut_short.insert(index);
+            }
+            if let Some(fault) = fault.filter(|_| !is_sound) {
+                return Err(format!("the pattern at {} gives no formula: {fault}", pattern.place));
+            }
+        }
+        Ok(())
+    }
+
+    fn add(
+        &mut self,
+        pattern: usize,
+        text: &str,
+        mut names: Option<Names>,
+        context: &mut Context<'_>,
+    ) -> Result<(), Fault> {
+        let Context { samples, survey, tester } = context;
+        if !self.tried.insert(hash_of(text)) {
+            return Ok(());
+        }
+        self.made += 1;
+        for text in settle(text, &samples.valid, tester)? {
+            let mut candidate = Candidate::new(pattern, text, tester, survey)?;
+            if let Some(names) = names.take() {
+                candidate.fit = Fit::Names(names.into());
+            }
+            candidate.catch_up(samples, samples.given.min(FIRST_SAMPLES), tester, survey);
+            self.candidates.extend(Some(candidate).filter(Candidate::is_alive));
+        }
+        Ok(())
+    }
+
+    /// Brings the chosen constraints up to date, lets go of those that are not confirmed, and returns the invalid
+    /// samples that the rest leave open.
+    pub fn review(&mut self, context: &mut Context<'_>) -> Vec<usize> {
+        self.progress.resize(self.candidates.len(), (0, 0));
+        for index in self.chosen.clone() {
+            self.sweep(index, context);
+        }
+        for index in self.chosen.clone() {
+            self.refit(index, context);
+        }
+        self.chosen
+            .retain(|&it| matches!(self.candidates[it].standing, Standing::Confirmed | Standing::Directing));
+        let open = self.left_open(None, context.samples);
+        let was_open = std::mem::replace(&mut self.is_open, vec![false; context.samples.invalid.len()]);
+        for &id in &open {
+            self.is_open[id] = true;
+            self.queue.extend((was_open.get(id) != Some(&true)).then_some(id));
+        }
+        open
+    }
+
+    /// The invalid samples that no confirmed constraint rules out, apart from `except`.
+    pub fn left_open(&self, except: Option<usize>, samples: &Samples) -> Vec<usize> {
+        let mut is_open = vec![true; samples.invalid.len()];
+        let others = self.chosen.iter().filter(|&&it| Some(it) != except).map(|&it| &self.candidates[it]);
+        let confirmed = others.filter(|it| it.standing == Standing::Confirmed);
+        confirmed.flat_map(|it| &it.explains).for_each(|&id| is_open[id] = false);
+        (0..is_open.len()).filter(|&id| is_open[id]).collect()
+    }
+
+    /// Tries a candidate on all samples that it has not seen.
+    fn sweep(&mut self, index: usize, Context { samples, survey, tester }: &mut Context<'_>) {
+        let candidate = &mut self.candidates[index];
+        candidate.catch_up(samples, samples.valid.len(), tester, survey);
+        let news =
+            std::mem::replace(&mut self.progress[index].1, samples.invalid.len())..samples.invalid.len();
+        candidate.try_on(news, samples, tester);
+    }
+
+    fn refit(&mut self, index: usize, context: &mut Context<'_>) {
+        if !matches!(self.candidates[index].fit, Fit::Names(_)) || !self.candidates[index].is_alive() {
+            return;
+        }
+        let open = self.left_open(Some(index), context.samples);
+        let Candidate { fit, compiled, explains, standing, .. } = &mut self.candidates[index];
+        if let Fit::Names(names) = fit
+            && names.refit(compiled, &open, context)
+        {
+            (*explains, *standing, self.progress[index].1) = (Vec::new(), Standing::Untried, 0);
+            self.sweep(index, context);
+        }
+    }
+
+    /// Adds candidates, each time the one whose open samples weigh most, for as long as `admits` lets one in.
+    /// Call [`Self::review`] first.
+    pub fn select(
+        &mut self,
+        context: &mut Context<'_>,
+        mut weights: Vec<f64>,
+        admits: impl Fn(&Candidate, f64) -> bool,
+    ) {
+        self.progress.resize(self.candidates.len(), (0, 0));
+        weights
+            .iter_mut()
+            .zip(&self.is_open)
+            .for_each(|(weight, &is_open)| *weight *= f64::from(u8::from(is_open)));
+        let gain = |candidate: &Candidate, weights: &[f64]| {
+            candidate.explains.iter().map(|&id| weights[id]).sum::<f64>()
+        };
+        let mut running = Vec::new();
+        for (index, candidate) in self.candidates.iter_mut().enumerate().filter(|it| it.1.is_alive()) {
+            let Context { samples, survey, tester } = context;
+            let news = &self.queue[std::mem::replace(&mut self.progress[index].0, self.queue.len())..];
+            candidate.try_on(news.iter().copied().filter(|&id| self.is_open[id]), samples, tester);
+            if gain(candidate, &weights) > 0.0 && !self.chosen.contains(&index) {
+                candidate.catch_up(samples, samples.valid.len(), tester, survey);
+                running.push(index);
+            }
+        }
+        let mut refitted = Vec::new();
+        while self.chosen.len() < MAX_CHOSEN {
+            let scored = running.iter().filter_map(|&index| {
+                let candidate = &self.candidates[index];
+                let gain = gain(candidate, &weights);
+                let is_fit =
+                    candidate.is_alive() && candidate.is_exercised() && gain > 0.0 && admits(candidate, gain);
+                is_fit
+                    .then(|| (gain * candidate.credit(), (candidate.pattern, candidate.complexity()), index))
+            });
+            let Some((.., best)) = scored.min_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1))) else {
+                break;
+            };
+            // Fitting names is dear, so it waits until they are in the lead.
+            if matches!(self.candidates[best].fit, Fit::Names(_)) && !refitted.contains(&best) {
+                refitted.push(best);
+                self.refit(best, context);
+                running.retain(|&it| !matches!(&self.candidates[it].fit, Fit::Names(names) if it == best && !names.has_claims()));
+                continue;
+            }
+            self.sweep(best, context);
+            self.candidates[best].explains.iter().for_each(|&id| weights[id] = 0.0);
+            self.candidates[best].standing = Standing::Untried;
+            self.chosen.push(best);
+        }
+    }
+
+    /// Lets go of each constraint that rules out nothing that the others do not, the most complex first.
+    pub fn prune(&mut self, samples: &Samples) {
+        let mut order = self.chosen.clone();
+        order.sort_by_key(|&it| {
+            std::cmp::Reverse((self.candidates[it].pattern, self.candidates[it].complexity()))
+        });
+        for index in order {
+            let (candidate, open) = (&self.candidates[index], self.left_open(Some(index), samples));
+            let is_needed = candidate.explains.iter().any(|id| open.binary_search(id).is_ok());
+            if candidate.standing == Standing::Confirmed && !is_needed {
+                self.chosen.retain(|&it| it != index);
+            }
+        }
+    }
+}
+
+impl Candidate {
+    fn try_on(&mut self, invalid: impl Iterator<Item = usize>, samples: &Samples, tester: &mut Tester) {
+        for id in invalid {
+            if let Err(at) = self.explains.binary_search(&id)
+                && self.is_violated_by(&samples.invalid[id], tester)
+            {
+                self.explains.insert(at, id);
+            }
+        }
+    }
+
+    /// What is fitted to the valid samples rules out much by accident, so its successes count for less.
+    fn credit(&self) -> f64 {
+        match self.fit {
+            Fit::Nothing => 1.0,
+            Fit::Names(_) => 0.9,
+            Fit::Bound(_) | Fit::NoneOf(_) => 0.6,
+            Fit::OneOf(_) => 0.4,
+        }
+    }
+}
