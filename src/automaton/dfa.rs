@@ -22,10 +22,13 @@ impl Alphabet {
     }
 
     pub fn refine(&mut self, kind: impl Fn(u8) -> u8) {
-        let mut classes = Map::default();
-        for (byte, class) in (0..=255).zip(&mut self.0) {
-            let fresh = classes.len() as u8;
-            *class = *classes.entry((*class, kind(byte))).or_insert(fresh);
+        let kinds: [u8; 256] = std::array::from_fn(|byte| kind(byte as u8));
+        let count = |numbers: &[u8; 256]| usize::from(numbers.iter().copied().max().unwrap_or(0)) + 1;
+        let width = count(&kinds);
+        let (mut classes, mut fresh) = (vec![None; count(&self.0) * width], 0..=u8::MAX);
+        for (kind, class) in kinds.into_iter().zip(&mut self.0) {
+            let known = &mut classes[usize::from(*class) * width + usize::from(kind)];
+            *class = *known.get_or_insert_with(|| fresh.next().unwrap_or_default());
         }
     }
 
@@ -62,12 +65,19 @@ impl Dfa {
         let (mut table, mut distance) = (vec![DEAD; classes.len()], vec![u32::MAX]);
         while let Some(key) = open.pop_front() {
             distance.push(if accepts(&key) { 0 } else { u32::MAX });
+            // Neighbouring classes mostly lead to the same state, and comparing is quicker than looking up.
+            let mut last = None;
             for class in &classes {
-                let fresh = numbers.len() as State + 1;
-                table.push(*numbers.entry(step(&key, class[0])?).or_insert_with_key(|next| {
-                    open.push_back(next.clone());
-                    fresh
-                }));
+                let (next, fresh) = (step(&key, class[0])?, numbers.len() as State + 1);
+                let number = match &last {
+                    Some((known, number)) if *known == next => *number,
+                    _ => *numbers.entry(next.clone()).or_insert_with_key(|next| {
+                        open.push_back(next.clone());
+                        fresh
+                    }),
+                };
+                table.push(number);
+                last = Some((next, number));
             }
             if numbers.len() > MAX_STATES {
                 return None;
@@ -83,9 +93,9 @@ impl Dfa {
             universal: false,
         };
         dfa.cut_dead_ends();
-        let extends =
-            |&byte: &u8| dfa.states().any(|state| dfa.accepts(state) && dfa.step(state, byte) != DEAD);
-        dfa.extenders = (0..=255).filter(extends).collect();
+        let accepting: Vec<State> = dfa.states().filter(|&state| dfa.accepts(state)).collect();
+        let extends = |class: &&Vec<u8>| accepting.iter().any(|&state| dfa.step(state, class[0]) != DEAD);
+        dfa.extenders = dfa.classes.iter().filter(extends).flatten().copied().collect();
         let successors = || dfa.states().skip(1).flat_map(|state| dfa.row(state));
         dfa.universal = dfa.accepts(dfa.start) && successors().all(|&next| dfa.accepts(next));
         Some(dfa)
@@ -94,7 +104,9 @@ impl Dfa {
     fn cut_dead_ends(&mut self) {
         let mut sources = vec![Vec::new(); self.distance.len()];
         for state in self.states() {
-            self.row(state).iter().for_each(|&next| sources[usize::from(next)].push(state));
+            for run in self.row(state).chunk_by(|a, b| a == b) {
+                sources[usize::from(run[0])].push(state);
+            }
         }
         let mut open: VecDeque<State> = self.states().filter(|&state| self.accepts(state)).collect();
         while let Some(state) = open.pop_front() {
@@ -116,7 +128,12 @@ impl Dfa {
     pub fn combine(&self, other: &Self, keep: impl Fn(bool, bool) -> bool) -> Option<Self> {
         let mut alphabet = self.alphabet.clone();
         alphabet.refine(|byte| other.alphabet.0[usize::from(byte)]);
-        let step = |&(a, b): &(State, State), byte| Some((self.step(a, byte), other.step(b, byte)));
+        // Where nothing can be kept without `self`, it no longer matters what `other` does.
+        let needs_self = !keep(false, false) && !keep(false, true);
+        let step = |&(a, b): &(State, State), byte| match self.step(a, byte) {
+            DEAD if needs_self => Some((DEAD, DEAD)),
+            a => Some((a, other.step(b, byte))),
+        };
         Self::explore(alphabet, (self.start, other.start), step, |&(a, b)| {
             keep(self.accepts(a), other.accepts(b))
         })

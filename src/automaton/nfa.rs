@@ -1,12 +1,12 @@
 //! Nondeterministic automata, built by joining states, and their subset construction.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 
 use regex_syntax::utf8::Utf8Sequences;
 
 use super::ByteSet;
 use super::dfa::{Alphabet, DEAD, Dfa};
-use crate::base::Set;
+use crate::base::{Map, Set};
 
 const MAX_STATES: usize = 200_000;
 /// About a fifth of a second.
@@ -95,10 +95,18 @@ impl Nfa {
         let mut alphabet = Alphabet::new();
         let sets: Set<ByteSet> = self.nodes.iter().flat_map(|node| &node.steps).map(|step| step.0).collect();
         sets.iter().for_each(|set| alphabet.refine(|byte| u8::from(set.contains(byte))));
-        let work = Cell::new(0);
+        let (work, closures) = (Cell::new(0), RefCell::new(Map::default()));
         let step = |states: &Vec<usize>, byte| {
             let steps = states.iter().flat_map(|&state| &self.nodes[state].steps);
-            let next = self.closure(steps.filter(|step| step.0.contains(byte)).map(|step| step.1).collect());
+            let targets: Vec<usize> = steps.filter(|step| step.0.contains(byte)).map(|step| step.1).collect();
+            let next = match targets.is_empty() {
+                true => targets,
+                false => closures
+                    .borrow_mut()
+                    .entry(targets)
+                    .or_insert_with_key(|it| self.closure(it.clone()))
+                    .clone(),
+            };
             work.set(work.get() + 1 + states.len() / 8 + next.len());
             (work.get() < MAX_WORK).then_some(next)
         };

@@ -94,6 +94,7 @@ impl Grammar {
             };
             if matches!(guard, Guard::Except(_))
                 && rule.min_len != UNBOUNDED
+                && self.is_small(symbol)
                 && self.dfa(symbol).is_some_and(|dfa| dfa.start() == DEAD)
             {
                 return fault("this subtraction leaves no text".into());
@@ -103,6 +104,21 @@ impl Grammar {
             }
         }
         Ok(())
+    }
+
+    /// Whether `symbol` is made of few rules. The automaton of a larger one is built only if parsing needs it.
+    fn is_small(&self, symbol: Symbol) -> bool {
+        const MAX_PARTS: usize = 16;
+        let (mut parts, mut done) = (vec![symbol], 0);
+        while let Some(&part) = parts.get(done).filter(|_| parts.len() <= MAX_PARTS) {
+            done += 1;
+            for child in self[part].children() {
+                if parts.len() <= MAX_PARTS && !parts.contains(&child) {
+                    parts.push(child);
+                }
+            }
+        }
+        parts.len() <= MAX_PARTS
     }
 
     /// Whether `alt` can derive `symbol` with no text around it.

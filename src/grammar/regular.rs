@@ -46,9 +46,21 @@ impl Grammar {
         if !self[symbol].regular || depth > MAX_DEPTH {
             return None;
         }
-        let mut builder = Builder { grammar: self, nfa: Nfa::new(), depth };
-        builder.body(symbol, Nfa::START, Nfa::END)?;
-        self[symbol].guards.iter().try_fold(builder.nfa.determinize()?, |dfa, guard| match guard {
+        let base = match &self[symbol].alts[..] {
+            // Many rules are another with a few words taken out.
+            [only]
+                if let [Item::Rule(other)] = only.items[..]
+                    && !self[symbol].recursive =>
+            {
+                self.dfa_at(other, depth + 1)?.clone()
+            }
+            _ => {
+                let mut builder = Builder { grammar: self, nfa: Nfa::new(), depth };
+                builder.body(symbol, Nfa::START, Nfa::END)?;
+                builder.nfa.determinize()?
+            }
+        };
+        self[symbol].guards.iter().try_fold(base, |dfa, guard| match guard {
             Guard::Except(removed) => {
                 dfa.combine(self.dfa_at(*removed, depth + 1)?, |kept, removed| kept && !removed)
             }

@@ -5,6 +5,7 @@
 //! rows and cells.
 
 use super::{Grammar, Guard, Symbol, UNBOUNDED};
+use crate::automaton::DEAD;
 
 impl Grammar {
     /// Chooses the tokens, given the symbols whose every node must stay in trees, and those whose children must.
@@ -47,7 +48,7 @@ impl Grammar {
                 && !opened[symbol.index()]
                 && !self[symbol].decoded
                 && symbol != self.start
-                && self.dfa(symbol).is_some()
+                && self.dfa(symbol).is_some_and(|dfa| dfa.start() != DEAD)
             {
                 self.rules[symbol.index()].token = true;
             } else {
