@@ -1,16 +1,27 @@
 //! `parse`.
 
-use std::io::{Write, stdout};
+use std::io::{self, BufWriter, IsTerminal, Write, stdout};
 use std::path::PathBuf;
 
-use clap::Args;
+use clap::{Args, ValueEnum};
 
 use super::check::describe;
 use super::failure::{Failure, Outcome};
 use super::inputs::InputArguments;
 use super::output::write_one;
-use crate::corpus::write_json_tree;
-use crate::spec::Checker;
+use crate::corpus::{write_dot_tree, write_json_tree, write_text_tree};
+use crate::spec::{Checker, Spec};
+use crate::tree::Tree;
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Format {
+    /// A line for each node
+    Tree,
+    /// As `isla parse` prints it
+    Json,
+    /// For Graphviz
+    Dot,
+}
 
 #[derive(Args)]
 pub(super) struct Parse {
@@ -19,6 +30,9 @@ pub(super) struct Parse {
     /// Write the tree here instead of printing it
     #[arg(short, long, value_name = "FILE")]
     output_file: Option<PathBuf>,
+    /// The form of the tree [default: tree on a terminal, else json]
+    #[arg(long, value_enum)]
+    format: Option<Format>,
     /// Indent the JSON (the default)
     #[arg(short, long, overrides_with = "no_pretty_print")]
     pretty_print: bool,
@@ -37,9 +51,25 @@ impl Parse {
             _ = writeln!(stdout(), "{}", describe(&verdict));
             return Err(Failure::Negative);
         }
-        write_one(
-            self.output_file.as_deref(),
-            (write_json_tree(&spec, &checker.tree, !self.no_pretty_print) + "\n").as_bytes(),
-        )
+        if let Some(file) = &self.output_file {
+            let mut text = Vec::new();
+            self.write(&spec, &checker.tree, &mut text)?;
+            return write_one(Some(file), &text);
+        }
+        let mut out = BufWriter::new(stdout().lock());
+        self.write(&spec, &checker.tree, &mut out)?;
+        Ok(out.flush()?)
+    }
+
+    fn write(&self, spec: &Spec, tree: &Tree, out: &mut dyn Write) -> io::Result<()> {
+        let printed = self.output_file.is_none();
+        let asks_for_json = self.pretty_print || self.no_pretty_print;
+        let default =
+            if printed && stdout().is_terminal() && !asks_for_json { Format::Tree } else { Format::Json };
+        match self.format.unwrap_or(default) {
+            Format::Tree => write_text_tree(spec, tree, printed && console::colors_enabled(), out),
+            Format::Json => writeln!(out, "{}", write_json_tree(spec, tree, !self.no_pretty_print)),
+            Format::Dot => write_dot_tree(spec, tree, out),
+        }
     }
 }

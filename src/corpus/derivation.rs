@@ -1,35 +1,63 @@
 //! The derivation tree as users know it: tokens spelled out, hidden nodes gone, literal text as leaves.
 
-use crate::grammar::{Item, Symbol};
-use crate::parse::Parser;
+use std::ops::ControlFlow;
+
+use crate::grammar::{Grammar, Item, Symbol};
+use crate::parse::{Effort, Ending, Parser};
 use crate::spec::Spec;
-use crate::tree::{Fragment, ROOT, Tree};
+use crate::tree::{Node, Tree};
 
 #[derive(Clone, Copy)]
 pub(crate) enum Event<'a> {
     Open(Symbol),
     Text(&'a [u8]),
-    /// A member of a class.
+    /// A member of a class, or the text of a token that has no inside to show.
     Member(Symbol, &'a [u8]),
     Close,
 }
 
 /// Tells `visit` of the derivation of `tree`, in reading order.
 pub(crate) fn derivation(spec: &Spec, tree: &Tree, mut visit: impl FnMut(Event<'_>)) {
-    let syntax = spec.spelled_out();
-    let tree = spell_out(spec, tree);
+    let (whole, mut parser, mut inner) = (spec.spelled_out(), Parser::default(), Tree::default());
+    walk(&spec.language().syntax, tree, &mut visit, |symbol, text, visit| {
+        let first = |_: &Tree| ControlFlow::Break(());
+        if !whole[symbol].token
+            && parser.parses(whole, symbol, text, Effort::THOROUGH, &mut inner, first) == Ending::Stopped
+        {
+            walk(whole, &inner, visit, |symbol, text, visit| leaf(whole, symbol, text, visit));
+        } else {
+            leaf(whole, symbol, text, visit);
+        }
+    });
+}
+
+fn leaf(grammar: &Grammar, symbol: Symbol, text: &[u8], visit: &mut impl FnMut(Event<'_>)) {
+    if grammar[symbol].hidden {
+        visit(Event::Member(symbol, text));
+    } else {
+        [Event::Open(symbol), Event::Member(symbol, text), Event::Close].into_iter().for_each(visit);
+    }
+}
+
+/// `token` tells of each node that `grammar` keeps as a leaf.
+fn walk<V: FnMut(Event<'_>)>(
+    grammar: &Grammar,
+    tree: &Tree,
+    visit: &mut V,
+    mut token: impl FnMut(Symbol, &[u8], &mut V),
+) {
     // Each open node, with the items that it has yet to show.
     let mut open: Vec<(bool, std::slice::Iter<'_, Item>)> = Vec::new();
-    for node in &tree.nodes {
-        let rule = &syntax[node.symbol];
-        if !rule.hidden {
-            visit(Event::Open(node.symbol));
+    for node @ &Node { symbol, .. } in &tree.nodes {
+        let rule = &grammar[symbol];
+        if rule.token {
+            token(symbol, &tree.bytes[node.span()], visit);
+        } else {
+            if !rule.hidden {
+                visit(Event::Open(symbol));
+            }
+            open.push((rule.hidden, rule.alts[node.alt()].items.iter()));
         }
-        let is_leaf = rule.token || (node.size == 1 && !rule.alts[node.alt()].children.is_empty());
-        if is_leaf {
-            visit(Event::Member(node.symbol, &tree.bytes[node.span()]));
-        }
-        open.push((rule.hidden, if is_leaf { [].iter() } else { rule.alts[node.alt()].items.iter() }));
         while let Some((hidden, items)) = open.last_mut() {
             match items.next() {
                 Some(Item::Text(text)) => visit(Event::Text(text)),
@@ -43,25 +71,4 @@ pub(crate) fn derivation(spec: &Spec, tree: &Tree, mut visit: impl FnMut(Event<'
             }
         }
     }
-}
-
-fn spell_out(spec: &Spec, tree: &Tree) -> Tree {
-    let (mut out, mut parser, mut inner) = (Fragment::default(), Parser::default(), Tree::default());
-    // Each open node of `out`, and where its original ends in pre-order and in the text.
-    let mut open: Vec<(u32, u32, u32)> = Vec::new();
-    let write_to = |out: &mut Fragment, end: u32| out.write(&tree.bytes[out.tree.bytes.len()..end as usize]);
-    for (id, node) in (0..).zip(&tree.nodes) {
-        write_to(&mut out, node.start);
-        let is_token = spec.language().syntax[node.symbol].token;
-        if is_token && parser.parse(spec.spelled_out(), node.symbol, tree.text(id), &mut inner) {
-            out.copy(&inner, ROOT);
-        } else {
-            open.push((out.open(node.symbol, node.alt()), id + node.size, node.end));
-        }
-        while let Some((done, _, end)) = open.pop_if(|top| top.1 == id + 1) {
-            write_to(&mut out, end);
-            out.close(done);
-        }
-    }
-    out.tree
 }

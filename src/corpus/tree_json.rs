@@ -1,56 +1,71 @@
 //! Derivation trees as JSON, in the reference's form: `["<symbol>", [children]]`, and `["text", []]` for a leaf.
 //! In a binary grammar each character of a leaf stands for one byte. Neither direction recurses.
 
+use std::fmt::Write;
+
 use super::{Event, derivation};
+use crate::base::{Map, Set};
 use crate::grammar::{Grammar, Item, Symbol};
 use crate::spec::Spec;
 use crate::tree::Tree;
 
 /// Deeper levels are not indented further, which would take quadratic space.
-const MAX_INDENT: usize = 64;
+const MAX_INDENT: usize = 24;
 
 pub(crate) fn write_json_tree(spec: &Spec, tree: &Tree, pretty: bool) -> String {
     let grammar = spec.spelled_out();
     let (mut out, mut depth, mut first) = (String::new(), 0, true);
     derivation(spec, tree, |event| {
-        let label = match event {
-            Event::Open(symbol) => grammar[symbol].name.to_string(),
-            Event::Text(text) | Event::Member(_, text) if grammar.binary => {
-                text.iter().copied().map(char::from).collect()
-            }
-            Event::Text(text) | Event::Member(_, text) => String::from_utf8_lossy(text).into(),
-            Event::Close => {
-                (depth, first) = (depth - 1, false);
-                return out.push_str("]]");
-            }
-        };
-        out += if first {
-            ""
-        } else if pretty {
-            ","
-        } else {
-            ", "
-        };
+        if let Event::Close = event {
+            (depth, first) = (depth - 1, false);
+            return out.push_str("]]");
+        }
+        if !first {
+            out += if pretty { "," } else { ", " };
+        }
         if pretty && depth > 0 {
-            out.extend(["\n"].into_iter().chain(std::iter::repeat_n("  ", depth.min(MAX_INDENT))));
+            out.push('\n');
+            out.extend(std::iter::repeat_n("  ", depth.min(MAX_INDENT)));
         }
-        out += &format!("[{}, [", serde_json::Value::String(label));
+        out.push('[');
+        match event {
+            Event::Open(symbol) => write_string(&mut out, grammar[symbol].name.chars()),
+            Event::Text(text) | Event::Member(_, text) if grammar.binary => {
+                write_string(&mut out, text.iter().copied().map(char::from))
+            }
+            Event::Text(text) | Event::Member(_, text) => {
+                write_string(&mut out, String::from_utf8_lossy(text).chars())
+            }
+            Event::Close => {}
+        }
         first = matches!(event, Event::Open(_));
-        if first {
-            depth += 1;
-        } else {
-            out += "]]";
-        }
+        depth += usize::from(first);
+        out += if first { ", [" } else { ", []]" };
     });
     out
+}
+
+/// JSON would let DEL, the C1 controls and the marks that turn text around stand as they are. Terminals obey those.
+fn write_string(out: &mut String, text: impl Iterator<Item = char>) {
+    out.push('"');
+    for character in text {
+        match character {
+            '"' | '\\' | '\n' | '\r' | '\t' => out.extend(character.escape_default()),
+            '\'' => out.push(character),
+            _ if character.escape_debug().len() == 1 => out.push(character),
+            _ => character.encode_utf16(&mut [0; 2]).iter().for_each(|unit| _ = write!(out, "\\u{unit:04x}")),
+        }
+    }
+    out.push('"');
 }
 
 /// The text of `json`, if that is a derivation tree of the grammar.
 pub(crate) fn text_of_json_tree(grammar: &Grammar, json: &[u8]) -> Option<Vec<u8>> {
     let mut rest = json;
     let mut text = Vec::new();
-    // Each open node, with its children so far.
-    let mut open: Vec<(Symbol, Vec<Item>)> = Vec::new();
+    // Each open node, and where its children start among those of all open nodes.
+    let mut open: Vec<(Symbol, usize)> = Vec::new();
+    let (mut children, mut rules) = (Vec::new(), Map::default());
     loop {
         eat(&mut rest, b"[")?;
         let mut labels = serde_json::Deserializer::from_slice(rest).into_iter::<String>();
@@ -59,37 +74,36 @@ pub(crate) fn text_of_json_tree(grammar: &Grammar, json: &[u8]) -> Option<Vec<u8
         eat(&mut rest, b",[")?;
         let childless = eat(&mut rest, b"]]").is_some();
         // A leaf that looks like a nonterminal is text, unless that nonterminal can be empty.
-        let mut finished =
-            match grammar.symbol(&label).filter(|&symbol| !childless || grammar[symbol].nullable()) {
-                Some(symbol) if childless => Item::Rule(symbol),
-                Some(symbol) => {
-                    open.push((symbol, Vec::new()));
-                    continue;
-                }
-                None => {
-                    let bytes = if grammar.binary {
-                        label.chars().map(|c| u8::try_from(c).ok()).collect::<Option<_>>()?
-                    } else {
-                        label.into_bytes()
-                    };
-                    text.extend(&bytes);
-                    childless.then_some(Item::Text(bytes.into()))?
-                }
-            };
+        match grammar.symbol(&label).filter(|&symbol| !childless || grammar[symbol].nullable()) {
+            Some(symbol) if childless => children.push(Piece::Node(symbol)),
+            Some(symbol) => {
+                open.push((symbol, children.len()));
+                continue;
+            }
+            None => {
+                let bytes = if grammar.binary {
+                    label.chars().map(|c| u8::try_from(c).ok()).collect::<Option<Vec<_>>>()?
+                } else {
+                    label.into_bytes()
+                };
+                text.extend(&bytes);
+                children.extend(childless.then_some(bytes)?.into_iter().map(Piece::Byte));
+            }
+        }
         loop {
-            let Some((_, children)) = open.last_mut() else {
-                return (finished == Item::Rule(grammar.start) && rest.trim_ascii().is_empty())
+            let Some(&(symbol, first)) = open.last() else {
+                return (children == [Piece::Node(grammar.start)] && rest.trim_ascii().is_empty())
                     .then(|| grammar.encoded(text.into()).into_owned());
             };
-            children.push(finished);
             if eat(&mut rest, b",").is_some() {
                 break;
             }
             eat(&mut rest, b"]]")?;
-            finished = open
-                .pop()
-                .filter(|(symbol, children)| derives(grammar, *symbol, children))
-                .map(|node| Item::Rule(node.0))?;
+            let allowed = rules.entry(symbol).or_insert_with(|| Children::of(grammar, symbol));
+            allowed.include(&children[first..]).then_some(())?;
+            children.truncate(first);
+            children.push(Piece::Node(symbol));
+            open.pop();
         }
     }
 }
@@ -100,18 +114,40 @@ fn eat(rest: &mut &[u8], signs: &[u8]) -> Option<()> {
     Some(())
 }
 
-/// Exact for plain BNF. Under groups and classes only the children's names count; the text is parsed later anyway.
-fn derives(grammar: &Grammar, symbol: Symbol, children: &[Item]) -> bool {
-    let (named, hidden) = grammar.visible_children(symbol);
-    if !hidden.is_empty() {
-        return children.iter().all(|child| !matches!(child, Item::Rule(child) if !named.contains(child)));
-    }
-    let pieces = |items: &[Item]| -> Vec<Result<Symbol, u8>> {
-        let of_item = |item: &Item| match item {
-            Item::Rule(child) => vec![Ok(*child)],
-            Item::Text(text) => text.iter().copied().map(Err).collect(),
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Piece {
+    Node(Symbol),
+    Byte(u8),
+}
+
+/// What the nodes of one rule can have below them.
+enum Children {
+    Alternatives(Set<Vec<Piece>>),
+    /// Under groups and classes only the children's names count; the text is parsed later anyway.
+    Named(Set<Symbol>),
+}
+
+impl Children {
+    fn of(grammar: &Grammar, symbol: Symbol) -> Self {
+        let (named, hidden) = grammar.visible_children(symbol);
+        if !hidden.is_empty() {
+            return Self::Named(named.into_iter().collect());
+        }
+        let pieces = |item: &Item| match item {
+            Item::Rule(child) => vec![Piece::Node(*child)],
+            Item::Text(text) => text.iter().copied().map(Piece::Byte).collect(),
         };
-        items.iter().flat_map(of_item).collect()
-    };
-    grammar[symbol].alts.iter().any(|alt| pieces(&alt.items) == pieces(children))
+        Self::Alternatives(
+            grammar[symbol].alts.iter().map(|alt| alt.items.iter().flat_map(pieces).collect()).collect(),
+        )
+    }
+
+    fn include(&self, children: &[Piece]) -> bool {
+        match self {
+            Self::Alternatives(alternatives) => alternatives.contains(children),
+            Self::Named(named) => {
+                children.iter().all(|child| !matches!(child, Piece::Node(child) if !named.contains(child)))
+            }
+        }
+    }
 }
