@@ -1,6 +1,8 @@
 //! Inputs on disk: the forms in which they are shown and stored, what they cover in a spec or a target, and
 //! what a campaign has made of them.
 
+mod advice;
+mod campaign;
 mod cover;
 mod coverage;
 mod derivation;
@@ -13,6 +15,8 @@ mod tree_dot;
 mod tree_json;
 mod tree_text;
 
+pub(crate) use advice::advice;
+pub(crate) use campaign::{Campaign, Counts, Finds, Instance};
 pub(crate) use cover::{Entry, Pool};
 pub(crate) use coverage::{Coverage, MAX_PATHS};
 pub(crate) use derivation::{Event, derivation};
