@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use super::expr::Expr;
-use super::report::{Place, Refusal, Warnings};
+use super::report::{Place, Refusal, Warnings, excerpt};
 use crate::base::{Map, suggestion};
 use crate::grammar::components;
 
@@ -18,6 +18,17 @@ pub(super) struct Rule {
 impl Rule {
     pub fn rewrite(&mut self, mut change: impl FnMut(Expr) -> Expr) {
         self.body = std::mem::replace(&mut self.body, Expr::NEVER).rewrite(&mut change);
+    }
+
+    /// Takes out `@longest`, `-` and `!`, and returns whether there were any.
+    pub fn drop_guards(&mut self) -> bool {
+        let before = self.body.clone();
+        self.rewrite(|part| match part {
+            Expr::Except(base, _) => *base,
+            Expr::NotBefore(_) => Expr::EMPTY,
+            _ => part,
+        });
+        std::mem::take(&mut self.longest) || self.body != before
     }
 }
 
@@ -48,6 +59,10 @@ impl Draft {
     /// Puts the rules from number `first` on in the order of their places.
     pub fn sort_from(&mut self, first: usize) {
         self.rules[first..].sort_by_key(|rule| rule.place);
+        self.renumber();
+    }
+
+    fn renumber(&mut self) {
         self.numbers =
             self.rules.iter().enumerate().map(|(number, rule)| (rule.name.clone(), number)).collect();
     }
@@ -111,7 +126,7 @@ impl Draft {
     pub fn report_unreached(&self, start: usize, warnings: &mut Warnings) {
         let uses = self.uses();
         let mut explained = reached(&uses, start);
-        let from = &self.rules[start].name;
+        let from = excerpt(&self.rules[start].name);
         for first in components(&uses).into_iter().rev().filter_map(|members| members.into_iter().min()) {
             if !explained[first] {
                 let Rule { name, place, .. } = &self.rules[first];
@@ -128,8 +143,8 @@ impl Draft {
     ///
     /// A name without a rule derives nothing, so that every input of the BNF is one of the original. Only if no input
     /// is left then, it stands for the empty text, which gives the user a rule to fill in.
-    pub fn pruned(mut self, start: &str, warnings: &mut Warnings) -> Result<Vec<Rule>, Refusal> {
-        let start = self.named_start(start)?;
+    pub fn prune(&mut self, start: &str, warnings: &mut Warnings) -> Result<(), Refusal> {
+        let start = self.number(start).unwrap_or(0);
         let mut productive = self.productive();
         if !productive[start] {
             self.fill_gaps(start, warnings);
@@ -146,13 +161,10 @@ impl Draft {
                 _ => part,
             });
         }
-        let reached = reached(&self.uses(), start);
-        Ok(self
-            .rules
-            .into_iter()
-            .zip(reached)
-            .filter_map(|(rule, reached)| reached.then_some(rule))
-            .collect())
+        let mut reached = reached(&self.uses(), start).into_iter();
+        self.rules.retain(|_| reached.next() == Some(true));
+        self.renumber();
+        Ok(())
     }
 
     /// Says which rules can never end, whatever the names without a rule stand for.
@@ -206,7 +218,12 @@ impl Draft {
     }
 }
 
-pub(super) fn reached(uses: &[Vec<usize>], from: usize) -> Vec<bool> {
+/// A name for a helper rule, when there are `earlier` ones of its kind.
+pub(super) fn numbered(name: &str, earlier: usize) -> String {
+    if earlier == 0 { name.into() } else { format!("{name}-{}", earlier + 1) }
+}
+
+fn reached(uses: &[Vec<usize>], from: usize) -> Vec<bool> {
     let mut reached = vec![false; uses.len()];
     mark_reached(uses, from, &mut reached);
     reached

@@ -92,7 +92,10 @@ impl Reader<'_> {
 
     /// The rule for `symbol`, if it has one. Both tools write out any other as it stands.
     fn rule(&mut self, symbol: &str, within: &Value) -> Option<Expr> {
-        if !self.keys.contains(symbol) && nonterminal(symbol) == Some(symbol) {
+        if !self.keys.contains(symbol)
+            && nonterminal(symbol) == Some(symbol)
+            && symbol.contains(char::is_alphabetic)
+        {
             self.warn(within, format!("`{}` has no rule, and is taken as text", excerpt(symbol)));
         }
         self.keys.contains(symbol).then(|| Expr::name(bare(symbol)))

@@ -16,9 +16,9 @@ mod report;
 use draft::{Draft, Rule};
 use expr::Expr;
 use literal::Kind;
-use report::{Place, Refusal, Warnings, printable};
+use report::{Place, Refusal, Warnings, excerpt};
 
-use crate::base::{Scanner, Source};
+use crate::base::{Scanner, Source, printable};
 use crate::grammar::Grammar;
 
 /// The most that a spec's file may hold, and so the most that is worth reading or writing.
@@ -171,19 +171,39 @@ fn choose_start(draft: &Draft, format: &str, named: Option<&str>) -> Result<usiz
 }
 
 fn write(read: Read, sources: &[Source], warnings: &mut Warnings) -> Result<String, Refusal> {
-    let rules = read.draft.pruned(&read.start, warnings)?;
+    /// Each costs a load of the whole grammar.
+    const MAX_RELAXED: usize = 8;
+    let (mut draft, mut relaxed) = (read.draft, 0);
     let files: Vec<&str> = sources.iter().filter_map(|source| source.name.rsplit('/').next()).collect();
-    let mut bnf =
-        format!("# Imported from {} ({}).\n{}", printable(&files.join(", ")), read.format, read.legend);
-    let offsets = print::print(&rules, &read.start, &mut bnf);
-    if bnf.len() > MAX_BYTES {
-        return Err(Refusal::new(Place::default(), "as BNF, this grammar would be larger than 8 MiB"));
-    }
-    match Grammar::read(&bnf) {
-        Ok(_) => Ok(bnf),
-        Err(fault) => {
-            let (_, rule) = offsets[offsets.partition_point(|it| it.0 <= fault.span.start).saturating_sub(1)];
-            Err(Refusal::new(rule.place, format!("as BNF, `{}` is past a limit: {}", rule.name, fault.cause)))
+    let header = format!(
+        "# Imported from {} ({}).\n{}",
+        printable(files.join(", ").as_bytes()),
+        read.format,
+        read.legend
+    );
+    loop {
+        draft.prune(&read.start, warnings)?;
+        let mut bnf = header.clone();
+        let offsets = print::print(&draft.rules, &read.start, &mut bnf);
+        if bnf.len() > MAX_BYTES {
+            return Err(Refusal::new(Place::default(), "as BNF, this grammar would be larger than 8 MiB"));
         }
+        let Err(fault) = Grammar::read(&bnf) else { return Ok(bnf) };
+        let (_, number) = offsets[offsets.partition_point(|it| it.0 <= fault.span.start).saturating_sub(1)];
+        let rule = &mut draft.rules[number];
+        let name = excerpt(&rule.name);
+        if relaxed == MAX_RELAXED || !fault.cause.contains("automaton") || !rule.drop_guards() {
+            return Err(Refusal::new(
+                rule.place,
+                format!("as BNF, `{name}` is past a limit: {}", fault.cause),
+            ));
+        }
+        warnings.add(
+            rule.place,
+            format!(
+                "`{name}` is too large to be kept apart from other tokens; a mutant may join or confuse them"
+            ),
+        );
+        relaxed += 1;
     }
 }

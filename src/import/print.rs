@@ -5,7 +5,7 @@ use std::fmt::Write;
 use super::chars::{Chars, LAST_CHAR};
 use super::draft::Rule;
 use super::expr::Expr;
-use crate::base::{Map, Set};
+use crate::base::{Map, Set, printable};
 
 const WIDTH: usize = 110;
 
@@ -19,12 +19,13 @@ enum Binding {
     Atom,
 }
 
-/// Appends the rules, `start` first and as `<start>`. Returns them in that order, each with its offset in `out`.
-pub(super) fn print<'a>(rules: &'a [Rule], start: &str, out: &mut String) -> Vec<(usize, &'a Rule)> {
+/// Appends the rules, `start` first and as `<start>`. Returns for each its offset in `out` and its index.
+pub(super) fn print(rules: &[Rule], start: &str, out: &mut String) -> Vec<(usize, usize)> {
     let printer = Printer { names: spellings(rules, start) };
-    let (first, others): (Vec<_>, Vec<_>) = rules.iter().partition(|rule| rule.name == start);
+    let (first, others): (Vec<_>, Vec<_>) =
+        rules.iter().enumerate().partition(|(_, rule)| rule.name == start);
     let mut stood_apart = true;
-    let place = |rule: &'a Rule| {
+    let place = |(index, rule)| {
         let text = printer.rule(rule);
         let is_long = text.contains('\n');
         out.push_str(if is_long || stood_apart { "\n" } else { "" });
@@ -32,7 +33,7 @@ pub(super) fn print<'a>(rules: &'a [Rule], start: &str, out: &mut String) -> Vec
         let offset = out.len();
         out.push_str(&text);
         out.push('\n');
-        (offset, rule)
+        (offset, index)
     };
     first.into_iter().chain(others).map(place).collect()
 }
@@ -40,8 +41,7 @@ pub(super) fn print<'a>(rules: &'a [Rule], start: &str, out: &mut String) -> Vec
 /// Each rule keeps its name, unless BNF cannot spell it or it is taken.
 fn spellings<'a>(rules: &'a [Rule], start: &'a str) -> Map<&'a str, String> {
     let spellable = |name: &str| {
-        let spelled: String =
-            name.chars().map(|it| if it.is_control() || "<>".contains(it) { '_' } else { it }).collect();
+        let spelled = printable(name.as_bytes()).replace('<', r"\x3c").replace('>', r"\x3e");
         if spelled.is_empty() || spelled.starts_with([' ', '=']) { format!("_{spelled}") } else { spelled }
     };
     let mut taken: Set<String> = rules.iter().map(|rule| rule.name.clone()).collect();

@@ -1,6 +1,6 @@
 //! What an import has to say, with the place in the user's files that it is about.
 
-use crate::base::{Fault, Scanner, Source, Span};
+use crate::base::{Fault, Scanner, Source, Span, printable};
 
 /// How deep brackets may nest. Passes over rules recurse, and the BNF may need more brackets than its source.
 const MAX_NESTING: usize = 64;
@@ -29,7 +29,7 @@ impl Refusal {
     }
 
     pub fn render(&self, sources: &[Source]) -> String {
-        sources[self.file].error(&Fault::new(self.fault.span.clone(), printable(&self.fault.cause)))
+        sources[self.file].error(&Fault::new(self.fault.span.clone(), printable(self.fault.cause.as_bytes())))
     }
 }
 
@@ -53,16 +53,11 @@ impl Warnings {
             let source = &sources[place.file];
             line += memchr::memchr_iter(b'\n', &source.text.as_bytes()[counted.at..place.at]).count();
             counted = place;
-            lines.push(printable(&format!("{}:{line}: warning: {text}", source.name)));
+            lines.push(printable(format!("{}:{line}: warning: {text}", source.name).as_bytes()));
         }
         lines.dedup();
         lines
     }
-}
-
-/// The user's text, unable to steer a terminal or to end a comment.
-pub(super) fn printable(text: &str) -> String {
-    text.chars().map(|it| if it.is_control() { it.escape_default().to_string() } else { it.into() }).collect()
 }
 
 /// The start of a piece of the user's text, on one line.

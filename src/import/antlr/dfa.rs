@@ -13,9 +13,18 @@ use crate::import::chars::Chars;
 pub(super) struct Budget(usize);
 
 impl Budget {
-    /// The largest public grammars need a fifth of this.
+    /// About two seconds.
     pub fn new() -> Self {
         Self(100_000_000)
+    }
+
+    /// Lets `attempt` spend up to `limit`.
+    pub fn ration<T>(&mut self, limit: usize, attempt: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
+        let limit = limit.min(self.0);
+        let mut ration = Self(limit);
+        let result = attempt(&mut ration);
+        self.0 -= limit - ration.0;
+        result
     }
 
     pub fn spend(&mut self, work: usize) -> Option<()> {

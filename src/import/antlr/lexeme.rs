@@ -2,10 +2,11 @@
 
 use super::dfa::{Alphabet, Budget, Dfa};
 use super::modes::Modes;
-use super::nfa::{LEVELS, automaton};
-use super::pattern::{Patterns, Traits};
-use super::syntax::{Command, Node, Rule};
+use super::nfa::{Paths, Reading, automaton};
+use super::pattern::{Pattern, Patterns, Traits};
+use super::syntax::{Command, Rule};
 use crate::import::chars::Chars;
+use crate::import::draft::numbered;
 use crate::import::report::{Place, Refusal, Warnings};
 
 #[derive(Clone, PartialEq)]
@@ -27,7 +28,7 @@ pub(super) struct Lexeme {
     pub name: String,
     pub place: Place,
     pub rule: usize,
-    pub alts: std::ops::Range<usize>,
+    pub alt: usize,
     pub mode: usize,
     pub commands: Vec<Command>,
     pub fate: Fate,
@@ -43,71 +44,102 @@ pub(super) fn too_large(place: Place) -> Refusal {
     Refusal::new(place, "the lexer is too large to import: its automaton outgrew the limit at this rule")
 }
 
-pub(super) fn lexemes(
-    patterns: &Patterns<'_>,
-    alphabet: &Alphabet,
-    modes: &Modes,
-    budget: &mut Budget,
-    warnings: &mut Warnings,
-) -> Result<Vec<Lexeme>, Refusal> {
-    let mut lexemes = Vec::new();
-    for (number, rule) in patterns.rules.iter().enumerate().filter(|(_, rule)| !rule.is_fragment) {
-        let mut end = 0;
-        for run in rule.alts.chunk_by(|a, b| a.1 == b.1) {
-            let (range, commands) = (end..end + run.len(), run[0].1.clone());
-            let name = if end == 0 { rule.name.clone() } else { format!("{}-alt{}", rule.name, end + 1) };
-            end = range.end;
-            let alts = &patterns.alts[number][range.clone()];
-            let traits =
-                alts.iter().fold(Traits::default(), |traits, alt| alt.traits(&patterns.traits, traits));
-            let has_effect = commands
-                .iter()
-                .any(|it| matches!(it, Command::Mode(_) | Command::PushMode(_) | Command::PopMode));
-            let mut needs_spelling = traits.non_greedy;
-            let mut build = |predicates| {
-                let dfa = automaton(alts, predicates, (patterns, alphabet), budget);
-                // An empty token that changes nothing would come again for ever.
-                let dfa = dfa.and_then(|dfa| match dfa.accepts[0] && !has_effect {
-                    true => dfa.without_empty_text(budget).inspect(|_| needs_spelling = true),
-                    false => Some(dfa),
-                });
-                dfa.ok_or_else(|| too_large(rule.place))
-            };
-            let (dfa, certain) = (build(true)?, traits.predicated.then(|| build(false)).transpose()?);
-            if traits.recursive && needs_spelling {
-                warnings.add(
-                    rule.place,
-                    format!("`{}` is recursive and not greedy; it keeps {LEVELS} levels", rule.name),
-                );
+/// Makes the lexemes of rules.
+pub(super) struct Maker<'a> {
+    pub patterns: &'a Patterns<'a>,
+    pub alphabet: &'a Alphabet,
+    pub modes: &'a Modes,
+    pub budget: &'a mut Budget,
+    pub warnings: &'a mut Warnings,
+}
+
+impl Maker<'_> {
+    pub fn lexemes(mut self) -> Result<Vec<Lexeme>, Refusal> {
+        let mut lexemes = Vec::new();
+        for (number, rule) in self.patterns.rules.iter().enumerate().filter(|(_, rule)| !rule.is_fragment) {
+            for alt in 0..rule.alts.len() {
+                lexemes.push(self.lexeme(number, alt).ok_or_else(|| too_large(rule.place))?);
             }
-            let mut fate = fate(rule, &commands, warnings);
-            if fate == Fate::Skipped
-                && certain.as_ref().is_some_and(Dfa::is_empty)
-                && is_shebang(&dfa, alphabet, rule)
-            {
-                warnings.add(
-                    rule.place,
-                    format!("`{}` is taken for a `#!` line, which only the start of an input has", rule.name),
-                );
-                fate = Fate::Preamble;
-            }
-            let (place, mode) = (rule.place, modes.number(&rule.mode).unwrap_or(0));
-            lexemes.push(Lexeme {
-                name,
-                place,
-                rule: number,
-                alts: range,
-                mode,
-                commands,
-                fate,
-                traits,
-                dfa,
-                certain,
-                needs_spelling,
-            });
         }
+        Ok(lexemes)
     }
-    Ok(lexemes)
+
+    fn lexeme(&mut self, number: usize, alt: usize) -> Option<Lexeme> {
+        let (rule, pattern) = (&self.patterns.rules[number], &self.patterns.alts[number][alt]);
+        let (Rule { name, place, .. }, commands) = (rule, rule.alts[alt].1.clone());
+        let traits = pattern.traits(&self.patterns.traits, Traits::default());
+        let (mut dfa, reading) = self.best(pattern, traits)?;
+        let mut certain = None;
+        if traits.predicated {
+            let reading = Reading { predicates: false, ..reading };
+            certain = Some(automaton(pattern, reading, self.patterns, self.alphabet, self.budget)?);
+        }
+        // An empty token that changes nothing would come again for ever.
+        let is_idle = dfa.accepts[0] && !commands.iter().any(Command::changes_mode);
+        if is_idle {
+            dfa = dfa.without_empty_text(self.budget)?;
+        }
+        let needs_spelling = traits.non_greedy || is_idle;
+        if traits.recursive && needs_spelling {
+            self.warnings
+                .add(*place, format!("the recursion in `{name}` is cut off at depth {}", reading.levels));
+        }
+        if traits.non_greedy && reading.paths == Paths::Shortest {
+            self.warnings.add(
+                *place,
+                format!("`{name}` is too intricate to follow exactly; it ends at its first match"),
+            );
+        }
+        let mut fate = fate(rule, &commands, self.warnings);
+        if fate == Fate::Skipped
+            && certain.as_ref().is_some_and(Dfa::is_empty)
+            && is_shebang(&dfa, self.alphabet)
+        {
+            self.warnings.add(
+                *place,
+                format!("`{name}` is taken for a `#!` line, which only the start of an input has"),
+            );
+            fate = Fate::Preamble;
+        }
+        Some(Lexeme {
+            name: numbered(name, alt),
+            place: *place,
+            rule: number,
+            alt,
+            mode: self.modes.number(&rule.mode).unwrap_or(0),
+            commands,
+            fate,
+            traits,
+            dfa,
+            certain,
+            needs_spelling,
+        })
+    }
+
+    /// The automaton that is truest to the rule while it stays small, and how it reads the rule.
+    fn best(&mut self, pattern: &Pattern, traits: Traits) -> Option<(Dfa, Reading)> {
+        const MAX_LEVELS: usize = 6;
+        const MAX_STATES: usize = 100;
+        const MAX_WORK: usize = 2_000_000;
+        let build = |reading, budget: &mut Budget| {
+            automaton(pattern, reading, self.patterns, self.alphabet, budget).map(|dfa| (dfa, reading))
+        };
+        let first = |paths| Reading { predicates: true, levels: 1, paths };
+        let mut best = match traits.non_greedy {
+            true => self
+                .budget
+                .ration(MAX_WORK, |ration| build(first(Paths::Ordered), ration))
+                .or_else(|| build(first(Paths::Shortest), self.budget)),
+            false => build(first(Paths::All), self.budget),
+        }?;
+        for levels in (2..=MAX_LEVELS).filter(|_| traits.recursive) {
+            match self.budget.ration(MAX_WORK, |ration| build(Reading { levels, ..best.1 }, ration)) {
+                Some(deeper) if deeper.0.edges.len() <= MAX_STATES => best = deeper,
+                _ => break,
+            }
+        }
+        Some(best)
+    }
 }
 
 fn fate(rule: &Rule, commands: &[Command], warnings: &mut Warnings) -> Fate {
@@ -132,27 +164,7 @@ fn fate(rule: &Rule, commands: &[Command], warnings: &mut Warnings) -> Fate {
     }
 }
 
-fn is_shebang(dfa: &Dfa, alphabet: &Alphabet, rule: &Rule) -> bool {
-    let mut spells_bang = false;
-    rule.body()
-        .walk(&mut |node| spells_bang |= node.literal().is_some_and(|text| text.contains(&'!'.into())));
+fn is_shebang(dfa: &Dfa, alphabet: &Alphabet) -> bool {
     let step = |state, sign: char| dfa.step(state, *alphabet.letters(&Chars::one(sign.into())).first()?);
-    spells_bang && dfa.edges[0].len() == 1 && "#!".chars().try_fold(0, step).is_some()
-}
-
-/// A skipped rule that is only an opening mark and an action leaves it to the action to read the comment.
-/// The likeliest guess is that it reads to the end of the line.
-pub(super) fn complete_comment(rule: &mut Rule, warnings: &mut Warnings) {
-    if let [(Node::Sequence(items), commands)] = &mut rule.alts[..]
-        && let [Node::Literal(mark, _), Node::Action(place)] = &items[..]
-        && mark.iter().all(|&it| u8::try_from(it).is_ok_and(|it| it.is_ascii_punctuation()))
-        && matches!(&commands[..], [Command::Skip | Command::Channel(_)])
-    {
-        warnings.add(
-            *place,
-            format!("`{}` is taken for a comment that its action reads to the end of the line", rule.name),
-        );
-        let item = Node::Set(Chars::new([(10, 10), (13, 13)]).complement()).into();
-        items.push(Node::Repeat { item, optional: true, loops: true, greedy: true });
-    }
+    "#!".chars().try_fold(0, step).is_some() && step(0, '!').is_none()
 }

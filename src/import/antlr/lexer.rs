@@ -2,7 +2,7 @@
 //! after it. Skipped text stands nowhere else, so it has one reading.
 
 use super::dfa::{Alphabet, Budget, Dfa};
-use super::lexeme::{Fate, Lexeme, lexemes, too_large};
+use super::lexeme::{Fate, Lexeme, Maker, too_large};
 use super::modes::Modes;
 use super::munch::{Entrant, Guard, Race};
 use super::pattern::{Pattern, Patterns};
@@ -10,7 +10,7 @@ use super::spell::spell;
 use super::syntax::Rule;
 use super::tokens::Tokens;
 use crate::base::Map;
-use crate::import::draft::Draft;
+use crate::import::draft::{Draft, numbered};
 use crate::import::expr::Expr;
 use crate::import::report::{Place, Refusal, Warnings};
 
@@ -18,7 +18,9 @@ use crate::import::report::{Place, Refusal, Warnings};
 pub(super) fn lexer(rules: &[Rule], draft: &mut Draft, warnings: &mut Warnings) -> Result<Tokens, Refusal> {
     let (patterns, modes, mut budget) = (Patterns::new(rules, warnings)?, Modes::new(rules)?, Budget::new());
     let alphabet = Alphabet::new(patterns.sets(), &mut budget).ok_or_else(|| too_large(Place::default()))?;
-    let mut lexemes = lexemes(&patterns, &alphabet, &modes, &mut budget, warnings)?;
+    let mut lexemes =
+        Maker { patterns: &patterns, alphabet: &alphabet, modes: &modes, budget: &mut budget, warnings }
+            .lexemes()?;
     let mut writer = Writer { patterns: &patterns, alphabet: &alphabet, draft, guards: Map::default() };
     let texts: Vec<Text> = lexemes.iter().map(|lexeme| writer.text(lexeme)).collect();
     for (number, rule) in rules.iter().enumerate() {
@@ -79,7 +81,7 @@ impl Writer<'_> {
         let name = format!("{}-text", lexeme.name);
         let body = match lexeme.needs_spelling {
             true => spell(&lexeme.dfa, self.alphabet, &name, lexeme.place, self.draft),
-            false => self.written(&self.patterns.alts[lexeme.rule][lexeme.alts.clone()]),
+            false => self.written(&self.patterns.alts[lexeme.rule][lexeme.alt..=lexeme.alt]),
         };
         let is_regular = lexeme.needs_spelling || !lexeme.traits.recursive;
         if matches!(body, Expr::Text(_)) || body == Expr::EMPTY {
@@ -98,10 +100,12 @@ impl Writer<'_> {
         const MAX_GROUP_STATES: usize = 4000;
         let (mut groups, mut states) = (Vec::<Vec<Expr>>::new(), 0);
         for (rival, text) in rivals {
-            states += rival.dfa.edges.len();
+            // Automata with loops multiply when they run side by side.
+            let weight = rival.dfa.edges.len() + if rival.dfa.is_fixed() { 0 } else { MAX_GROUP_STATES / 8 };
+            states += weight;
             if groups.is_empty() || states > MAX_GROUP_STATES {
                 groups.push(Vec::new());
-                states = rival.dfa.edges.len();
+                states = weight;
             }
             let name = format!("{}-in-{}", rival.name, lexeme.name);
             let texts = match &rival.certain {
@@ -120,11 +124,7 @@ impl Writer<'_> {
             if group.len() == 1 {
                 return group.remove(0);
             }
-            let name = format!(
-                "{}-reserved{}",
-                lexeme.name,
-                if number == 0 { String::new() } else { format!("-{}", number + 1) }
-            );
+            let name = numbered(&format!("{}-reserved", lexeme.name), number);
             self.draft.add(&name, Expr::choice(group), lexeme.place);
             Expr::Name(name)
         };

@@ -1,5 +1,6 @@
 //! ANTLR 4. Its parser reads tokens and BNF reads bytes, so the lexer's choices become guards on the tokens' rules.
 
+mod comments;
 mod dfa;
 mod lexeme;
 mod lexer;
@@ -18,7 +19,7 @@ mod tokens;
 
 use parser::{Literals, Parser};
 pub(super) use read::has_header;
-use syntax::{Command, DEFAULT_MODE, Node, Rule};
+use syntax::{Command, DEFAULT_MODE, MAX_NAME, Node, Rule};
 
 use super::draft::Draft;
 use super::expr::Expr;
@@ -46,7 +47,7 @@ pub(super) fn read(
         rules.push(added_rule("tokens".into(), any, first.place, None));
     }
     let start = choose_start(&rules, start, warnings)?;
-    lexical.iter_mut().for_each(|rule| lexeme::complete_comment(rule, warnings));
+    comments::complete(&mut lexical, warnings);
     let literals = name_literals(&rules, &mut lexical);
     if let Some(rule) =
         lexical.iter().find(|rule| rule.alts.iter().any(|alt| alt.1.contains(&Command::PopMode)))
@@ -61,6 +62,7 @@ pub(super) fn read(
     let Rule { name, place, .. } = &rules[start];
     draft.add(ADDED_START, Expr::sequence([tokens.preamble(), Expr::name(name)]), *place);
     Parser::new(&rules, &literals, &mut tokens, &mut draft, warnings).write(start)?;
+
     draft.add("EOF", Expr::end_of_input(), *place);
     let parser_rules = draft.rules.len();
     tokens.write(&mut draft);
@@ -94,7 +96,13 @@ fn choose_start(rules: &[Rule], named: Option<&str>, warnings: &mut Warnings) ->
 /// A literal of the parser is the lexer rule that is just that literal, or else a new one that goes before all others.
 fn name_literals(rules: &[Rule], lexical: &mut Vec<Rule>) -> Literals {
     let mut literals = Literals::default();
-    for rule in lexical.iter().filter(|rule| !rule.is_fragment) {
+    let mut candidates: Vec<&Rule> = lexical.iter().filter(|rule| !rule.is_fragment).collect();
+    candidates.sort_by_cached_key(|rule| {
+        let mut is_predicated = false;
+        rule.body().walk(&mut |node| is_predicated |= matches!(node, Node::Predicate));
+        is_predicated
+    });
+    for rule in candidates {
         if let [(alt, commands)] = &rule.alts[..]
             && let Some(text) = alt.literal()
         {
@@ -109,8 +117,10 @@ fn name_literals(rules: &[Rule], lexical: &mut Vec<Rule>) -> Literals {
             if let Node::Literal(text, place) = node
                 && !literals.contains_key(text)
             {
-                let name =
-                    format!("'{}'", text.iter().copied().filter_map(char::from_u32).collect::<String>());
+                let spelled: Option<String> = text.iter().copied().map(char::from_u32).collect();
+                let name = spelled
+                    .filter(|it| it.len() <= MAX_NAME)
+                    .map_or(format!("literal-{}", added.len()), |it| format!("'{it}'"));
                 literals.insert(text.clone(), name.clone());
                 added.push(added_rule(name, node.clone(), *place, rule.ignores_case));
             }

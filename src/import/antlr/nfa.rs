@@ -7,8 +7,6 @@ use super::dfa::{Alphabet, Budget, Dfa, Letter, explore};
 use super::pattern::{Pattern, Patterns};
 use crate::base::Set;
 
-/// How many levels of a recursive rule an automaton holds.
-pub(super) const LEVELS: u8 = 5;
 /// Building recurses this deep at most, over brackets and rules together.
 const MAX_DEPTH: usize = 600;
 const END: u32 = 0;
@@ -26,46 +24,66 @@ enum State<'a> {
 /// A state, and whether the way to it went through a loop that is not greedy.
 type Path = (u32, bool);
 
-/// `predicates` is what each predicate is taken to say.
+/// What an automaton makes of the parts of a rule that are not regular.
+#[derive(Clone, Copy)]
+pub(super) struct Reading {
+    /// What each predicate is taken to say.
+    pub predicates: bool,
+    /// How often a recursive rule can stand within itself, the outermost included.
+    pub levels: usize,
+    pub paths: Paths,
+}
+
+/// Which paths go on once one has reached the end.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Paths {
+    All,
+    /// As in ANTLR. To keep the order can take very many states.
+    Ordered,
+    /// None that went through a loop that is not greedy.
+    Shortest,
+}
+
 pub(super) fn automaton(
-    alts: &[Pattern],
-    predicates: bool,
-    (patterns, alphabet): (&Patterns<'_>, &Alphabet),
+    pattern: &Pattern,
+    reading: Reading,
+    patterns: &Patterns<'_>,
+    alphabet: &Alphabet,
     budget: &mut Budget,
 ) -> Option<Dfa> {
-    let mut nfa =
-        Nfa { states: vec![State::End], patterns, alphabet, predicates, callers: Vec::new(), budget };
-    let start = nfa.choice(alts, END, 0)?;
+    let mut nfa = Nfa { states: vec![State::End], patterns, alphabet, reading, callers: Vec::new(), budget };
+    let start = nfa.build(pattern, END, 0)?;
     let Nfa { states, budget, .. } = nfa;
-    let (keys, edges) = explore(closure(&states, vec![(start, false)], budget)?, budget, |paths, budget| {
-        let mut moves = Vec::new();
-        for &(state, lazy) in paths {
-            if let State::Read(letters, next) = states[state as usize] {
-                budget.spend(letters.len())?;
-                moves.extend(letters.iter().map(|&letter| (letter, (next, lazy))));
-            }
-        }
-        moves.sort_by_key(|it| it.0);
-        let mut steps: Vec<(Letter, Vec<Path>)> = Vec::new();
-        let mut before: &[(Letter, Path)] = &[];
-        for run in moves.chunk_by(|a, b| a.0 == b.0) {
-            let next = match steps.last() {
-                Some((_, same)) if run.iter().map(|it| it.1).eq(before.iter().map(|it| it.1)) => {
-                    budget.spend(same.len()).map(|()| same.clone())?
+    let (keys, edges) =
+        explore(closure(&states, reading.paths, vec![(start, false)], budget)?, budget, |paths, budget| {
+            let mut moves = Vec::new();
+            for &(state, lazy) in paths {
+                if let State::Read(letters, next) = states[state as usize] {
+                    budget.spend(letters.len())?;
+                    moves.extend(letters.iter().map(|&letter| (letter, (next, lazy))));
                 }
-                _ => closure(&states, run.iter().map(|it| it.1).collect(), budget)?,
-            };
-            steps.push((run[0].0, next));
-            before = run;
-        }
-        Some(steps)
-    })?;
+            }
+            moves.sort_by_key(|it| it.0);
+            let mut steps: Vec<(Letter, Vec<Path>)> = Vec::new();
+            let mut before: &[(Letter, Path)] = &[];
+            for run in moves.chunk_by(|a, b| a.0 == b.0) {
+                let next = match steps.last() {
+                    Some((_, same)) if run.iter().map(|it| it.1).eq(before.iter().map(|it| it.1)) => {
+                        budget.spend(same.len()).map(|()| same.clone())?
+                    }
+                    _ => closure(&states, reading.paths, run.iter().map(|it| it.1).collect(), budget)?,
+                };
+                steps.push((run[0].0, next));
+                before = run;
+            }
+            Some(steps)
+        })?;
     let accepts: Vec<bool> = keys.iter().map(|paths| paths.iter().any(|path| path.0 == END)).collect();
     Dfa::minimal(edges, &accepts, budget)
 }
 
 /// The paths that read or end, best first.
-fn closure(states: &[State<'_>], mut open: Vec<Path>, budget: &mut Budget) -> Option<Vec<Path>> {
+fn closure(states: &[State<'_>], kept: Paths, mut open: Vec<Path>, budget: &mut Budget) -> Option<Vec<Path>> {
     let (mut paths, mut seen, mut ended) = (Vec::new(), Set::default(), false);
     open.reverse();
     while let Some(path @ (state, lazy)) = open.pop() {
@@ -78,6 +96,10 @@ fn closure(states: &[State<'_>], mut open: Vec<Path>, budget: &mut Budget) -> Op
             _ => {}
         }
     }
+    if kept != Paths::Ordered {
+        paths.retain(|&(_, lazy)| !(ended && lazy));
+        paths.sort_unstable();
+    }
     Some(paths)
 }
 
@@ -85,7 +107,7 @@ struct Nfa<'a, 'b> {
     states: Vec<State<'a>>,
     patterns: &'a Patterns<'a>,
     alphabet: &'a Alphabet,
-    predicates: bool,
+    reading: Reading,
     /// The rules that are being built in, each with the state that follows it and its own first one.
     callers: Vec<(usize, u32, u32)>,
     budget: &'b mut Budget,
@@ -112,7 +134,7 @@ impl<'a> Nfa<'a, '_> {
         self.budget.spend(if depth > MAX_DEPTH { usize::MAX } else { 1 })?;
         match *pattern {
             Pattern::One(ref set) => self.add(State::Read(self.alphabet.letters(set), next)),
-            Pattern::Predicate if self.predicates => Some(next),
+            Pattern::Predicate if self.reading.predicates => Some(next),
             Pattern::Predicate => self.fork(Vec::new()),
             Pattern::Sequence(ref items) => {
                 items.iter().try_rfold(next, |next, item| self.build(item, next, depth + 1))
@@ -130,12 +152,12 @@ impl<'a> Nfa<'a, '_> {
     }
 
     fn call(&mut self, rule: usize, next: u32, depth: usize) -> Option<u32> {
-        let mut open = self.callers.iter().filter(|caller| caller.0 == rule);
-        if open.clone().count() >= usize::from(LEVELS) {
-            return self.fork(Vec::new());
-        } else if let Some(&(.., first)) = open.find(|caller| caller.1 == next) {
+        let open = || self.callers.iter().filter(|caller| caller.0 == rule);
+        if let Some(&(.., first)) = open().find(|caller| caller.1 == next) {
             // A rule that ends with itself is a loop.
             return Some(first);
+        } else if open().count() >= self.reading.levels {
+            return self.fork(Vec::new());
         }
         let first = self.fork(Vec::new())?;
         self.callers.push((rule, next, first));

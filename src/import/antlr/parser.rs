@@ -6,8 +6,8 @@ use super::modes::{FIRST_MODE, ModeSet};
 use super::operators;
 use super::syntax::{Node, Rule, is_token};
 use super::tokens::Tokens;
-use crate::base::{Map, Set, suggestion};
-use crate::import::draft::Draft;
+use crate::base::{Map, Set};
+use crate::import::draft::{Draft, numbered};
 use crate::import::expr::Expr;
 use crate::import::report::{Place, Refusal, Warnings};
 
@@ -26,6 +26,7 @@ pub(super) struct Parser<'a> {
     lenient: bool,
     /// The rules for choices among many lexemes.
     shared: Map<Vec<usize>, Expr>,
+    word_ends: Map<Vec<Expr>, String>,
     budget: Budget,
     draft: &'a mut Draft,
     warnings: &'a mut Warnings,
@@ -51,6 +52,7 @@ impl<'a> Parser<'a> {
             after,
             lenient: false,
             shared,
+            word_ends: Map::default(),
             budget,
             draft,
             warnings,
@@ -61,6 +63,7 @@ impl<'a> Parser<'a> {
         let bodies: Vec<Node> = self.rules.iter().map(Rule::body).collect();
         let too_large = |rule: &Rule| Refusal::new(rule.place, "the parser is too large to import");
         self.before[start] = FIRST_MODE;
+
         for lenient in [false, true] {
             self.lenient = lenient;
             let mut known = None;
@@ -85,6 +88,11 @@ impl<'a> Parser<'a> {
                 }
                 None => self.draft.add(&rule.name, body, rule.place),
             };
+        }
+        let mut word_ends = Vec::from_iter(self.word_ends);
+        word_ends.sort_by(|a, b| a.1.cmp(&b.1));
+        for (end, name) in word_ends {
+            self.draft.add(&name, Expr::sequence(end), self.rules[start].place);
         }
         Ok(())
     }
@@ -183,13 +191,9 @@ impl<'a> Parser<'a> {
         const MAX_INLINE: usize = 3;
         match (token, &lexemes[..]) {
             (Node::Name(name, place), []) => {
-                let cause = if !is_token(name) {
-                    format!(
-                        "`{name}` has no rule{}",
-                        suggestion(name, self.numbers.keys().copied().take(2000))
-                    )
-                } else {
-                    format!("no lexer rule hands `{name}` to the parser")
+                let cause = match is_token(name) {
+                    true => format!("no lexer rule hands `{name}` to the parser"),
+                    false => format!("`{name}` has no rule"),
                 };
                 self.warnings.add(*place, format!("{cause}; what needs it is left out"));
                 return Expr::name(format!("{name}-missing"));
@@ -198,15 +202,10 @@ impl<'a> Parser<'a> {
                 self.warnings
                     .add(*place, "no lexer rule hands this literal to the parser; what needs it is left out");
             }
-            (Node::Literal(..), &[only]) => {
-                let body = self.tokens.body(only);
-                if matches!(body.clone().into_items().first(), Some(Expr::Text(_))) {
-                    return body;
-                }
-            }
+            (Node::Literal(..), &[only]) if let Some(spelled) = self.spelled_out(only) => return spelled,
             _ => {}
         }
-        let name = format!("{}-any-{}", self.kind(token).unwrap_or("token"), self.shared.len() + 1);
+        let name = numbered(&format!("any-{}", self.kind(token).unwrap_or("token")), self.shared.len());
         let choice = |lexemes: &Vec<usize>| {
             Expr::choice(lexemes.iter().map(|&it| Expr::name(&self.tokens.lexemes[it].name)))
         };
@@ -219,6 +218,20 @@ impl<'a> Parser<'a> {
             Expr::Name(name)
         });
         rule.clone()
+    }
+
+    /// A token of one text as that text, which reads better than its name. Words share a rule for what ends them.
+    fn spelled_out(&mut self, lexeme: usize) -> Option<Expr> {
+        let mut items = self.tokens.body(lexeme).into_items();
+        let Some(Expr::Text(text)) = items.first() else { return None };
+        if text.last().is_some_and(u8::is_ascii_alphabetic)
+            && matches!(items.get(1), Some(Expr::NotBefore(_)))
+        {
+            let name = numbered("end-of-word", self.word_ends.len());
+            let end = self.word_ends.entry(items.split_off(1)).or_insert(name);
+            items.push(Expr::name(&*end));
+        }
+        Some(Expr::sequence(items))
     }
 }
 

@@ -144,6 +144,7 @@ impl<'a> Patterns<'a> {
         let no_set =
             |place: Place| Refusal::new(place, "`~` applies only to single characters and sets of them");
         Ok(match node {
+            Node::Literal(text, _) if let [only] = text[..] => one(&Chars::one(only)),
             Node::Literal(text, _) => {
                 Pattern::Sequence(text.iter().map(|&code| one(&Chars::one(code))).collect())
             }
@@ -161,8 +162,9 @@ impl<'a> Patterns<'a> {
                         .complement(),
                 )
             }
+            Node::Sequence(items) if let [only] = &items[..] => self.pattern(only, ignores_case, sets)?,
             Node::Sequence(items) => Pattern::Sequence(all(items)?),
-            Node::Choice(alts) => Pattern::Choice(all(alts)?),
+            Node::Choice(alts) => Pattern::Choice(with_sets_joined(all(alts)?)),
             &Node::Repeat { ref item, optional, loops, greedy } => Pattern::Repeat {
                 item: self.pattern(item, ignores_case, sets)?.into(),
                 optional,
@@ -180,9 +182,21 @@ fn set_of(alts: &[Pattern], of_rules: &[Option<Chars>]) -> Option<Chars> {
     let set = |alt: &Pattern| match alt {
         Pattern::One(set) => Some(set.clone()),
         Pattern::Rule(rule) => of_rules[*rule].clone(),
-        Pattern::Sequence(items) if items.len() == 1 => set_of(items, of_rules),
+
         Pattern::Choice(alts) => set_of(alts, of_rules),
         _ => None,
     };
-    alts.iter().try_fold(Chars::default(), |all, alt| Some(Chars::union([&all, &set(alt)?])))
+    Some(Chars::union(&alts.iter().map(set).collect::<Option<Vec<_>>>()?))
+}
+
+/// Grammars list the letters of Unicode as hundreds of alternatives, and each would be a letter of the automata.
+fn with_sets_joined(alts: Vec<Pattern>) -> Vec<Pattern> {
+    fn set(alt: &Pattern) -> Option<&Chars> {
+        if let Pattern::One(set) = alt { Some(set) } else { None }
+    }
+    let join = |run: &[Pattern]| match run {
+        [only] => only.clone(),
+        _ => Pattern::One(Chars::union(run.iter().filter_map(set))),
+    };
+    alts.chunk_by(|a, b| set(a).and(set(b)).is_some()).map(join).collect()
 }

@@ -111,13 +111,11 @@ impl Reader<'_, '_> {
     }
 
     fn rule(&mut self, mode: &str) -> Result<Rule, Fault> {
-        let (place, mut name, mut is_fragment) = (self.place(), self.words.word(), false);
+        let (place, mut is_fragment) = (self.place(), false);
+        let mut name = self.words.name_or("a rule, as in `name: ...;`")?;
         while ["fragment", "public", "private", "protected"].contains(&name) && self.words.peek() != Some(':')
         {
-            (is_fragment, name) = (is_fragment || name == "fragment", self.words.word());
-        }
-        if name.is_empty() {
-            return Err(expected(&self.words.0, "a rule, as in `name: ...;`"));
+            (is_fragment, name) = (is_fragment || name == "fragment", self.words.name()?);
         }
         self.in_lexer = is_token(name);
         let mut settings = File::default();
@@ -136,6 +134,11 @@ impl Reader<'_, '_> {
             }
         }
         let alts = self.alternatives(0)?;
+        let join = |run: &[(Node, Vec<Command>)]| match run {
+            [only] => only.clone(),
+            _ => (Node::Choice(run.iter().map(|alt| alt.0.clone()).collect()), run[0].1.clone()),
+        };
+        let alts = alts.chunk_by(|a, b| a.1 == b.1).map(join).collect();
         self.words.expect(";")?;
         while self.words.keyword("catch") || self.words.keyword("finally") {
             self.words.code('[', ']')?;
@@ -240,19 +243,22 @@ impl Reader<'_, '_> {
         } else if self.words.eat("'") {
             self.literal_or_range(place)?
         } else if self.in_lexer && self.words.eat("[") {
-            Node::Set(self.words.set()?)
+            Node::Set(self.words.set(|name| {
+                self.warnings.add(
+                    place,
+                    format!("the Unicode property `{}` is not known, and is left out", excerpt(name)),
+                );
+            })?)
         } else if self.words.eat(".") {
             Node::Any
         } else {
-            let name = self.words.word();
-            if name.is_empty() {
-                let what = if self.words.peek() == Some(':') {
-                    "`;` at the end of the rule before"
-                } else {
-                    "an element, `|` or `;`"
-                };
-                return Err(expected(&self.words.0, what));
-            } else if !self.in_lexer && !is_token(name) {
+            let runs_on = self.words.peek() == Some(':');
+            let name = self.words.name_or(if runs_on {
+                "`;` at the end of the rule before"
+            } else {
+                "an element, `|` or `;`"
+            })?;
+            if !self.in_lexer && !is_token(name) {
                 self.words.code('[', ']')?;
             }
             Node::Name(name.into(), place)

@@ -1,9 +1,10 @@
 //! The words of a `.g4` file: names, literals, sets and blocks of code.
 
+use super::syntax::MAX_NAME;
 use crate::base::{Fault, Scanner};
 use crate::import::chars::{Chars, LAST_CHAR};
 use crate::import::literal::utf16;
-use crate::import::report::{excerpt, expected};
+use crate::import::report::expected;
 
 #[derive(Clone)]
 pub(super) struct Words<'a>(pub Scanner<'a>);
@@ -50,7 +51,18 @@ impl<'a> Words<'a> {
     }
 
     pub fn name(&mut self) -> Result<&'a str, Fault> {
-        Some(self.word()).filter(|word| !word.is_empty()).ok_or_else(|| expected(&self.0, "a name"))
+        self.name_or("a name")
+    }
+
+    /// `wanted` says what could have come instead of something else.
+    pub fn name_or(&mut self, wanted: &str) -> Result<&'a str, Fault> {
+        match (self.skip(), self.word()) {
+            (_, "") => Err(expected(&self.0, wanted)),
+            (at, name) if name.len() > MAX_NAME => {
+                Err(Fault::new(at..at, format!("this name has more than {MAX_NAME} bytes")))
+            }
+            (_, name) => Ok(name),
+        }
     }
 
     pub fn keyword(&mut self, keyword: &str) -> bool {
@@ -106,19 +118,20 @@ impl<'a> Words<'a> {
         Ok(text)
     }
 
-    /// From just after the opening bracket.
-    pub fn set(&mut self) -> Result<Chars, Fault> {
+    /// From just after the opening bracket. Tells `unknown` of each property that it has no table for.
+    pub fn set(&mut self, mut unknown: impl FnMut(&str)) -> Result<Chars, Fault> {
         let (start, mut ranges, mut properties) = (self.0.at - 1, Vec::new(), Vec::new());
         while !self.0.eat_here("]") {
             let from = self.0.at;
             if let Some(sign) = ["\\p{", "\\P{"].into_iter().find(|sign| self.0.eat_here(sign)) {
                 let name = self.0.take_while(|it| !"}]\n".contains(it));
-                let set = Chars::with_property(name).filter(|_| self.0.eat_here("}")).ok_or_else(|| {
-                    Fault::new(
-                        from..self.0.at,
-                        format!("`{}` is no Unicode property that Pleach knows", excerpt(name)),
-                    )
-                })?;
+                if !self.0.eat_here("}") {
+                    return Err(expected(&self.0, "`}`"));
+                }
+                let Some(set) = Chars::with_property(name) else {
+                    unknown(name);
+                    continue;
+                };
                 let set = if sign == "\\p{" { set } else { set.complement() };
                 properties = vec![Chars::union(properties.iter().chain([&set]))];
                 continue;

@@ -5,6 +5,8 @@ use crate::import::report::Place;
 
 /// Stands for the end of the input in a set of the lexer.
 pub(super) const END_OF_INPUT: u32 = crate::import::chars::LAST_CHAR + 1;
+/// Names are written many times over, so long ones would let the BNF outgrow its source.
+pub(super) const MAX_NAME: usize = 200;
 pub(super) const DEFAULT_MODE: &str = "DEFAULT_MODE";
 
 #[derive(Clone, Debug)]
@@ -64,6 +66,12 @@ pub(super) enum Command {
     PopMode,
 }
 
+impl Command {
+    pub fn changes_mode(&self) -> bool {
+        matches!(self, Self::Mode(_) | Self::PushMode(_) | Self::PopMode)
+    }
+}
+
 #[derive(Clone)]
 pub(super) struct Rule {
     pub name: String,
@@ -71,6 +79,7 @@ pub(super) struct Rule {
     pub is_fragment: bool,
     pub ignores_case: Option<bool>,
     pub mode: String,
+    /// Alternatives in a row that have the same commands are one.
     pub alts: Vec<(Node, Vec<Command>)>,
 }
 

@@ -3,7 +3,7 @@
 use super::lexeme::{Fate, Lexeme};
 use super::modes::{FIRST_MODE, ModeSet, Modes, members};
 use crate::base::Map;
-use crate::import::draft::Draft;
+use crate::import::draft::{Draft, numbered};
 use crate::import::expr::Expr;
 use crate::import::report::Place;
 
@@ -163,10 +163,15 @@ impl Tokens {
         if members(modes).all(|mode| self.skipped_in(mode).next().is_none()) {
             return Expr::EMPTY;
         }
+        let earlier = self.skips.len();
         Expr::name(&*self.skips.entry(modes).or_insert_with(|| {
             self.unwritten.push(modes);
             let names: Vec<&str> = members(modes).map(|mode| &*self.modes.names[mode]).collect();
-            if modes == FIRST_MODE { "_".into() } else { format!("_in-{}", names.join("-or-")) }
+            match names.len() {
+                _ if modes == FIRST_MODE => "_".into(),
+                ..3 => format!("_in-{}", names.join("-or-")),
+                _ => numbered("_in-several", earlier),
+            }
         }))
     }
 
