@@ -31,7 +31,7 @@ BYTES  : 'b' STRING;
 TAG    : '<' NAME '>';
 BRACES : '{' (BRACES | ~[{}])* '}' -> skip;
 BLOCK  : '/*' .*? '*/' -> channel(HIDDEN);
-LINE   : '//' ~[\r\n]* ('\n' | EOF) -> skip;
+LINE   : '//' ~'\n'* ('\n' | EOF) -> skip;
 SPACE  : [ \t\r\n]+ -> skip;
 
 fragment LETTER : 'a'..'z' | [_\u00e0-\u00ff\u{1F600}];
