@@ -17,7 +17,7 @@ use crate::tree::{ROOT, Tree};
 /// In nodes and bytes of samples.
 const WORK: usize = 4_000_000;
 /// Samples for each alternative, if the work allows.
-const ROUNDS: usize = 200;
+const ROUNDS: usize = 600;
 const ROUNDS_IN_TOKENS: usize = 12;
 /// The examples of this many rules are made smaller, each in so many attempts.
 const SHRUNK: usize = 20;
@@ -41,7 +41,7 @@ pub(super) fn check(spec: &Spec, valid: &[Vec<u8>], seed: u64) -> Vec<Finding> {
     hunt.sample(&sampler);
     hunt.shrink();
     inside_tokens(spec, &sampler, seed, &mut hunt.examples);
-    let finding = |((symbol, is_fault), example)| report(spec, symbol, is_fault, example);
+    let finding = |((symbol, excuse), example)| report(spec, symbol, excuse, example);
     hunt.examples.into_iter().map(finding).collect()
 }
 

@@ -25,13 +25,25 @@ pub(super) struct Example {
     text: String,
 }
 
-/// The shortest example for each rule, and for whether the two readings are a fault.
-pub(super) type Examples = BTreeMap<(Symbol, bool), Example>;
+/// Why two readings may be no fault.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Excuse {
+    None,
+    Unseen,
+    /// One is there to let in files that the other would not, and mutants do not take it.
+    Seeded,
+}
 
-pub(super) fn report(spec: &Spec, symbol: Symbol, is_fault: bool, example: Example) -> Finding {
+/// The shortest example for each rule and excuse.
+pub(super) type Examples = BTreeMap<(Symbol, Excuse), Example>;
+
+pub(super) fn report(spec: &Spec, symbol: Symbol, excuse: Excuse, example: Example) -> Finding {
     let (grammar, [first, second]) = (spec.spelled_out(), example.readings);
-    let (kind, but) =
-        if is_fault { (Kind::Ambiguous, "") } else { (Kind::Note, ", though no constraint can see it") };
+    let (kind, but) = match excuse {
+        Excuse::None => (Kind::Ambiguous, ""),
+        Excuse::Unseen => (Kind::Note, ", though no constraint can see it"),
+        Excuse::Seeded => (Kind::Note, ", though only through a `@seeded` rule"),
+    };
     let title = format!("`{}` is ambiguous{but}", grammar[symbol].name);
     let input = example.tree.wire(grammar);
     let context = if (example.sizes.0 + 1..=MAX_CONTEXT).contains(&input.len()) {
@@ -81,7 +93,7 @@ impl Parses {
         self.trees.len()
     }
 
-    /// Keeps the forks that are shorter than those known. Those in a token are no fault.
+    /// Keeps the forks that are shorter than those known.
     pub fn note(&self, grammar: &Grammar, in_token: bool, examples: &mut Examples) {
         for other in self.trees.iter().skip(1) {
             let trees = [&self.trees[0], other];
@@ -91,7 +103,12 @@ impl Parses {
             {
                 let (symbol, text) = (fork.symbol(trees), trees[0].text(fork.nodes[0]));
                 let named = grammar.symbol(&grammar[symbol].name).unwrap_or(symbol);
-                let (key, sizes) = ((named, fork.visible && !in_token), (text.len(), other.bytes.len()));
+                let excuse = match fork.visible && !in_token {
+                    false => Excuse::Unseen,
+                    true if fork.is_seeded(grammar, trees) => Excuse::Seeded,
+                    true => Excuse::None,
+                };
+                let (key, sizes) = ((named, excuse), (text.len(), other.bytes.len()));
                 if examples.get(&key).is_none_or(|known| sizes < known.sizes) {
                     let (tree, readings) = (trees[0].clone(), fork.readings(grammar, trees));
                     examples.insert(key, Example { sizes, tree, readings, text: quote(text) });

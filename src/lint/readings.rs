@@ -55,6 +55,15 @@ impl Fork {
         !self.visible || is_plain(0) || is_plain(1) || (has_groups(0) && has_groups(1))
     }
 
+    /// Whether the sides differ in their `@seeded` rules.
+    pub fn is_seeded(&self, grammar: &Grammar, trees: [&Tree; 2]) -> bool {
+        let seeded = |side: usize| {
+            let nodes = trees[side].slice(trees[side].subtree(self.nodes[side])).iter();
+            nodes.map(|node| node.symbol).filter(|&symbol| grammar[symbol].seeded)
+        };
+        !seeded(0).eq(seeded(1))
+    }
+
     /// Each side's children, as in `<sum>("1+2") "+" <sum>("3")`.
     pub fn readings(&self, grammar: &Grammar, trees: [&Tree; 2]) -> [String; 2] {
         const BEFORE: usize = 3;

@@ -102,7 +102,7 @@ pub(super) fn usable_alts(grammar: &Grammar, symbol: Symbol) -> impl Iterator<It
     (0..rule.alts.len()).filter(|&alt| !rule.token && rule.alts[alt].min_len != UNBOUNDED)
 }
 
-/// Writes a node of `alt`. For `depth` levels one child takes a random alternative, however long that is: chance
+/// Writes a node of `alt`. For `depth` levels a child or two take a random alternative, however long that is: chance
 /// alone would seldom put one long construct directly in another.
 pub(super) fn nested(
     grammar: &Grammar,
@@ -116,12 +116,13 @@ pub(super) fn nested(
     let mut inner = children.filter(|(_, child)| depth > 0 && !grammar[**child].token);
     // Constructs run into each other at their ends.
     let chosen = match generator.rng.below(4) {
-        0 => inner.next(),
-        1 => inner.next_back(),
-        _ => generator.rng.choose(inner),
+        0 => [inner.next(), None],
+        1 => [inner.next_back(), None],
+        2 => [generator.rng.choose(inner), None],
+        _ => [inner.next(), inner.next_back()],
     };
     generator.node(grammar, symbol, alt, |generator, index, child| {
-        let alts = chosen.filter(|chosen| chosen.0 == index).map(|_| usable_alts(grammar, child));
+        let alts = chosen.contains(&Some((index, &child))).then(|| usable_alts(grammar, child));
         match alts.and_then(|alts| generator.rng.choose(alts)) {
             Some(alt) => nested(grammar, generator, child, alt, depth - 1, slack),
             None => {

@@ -42,6 +42,13 @@ fn inside_a_token_it_is_a_fault_only_if_a_constraint_looks_there() {
 }
 
 #[test]
+fn a_second_reading_that_is_only_for_seeds_is_no_fault() {
+    let grammar = "<start> ::= <word> | <anything>\n<word> ::= [a-z]+\n@seeded <anything> ::= [^]+";
+    lint(grammar, "").exits(0).says("note: `<start>` is ambiguous");
+    assert_finds(&grammar.replace("@seeded ", ""), "", &["`<start>` is ambiguous"]);
+}
+
+#[test]
 fn one_fault_is_found_deep_among_a_thousand_rules() {
     let mut grammar = String::from("<start> ::= <r0>\n<r1000> ::= \".\"\n");
     for rule in 0..1000 {
