@@ -208,6 +208,11 @@ impl Dfa {
             .chain((1..).zip(states).filter(|(_, state)| self.accepts(*state)).map(|(len, _)| len))
     }
 
+    /// The bytes with which some match can go on to a longer one.
+    pub fn extenders(&self) -> &ByteSet {
+        &self.extenders
+    }
+
     /// Whether the match `text` goes on to a longer one in what follows it.
     #[inline]
     pub fn extends(&self, text: &[u8], following: &[u8]) -> bool {

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::chart::Chart;
 use super::{Effort, Syntax, Task};
+use crate::automaton::ByteSet;
 use crate::grammar::{Grammar, Guard, Symbol};
 use crate::tree::{CHANGED, Node, Tree};
 
@@ -13,6 +14,8 @@ pub(super) struct Guarded {
     guards: Vec<Box<[Guard]>>,
     /// Whether a rule has any of those.
     guarded: Vec<bool>,
+    /// The bytes before which a rule's guards can fail; `None` if they can whatever follows.
+    suspects: Vec<Option<ByteSet>>,
     any_guard: bool,
     any_order: bool,
 }
@@ -30,6 +33,7 @@ impl Guarded {
         let guards: Vec<Box<[Guard]>> = grammar.symbols().map(needed).collect();
         Self {
             guarded: guards.iter().map(|guards| !guards.is_empty()).collect(),
+            suspects: grammar.symbols().map(|it| suspects(grammar, it, &guards[it.index()])).collect(),
             any_guard: guards.iter().any(|guards| !guards.is_empty()),
             any_order: grammar.symbols().any(|symbol| grammar[symbol].ordered && !grammar[symbol].token),
             guards,
@@ -46,10 +50,30 @@ impl Guarded {
     }
 }
 
+fn suspects(grammar: &Grammar, symbol: Symbol, guards: &[Guard]) -> Option<ByteSet> {
+    guards.iter().try_fold(ByteSet::default(), |mut bytes, guard| {
+        bytes.add_all(match *guard {
+            Guard::Longest => grammar.dfa(symbol)?.extenders(),
+            Guard::NotBefore(unwanted) if !grammar[unwanted].nullable() => &grammar[unwanted].first,
+            _ => return None,
+        });
+        Some(bytes)
+    })
+}
+
 /// Whether the guards of `symbol` let it span this part of `input`.
 #[inline]
 pub(super) fn allow(syntax: &Syntax, symbol: Symbol, input: &[u8], span: Range<usize>) -> bool {
-    !syntax.guarded.guarded[symbol.index()] || guards_allow(syntax, symbol, input, span)
+    !syntax.guarded.guarded[symbol.index()]
+        || is_clear(syntax, symbol, input.get(span.end))
+        || guards_allow(syntax, symbol, input, span)
+}
+
+/// Whether the `next` byte alone shows that the guards hold.
+#[inline]
+fn is_clear(syntax: &Syntax, symbol: Symbol, next: Option<&u8>) -> bool {
+    let suspects = syntax.guarded.suspects[symbol.index()].as_ref();
+    suspects.is_some_and(|suspects| next.is_none_or(|&byte| !suspects.contains(byte)))
 }
 
 fn guards_allow(syntax: &Syntax, symbol: Symbol, input: &[u8], span: Range<usize>) -> bool {
@@ -57,7 +81,10 @@ fn guards_allow(syntax: &Syntax, symbol: Symbol, input: &[u8], span: Range<usize
         let (text, following) = (&input[span.clone()], &input[span.end..]);
         match *guard {
             Guard::Longest => syntax.dfa(symbol).is_some_and(|dfa| !dfa.extends(text, following)),
-            Guard::Except(removed) => syntax.dfa(removed).is_some_and(|dfa| !dfa.matches(text)),
+            // Reading prefixes stops where the text leaves the language, which is mostly at once.
+            Guard::Except(removed) => syntax
+                .dfa(removed)
+                .is_some_and(|dfa| dfa.prefixes(dfa.start(), text).last() != Some(text.len())),
             Guard::NotBefore(unwanted) => {
                 syntax.dfa(unwanted).is_some_and(|dfa| dfa.prefixes(dfa.start(), following).next().is_none())
             }
@@ -75,8 +102,11 @@ pub(super) fn all_hold(syntax: &Syntax, tree: &Tree, chart: &mut Chart) -> bool 
                     && matches!(*syntax.guarded.guards[node.symbol.index()], [Guard::Except(_)])
             };
             let mut guarded = tree.nodes.iter().filter(|node| syntax.guarded.guarded[node.symbol.index()]);
-            return guarded
-                .all(|node| is_settled(node) || guards_allow(syntax, node.symbol, &tree.bytes, node.span()));
+            return guarded.all(|node| {
+                is_clear(syntax, node.symbol, tree.bytes.get(node.end as usize))
+                    || is_settled(node)
+                    || guards_allow(syntax, node.symbol, &tree.bytes, node.span())
+            });
         }
         // Nothing follows the end of a decoded content.
         let mut contents = vec![(u32::MAX, tree.bytes.len())];
