@@ -57,6 +57,17 @@ impl Grammar {
         }
     }
 
+    /// By symbol: whether a tree can have a node of it.
+    pub fn in_trees(&self) -> Vec<bool> {
+        let (mut found, mut open) = (vec![false; self.len()], vec![self.start]);
+        while let Some(symbol) = open.pop() {
+            if !std::mem::replace(&mut found[symbol.index()], true) && !self[symbol].token {
+                open.extend(self[symbol].children());
+            }
+        }
+        found
+    }
+
     /// Makes every rule but the classes an inner node, so that trees are whole derivations.
     pub fn spell_out(&mut self) {
         self.rules.iter_mut().for_each(|rule| rule.token = rule.class.is_some());

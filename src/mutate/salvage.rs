@@ -53,8 +53,13 @@ fn islands(
     input: &[u8],
 ) -> Vec<Tree> {
     let syntax = &language.syntax;
-    let wanted =
-        |symbol: &Symbol| kinds[symbol.index()] >> Kind::Optional as u8 & 1 != 0 && !syntax[*symbol].token;
+    // A rule that lies only inside tokens, as the text of a comment does, can match much but has no place to go.
+    let in_trees = syntax.in_trees();
+    let wanted = |symbol: &Symbol| {
+        kinds[symbol.index()] >> Kind::Optional as u8 & 1 != 0
+            && in_trees[symbol.index()]
+            && !syntax[*symbol].token
+    };
     let mut director = Lengths { syntax, plan: &language.plan, scratch };
     let symbols: Vec<Symbol> = [syntax.start].into_iter().chain(syntax.symbols().filter(wanted)).collect();
     let (mut islands, mut at, mut steps) = (Vec::<Tree>::new(), 0, 20_000 + 30 * input.len());

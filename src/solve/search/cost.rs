@@ -145,14 +145,15 @@ fn count_paths(grammar: &Grammar, k: usize) -> f64 {
         .symbols()
         .map(|symbol| grammar[symbol].children().filter(|_| !grammar[symbol].token).collect())
         .collect();
-    let (mut occurring, mut open) = (Set::default(), vec![grammar.start]);
-    while let Some(symbol) = open.pop() {
-        open.extend(children[symbol.index()].iter().filter(|_| !occurring.contains(&symbol)));
-        occurring.insert(symbol);
-    }
     let longer = |counts: Vec<f64>, _| {
         children.iter().map(|below| below.iter().map(|child| counts[child.index()]).sum()).collect()
     };
     let counts = (1..k).fold(vec![1.0; grammar.len()], longer);
-    occurring.iter().map(|symbol| counts[symbol.index()]).sum::<f64>().max(1.0)
+    counts
+        .iter()
+        .zip(grammar.in_trees())
+        .filter(|(_, occurs)| *occurs)
+        .map(|(count, _)| count)
+        .sum::<f64>()
+        .max(1.0)
 }
