@@ -98,10 +98,11 @@ fn decode_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Decoded {
     (text, is_cut_short.then_some("broken UTF-16; save it as UTF-8"))
 }
 
-/// Both count from 1; a column counts characters.
+/// Both count from 1; a column counts characters. In a text with no line feed, a carriage return ends a line.
 pub(crate) fn line_and_column(text: &[u8], offset: usize) -> (usize, usize) {
     let before = &text[..offset.min(text.len())];
-    let line_start = memchr::memrchr(b'\n', before).map_or(0, |at| at + 1);
+    let line_end = if memchr::memchr(b'\n', text).is_some() { b'\n' } else { b'\r' };
+    let line_start = memchr::memrchr(line_end, before).map_or(0, |at| at + 1);
     let column = before[line_start..].iter().filter(|&&byte| byte & 0xc0 != 0x80).count();
-    (memchr::memchr_iter(b'\n', before).count() + 1, column + 1)
+    (memchr::memchr_iter(line_end, before).count() + 1, column + 1)
 }
