@@ -103,7 +103,10 @@ fn with_a_spec_option_every_file_is_an_input() {
 fn specs_lists_and_prints_the_bundled_ones() {
     let list = pleach(["specs"]).exits(0).stdout;
     let names: BTreeSet<&str> = list.lines().filter_map(|line| line.split(' ').next()).collect();
-    assert!(names.is_superset(&["csv", "rest", "scriptsize-c", "xml"].into()), "{list}");
+    assert!(
+        names.is_superset(&["csv", "dot", "json", "racket", "rest", "scriptsize-c", "xml"].into()),
+        "{list}"
+    );
     pleach(["specs", "csv"]).exits(0).says("<record> ::=").says("forall <record>");
     pleach(["specs", "cvs"]).exits(2);
 }

@@ -6,7 +6,9 @@ use common::{descendants, seeds, text};
 use pleach::{Mutator, Spec};
 
 fn bundled() -> impl Iterator<Item = (Spec, Vec<Vec<u8>>)> {
-    ["xml", "csv", "rest", "scriptsize-c"].into_iter().map(|name| (Spec::load(name).unwrap(), seeds(name)))
+    ["xml", "csv", "rest", "scriptsize-c", "dot", "racket", "json"]
+        .into_iter()
+        .map(|name| (Spec::load(name).unwrap(), seeds(name)))
 }
 
 #[test]

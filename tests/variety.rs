@@ -8,7 +8,7 @@ use common::{descendants, text};
 use pleach::{InvalidKind, Mutator, Spec};
 use regex::Regex;
 
-const BUNDLED: [&str; 4] = ["xml", "csv", "rest", "scriptsize-c"];
+const BUNDLED: [&str; 7] = ["xml", "csv", "rest", "scriptsize-c", "dot", "racket", "json"];
 
 fn valid_descendants(name: &str, seed: &str, count: usize) -> Vec<String> {
     let spec = Spec::load(name).unwrap();
@@ -82,8 +82,46 @@ fn references_come_with_their_labels() {
     assert!(names.len() >= 5, "{names:?}");
 }
 
+#[test]
+fn new_names_are_bound_and_used() {
+    let mutants = valid_descendants("racket", "#lang racket/base\n(define (f x) (+ x 1))\n(f 2)\n", 2000);
+    let defined = names_in_use(&mutants, r"\(define\s+(\w+)\s", r"[(\s]NAME\)");
+    assert!(defined.len() >= 10, "{defined:?}");
+    for form in ["(lambda", "(let ", "(let*", "(letrec", "(if", "(cond", "'", ";"] {
+        assert!(mutants.iter().any(|mutant| mutant.contains(form)), "no {form}");
+    }
+}
+
+#[test]
+fn graphs_change_their_kind_and_keep_their_edges() {
+    let mutants = valid_descendants("dot", "digraph { hornbeam -> lime -> yew }", 2000);
+    assert!(mutants.iter().any(|mutant| mutant.contains("hornbeam -- lime")));
+}
+
+#[test]
+fn a_seeded_rule_is_mutated_but_not_made_up() {
+    let grammar = r#"
+        <start> ::= <item>+
+        <item> ::= <new> | <old>
+        @longest <new> ::= [a-z]+ ";"
+        @seeded @longest <old> ::= b[\x80-\xff]+ ";"
+    "#;
+    let spec = Spec::from_text(grammar, "").unwrap();
+    for seed in ["", "ab;cd;"] {
+        assert!(descendants(&spec, &[seed], 2000).iter().all(|mutant| mutant.is_ascii()));
+    }
+    let mutants = descendants(&spec, &[b"ab;\xe9;"], 2000);
+    let old: BTreeSet<u8> = mutants.concat().into_iter().filter(|byte| !byte.is_ascii()).collect();
+    assert!(old.len() >= 20, "{old:?}");
+    // Its raw bytes leave the grammar a text one.
+    assert!(spec.check(b"ab;?").unwrap_err().to_string().contains("line 1, column 4"));
+}
+
 /// A spec, an input that breaks a constraint, and a part of it that has nothing to do with that.
-const VIOLATING: [(&str, &str, &str); 4] = [
+const VIOLATING: [(&str, &str, &str); 7] = [
+    ("csv", "hornbeam;b;c\n1,5;2\n3;4;5\n", "hornbeam;"),
+    ("dot", "digraph { hornbeam -> lime; yew -- pear }", "hornbeam -> lime"),
+    ("racket", "#lang racket/base\n(define hornbeam 7)\n(display lime)\n", "(define hornbeam 7)"),
     ("xml", "<list><note>hornbeam</note><item>one</entry></list>", "hornbeam"),
     ("csv", "hornbeam,b,c\n1,2\n3,4,5\n", "hornbeam"),
     ("rest", "Hedges\n====\n\nPlant the hornbeam in a row.\n", "hornbeam"),
@@ -91,7 +129,10 @@ const VIOLATING: [(&str, &str, &str); 4] = [
 ];
 
 /// The same, for inputs that do not parse.
-const UNPARSABLE: [(&str, &str, &str); 4] = [
+const UNPARSABLE: [(&str, &str, &str); 7] = [
+    ("dot", "digraph { hornbeam -> lime; yew -> ] }", "hornbeam"),
+    ("racket", "#lang racket/base\n(define hornbeam 7)\n(if (]", "(define hornbeam 7)"),
+    ("json", "{\"tree\": \"hornbeam\", \"rows\": [1, 2,, }", "hornbeam"),
     ("xml", "<<< <tree kind='tall'>hornbeam</tree> &&& <", "<tree kind='tall'>hornbeam</tree>"),
     ("csv", "hornbeam,lime\n1,2\n3\"\",\"4\n", "hornbeam,lime"),
     ("rest", "Plant the hornbeam in a row.\n\n\u{1}\u{2}\n", "Plant the hornbeam in a row."),

@@ -4,6 +4,7 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+mod languages;
 mod tools;
 
 use std::collections::HashSet;
@@ -62,7 +63,7 @@ fn needs_each_constraint(judge: &Judge, breaches: &[(&str, &str)]) {
     }
 }
 
-/// Makes the tests for each judge. A spec with no constraints has no breaches.
+/// Makes the tests for each judge. Those for the constraints of `xml` are in tests/xml, and `json` has none.
 macro_rules! judged {
     ($($name:ident: $judge:expr $(, $breaches:expr)?;)*) => {$(
         mod $name {
@@ -87,7 +88,7 @@ macro_rules! judged {
 }
 
 judged! {
-    xml: tools::XMLLINT, XML_BREACHES;
+    xml: tools::XMLLINT;
     scriptsize_c: tools::GCC, C_BREACHES;
     csv: tools::CSV_CRATE, CSV_BREACHES;
     rest: tools::DOCUTILS, REST_BREACHES;
@@ -95,33 +96,6 @@ judged! {
     racket: tools::RACKET, RACKET_BREACHES;
     json: tools::PYTHON_JSON;
 }
-
-const XML_BREACHES: &[(&str, &str)] = &[
-    ("An element ends with the tag that it starts with", "<a><b></c></a>"),
-    ("A prefix is declared on its element or on one around it", "<p:a/>"),
-    ("A prefix is declared on its element or on one around it", "<a><b xmlns:p='urn:x'/><c p:d='1'/></a>"),
-    ("No element has an attribute twice", "<a b='1' c='2' b='3'/>"),
-    ("No element has an attribute twice", "<a xmlns:p='urn:x' xmlns:p='urn:y'/>"),
-    ("No element has an attribute twice", "<a xml:space='default' xml:space='preserve'/>"),
-    (
-        "Nor has it one twice under two prefixes for the same namespace",
-        "<a xmlns:p='urn:x' xmlns:q='urn:x' p:b='1' q:b='2'/>",
-    ),
-    ("An entity is declared", "<!DOCTYPE a [<!ENTITY e 'x'>]><a>&f;</a>"),
-    (
-        "No entity refers to itself, directly or through others",
-        "<!DOCTYPE a [<!ENTITY e '<c/>&f;'><!ENTITY f '<b>&e;</b>'>]><a>&e;</a>",
-    ),
-    (
-        "An entity that holds markup is used only where markup may stand",
-        "<!DOCTYPE a [<!ENTITY e '<b/>'>]><a c='&e;'/>",
-    ),
-    (
-        "An element in an entity ends with the tag that it starts with",
-        "<!DOCTYPE a [<!ENTITY e '<b></c>'>]><a>&e;</a>",
-    ),
-    ("An element type is declared once", "<!DOCTYPE a [<!ELEMENT a ANY><!ELEMENT a EMPTY>]><a/>"),
-];
 
 const C_BREACHES: &[(&str, &str)] = &[
     ("A variable is declared before it is used, in a block that is still open", "int a; b = a;"),
@@ -176,9 +150,14 @@ const RACKET_BREACHES: &[(&str, &str)] = &[
 /// With many readings of one file, the search for a valid one would run out of steps instead.
 #[test]
 fn violating_files_are_not_undecided() {
-    for (name, before, after) in
-        [("xml", "<a>", "</b>"), ("scriptsize-c", "undeclared = 1;\n", ""), ("rest", "See no-label_\n\n", "")]
-    {
+    for (name, before, after) in [
+        ("xml", "<a>", "</b>"),
+        ("scriptsize-c", "undeclared = 1;\n", ""),
+        ("rest", "See no-label_\n\n", ""),
+        ("csv", "", "\n,,,,,,,,,,,,,,,,,,,,,,,,,,,,,,,,,,,,,,,,\n1\n"),
+        ("dot", "", "\ngraph { a -> b }"),
+        ("racket", "", "\nnever-bound"),
+    ] {
         let spec = Spec::load(name).unwrap();
         let inputs = descendants(&spec, &common::seeds(name), 300).into_iter();
         let verdicts = inputs.map(|input| format!("{before}{}{after}", text(&input))).map(|input| {
