@@ -13,35 +13,12 @@
 
 # shellcheck source=scripts/common.sh
 source "$(dirname "$0")/common.sh"
+# shellcheck source=scripts/packages.sh
+source scripts/packages.sh
 
 readonly jobs=${JOBS:-$(nproc)}
-readonly afl_crate_version=0.18.2 # of cargo-afl and of cargo-afl-common, which holds the source of AFL++ 4.40c
 readonly cargo_fuzz_version=0.13.2
 readonly python_linters=(ruff==0.17.8 mypy==2.5.0 pillow==13.0.0 types-docutils==0.23.1.20261215)
-
-as_root() {
-    if ((EUID == 0)); then
-        "$@"
-    elif has sudo; then
-        sudo "$@"
-    else
-        die "needs root or sudo to run: $*"
-    fi
-}
-
-install_packages() {
-    has apt-get || die "needs Debian or Ubuntu; elsewhere, install the equivalents of: $*"
-    local package missing=()
-    for package; do
-        [[ $(dpkg-query -W -f '${db:Status-Status}\n' "$package" 2>/dev/null) =~ (^|$'\n')installed ]] ||
-            missing+=("$package")
-    done
-    ((${#missing[@]})) || return 0
-    say "installing ${missing[*]}"
-    as_root apt-get -qq update || say "some package lists could not be updated; going on with the rest"
-    as_root env DEBIAN_FRONTEND=noninteractive \
-        apt-get -qq -y -o DPkg::Lock::Timeout=300 install --no-install-recommends "${missing[@]}"
-}
 
 install_rust() {
     has cargo && return
@@ -58,29 +35,12 @@ check_rust_version() {
         die "needs Rust $needed or later, found $found; 'rustup update stable' gets it"
 }
 
-# fetch_source PACKAGE: unpacks the distribution's source package as $scratch/PACKAGE.
-# apt works on a private copy of its source lists, so the system's stay as they are.
-fetch_source() {
-    local apt="$scratch/apt" list
-    mkdir -p "$apt"/{sources,lists/partial,cache,download}
-    for list in /etc/apt/sources.list /etc/apt/sources.list.d/*.{list,sources}; do
-        [[ -r $list ]] || continue
-        sed -E -e '/^deb-src/d' -e 's/^deb\s/deb-src /' -e 's/^Types:.*/Types: deb-src/' \
-            "$list" >"$apt/sources/${list##*/}"
-    done
-    local options=(-o Dir::Etc::SourceList=/dev/null -o "Dir::Etc::SourceParts=$apt/sources"
-        -o "Dir::State::Lists=$apt/lists" -o "Dir::Cache=$apt/cache")
-    # Third-party repositories often have no sources; the download tells whether that matters.
-    apt-get "${options[@]}" update >"$log" 2>&1 || true
-    logged "$log" env -C "$apt/download" apt-get "${options[@]}" source --download-only "$1"
-    logged "$log" dpkg-source --extract "$apt"/download/*.dsc "$scratch/$1"
-}
-
 build_libxml2() {
     [[ -d $tools/libxml2 ]] && return
     install_packages cmake dpkg-dev
     say "building libxml2 with AFL++'s instrumentation"
-    fetch_source libxml2
+    download_source libxml2
+    logged "$log" dpkg-source --extract "$scratch"/libxml2.download/*.dsc "$scratch/libxml2"
     local build="$scratch/libxml2-build" built="$scratch/libxml2-built" feature without=()
     for feature in C14N CATALOG DEBUG FTP HTML HTTP ICONV LZMA MODULES PROGRAMS PYTHON SCHEMAS SCHEMATRON \
         TESTS XINCLUDE XPATH XPTR ZLIB; do
@@ -106,16 +66,9 @@ build_xml_target() {
 build_recent_afl() {
     [[ -x $tools/afl-4.40c/afl-fuzz ]] && return
     say "building afl-fuzz 4.40c"
-    local crate="$scratch/afl"
-    local source="$crate/vendor/cargo-afl-common/AFLplusplus"
-    mkdir -p "$crate/src" "$tools/afl-4.40c"
-    touch "$crate/src/lib.rs"
-    cat >"$crate/Cargo.toml" <<TOML
-package = { name = "afl-source", edition = "2024" }
-dependencies = { cargo-afl-common = "=$afl_crate_version" }
-[workspace]
-TOML
-    logged "$log" env -C "$crate" cargo vendor --respect-source-config
+    local source="$scratch/AFLplusplus"
+    fetch_afl_source
+    mkdir -p "$tools/afl-4.40c"
     logged "$log" make -C "$source" -j "$jobs" afl-fuzz NO_PYTHON=1 AFL_NO_X86=1 CFLAGS=-O1 CFLAGS_FLTO=
     mv "$source/afl-fuzz" "$tools/afl-4.40c"
 }

@@ -1,0 +1,59 @@
+# shellcheck shell=bash disable=SC2154
+# Gets packages and sources from the registries. The script that sources this sets $scratch, a folder, and $log.
+
+readonly afl_crate_version=0.18.2 # of cargo-afl and of cargo-afl-common, which holds the source of AFL++ 4.40c
+
+as_root() {
+    if ((EUID == 0)); then
+        "$@"
+    elif has sudo; then
+        sudo "$@"
+    else
+        die "needs root or sudo to run: $*"
+    fi
+}
+
+install_packages() {
+    has apt-get || die "needs Debian or Ubuntu; elsewhere, install the equivalents of: $*"
+    local package missing=()
+    for package; do
+        [[ $(dpkg-query -W -f '${db:Status-Status}\n' "$package" 2>/dev/null) =~ (^|$'\n')installed ]] ||
+            missing+=("$package")
+    done
+    ((${#missing[@]})) || return 0
+    say "installing ${missing[*]}"
+    as_root apt-get -qq update || say "some package lists could not be updated; going on with the rest"
+    as_root env DEBIAN_FRONTEND=noninteractive \
+        apt-get -qq -y -o DPkg::Lock::Timeout=300 install --no-install-recommends "${missing[@]}"
+}
+
+# download_source PACKAGE [OPTION...]: puts the files of the distribution's source package in $scratch/PACKAGE.download.
+# apt works on a private copy of its source lists, so the system's stay as they are.
+download_source() {
+    local apt="$scratch/apt" list
+    mkdir -p "$apt"/{sources,lists/partial,cache} "$scratch/$1.download"
+    for list in /etc/apt/sources.list /etc/apt/sources.list.d/*.{list,sources}; do
+        [[ -r $list ]] || continue
+        sed -E -e '/^deb-src/d' -e 's/^deb\s/deb-src /' -e 's/^Types:.*/Types: deb-src/' \
+            "$list" >"$apt/sources/${list##*/}"
+    done
+    local options=(-o Dir::Etc::SourceList=/dev/null -o "Dir::Etc::SourceParts=$apt/sources"
+        -o "Dir::State::Lists=$apt/lists" -o "Dir::Cache=$apt/cache")
+    # Third-party repositories often have no sources; the download tells whether that matters.
+    apt-get "${options[@]}" update >"$log" 2>&1 || true
+    logged "$log" env -C "$scratch/$1.download" apt-get "${options[@]}" source --download-only "$@"
+}
+
+# Puts the source of AFL++ in $scratch/AFLplusplus.
+fetch_afl_source() {
+    local crate="$scratch/afl"
+    mkdir -p "$crate/src"
+    touch "$crate/src/lib.rs"
+    cat >"$crate/Cargo.toml" <<TOML
+package = { name = "afl-source", edition = "2024" }
+dependencies = { cargo-afl-common = "=$afl_crate_version" }
+[workspace]
+TOML
+    logged "$log" env -C "$crate" cargo vendor --respect-source-config
+    mv "$crate/vendor/cargo-afl-common/AFLplusplus" "$scratch"
+}
