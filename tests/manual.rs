@@ -90,6 +90,8 @@ fn run_page(path: &Path) -> (usize, Vec<String>) {
     let mut shell = Command::new("bash");
     shell.current_dir(folder.path()).args(["-c", &format!("exec 2>&1\n{script}")]).env_remove("PLEACH_SPEC");
     shell.env("PATH", format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap()));
+    // Beside a stale library, `lib-path` must fail and not build another.
+    shell.env("CARGO", "/dev/null");
     for flag in ["NO_UI", "NO_AFFINITY", "SKIP_CPUFREQ", "I_DONT_CARE_ABOUT_MISSING_CRASHES", "QUIET"] {
         shell.env(format!("AFL_{flag}"), "1");
     }

@@ -41,7 +41,8 @@ impl Bounds {
             return [(0, 1), (1, 0)]
                 .into_iter()
                 .filter(|_| is_equation)
-                .find_map(|(a, b)| self.congruent(terms, &sides[a], &sides[b], unknown));
+                .map(|(a, b)| (&sides[a], &sides[b]))
+                .find_map(|(a, b)| self.congruent(terms, a, b, unknown).or_else(|| self.quotient(terms, a, b, unknown)));
         };
         let plus_one = |line: Line| Some(Line { offset: line.offset.checked_add(1)?, ..line });
         match (op, atom.positive) {
@@ -65,6 +66,17 @@ impl Bounds {
             Some(root) => self.low = self.low.max(root.min(FAR + 1) + i128::from(line.at(root)? > 0)),
         }
         Some(())
+    }
+
+    /// For `(div line divisor) = quotient`.
+    fn quotient(&mut self, terms: &Terms<'_>, left: &Term, quotient: &Term, unknown: &Term) -> Option<()> {
+        let Term::Apply(Op::Divide, args) = left else { return None };
+        let [dividend, divisor] = &args[..] else { return None };
+        let constant = |term| Some(terms.line(term, unknown).filter(|line| line.slope == 0)?.offset);
+        let (line, divisor) = (terms.line(dividend, unknown)?, constant(divisor).filter(|&it| it > 0)?);
+        let remainder = line.offset.checked_sub(divisor.checked_mul(constant(quotient)?)?)?;
+        let excess = Line { offset: remainder.checked_sub(divisor - 1)?, ..line };
+        self.at_most_zero(Line { offset: remainder, ..line }.negated()?).and(self.at_most_zero(excess))
     }
 
     /// For `(mod line modulus) = remainder`.

@@ -6,6 +6,7 @@ use super::{Draft, Language};
 use crate::automaton::Dfa;
 use crate::base::Map;
 use crate::constraint::{Atom, Op, Slot, Sort, Term};
+use crate::predicate::Unit;
 use crate::tree::{MENDED, ROOT};
 
 /// By atom: the texts of its node's symbol for which it holds.
@@ -83,6 +84,9 @@ impl Draft {
                 self.load_text(language, other);
                 self.respell(language, self.state.nodes[*slot], MENDED)
             }
+            Term::Apply(Op::At | Op::Substring, args) if let Term::Node(slot) = args[0] && !other.mentions(slot) => {
+                self.overwrite_part(language, slot, &args[1], other).is_some()
+            }
             Term::Apply(Op::Concat, parts) => {
                 self.load_text(language, other);
                 let whole = self.text.clone();
@@ -90,6 +94,20 @@ impl Draft {
             }
             _ => false,
         }
+    }
+
+    /// Writes the value of `part` over a node's text, from the position `at`.
+    fn overwrite_part(&mut self, language: &Language, slot: Slot, at: &Term, part: &Term) -> Option<()> {
+        let (node, at) = (self.state.nodes[slot], self.evaluator(language).terms().int(at).to_usize()?);
+        self.load_text(language, part);
+        let (unit, old) = (if language.syntax.binary { Unit::Bytes } else { Unit::CodePoints }, self.tree.text(node));
+        let Some(start) = unit.offset(old, at) else {
+            let longer = at <= old.len() + self.budget.growth && self.set_length(language, node, unit, at + 1);
+            return longer.then_some(());
+        };
+        let end = unit.offset(old, at + unit.measure(&self.text)).unwrap_or(old.len());
+        self.text = [&old[..start], &self.text, &old[end..]].concat();
+        (self.text != old && self.respell(language, node, MENDED)).then_some(())
     }
 
     /// Cuts `whole` at random among the nodes in `parts`, if each can spell its piece and the other parts fit.

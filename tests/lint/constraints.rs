@@ -95,6 +95,8 @@ fn an_atom_that_needs_z3() {
     let square = "str.len(<word>) < 9 and\nforall <number> n: str.to.int(n) * str.to.int(n) mod 97 = 22";
     assert_finds(SETTINGS, square, &["forces Z3 into the hot loop", "c.isla:2:20", "= sampled"]);
     assert_clean(SETTINGS, "forall <number> n: (3 * str.to.int(n) + 1) mod 97 = 22");
+    assert_clean(SETTINGS, r#"not <key> = "title" and not str.contains(<word>, "e")"#);
+    assert_clean(SETTINGS, r#"str.to.int(<number>) div 7 = 100 and str.at(<word>, 3) = "q""#);
 }
 
 #[test]

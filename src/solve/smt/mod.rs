@@ -13,7 +13,7 @@ use std::time::Instant;
 
 use super::{Draft, Language};
 use crate::base::Map;
-use crate::constraint::{Atom, Formula, Test};
+use crate::constraint::{Op, Sort, Term, Atom, Formula, Test};
 use crate::tree::MENDED;
 
 /// A call is earned by this many repairs.
@@ -82,11 +82,18 @@ impl Smt {
     }
 }
 
+/// Most texts differ from a given one, and lack a given part.
+fn is_easy_to_guess(atom: &Atom) -> bool {
+    let Test::Term(Term::Apply(op, _)) = atom.test else { return false };
+    !atom.positive && matches!(op, Op::Equal(Sort::Text) | Op::PrefixOf | Op::SuffixOf | Op::Contains)
+}
+
 impl Draft {
     pub(super) fn ask_solver(&mut self, language: &Language, atom: &Atom, siblings: &[Formula]) -> bool {
         // Guessing is far cheaper, so it gets the first few chances.
         if !cfg!(feature = "z3")
             || atom.nodes.is_empty()
+            || is_easy_to_guess(atom)
             || !self.rng().one_in(4)
             || self.is_beyond_solving(language, atom)
         {
