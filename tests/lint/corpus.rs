@@ -43,7 +43,7 @@ fn causes_are_grouped_with_the_largest_first() {
 fn the_way_that_a_file_was_saved_is_named() {
     let cases: [(&[u8], &str); 7] = [
         (b"\xef\xbb\xbfa=1\n", "at a byte-order mark"),
-        (b"\xff\xfea\0=\01\0\n\0", "UTF-16"),
+        (b"\xff\xfea\0=\0\x31\0\n\0", "UTF-16"),
         (b"caf\xe9=1\n", "not UTF-8"),
         ("caf\u{e9}=1\n".as_bytes(), "outside ASCII"),
         (b"a=1", "comes too early"),
