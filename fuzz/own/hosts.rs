@@ -17,6 +17,8 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         (&input[input.len() / 2..], if input.len() % 8 == 0 { input.len() / 2 } else { MAX_SIZE });
     assert!(afl.fuzz(input, other, max_size).len() <= max_size);
 
+    assert!(afl.havoc(other, max_size).len() <= max_size);
+
     let (steps, mut step) = (afl.start_trim(input).min(4), 0);
     while step < steps {
         assert!(afl.trim_candidate().len() < input.len());

@@ -5,6 +5,7 @@
 //! a time; each buffer has the size given with it; `out` can be written to.
 #![allow(clippy::missing_safety_doc, reason = "one contract, stated above, covers them all")]
 
+use std::borrow::Cow;
 use std::ffi::{CStr, OsStr, c_char, c_uint, c_void};
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
@@ -23,8 +24,8 @@ pub extern "C" fn afl_custom_init(_host: *mut c_void, seed: c_uint) -> Box<Afl> 
 pub extern "C" fn afl_custom_deinit(_state: Option<Box<Afl>>) {}
 
 #[unsafe(no_mangle)]
-pub extern "C" fn afl_custom_fuzz_count(state: &mut Afl, _input: *const u8, _size: usize) -> c_uint {
-    state.rounds()
+pub extern "C" fn afl_custom_fuzz_count(state: &mut Afl, _input: *const u8, size: usize) -> c_uint {
+    state.rounds(size)
 }
 
 #[unsafe(no_mangle)]
@@ -39,11 +40,18 @@ pub unsafe extern "C" fn afl_custom_fuzz(
 ) -> usize {
     // SAFETY: the host passes each buffer with its size.
     let (input, other) = unsafe { (bytes(input, size), bytes(other, other_size)) };
-    // A host may hand the last mutant back as the next input.
-    let copy = state.owns(input).then(|| input.to_vec());
-    let mutant = state.fuzz(copy.as_deref().unwrap_or(input), other, max_size);
-    *out = mutant.as_mut_ptr();
-    mutant.len()
+    let input = detached(state, input);
+    hand_over(state.fuzz(&input, other, max_size), out)
+}
+
+/// A host may hand the last result back as the next input, as AFL++ 4.04c does.
+fn detached<'a>(state: &Afl, input: &'a [u8]) -> Cow<'a, [u8]> {
+    if state.owns(input) { input.to_vec().into() } else { input.into() }
+}
+
+fn hand_over(result: &mut [u8], out: &mut *mut u8) -> usize {
+    *out = result.as_mut_ptr();
+    result.len()
 }
 
 /// Returning 0 leaves the host's buffer as it is.
@@ -55,11 +63,12 @@ pub unsafe extern "C" fn afl_custom_havoc_mutation(
     out: &mut *mut u8,
     max_size: usize,
 ) -> usize {
-    // SAFETY: the contract is the same.
-    unsafe { afl_custom_fuzz(state, input, size, out, std::ptr::null(), 0, max_size) }
+    // SAFETY: the host passes the buffer with its size.
+    let input = detached(state, unsafe { bytes(input, size) });
+    hand_over(state.havoc(&input, max_size), out)
 }
 
-/// In percent, for each step of a havoc stack. Most such inputs no longer parse, which makes them costly.
+/// In percent, for each step of a havoc stack. Most such inputs no longer parse, so most calls are in vain.
 #[unsafe(no_mangle)]
 pub extern "C" fn afl_custom_havoc_mutation_probability(state: &mut Afl) -> u8 {
     state.mutates().into()
@@ -99,20 +108,15 @@ pub unsafe extern "C" fn afl_custom_post_process(
     if state.mutates() {
         return if state.admits(input) { size } else { 0 };
     }
-    // AFL++ 4.04c may hand the last result back as the next input.
-    let copy = state.owns(input).then(|| input.to_vec());
-    state.fix(copy.as_deref().unwrap_or(input)).map_or(size, |fixed| {
-        *out = fixed.as_mut_ptr();
-        fixed.len()
-    })
+    let input = detached(state, input);
+    state.fix(&input).map_or(size, |fixed| hand_over(fixed, out))
 }
 
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn afl_custom_init_trim(state: &mut Afl, input: *const u8, size: usize) -> i32 {
     // SAFETY: the host passes the buffer with its size.
-    let input = unsafe { bytes(input, size) };
-    let copy = state.owns(input).then(|| input.to_vec());
-    state.start_trim(copy.as_deref().unwrap_or(input))
+    let input = detached(state, unsafe { bytes(input, size) });
+    state.start_trim(&input)
 }
 
 #[unsafe(no_mangle)]

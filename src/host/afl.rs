@@ -7,11 +7,14 @@ use std::path::{Path, PathBuf};
 use super::dictionary;
 use super::engine::Engine;
 use super::settings::{self, Mode, USAGE, refuse, variable};
-use crate::mutate::{Hints, OPERATORS, Standing};
+use crate::mutate::{Hints, Mutator, OPERATORS, Standing};
 use crate::shrink::Shrinker;
 
 /// Mutants for each visit of a queue entry.
-const ROUNDS: u32 = 512;
+const ROUNDS: usize = 512;
+/// A mutant costs in proportion to its parent, so an entry of more bytes than this gets fewer.
+const FULL_ROUNDS_BYTES: usize = 16 << 10;
+const MIN_ROUNDS: usize = 16;
 /// FrameShift may write a little past the end of a mutant.
 const SPARE_BYTES: usize = 64;
 /// Runs spent on trimming one queue entry, which is about what AFL++'s own trimmer takes for a kilobyte.
@@ -71,8 +74,8 @@ impl Afl {
         self.engine.mode != Mode::Fix
     }
 
-    /// The host is about to fuzz another queue entry.
-    pub fn rounds(&mut self) -> u32 {
+    /// The host is about to fuzz another queue entry, of this size.
+    pub fn rounds(&mut self, size: usize) -> u32 {
         if let Some([valid, repaired, unparsable, skipped]) = self.seeds.take() {
             let all = valid + repaired + unparsable + skipped;
             let rest = if skipped > 0 { format!(", {skipped} past a limit") } else { String::new() };
@@ -81,15 +84,32 @@ impl Afl {
             );
         }
         self.engine.write_stats_if_due();
-        if self.mutates() { ROUNDS } else { 0 }
+        if self.mutates() {
+            (ROUNDS * FULL_ROUNDS_BYTES / size.max(1)).clamp(MIN_ROUNDS, ROUNDS) as u32
+        } else {
+            0
+        }
     }
 
     /// Empty if there is no mutant. The memory stays valid until the next call.
     pub fn fuzz(&mut self, input: &[u8], other: &[u8], max_size: usize) -> &mut [u8] {
+        self.emit(max_size, |mutator, max_size| mutator.crossover(input, other, max_size))
+    }
+
+    /// Like [`Self::fuzz`], as one step among the host's byte mutations. Empty too if `input` no longer parses.
+    pub fn havoc(&mut self, input: &[u8], max_size: usize) -> &mut [u8] {
+        self.emit(max_size, |mutator, max_size| mutator.mutate_in_passing(input, max_size))
+    }
+
+    fn emit(
+        &mut self,
+        max_size: usize,
+        make: impl FnOnce(&mut Mutator, usize) -> Option<&[u8]>,
+    ) -> &mut [u8] {
         self.output.clear();
         if self.mutates() {
             let max_size = max_size.min(self.size_limit);
-            self.engine.guarded(|it| it.crossover(input, other, max_size).map(keep_in(&mut self.output)));
+            self.engine.guarded(|it| make(it, max_size).map(keep_in(&mut self.output)));
         }
         &mut self.output
     }

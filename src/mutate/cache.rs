@@ -90,6 +90,16 @@ impl Cache {
         self.slot(spec, draft, input).entry.clone()
     }
 
+    /// Like [`Self::entry`], for an input that will not come again: it is not kept, and must parse.
+    pub fn passing(&mut self, spec: &Spec, draft: &mut Draft, input: &[u8]) -> Option<Arc<Entry>> {
+        if let Some(&known) = self.index.get(&hash_bytes(input)) {
+            return self.slots[known].entry.clone();
+        }
+        _ = (input.len() <= self.limits.bytes).then(|| self.checker.verdict(spec, input, Effort::QUICK))?;
+        self.repair_parsed(spec, draft, 1, Budget::quick)
+            .then(|| Arc::new(Entry::new(&draft.tree, &self.kinds)))
+    }
+
     pub fn standing(&mut self, spec: &Spec, draft: &mut Draft, input: &[u8]) -> Standing {
         self.slot(spec, draft, input).standing
     }

@@ -118,6 +118,13 @@ impl Mutator {
         Some(self.last_result())
     }
 
+    /// Like [`Self::mutate`], for a host's own mutant, which is seldom worth much work and is no part of its corpus.
+    pub(crate) fn mutate_in_passing(&mut self, input: &[u8], max_size: usize) -> Option<&[u8]> {
+        self.series.last = None;
+        let parent = self.cache.passing(&self.spec, &mut self.draft, input)?;
+        self.mutant_of(Some(&parent), input, &[], max_size)
+    }
+
     /// From here on, all randomness comes from `seed`.
     pub(crate) fn reseed(&mut self, seed: u64) {
         *self.draft.rng() = Rng::new(seed);

@@ -42,7 +42,9 @@ impl Bounds {
                 .into_iter()
                 .filter(|_| is_equation)
                 .map(|(a, b)| (&sides[a], &sides[b]))
-                .find_map(|(a, b)| self.congruent(terms, a, b, unknown).or_else(|| self.quotient(terms, a, b, unknown)));
+                .find_map(|(a, b)| {
+                    self.congruent(terms, a, b, unknown).or_else(|| self.quotient(terms, a, b, unknown))
+                });
         };
         let plus_one = |line: Line| Some(Line { offset: line.offset.checked_add(1)?, ..line });
         match (op, atom.positive) {

@@ -84,7 +84,10 @@ impl Draft {
                 self.load_text(language, other);
                 self.respell(language, self.state.nodes[*slot], MENDED)
             }
-            Term::Apply(Op::At | Op::Substring, args) if let Term::Node(slot) = args[0] && !other.mentions(slot) => {
+            Term::Apply(Op::At | Op::Substring, args)
+                if let Term::Node(slot) = args[0]
+                    && !other.mentions(slot) =>
+            {
                 self.overwrite_part(language, slot, &args[1], other).is_some()
             }
             Term::Apply(Op::Concat, parts) => {
@@ -100,9 +103,11 @@ impl Draft {
     fn overwrite_part(&mut self, language: &Language, slot: Slot, at: &Term, part: &Term) -> Option<()> {
         let (node, at) = (self.state.nodes[slot], self.evaluator(language).terms().int(at).to_usize()?);
         self.load_text(language, part);
-        let (unit, old) = (if language.syntax.binary { Unit::Bytes } else { Unit::CodePoints }, self.tree.text(node));
+        let (unit, old) =
+            (if language.syntax.binary { Unit::Bytes } else { Unit::CodePoints }, self.tree.text(node));
         let Some(start) = unit.offset(old, at) else {
-            let longer = at <= old.len() + self.budget.growth && self.set_length(language, node, unit, at + 1);
+            let longer =
+                at <= old.len() + self.budget.growth && self.set_length(language, node, unit, at + 1);
             return longer.then_some(());
         };
         let end = unit.offset(old, at + unit.measure(&self.text)).unwrap_or(old.len());

@@ -13,7 +13,7 @@ use std::time::Instant;
 
 use super::{Draft, Language};
 use crate::base::Map;
-use crate::constraint::{Op, Sort, Term, Atom, Formula, Test};
+use crate::constraint::{Atom, Formula, Op, Sort, Term, Test};
 use crate::tree::MENDED;
 
 /// A call is earned by this many repairs.
