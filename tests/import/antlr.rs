@@ -100,6 +100,21 @@ fn idioms_that_need_code_get_their_likeliest_meaning() {
 }
 
 #[test]
+fn skipped_text_ends_in_the_mode_of_the_next_token() {
+    let files = [
+        (
+            "L.g4",
+            "lexer grammar L; KEY : [a-z]+; IS : '=' -> pushMode(V); mode V; VALUE : [0-9]+; END : ';' -> skip, popMode;",
+        ),
+        ("P.g4", "parser grammar P; options { tokenVocab = L; } file : (KEY IS VALUE)* EOF;"),
+    ];
+    Imported::from(run(&files, "P.g4"))
+        .warns(&[("L.g4:1", "the stack of modes is not kept")])
+        .accepts(&["a=1;b=2", "a=1;"])
+        .rejects(&["a=;1", "a=1b=2"]);
+}
+
+#[test]
 fn the_start_is_the_rule_that_ends_with_eof() {
     grammar("item : 'a' | '(' start ')'; start : item+; spare : 'z'; file : start ('\\n' | EOF)+;")
         .warns(&[("G.g4:2", "`spare` is left out: the start rule `file`")])

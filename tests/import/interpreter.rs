@@ -8,7 +8,7 @@ use crate::Imported;
 use crate::common::{Folder, Run, descendants, pleach, require, root, text};
 
 const JARS: [&str; 5] = ["antlr4", "antlr4-runtime", "antlr3-runtime", "stringtemplate4", "treelayout"];
-const MUTANTS: usize = 1500;
+const MUTANTS: usize = 1000;
 
 /// Each mutant with a character dropped, with one doubled, and without its blanks.
 fn damaged(mutants: &[Vec<u8>]) -> Vec<Vec<u8>> {

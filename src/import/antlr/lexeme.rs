@@ -1,7 +1,7 @@
 //! What the lexer does with the text that each of its rules matches.
 
 use super::dfa::{Alphabet, Budget, Dfa};
-use super::modes::Modes;
+use super::modes::{ModeSet, Modes};
 use super::nfa::{Paths, Reading, automaton};
 use super::pattern::{Pattern, Patterns, Traits};
 use super::syntax::{Command, Rule};
@@ -30,7 +30,8 @@ pub(super) struct Lexeme {
     pub rule: usize,
     pub alt: usize,
     pub mode: usize,
-    pub commands: Vec<Command>,
+    /// The modes that the lexer can be in after it.
+    pub after: ModeSet,
     pub fate: Fate,
     pub traits: Traits,
     pub dfa: Dfa,
@@ -101,13 +102,14 @@ impl Maker<'_> {
             );
             fate = Fate::Preamble;
         }
+        let mode = self.modes.number(&rule.mode).unwrap_or(0);
         Some(Lexeme {
             name: numbered(name, alt),
             place: *place,
             rule: number,
             alt,
-            mode: self.modes.number(&rule.mode).unwrap_or(0),
-            commands,
+            mode,
+            after: self.modes.after(mode, &commands),
             fate,
             traits,
             dfa,

@@ -2,6 +2,7 @@
 
 mod comments;
 mod dfa;
+mod follow;
 mod lexeme;
 mod lexer;
 mod merge;
@@ -13,6 +14,7 @@ mod parser;
 mod pattern;
 mod read;
 mod scan;
+mod skips;
 mod spell;
 mod syntax;
 mod tokens;
@@ -27,8 +29,10 @@ use super::report::{Place, Refusal, Warnings};
 use super::{ADDED_START, Read};
 use crate::base::Source;
 
-const LEGEND: &str = "# Each token reads the skipped text after it, `<_>`. `@longest`, `-` and `!` stand for the lexer's rule that the\n\
-    # longest match wins, and of those the first.\n";
+const LEGEND: &str = "\
+# Each token reads the skipped text after it, `<_>`, in which `\"\"` is repeated so that it is drawn most often.
+# `@longest`, `-` and `!` stand for the lexer's rule that the longest match wins, and of those the first.
+";
 
 pub(super) fn read(
     sources: &mut Vec<Source>,
@@ -60,12 +64,13 @@ pub(super) fn read(
     let (mut draft, mut texts) = (Draft::default(), Draft::default());
     let mut tokens = lexer::lexer(&lexical, &mut texts, warnings)?;
     let Rule { name, place, .. } = &rules[start];
-    draft.add(ADDED_START, Expr::sequence([tokens.preamble(), Expr::name(name)]), *place);
+
     Parser::new(&rules, &literals, &mut tokens, &mut draft, warnings).write(start)?;
+    draft.add(ADDED_START, Expr::sequence([tokens.preamble(), Expr::name(name)]), *place);
 
     draft.add("EOF", Expr::end_of_input(), *place);
     let parser_rules = draft.rules.len();
-    tokens.write(&mut draft);
+    tokens.write(&mut draft).ok_or_else(|| lexeme::too_large(Place::default()))?;
     for rule in texts.rules {
         draft.add(&rule.name, rule.body, rule.place).longest = rule.longest;
     }

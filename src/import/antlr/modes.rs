@@ -8,6 +8,9 @@ use crate::import::report::Refusal;
 /// A bit for each mode.
 pub(super) type ModeSet = u128;
 pub(super) const FIRST_MODE: ModeSet = 1;
+pub(super) const MAX_MODES: usize = 120;
+/// Among the modes of the next token: there may be none.
+pub(super) const END: ModeSet = 1 << MAX_MODES;
 
 pub(super) fn members(modes: ModeSet) -> impl Iterator<Item = usize> {
     std::iter::successors(Some(modes), |left| Some(left & left.wrapping_sub(1)))
@@ -28,11 +31,8 @@ impl Modes {
             if this.number(&rule.mode).is_none() {
                 this.names.push(rule.mode.clone());
             }
-            if this.names.len() > ModeSet::BITS as usize {
-                return Err(Refusal::new(
-                    rule.place,
-                    format!("the lexer has more than {} modes", ModeSet::BITS),
-                ));
+            if this.names.len() > MAX_MODES {
+                return Err(Refusal::new(rule.place, format!("the lexer has more than {MAX_MODES} modes")));
             }
         }
         let mut switches = Vec::new();

@@ -1,6 +1,7 @@
 //! Parser rules as BNF, with each token replaced by the lexer rules that can make it there.
 
 use super::dfa::Budget;
+use super::follow;
 use super::lexeme::Fate;
 use super::modes::{FIRST_MODE, ModeSet};
 use super::operators;
@@ -16,9 +17,9 @@ pub(super) type Literals = Map<Vec<u32>, String>;
 
 pub(super) struct Parser<'a> {
     rules: &'a [Rule],
-    numbers: Map<&'a str, usize>,
+    pub numbers: Map<&'a str, usize>,
     literals: &'a Literals,
-    tokens: &'a mut Tokens,
+    pub tokens: &'a mut Tokens,
     /// For each rule, the modes that the lexer can be in before it and after it.
     before: Vec<ModeSet>,
     after: Vec<ModeSet>,
@@ -27,7 +28,7 @@ pub(super) struct Parser<'a> {
     /// The rules for choices among many lexemes.
     shared: Map<Vec<usize>, Expr>,
     word_ends: Map<Vec<Expr>, String>,
-    budget: Budget,
+    pub budget: Budget,
     draft: &'a mut Draft,
     warnings: &'a mut Warnings,
 }
@@ -62,21 +63,8 @@ impl<'a> Parser<'a> {
     pub fn write(mut self, start: usize) -> Result<(), Refusal> {
         let bodies: Vec<Node> = self.rules.iter().map(Rule::body).collect();
         let too_large = |rule: &Rule| Refusal::new(rule.place, "the parser is too large to import");
-        self.before[start] = FIRST_MODE;
-
-        for lenient in [false, true] {
-            self.lenient = lenient;
-            let mut known = None;
-            while self.tokens.has_modes()
-                && known
-                    .replace((self.before.clone(), self.after.clone()))
-                    .is_none_or(|it| it.0 != self.before || it.1 != self.after)
-            {
-                for (number, body) in bodies.iter().enumerate() {
-                    self.after[number] |=
-                        self.flow(body, self.before[number]).ok_or_else(|| too_large(&self.rules[number]))?;
-                }
-            }
+        if self.tokens.has_modes() {
+            self.trace_modes(&bodies, start).ok_or_else(|| too_large(&self.rules[start]))?;
         }
         for (number, (rule, body)) in self.rules.iter().zip(&bodies).enumerate() {
             let body = self.expr(body, self.before[number], rule.place).ok_or_else(|| too_large(rule))?;
@@ -95,6 +83,24 @@ impl<'a> Parser<'a> {
             self.draft.add(&name, Expr::sequence(end), self.rules[start].place);
         }
         Ok(())
+    }
+
+    fn trace_modes(&mut self, bodies: &[Node], start: usize) -> Option<()> {
+        self.before[start] = FIRST_MODE;
+        for lenient in [false, true] {
+            self.lenient = lenient;
+            let mut known = (Vec::new(), Vec::new());
+            while (&known.0, &known.1) != (&self.before, &self.after) {
+                known = (self.before.clone(), self.after.clone());
+                for (number, body) in bodies.iter().enumerate() {
+                    self.after[number] |= self.flow(body, self.before[number])?;
+                }
+            }
+        }
+        if self.tokens.skips_change_modes() {
+            self.tokens.follow = follow::modes(self, bodies, start)?;
+        }
+        Some(())
     }
 
     /// The modes after `node`, if the lexer is in one of `modes` before it. Notes the modes before the rules in it.
@@ -138,9 +144,9 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// The lexemes that `token` can be in one of `modes`, and the modes after them.
-    fn lexemes(&mut self, token: &Node, modes: ModeSet) -> Option<(Vec<usize>, ModeSet)> {
-        let all = match self.kind(token) {
+    /// The lexemes that `token` can be in some mode.
+    pub fn candidates(&mut self, token: &Node) -> Option<Vec<usize>> {
+        let all: Vec<usize> = match self.kind(token) {
             Some(kind) => self.tokens.of_type(kind).to_vec(),
             None if matches!(token, Node::Literal(..)) => Vec::new(),
             None => {
@@ -152,7 +158,12 @@ impl<'a> Parser<'a> {
                 (0..).zip(&self.tokens.lexemes).filter(|(_, it)| is_wanted(&it.fate)).map(|it| it.0).collect()
             }
         };
-        self.budget.spend(all.len())?;
+        self.budget.spend(all.len()).map(|()| all)
+    }
+
+    /// Those that it can be in one of `modes`, and the modes after them.
+    fn lexemes(&mut self, token: &Node, modes: ModeSet) -> Option<(Vec<usize>, ModeSet)> {
+        let all = self.candidates(token)?;
         let fitting = self.tokens.fitting(&all, modes);
         Some(if fitting.0.is_empty() && self.lenient {
             self.tokens.fitting(&all, self.tokens.all_modes())
