@@ -14,7 +14,9 @@ def main() -> None:
     for path in sorted(Path(sys.argv[1]).iterdir()):
         try:
             # Numbers stay text, since JSON sets no limit on their size.
-            value = json.loads(path.read_bytes().decode(), parse_int=str, parse_float=str, parse_constant=refuse)
+            value = json.loads(
+                path.read_bytes().decode(), parse_int=str, parse_float=str, parse_constant=refuse
+            )
             # Half a surrogate pair cannot be encoded.
             json.dumps(value, ensure_ascii=False).encode()
         except ValueError as error:
