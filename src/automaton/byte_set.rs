@@ -17,6 +17,12 @@ impl ByteSet {
         self.0[usize::from(byte >> 6)] |= 1 << (byte & 63);
     }
 
+    /// Its members that are in `other`, and those that are not; `None` if either part is empty.
+    pub fn split_by(&self, other: &Self) -> Option<[Self; 2]> {
+        let part = |flip: u64| Self(std::array::from_fn(|word| self.0[word] & (other.0[word] ^ flip)));
+        Some([part(0), part(u64::MAX)]).filter(|parts| !parts.contains(&Self::default()))
+    }
+
     /// Returns whether the set grew.
     pub fn add_all(&mut self, other: &Self) -> bool {
         let before = *self;

@@ -17,11 +17,23 @@ const MAX_STATES: usize = 8192;
 pub(super) struct Alphabet([u8; 256]);
 
 impl Alphabet {
-    pub fn new() -> Self {
-        Self([0; 256])
+    /// The fewest classes of which each of `sets` is a union, in the order of their first bytes.
+    pub fn telling_apart(sets: impl IntoIterator<Item = ByteSet>) -> Self {
+        let mut classes = vec![ByteSet::range(0, u8::MAX)];
+        for set in sets {
+            for index in 0..classes.len() {
+                if let Some([inside, outside]) = classes[index].split_by(&set) {
+                    classes[index] = inside;
+                    classes.push(outside);
+                }
+            }
+        }
+        let mut this = Self([0; 256]);
+        this.refine(|byte| classes.iter().position(|class| class.contains(byte)).unwrap_or(0) as u8);
+        this
     }
 
-    pub fn refine(&mut self, kind: impl Fn(u8) -> u8) {
+    fn refine(&mut self, kind: impl Fn(u8) -> u8) {
         let kinds: [u8; 256] = std::array::from_fn(|byte| kind(byte as u8));
         let count = |numbers: &[u8; 256]| usize::from(numbers.iter().copied().max().unwrap_or(0)) + 1;
         let width = count(&kinds);
@@ -122,6 +134,31 @@ impl Dfa {
                 *state = DEAD;
             }
         }
+    }
+
+    /// Merges the states that no text tells apart, if a few rounds find them.
+    pub fn minimized(self) -> Self {
+        const MAX_ROUNDS: usize = 24;
+        let (mut blocks, mut count) = (self.distance.clone(), 0);
+        for _ in 0..MAX_ROUNDS {
+            let rows: Vec<u32> = self.table.iter().map(|&next| blocks[usize::from(next)]).collect();
+            // A block is known by its first member.
+            let mut firsts = Map::default();
+            for ((state, block), row) in (0..).zip(&mut blocks).zip(rows.chunks(self.classes.len())) {
+                *block = *firsts.entry((*block, row)).or_insert(state);
+            }
+            if firsts.len() == blocks.len() {
+                break;
+            }
+            if std::mem::replace(&mut count, firsts.len()) == firsts.len() {
+                let first = |state: State| blocks[usize::from(state)] as State;
+                let step = |&state: &State, byte| Some(first(self.step(state, byte)));
+                let merged =
+                    Self::explore(self.alphabet.clone(), first(self.start), step, |&it| self.accepts(it));
+                return merged.unwrap_or(self);
+            }
+        }
+        self
     }
 
     /// The texts for which `keep` holds of their membership in `self` and in `other`.

@@ -92,9 +92,8 @@ impl Nfa {
     }
 
     pub fn determinize(&self) -> Option<Dfa> {
-        let mut alphabet = Alphabet::new();
         let sets: Set<ByteSet> = self.nodes.iter().flat_map(|node| &node.steps).map(|step| step.0).collect();
-        sets.iter().for_each(|set| alphabet.refine(|byte| u8::from(set.contains(byte))));
+        let alphabet = Alphabet::telling_apart(sets);
         let (work, closures) = (Cell::new(0), RefCell::new(Map::default()));
         let step = |states: &Vec<usize>, byte| {
             let steps = states.iter().flat_map(|&state| &self.nodes[state].steps);

@@ -75,7 +75,14 @@ impl Charset {
     /// Whether `input` starts with a text of `mark`. Charsets of one byte agree with UTF-8 on ASCII.
     fn shows(self, mark: &Dfa, input: &[u8]) -> bool {
         if self.last_byte().is_some() {
-            return mark.prefixes(mark.start(), input).next().is_some();
+            let mut state = mark.start();
+            for &byte in input {
+                state = mark.step(state, byte);
+                if state == DEAD || mark.accepts(state) {
+                    break;
+                }
+            }
+            return mark.accepts(state);
         }
         let step = |state: &mut _, character: Option<char>| {
             *state = mark.run(*state, character?.encode_utf8(&mut [0; 4]).as_bytes());

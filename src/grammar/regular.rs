@@ -57,7 +57,7 @@ impl Grammar {
             _ => {
                 let mut builder = Builder { grammar: self, nfa: Nfa::new(), depth };
                 builder.body(symbol, Nfa::START, Nfa::END)?;
-                builder.nfa.determinize()?
+                builder.nfa.determinize()?.minimized()
             }
         };
         self[symbol].guards.iter().try_fold(base, |dfa, guard| match guard {

@@ -13,8 +13,15 @@ use crate::tree::{GONE, MENDED, NodeId, Tree};
 const ATTEMPTS: usize = 6;
 const NO_WAY: u16 = u16::MAX;
 
-/// For each goal, and each symbol: how far from the goal the nearest child is that such a node can gain.
-pub(super) struct Sites(Vec<OnceLock<Vec<u16>>>);
+/// The ways to each goal.
+pub(super) struct Sites(Vec<OnceLock<Ways>>);
+
+struct Ways {
+    /// For each symbol: how far from the goal the nearest child is that such a node can gain.
+    distances: Vec<u16>,
+    /// The symbol for which that is least.
+    nearest: Option<Symbol>,
+}
 
 impl Sites {
     pub fn new(grammar: &Grammar) -> Self {
@@ -23,7 +30,7 @@ impl Sites {
 }
 
 impl Language {
-    fn sites(&self, goal: Symbol) -> &[u16] {
+    fn sites(&self, goal: Symbol) -> &Ways {
         self.sites.0[goal.index()].get_or_init(|| {
             let nearest = |symbol| {
                 self.reshapes
@@ -32,7 +39,10 @@ impl Language {
                     .map(|it| it.0)
                     .min()
             };
-            self.syntax.symbols().map(|symbol| nearest(symbol).unwrap_or(NO_WAY)).collect()
+            let distances: Vec<u16> =
+                self.syntax.symbols().map(|symbol| nearest(symbol).unwrap_or(NO_WAY)).collect();
+            let lists = self.syntax.symbols().filter(|symbol| distances[symbol.index()] != NO_WAY);
+            Ways { nearest: lists.min_by_key(|symbol| distances[symbol.index()]), distances }
         })
     }
 
@@ -56,7 +66,7 @@ impl Draft {
         nearest: bool,
         fits: impl Fn(&Tree, NodeId) -> bool,
     ) -> Option<NodeId> {
-        let (sites, tree) = (language.sites(goal), &self.tree);
+        let (sites, tree) = (&language.sites(goal).distances, &self.tree);
         let mut best = NO_WAY - 1;
         self.path.clear();
         for (id, node) in (scope..).zip(tree.slice(tree.subtree(scope))) {
@@ -215,18 +225,12 @@ impl Draft {
         goal: Symbol,
         hints: &[Hint],
     ) -> bool {
-        let (syntax, sites) = (&language.syntax, language.sites(goal));
+        let syntax = &language.syntax;
         let Some(&(Hint::Before(anchor) | Hint::After(anchor) | Hint::Above(anchor, _))) = hints.first()
         else {
             return false;
         };
-        let Some(list) = syntax
-            .symbols()
-            .min_by_key(|symbol| sites[symbol.index()])
-            .filter(|list| sites[list.index()] != NO_WAY)
-        else {
-            return false;
-        };
+        let Some(list) = language.sites(goal).nearest else { return false };
         let recurs = |symbol: Symbol| syntax.reaches(symbol, list) && syntax.reaches(list, symbol);
         let site = self.tree.path_to(anchor).find(|&node| node >= scope && recurs(self.tree[node].symbol));
         site.and_then(|site| self.enclose_at(language, site, list, &Pattern::default())).is_some()
@@ -250,9 +254,10 @@ impl Draft {
         }
         let site =
             self.insertion_site(language, scope, goal, attempt < 2, fits).filter(|_| attempt < ATTEMPTS - 2);
-        let distances = language.sites(goal);
-        let is_roundabout =
-            site.is_none_or(|site| Some(&distances[self.tree[site].symbol.index()]) > distances.iter().min());
+        let Ways { distances, nearest } = language.sites(goal);
+        let is_roundabout = site.zip(*nearest).is_none_or(|(site, nearest)| {
+            distances[self.tree[site].symbol.index()] > distances[nearest.index()]
+        });
         if attempt.is_multiple_of(2) && is_roundabout && self.make_room(language, scope, goal, &hints) {
             let (scope, hints) = (self.state.nodes[exists.scope], self.hints(exists));
             let fits = Hint::all(&hints);

@@ -36,6 +36,9 @@ pub(super) fn encoding_note(grammar: &Grammar, input: &[u8], text: &[u8], offset
     if marked.is_none() && looks_like_utf16(input) {
         return Some(format!("this looks like UTF-16 or UTF-32, but {reading}"));
     }
+    if matches!(input, [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..]) {
+        return Some("this looks like UTF-32, which the spec does not take".into());
+    }
     if offset <= 3
         && input.starts_with("\u{feff}".as_bytes())
         && !grammar[grammar.start].first.contains(input[0])
