@@ -37,7 +37,7 @@ fn declarations_go_with_their_uses() {
 #[test]
 fn a_name_shrinks_in_all_its_places() {
     let input = "<outer xmlns:long='urn:x'><long:inner>x<long:inner/></long:inner></outer>";
-    let result = shrunk("xml", input, "--exit-code 0", "grep -q '</.*:.*>' $1");
+    let result = shrunk("xml", input, "--exit-code 0", "grep -q 'xmlns:.*</.*:.*>' $1");
     assert_eq!(result.len(), "<p:a xmlns:p='a:a'></p:a>".len(), "{result}");
 }
 

@@ -3,7 +3,7 @@
 use super::charset::{Charset, Marked};
 use super::read::{Definition, Expr, WrittenLayer};
 use super::{Alt, Class, Grammar, Guard, Item, Layer, MAX_ALTS, Rule, Symbol};
-use crate::base::{Fault, Map, Scanner};
+use crate::base::{Fault, Map, Scanner, nearest};
 
 const MAX_RULES: usize = 30_000;
 
@@ -28,8 +28,7 @@ pub(super) fn lower(definitions: Vec<Definition<'_>>) -> Result<Grammar, Fault> 
         }
     }
     let start = lowering.grammar.symbol("<start>");
-    lowering.grammar.start =
-        start.ok_or_else(|| Fault::new(0..0, "the grammar has no rule for `<start>`"))?;
+    lowering.grammar.start = start.ok_or_else(|| no_start(&definitions))?;
     for (index, definition) in (0..).zip(definitions) {
         lowering.owner = Symbol(index);
         let was_binary = lowering.grammar.binary;
@@ -46,6 +45,17 @@ pub(super) fn lower(definitions: Vec<Definition<'_>>) -> Result<Grammar, Fault> 
         }
     }
     Ok(lowering.grammar)
+}
+
+fn no_start(definitions: &[Definition<'_>]) -> Fault {
+    let cause = "the grammar has no rule for `<start>`";
+    let near = nearest("<start>", definitions.iter().map(|definition| definition.name));
+    match definitions.iter().find(|definition| Some(definition.name) == near) {
+        Some(Definition { name, span, .. }) => {
+            Fault::new(span.clone(), format!("{cause}; is `{name}` meant to be it?"))
+        }
+        None => Fault::new(0..0, cause),
+    }
 }
 
 struct Lowering {

@@ -3,7 +3,7 @@
 use super::Class;
 use super::charset::Charset;
 use super::layer::Encoding;
-use crate::base::{Fault, Scanner, Span};
+use crate::base::{Fault, Scanner, Span, suggestion};
 
 const MAX_REPEATS: usize = 65_536;
 /// Each optional repetition becomes a rule of its own.
@@ -46,8 +46,7 @@ pub(super) fn rules(text: &str) -> Result<Vec<Definition<'_>>, Fault> {
         let layer = if charset.is_none() { reader.layer()? } else { None };
         // An input keeps its encoding, and one that is made from nothing is UTF-8.
         let seeded = seeded || charset.is_some();
-        let (name, span) =
-            reader.0.nonterminal().ok_or_else(|| reader.0.expected("a rule, as in `<name> ::= ...`"))?;
+        let (name, span) = reader.0.nonterminal().ok_or_else(|| reader.no_rule())?;
         reader.0.expect("::=")?;
         rules.push(Definition { name, span, seeded, longest, layer, charset, body: reader.choice()? });
         reader.0.eat(";");
@@ -70,6 +69,30 @@ pub(super) fn missing_arrow(text: &str, fault: &Fault) -> Option<Fault> {
 struct Reader<'a>(Scanner<'a>);
 
 impl<'a> Reader<'a> {
+    /// Why no rule starts here.
+    fn no_rule(&mut self) -> Fault {
+        let start = self.0.skip();
+        if !self.0.rest().starts_with('@') {
+            return self.expected("a rule, as in `<name> ::= ...`");
+        }
+        let word = self.0.take_while(|c| c.is_alphanumeric() || "@-_".contains(c));
+        let encodings = Encoding::NAMES.iter().map(|it| it.0).chain(Charset::NAMES.iter().map(|it| it.0));
+        let known: Vec<&str> = ["@seeded", "@longest"].into_iter().chain(encodings).collect();
+        let cause = match known.contains(&word) {
+            true => "a rule takes `@seeded`, then `@longest`, then one encoding, each once at most".into(),
+            false => format!("there is no `{word}`{}", suggestion(word, known)),
+        };
+        Fault::new(start..self.0.at, cause)
+    }
+
+    fn expected(&mut self, what: &str) -> Fault {
+        let mut fault = self.0.expected(what);
+        if self.0.peek() == Some('\'') {
+            fault.cause += "; a string stands in double quotes";
+        }
+        fault
+    }
+
     /// `@zlib`, or `@zlib(<piece> in <carrier>)`.
     fn layer(&mut self) -> Result<Option<WrittenLayer<'a>>, Fault> {
         let Some((_, encoding)) = Encoding::NAMES.into_iter().find(|(name, _)| self.0.eat(name)) else {
@@ -122,9 +145,7 @@ impl<'a> Reader<'a> {
             items.push(item);
         }
         match items.len() {
-            0 => {
-                Err(self.0.expected("a string, a nonterminal, a class or a group (the empty text is `\"\"`)"))
-            }
+            0 => Err(self.expected("a string, a nonterminal, a class or a group (the empty text is `\"\"`)")),
             1 => Ok(items.remove(0)),
             _ => Ok(Expr::Sequence(items)),
         }

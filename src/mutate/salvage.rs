@@ -12,6 +12,8 @@ pub(super) const SEARCH_STEPS: usize = 400;
 const MAX_ISLANDS: usize = 48;
 /// Shorter matches are mostly chance.
 const MIN_ISLAND_BYTES: usize = 3;
+/// A place that is so many more rules away from an island than the nearest would bury it in something unrelated.
+const MAX_DETOUR: u16 = 4;
 
 /// Leaves a random valid tree of about `size` bytes in `draft`.
 pub(super) fn generate(language: &Language, draft: &mut Draft, size: usize) -> bool {
@@ -64,11 +66,12 @@ fn islands(
     let symbols: Vec<Symbol> = [syntax.start].into_iter().chain(syntax.symbols().filter(wanted)).collect();
     let (mut islands, mut at, mut steps) = (Vec::<Tree>::new(), 0, 20_000 + 30 * input.len());
     let (mut found, mut best) = (Tree::default(), Tree::default());
+    // The tag of a charset belongs to a whole input, and to no part.
+    let tag_len = syntax.untagged(input).map_or(0, |(charset, _)| charset.tag().len());
     while at < input.len() && steps > 0 {
         best.bytes.clear();
-        for &symbol in
-            symbols[usize::from(at > 0)..].iter().filter(|&&symbol| syntax[symbol].first.contains(input[at]))
-        {
+        let candidates = if at < tag_len { &symbols[..1] } else { &symbols[usize::from(at > 0)..] };
+        for &symbol in candidates.iter().filter(|&&symbol| syntax[symbol].first.contains(input[at])) {
             if draft.generator.parser.prefix(
                 syntax,
                 symbol,
@@ -84,7 +87,8 @@ fn islands(
         if best.bytes.len() >= MIN_ISLAND_BYTES {
             islands.push(best.clone());
         }
-        at += if best.bytes.is_empty() { 1 } else { best.wire_len(syntax).max(1) };
+        at =
+            tag_len.max(at + if best.bytes.is_empty() { 1 } else { best.decoded_input(syntax).len().max(1) });
     }
     if islands.len() > MAX_ISLANDS {
         let mut lengths: Vec<usize> = islands.iter().map(|island| island.bytes.len()).collect();
@@ -102,13 +106,18 @@ fn graft(language: &Language, draft: &mut Draft, island: &Tree) {
         true
     };
     let before = draft.tree.clone();
+    let distances = language.syntax.distances_to(symbol);
+    let distance = |tree: &Tree, node| distances[tree[node].symbol.index()];
+    let nearest = before.subtree(ROOT).map(|node| distance(&before, node)).min().unwrap_or(0);
+    let is_near = |tree: &Tree, node| distance(tree, node) <= nearest.saturating_add(MAX_DETOUR);
     for attempt in 0..4 {
         let limit = if attempt == 0 { draft.first_insertion_site(language, symbol) } else { None };
         let site = limit.or_else(|| draft.insertion_site(language, ROOT, symbol, true, |_, _| true));
+        let site = site.filter(|&site| attempt == 2 || is_near(&before, site));
         let placed = match site.filter(|_| symbol != language.syntax.start && attempt < 3) {
             Some(site) => draft.insert_at(language, site, symbol, 0, &mut write),
             None => draft
-                .overwrite_site(language, ROOT, symbol, |_, _| true)
+                .overwrite_site(language, ROOT, symbol, is_near)
                 .and_then(|site| draft.overwrite_at(language, site, symbol, 0, &mut write)),
         };
         if placed.is_some()
