@@ -35,10 +35,11 @@ fn the_seed_decides_the_mutants() {
 
 #[test]
 fn mutants_fit_the_size_limit_and_differ_from_their_parent() {
-    const ROOMY: usize = 16;
     for (spec, seeds) in bundled() {
         let (mut mutator, parent) = (Mutator::new(&spec, 1), &seeds[0]);
-        for limit in [0, 1, 3, ROOMY, parent.len() / 2, parent.len() - 1, parent.len(), parent.len() + 1] {
+        // Racket's `#lang` line alone takes 18 bytes.
+        let roomy = if parent.starts_with(b"#lang") { 34 } else { 16 };
+        for limit in [0, 1, 3, roomy, parent.len() / 2, parent.len() - 1, parent.len(), parent.len() + 1] {
             let mut made = 0;
             for _ in 0..100 {
                 let Some(mutant) = mutator.mutate(parent, limit) else { continue };
@@ -47,7 +48,7 @@ fn mutants_fit_the_size_limit_and_differ_from_their_parent() {
                 made += 1;
             }
             assert!(
-                limit < ROOMY || made >= 90,
+                limit < roomy || made >= 90,
                 "{spec:?}: only {made} of 100 calls met the limit of {limit}"
             );
         }
