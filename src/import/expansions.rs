@@ -80,7 +80,7 @@ struct Reader<'a> {
     keys: Set<&'a str>,
     file: usize,
     ebnf: bool,
-    /// Grammar-Mutator writes each character as one byte, and refuses a grammar in which it cannot.
+    /// Grammar-Mutator writes each character as one byte. A grammar with a larger one can only mean UTF-8.
     as_bytes: bool,
     warnings: &'a mut Warnings,
 }
