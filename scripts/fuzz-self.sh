@@ -61,8 +61,8 @@ for target; do
         "seed_$target" "$corpus"
     fi
     say "fuzzing $target for $seconds s"
-    "$tools/bin/cargo-fuzz" fuzz run --sanitizer=none --features=own --codegen-units=16 "own_$target" -- \
-        "-max_total_time=$seconds" -timeout=10 -rss_limit_mb=1024 -verbosity=0 -print_final_stats=1 ||
+    "$tools/bin/cargo-fuzz" fuzz run --sanitizer=none --no-default-features --features=own --codegen-units=16 \
+        "own_$target" -- "-max_total_time=$seconds" -timeout=10 -rss_limit_mb=1024 -verbosity=0 -print_final_stats=1 ||
         failed+=("$target")
 done
 ((${#failed[@]} == 0)) || die "findings in: ${failed[*]}"

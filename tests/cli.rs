@@ -216,6 +216,17 @@ fn the_trees_of_real_files_spell_their_bytes() {
 }
 
 #[test]
+fn a_tree_keeps_bytes_that_are_not_utf8() {
+    let folder = Folder::new();
+    folder.write("input", b"caf\xe9,\x80\n");
+    folder.write("g.bnf", r#"<start> ::= "caf" <legacy> "\n" @seeded <legacy> ::= b[,\x80-\xff]*"#);
+    folder.pleach("parse g.bnf input -o tree").exits(0);
+    assert!(folder.read("tree").contains(r"\udce9"));
+    folder.pleach("repair g.bnf tree -o copy").exits(0);
+    assert_eq!(std::fs::read(folder.path().join("copy")).unwrap(), b"caf\xe9,\x80\n");
+}
+
+#[test]
 fn a_tree_in_the_language_is_plain_text() {
     let tree = r#"["<start>", [["a", []]]]"#;
     assert_eq!(pleach(["repair", "-g", "<start> ::= [^]+", "-i", tree]).exits(0).stdout, tree);

@@ -1,7 +1,10 @@
 //! Derivation trees as JSON, in the reference's form: `["<symbol>", [children]]`, and `["text", []]` for a leaf.
-//! In a binary grammar each character of a leaf stands for one byte. Neither direction recurses.
+//! In a binary grammar each character of a leaf stands for one byte. In a text grammar a byte that is
+//! not UTF-8 is a lone surrogate, as with Python's `surrogateescape`. Neither direction recurses.
 
-use std::fmt::Write;
+use std::fmt::{self, Write};
+
+use serde::de::{Deserialize, Deserializer, Visitor};
 
 use super::{Event, derivation};
 use crate::base::{Map, Set};
@@ -27,27 +30,29 @@ pub(crate) fn write_json_tree(spec: &Spec, tree: &Tree, pretty: bool) -> String 
             out.push('\n');
             out.extend(std::iter::repeat_n("  ", depth.min(MAX_INDENT)));
         }
-        out.push('[');
+        out += "[\"";
         match event {
-            Event::Open(symbol) => write_string(&mut out, grammar[symbol].name.chars()),
+            Event::Open(symbol) => write_characters(&mut out, grammar[symbol].name.chars()),
             Event::Text(text) | Event::Member(_, text) if grammar.binary => {
-                write_string(&mut out, text.iter().copied().map(char::from))
+                write_characters(&mut out, text.iter().copied().map(char::from))
             }
             Event::Text(text) | Event::Member(_, text) => {
-                write_string(&mut out, String::from_utf8_lossy(text).chars())
+                for chunk in text.utf8_chunks() {
+                    write_characters(&mut out, chunk.valid().chars());
+                    chunk.invalid().iter().for_each(|byte| _ = write!(out, "\\udc{byte:02x}"));
+                }
             }
             Event::Close => {}
         }
         first = matches!(event, Event::Open(_));
         depth += usize::from(first);
-        out += if first { ", [" } else { ", []]" };
+        out += if first { "\", [" } else { "\", []]" };
     });
     out
 }
 
 /// JSON would let DEL, the C1 controls and the marks that turn text around stand as they are. Terminals obey those.
-fn write_string(out: &mut String, text: impl Iterator<Item = char>) {
-    out.push('"');
+fn write_characters(out: &mut String, text: impl Iterator<Item = char>) {
     for character in text {
         match character {
             '"' | '\\' | '\n' | '\r' | '\t' => out.extend(character.escape_default()),
@@ -56,7 +61,36 @@ fn write_string(out: &mut String, text: impl Iterator<Item = char>) {
             _ => character.encode_utf16(&mut [0; 2]).iter().for_each(|unit| _ = write!(out, "\\u{unit:04x}")),
         }
     }
-    out.push('"');
+}
+
+/// The bytes of a JSON string, in which a lone surrogate stands for one.
+struct Label(Vec<u8>);
+
+impl<'de> Deserialize<'de> for Label {
+    fn deserialize<D: Deserializer<'de>>(reader: D) -> Result<Self, D::Error> {
+        reader.deserialize_bytes(Self(Vec::new()))
+    }
+}
+
+impl Visitor<'_> for Label {
+    type Value = Self;
+
+    fn expecting(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str("a string")
+    }
+
+    /// serde_json spells a surrogate as UTF-8 would.
+    fn visit_bytes<E>(mut self, mut text: &[u8]) -> Result<Self, E> {
+        loop {
+            let byte;
+            (byte, text) = match text {
+                [] => return Ok(self),
+                [0xed, high @ (0xb2 | 0xb3), low, rest @ ..] => (high << 6 | low & 0x3f, rest),
+                [byte, rest @ ..] => (*byte, rest),
+            };
+            self.0.push(byte);
+        }
+    }
 }
 
 /// The text of `json`, if that is a derivation tree of the grammar.
@@ -68,13 +102,14 @@ pub(crate) fn text_of_json_tree(grammar: &Grammar, json: &[u8]) -> Option<Vec<u8
     let (mut children, mut rules) = (Vec::new(), Map::default());
     loop {
         eat(&mut rest, b"[")?;
-        let mut labels = serde_json::Deserializer::from_slice(rest).into_iter::<String>();
-        let label = labels.next()?.ok()?;
+        let mut labels = serde_json::Deserializer::from_slice(rest).into_iter::<Label>();
+        let Label(label) = labels.next()?.ok()?;
         rest = &rest[labels.byte_offset()..];
         eat(&mut rest, b",[")?;
         let childless = eat(&mut rest, b"]]").is_some();
         // A leaf that looks like a nonterminal is text, unless that nonterminal can be empty.
-        match grammar.symbol(&label).filter(|&symbol| !childless || grammar[symbol].nullable()) {
+        let named = str::from_utf8(&label).ok().and_then(|name| grammar.symbol(name));
+        match named.filter(|&symbol| !childless || grammar[symbol].nullable()) {
             Some(symbol) if childless => children.push(Piece::Node(symbol)),
             Some(symbol) => {
                 open.push((symbol, children.len()));
@@ -82,9 +117,13 @@ pub(crate) fn text_of_json_tree(grammar: &Grammar, json: &[u8]) -> Option<Vec<u8
             }
             None => {
                 let bytes = if grammar.binary {
-                    label.chars().map(|c| u8::try_from(c).ok()).collect::<Option<Vec<_>>>()?
+                    str::from_utf8(&label)
+                        .ok()?
+                        .chars()
+                        .map(|c| u8::try_from(c).ok())
+                        .collect::<Option<Vec<_>>>()?
                 } else {
-                    label.into_bytes()
+                    label
                 };
                 text.extend(&bytes);
                 children.extend(childless.then_some(bytes)?.into_iter().map(Piece::Byte));
