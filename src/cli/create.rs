@@ -2,7 +2,7 @@
 
 use std::fs::{self, File};
 use std::io::{Write, stdout};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 
@@ -40,15 +40,20 @@ impl Create {
     pub fn run(self) -> Outcome {
         let files = [("bnf", GRAMMAR), ("isla", CONSTRAINTS)]
             .map(|(ending, text)| (self.output_dir.join(format!("{}.{ending}", self.base_name)), text));
-        if let Some((path, _)) = files.iter().find(|file| file.0.exists()) {
-            return Err(Failure::usage(format!("{} exists already", path.display())));
-        }
-        for (path, text) in &files {
-            let written = fs::create_dir_all(&self.output_dir)
-                .and_then(|()| File::create_new(path)?.write_all(text.as_bytes()));
-            written.map_err(Failure::io(format!("write {}", path.display())))?;
-        }
-        files.iter().try_for_each(|(path, _)| writeln!(stdout(), "wrote {}", path.display()))?;
-        Ok(writeln!(stdout(), "give the folder to `pleach solve --spec`, or to PLEACH_SPEC")?)
+        write_spec(&self.output_dir, &files)
     }
+}
+
+/// Writes all of `files` in `folder`, or none if one exists.
+pub(super) fn write_spec(folder: &Path, files: &[(PathBuf, &str)]) -> Outcome {
+    if let Some((path, _)) = files.iter().find(|file| file.0.exists()) {
+        return Err(Failure::usage(format!("{} exists already", path.display())));
+    }
+    for (path, text) in files {
+        let written =
+            fs::create_dir_all(folder).and_then(|()| File::create_new(path)?.write_all(text.as_bytes()));
+        written.map_err(Failure::io(format!("write {}", path.display())))?;
+    }
+    files.iter().try_for_each(|(path, _)| writeln!(stdout(), "wrote {}", path.display()))?;
+    Ok(writeln!(stdout(), "give the folder to `pleach solve --spec`, or to PLEACH_SPEC")?)
 }

@@ -1,9 +1,11 @@
 //! `specs`.
 
 use std::io::{Write, stdout};
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 
+use super::create::write_spec;
 use super::failure::Outcome;
 use crate::spec::{BUNDLED, Sources};
 
@@ -11,6 +13,9 @@ use crate::spec::{BUNDLED, Sources};
 pub(super) struct Specs {
     /// Print the grammar and the constraints of this spec
     name: Option<String>,
+    /// Save its files in this folder instead, to adapt them
+    #[arg(short = 'd', long, value_name = "DIR", requires = "name")]
+    output_dir: Option<PathBuf>,
 }
 
 impl Specs {
@@ -18,10 +23,17 @@ impl Specs {
         let mut out = stdout().lock();
         if let Some(name) = self.name {
             let Sources { grammars, constraints } = Sources::locate(name.as_ref())?;
-            return Ok(grammars
-                .iter()
-                .chain(&constraints)
-                .try_for_each(|source| writeln!(out, "# {}\n{}", source.name, source.text))?);
+            let mut sources = grammars.iter().chain(&constraints);
+            let Some(folder) = self.output_dir else {
+                return Ok(
+                    sources.try_for_each(|source| writeln!(out, "# {}\n{}", source.name, source.text))?
+                );
+            };
+            let path = |name: &str| folder.join(Path::new(name).file_name().unwrap_or_default());
+            return write_spec(
+                &folder,
+                &Vec::from_iter(sources.map(|source| (path(&source.name), &*source.text))),
+            );
         }
         for spec in BUNDLED {
             // A bundled grammar starts with a comment that says what it covers.

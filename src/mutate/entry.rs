@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::base::Rng;
+use crate::constraint::LAYERS_BIT;
 use crate::generate::Change;
 use crate::grammar::Symbol;
 use crate::solve::Language;
@@ -24,9 +25,11 @@ pub(super) enum Kind {
     /// Can trade some children for others.
     Switching,
     Recursive,
+    /// Varied, not recursive, and a constraint reads its text.
+    Constrained,
 }
 
-const KINDS: usize = 7;
+const KINDS: usize = 8;
 
 /// For each symbol, a bit for each [`Kind`] that it is of.
 pub(super) fn kinds(language: &Language) -> Vec<u8> {
@@ -41,6 +44,7 @@ pub(super) fn kinds(language: &Language) -> Vec<u8> {
     for symbol in grammar.symbols() {
         let (rule, varied) = (&grammar[symbol], varied[symbol.index()] && symbol != grammar.start);
         let reshapes = || language.reshapes.of_symbol(symbol);
+        let is_read = language.plan.watches[symbol.index()].content.any & !LAYERS_BIT != 0;
         let of = [
             (Kind::Varied, varied),
             (Kind::Inner, varied && !rule.token),
@@ -48,6 +52,7 @@ pub(super) fn kinds(language: &Language) -> Vec<u8> {
             (Kind::Growing, reshapes().any(|reshape| reshape.adds())),
             (Kind::Switching, reshapes().any(|reshape| reshape.change == Change::Switch)),
             (Kind::Recursive, rule.recursive && !rule.token),
+            (Kind::Constrained, varied && is_read && (rule.token || !rule.recursive)),
         ];
         kinds[symbol.index()] |= of.into_iter().map(|(kind, is)| u8::from(is) << kind as u8).sum::<u8>();
         for (_, child) in reshapes()

@@ -247,13 +247,15 @@ impl Mutator {
         let Self { spec, draft, cache, schedule, dictionary, hints, stats, .. } = self;
         draft.load_valid(&parent.tree);
         draft.trace.changes.clear();
-        let edits = schedule.stack_height(draft.rng());
+        let mut first = (!spec.language().plan.constraints.is_empty() && schedule.wants_strain(draft.rng()))
+            .then_some(operators::STRAIN);
+        let edits = schedule.stack_height(draft.rng(), first.is_some());
         let mut context =
             Context { spec, language: spec.language(), draft, cache, dictionary, hints, parent, other };
         let mut made = 0;
         for _ in 0..8 + 4 * edits {
             let too_long = context.draft.tree.wire_len(&spec.language().syntax) > max_size;
-            let hinted = hints.pick(context.draft.rng()).filter(|_| !too_long);
+            let hinted = first.take().or_else(|| hints.pick(context.draft.rng())).filter(|_| !too_long);
             let operator = hinted.unwrap_or_else(|| schedule.pick(context.draft.rng(), too_long));
             stats.operators[operator].tried += 1;
             if (OPERATORS[operator].apply)(&mut context).is_some() {
@@ -283,7 +285,7 @@ impl Mutator {
         if draft.tree.wire_len(&spec.language().syntax) > max_size || (self.was_recent() && attempt < 4) {
             return None;
         }
-        self.schedule.note_sizes(parent.tree.bytes.len(), self.draft.tree.bytes.len());
+        self.schedule.note_mutant(parent.tree.bytes.len(), self.draft.tree.bytes.len(), repaired);
         Some(Made { repaired, reshaped: differs_in_shape(&parent.tree, &self.draft.tree) })
     }
 

@@ -6,19 +6,24 @@ use crate::base::Rng;
 
 /// Inputs below this size are left to grow.
 const SMALL: usize = 96;
+/// Repaired mutants are those that no other mutator makes, so the schedule keeps their share near this or above.
+const REPAIRED_SHARE: f32 = 0.33;
 
 pub(super) struct Schedule {
     /// Each operator, as often as its weight.
     tickets: Vec<u8>,
     /// How much larger than their parents recent mutants were, as a share.
     drift: f32,
+    /// The share of recent mutants that needed repair.
+    repaired: f32,
     /// How many edits to stack, each as often as it should be drawn.
     pub heights: Vec<usize>,
 }
 
 impl Schedule {
     pub fn new() -> Self {
-        let mut schedule = Self { tickets: Vec::new(), drift: 0.0, heights: vec![1, 1, 1, 1, 1, 2, 2, 3] };
+        let mut schedule =
+            Self { tickets: Vec::new(), drift: 0.0, repaired: 0.5, heights: vec![1, 1, 1, 1, 1, 2, 2, 3] };
         schedule.reweigh(&Stats::default());
         schedule
     }
@@ -37,8 +42,10 @@ impl Schedule {
         }
     }
 
-    pub fn stack_height(&self, rng: &mut Rng) -> usize {
-        self.heights[rng.below(self.heights.len())]
+    /// A strain alone has few results, so it gets a second edit if one is allowed.
+    pub fn stack_height(&self, rng: &mut Rng, strained: bool) -> usize {
+        let height = self.heights[rng.below(self.heights.len())];
+        if strained && self.heights.contains(&2) { height.max(2) } else { height }
     }
 
     pub fn pick(&self, rng: &mut Rng, must_shrink: bool) -> usize {
@@ -52,7 +59,13 @@ impl Schedule {
         }
     }
 
-    pub fn note_sizes(&mut self, parent: usize, mutant: usize) {
+    /// Whether to begin with an edit that a constraint will notice.
+    pub fn wants_strain(&self, rng: &mut Rng) -> bool {
+        self.repaired < REPAIRED_SHARE && rng.one_in(2)
+    }
+
+    pub fn note_mutant(&mut self, parent: usize, mutant: usize, repaired: bool) {
+        self.repaired += (f32::from(repaired) - self.repaired) / 256.0;
         let growth = (mutant as f32 - parent.max(SMALL) as f32) / parent.max(SMALL) as f32;
         self.drift += (growth.clamp(-1.0, 1.0) - self.drift) / 64.0;
     }

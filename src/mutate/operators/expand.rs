@@ -6,7 +6,16 @@ use crate::mutate::entry::Kind;
 
 /// Expands a node afresh, to about its size.
 pub(super) fn expand(cx: &mut Context<'_>) -> Option<()> {
-    let node = cx.pick_small(Kind::Varied)?;
+    expand_one(cx, Kind::Varied)
+}
+
+/// Expands a node that a constraint reads, so that repair has to follow.
+pub(super) fn strain(cx: &mut Context<'_>) -> Option<()> {
+    expand_one(cx, Kind::Constrained)
+}
+
+fn expand_one(cx: &mut Context<'_>, kind: Kind) -> Option<()> {
+    let node = cx.pick_small(kind)?;
     let old = cx.draft.tree[node];
     let spare = old.len().saturating_sub(cx.language.syntax[old.symbol].min_len as usize);
     // A token uses half of its slack on average, and a subtree nearly all.

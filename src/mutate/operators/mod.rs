@@ -44,6 +44,8 @@ pub(super) const RAW: usize = 2;
 /// Are drawn only if the host has given [`Hints`].
 const WORD: usize = 3;
 const HOST: usize = 4;
+/// Is drawn only while few mutants need repair.
+pub(super) const STRAIN: usize = 5;
 
 pub(crate) const OPERATORS: &[Operator] = &[
     row("generate", 0, Effect::Level, |_| None),
@@ -51,6 +53,7 @@ pub(crate) const OPERATORS: &[Operator] = &[
     row("raw", 0, Effect::Level, |_| None),
     row("word", 0, Effect::Level, hints::word),
     row("host", 0, Effect::Level, hints::host),
+    row("strain", 0, Effect::Level, expand::strain),
     row("expand", 10, Effect::Level, expand::expand),
     row("explore", 4, Effect::Level, expand::explore),
     row("switch", 3, Effect::Level, expand::switch),
