@@ -17,6 +17,13 @@ impl ByteSet {
         self.0[usize::from(byte >> 6)] |= 1 << (byte & 63);
     }
 
+    pub fn members(self) -> impl Iterator<Item = u8> {
+        (0..4).zip(self.0).flat_map(|(index, word): (u8, u64)| {
+            let rests = std::iter::successors(Some(word), |rest| Some(rest & rest.wrapping_sub(1)));
+            rests.take_while(|&rest| rest != 0).map(move |rest| index * 64 + rest.trailing_zeros() as u8)
+        })
+    }
+
     /// Its members that are in `other`, and those that are not; `None` if either part is empty.
     pub fn split_by(&self, other: &Self) -> Option<[Self; 2]> {
         let part = |flip: u64| Self(std::array::from_fn(|word| self.0[word] & (other.0[word] ^ flip)));

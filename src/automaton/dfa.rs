@@ -28,8 +28,11 @@ impl Alphabet {
                 }
             }
         }
+        classes.sort_by_cached_key(|class| class.members().next());
         let mut this = Self([0; 256]);
-        this.refine(|byte| classes.iter().position(|class| class.contains(byte)).unwrap_or(0) as u8);
+        for (number, class) in (0..=u8::MAX).zip(classes) {
+            class.members().for_each(|byte| this.0[usize::from(byte)] = number);
+        }
         this
     }
 

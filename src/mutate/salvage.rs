@@ -57,10 +57,13 @@ fn islands(
     let syntax = &language.syntax;
     // A rule that lies only inside tokens, as the text of a comment does, can match much but has no place to go.
     let in_trees = syntax.in_trees();
+    // To graft a part of what marks a charset would take a whole new tree.
+    let is_in_mark = |symbol| syntax.charsets.iter().any(|marked| syntax.reaches(marked.mark, symbol));
     let wanted = |symbol: &Symbol| {
         kinds[symbol.index()] >> Kind::Optional as u8 & 1 != 0
             && in_trees[symbol.index()]
             && !syntax[*symbol].token
+            && !is_in_mark(*symbol)
     };
     let mut director = Lengths { syntax, plan: &language.plan, scratch };
     let symbols: Vec<Symbol> = [syntax.start].into_iter().chain(syntax.symbols().filter(wanted)).collect();

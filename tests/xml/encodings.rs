@@ -63,7 +63,11 @@ fn message(input: &[u8]) -> String {
 #[test]
 fn a_valid_document_is_so_in_every_spelling_and_needs_no_repair() {
     let mut files: Vec<Vec<u8>> = SPELLINGS.iter().map(|spelling| spelling.save(DOCUMENT)).collect();
-    files.extend([format!("{ASCII}<a>&#233;</a>").into(), utf16le("\u{feff}<𠮷 a='🌳'/>")]);
+    files.extend([
+        format!("{ASCII}<a>&#233;</a>").into(),
+        utf16le("<?xml version='1.0'?><a/>"),
+        utf16le("\u{feff}<𠮷 a='🌳'/>"),
+    ]);
     for file in &files {
         XML.check(file).unwrap_or_else(|why| panic!("{why}\n{}", text(file)));
         assert_eq!(Mutator::new(&XML, 1).repair(file), Some(&file[..]));
@@ -171,7 +175,7 @@ fn the_size_limit_counts_encoded_bytes() {
     let (seed, mut mutator) = (utf16le(&format!("\u{feff}{DOCUMENT}")), Mutator::new(&XML, 1));
     for _ in 0..200 {
         let mutant = mutator.mutate(&seed, seed.len()).unwrap();
-        assert!(mutant.len() <= seed.len() && mutant.starts_with(b"\xff\xfe"), "{:?}", text(mutant));
+        assert!(mutant.len() <= seed.len() && encoding_of(mutant) == "UTF-16LE", "{:?}", text(mutant));
     }
 }
 
