@@ -274,6 +274,18 @@ fn layers_nest_and_come_in_pieces() {
 }
 
 #[test]
+fn a_stream_of_characters_ends_before_what_only_looks_like_more() {
+    for (layer, input) in
+        [("hex", "6162ab01;"), ("base64", "YWJjab01;"), ("base64", "YWJjab0=;"), ("base64", "YWI=ab01;")]
+    {
+        let grammar = format!("<start> ::= <packed> \"ab\" [01=]* \";\"\n@{layer} <packed> ::= [a-c]+");
+        let spec = Spec::from_text(&grammar, "").unwrap();
+        spec.check(input.as_bytes()).unwrap();
+        common::descendants(&spec, &[input], 200).iter().for_each(|mutant| spec.check(mutant).unwrap());
+    }
+}
+
+#[test]
 fn a_stream_cannot_expand_without_bound() {
     use std::io::Write;
     let mut bomb = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::fast());

@@ -159,3 +159,20 @@ fn a_closed_pipe_ends_quietly() {
         assert_eq!(status.code(), Some(code), "{line}");
     }
 }
+
+#[test]
+fn texts_that_must_hold_each_other_do_not_grow_without_end() {
+    let grammar = "<start> ::= (<name> \";\")+\n<name> ::= [a-z]+";
+    let constraint = "forall <name> a: forall <name> b: str.prefixof(str.++(a, \"x\"), b)";
+    let folder = Folder::with(&[("g.bnf", grammar), ("c.isla", constraint), ("input", "a;b;c;d;e;f;")]);
+    capped(&folder, 400, "mutate g.bnf c.isla input --seed 1 -t 0").exits(1).says("gave up");
+}
+
+#[test]
+fn a_term_that_explodes_is_undecided() {
+    let term = (0..8).fold("start".to_owned(), |inner, _| format!("str.replace_all({inner}, \"a\", start)"));
+    let constraint = format!("str.len({term}) = 1");
+    let folder =
+        Folder::with(&[("g.bnf", "<start> ::= [a]+"), ("c.isla", &constraint), ("input", &"a".repeat(99))]);
+    capped(&folder, 1024, "check g.bnf c.isla input").exits(1).says("undecided");
+}

@@ -2,17 +2,21 @@
 //! They live from one input to the next, as in a campaign.
 #![no_main]
 
-use std::sync::{LazyLock, Mutex};
+use std::cell::RefCell;
 
 use pleach::host::{Afl, LibFuzzer};
 
 const MAX_SIZE: usize = 16 << 10;
 
-static HOSTS: LazyLock<Mutex<(Afl, LibFuzzer)>> =
-    LazyLock::new(|| Mutex::new((Afl::new(0), LibFuzzer::new(|_| None, Some(|_, size| size)))));
+thread_local! {
+    static HOSTS: RefCell<(Afl, LibFuzzer)> = RefCell::new((Afl::new(0), LibFuzzer::new(|_| None, Some(|_, size| size))));
+}
 
-libfuzzer_sys::fuzz_target!(|input: &[u8]| {
-    let (afl, libfuzzer) = &mut *HOSTS.lock().unwrap();
+libfuzzer_sys::fuzz_target!(
+    |input: &[u8]| HOSTS.with_borrow_mut(|(afl, libfuzzer)| call(afl, libfuzzer, input))
+);
+
+fn call(afl: &mut Afl, libfuzzer: &mut LibFuzzer, input: &[u8]) {
     let (other, max_size) =
         (&input[input.len() / 2..], if input.len() % 8 == 0 { input.len() / 2 } else { MAX_SIZE });
     assert!(afl.fuzz(input, other, max_size).len() <= max_size);
@@ -29,4 +33,4 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     buffer.resize(max_size.max(input.len()), 0);
     assert!(libfuzzer.mutate(&mut buffer, input.len(), max_size, 1) <= max_size);
     assert!(libfuzzer.cross_over(input, other, &mut buffer[..max_size], 2) <= max_size);
-});
+}

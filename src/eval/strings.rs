@@ -10,6 +10,9 @@ use crate::base::Int;
 use crate::constraint::{Op, Term};
 use crate::predicate::Unit;
 
+/// What the texts of one atom may take, besides a multiple of the input.
+const SPARE_BYTES: usize = 64 << 20;
+
 impl<'a> Terms<'a> {
     pub(super) fn unit(&self) -> Unit {
         if self.binary { Unit::Bytes } else { Unit::CodePoints }
@@ -20,7 +23,9 @@ impl<'a> Terms<'a> {
             Op::Ite => self.text(self.branch(args)),
             Op::Concat => {
                 let mut joined = ArenaVec::new_in(self.arena);
-                args.iter().for_each(|arg| joined.extend_from_slice_copy(self.text(arg)));
+                for text in args.iter().map(|arg| self.text(arg)).take_while(|text| self.has_room_for(text)) {
+                    joined.extend_from_slice_copy(text);
+                }
                 joined.into_bump_slice()
             }
             Op::FoldCase => match self.text(&args[0]) {
@@ -55,6 +60,13 @@ impl<'a> Terms<'a> {
         }
     }
 
+    /// Nested replacements and joins can grow exponentially. Without room the answer is undecided.
+    fn has_room_for(&self, text: &[u8]) -> bool {
+        let has_room = self.arena.allocated_bytes() + text.len() <= SPARE_BYTES + 16 * self.tree.bytes.len();
+        self.undecided.set(self.undecided.get() || !has_room);
+        has_room
+    }
+
     fn substring(&self, args: &'a [Term], len: &Int) -> Option<&'a [u8]> {
         let text = self.text(&args[0]);
         let rest = &text[self.unit().offset(text, self.int(&args[1]).to_usize()?)?..];
@@ -79,7 +91,9 @@ impl<'a> Terms<'a> {
     fn replace(&self, args: &'a [Term], all: bool, find: impl Fn(&[u8]) -> Option<Range<usize>>) -> &'a [u8] {
         let (mut rest, with) = (self.text(&args[0]), self.text(&args[2]));
         let mut out = ArenaVec::new_in(self.arena);
-        while let Some(found) = find(rest).filter(|found| !(all && found.is_empty())) {
+        while let Some(found) =
+            find(rest).filter(|found| !(all && found.is_empty()) && self.has_room_for(with))
+        {
             out.extend_from_slices_copy(&[&rest[..found.start], with]);
             rest = &rest[found.end..];
             if !all {

@@ -96,6 +96,15 @@ impl Encoding {
         !matches!(self, Self::Base64 | Self::Hex)
     }
 
+    /// For a stream that does not mark its own end: it can end after any multiple of this many bytes.
+    pub fn group_len(self) -> Option<usize> {
+        match self {
+            Self::Hex => Some(2),
+            Self::Base64 => Some(4),
+            Self::Zlib | Self::Gzip | Self::Deflate => None,
+        }
+    }
+
     /// Appends what the stream at the start of `input` stands for, and returns the stream's length.
     /// `None` if it is broken, or stands for more than `limit` bytes.
     pub fn decode(self, input: &[u8], limit: usize, out: &mut Vec<u8>) -> Option<usize> {
@@ -113,9 +122,12 @@ impl Encoding {
                 Some(len)
             }
             Self::Base64 => {
-                let len =
-                    run(|byte| byte.is_ascii_alphanumeric() || b"+/".contains(byte)).next_multiple_of(4);
-                STANDARD.decode_vec(input.get(..len)?, out).ok().map(|()| len)
+                let run = run(|byte| byte.is_ascii_alphanumeric() || b"+/".contains(byte));
+                let padded = input.get(..run.next_multiple_of(4)).filter(|it| it.ends_with(b"="));
+                let is_whole =
+                    |padded: &&[u8]| STANDARD.decode_slice(&padded[run / 4 * 4..], &mut [0; 3]).is_ok();
+                let len = padded.filter(is_whole).map_or(run / 4 * 4, <[u8]>::len);
+                STANDARD.decode_vec(&input[..len], out).ok().map(|()| len)
             }
         }
     }

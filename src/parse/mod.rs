@@ -16,6 +16,7 @@ mod tries;
 
 use std::ops::{ControlFlow, Deref};
 
+use crate::automaton::ByteSet;
 use crate::grammar::{Grammar, Symbol};
 use crate::tree::{NodeId, Tree};
 
@@ -35,6 +36,8 @@ pub(crate) struct Syntax {
     tries: Option<tries::Tries>,
     dots: chart::Dots,
     guarded: guards::Guarded,
+    /// By symbol: the bytes that can follow it.
+    follow: Vec<ByteSet>,
 }
 
 impl Syntax {
@@ -45,6 +48,7 @@ impl Syntax {
             tries: tries::Tries::new(&grammar, &follow, sites),
             dots: chart::Dots::new(&grammar, &follow),
             guarded: guards::Guarded::new(&grammar),
+            follow,
             grammar,
         }
     }

@@ -18,6 +18,8 @@ pub(crate) struct Budget {
     pub edits: usize,
     /// How many bytes one move may add to meet a length.
     pub growth: usize,
+    /// The bytes and nodes past which no move is made. Texts that are copied into each other could double with each.
+    pub size: usize,
     /// Steps of evaluation.
     pub fuel: usize,
 }
@@ -25,14 +27,24 @@ pub(crate) struct Budget {
 impl Budget {
     /// For a user who waits for the answer.
     pub fn generous(tree: &Tree) -> Self {
-        Self { edits: 300 + tree.nodes.len(), growth: 1 << 20, fuel: 1 << 30 }
+        Self {
+            edits: 300 + tree.nodes.len(),
+            growth: 1 << 20,
+            size: 16 * tree.size() + (64 << 10),
+            fuel: 1 << 30,
+        }
     }
 
     /// For a host. Each edit takes time in proportion to the tree, so a large tree gets few.
     pub fn quick(tree: &Tree) -> Self {
         let nodes = tree.nodes.len();
         let edits = (32 + nodes / 4).min(8 + 2_000_000 / nodes.max(1));
-        Self { edits, growth: 64 + tree.bytes.len() / 8, fuel: 1_000_000 + 16 * nodes }
+        Self {
+            edits,
+            growth: 64 + tree.bytes.len() / 8,
+            size: 4 * tree.size() + (8 << 10),
+            fuel: 1_000_000 + 16 * nodes,
+        }
     }
 }
 

@@ -8,6 +8,8 @@ use crate::tree::{EDITED, MENDED, NodeId};
 
 impl Draft {
     pub(super) fn set_length(&mut self, language: &Language, node: NodeId, unit: Unit, len: usize) -> bool {
+        // A length that a constraint asks for is no runaway.
+        self.budget.size += 4 * len.saturating_sub(self.tree[node].len());
         if language.syntax[self.tree[node].symbol].regular && self.resize_text(language, node, unit, len) {
             return true;
         }

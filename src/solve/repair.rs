@@ -104,7 +104,8 @@ impl Draft {
     /// Makes a move on a false `formula`, which `siblings` must hold with. False if there is none.
     /// Every success spends an edit, so that the loop ends.
     pub(super) fn mend(&mut self, language: &Language, formula: &Formula, siblings: &[Formula]) -> bool {
-        let Some(edits) = self.budget.edits.checked_sub(1).filter(|_| !self.state.undecided.get()) else {
+        let can_go_on = !self.state.undecided.get() && self.tree.size() <= self.budget.size;
+        let Some(edits) = self.budget.edits.checked_sub(1).filter(|_| can_go_on) else {
             return false;
         };
         let moved = match formula {
@@ -210,7 +211,7 @@ impl Draft {
     }
 
     fn retire(&mut self, language: &Language, node: NodeId) -> bool {
-        if self.budget.edits == 0 || node == GONE || node == ROOT {
+        if self.budget.edits == 0 || self.tree.size() > self.budget.size || node == GONE || node == ROOT {
             return false;
         }
         if self.rng().one_in(2) && self.remove(language, node, ROOT, MENDED) {

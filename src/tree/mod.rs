@@ -190,6 +190,12 @@ impl Tree {
         self.nodes.iter_mut().for_each(|node| node.tag |= marks);
     }
 
+    /// Its bytes and its nodes.
+    #[inline]
+    pub fn size(&self) -> usize {
+        self.bytes.len() + self.nodes.len()
+    }
+
     pub fn memory(&self) -> usize {
         size_of::<Self>() + self.bytes.capacity() + self.nodes.capacity() * size_of::<Node>()
     }

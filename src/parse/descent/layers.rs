@@ -1,12 +1,28 @@
 //! Decoding layers on the way, so that their content is parsed like the rest.
 
-use super::{Descent, Frame};
+use super::{Descent, Frame, NONE, Place};
 use crate::parse::{MAX_INPUT, Task};
 
 /// Decoding costs a step for so many bytes, which also bounds what a stream may expand to.
 const DECODED_BYTES_PER_STEP: usize = 4;
 
 impl Descent {
+    /// Where the stream ends that starts here. Remembers if it could end sooner, before what only looks like more of it.
+    pub(super) fn stream_end(&mut self, task: Task<'_>, frame: Frame, place: Place) -> Option<usize> {
+        let (at, group) = (place.at as usize, task.syntax[frame.symbol].layer?.encoding.group_len());
+        let end = match place.retry {
+            NONE => at + self.decode(task, frame, at..frame.limit as usize)?.0,
+            sooner => sooner as usize,
+        };
+        let (bytes, follow) = (self.bytes(task), &task.syntax.follow[frame.symbol.index()]);
+        let sooner =
+            group.and_then(|group| (at..end).step_by(group).rfind(|&sooner| follow.contains(bytes[sooner])));
+        if let Some(sooner) = sooner.filter(|_| !frame.exact) {
+            self.remember(Place { retry: sooner as u32, ..place });
+        }
+        Some(end)
+    }
+
     /// Decodes the stream that starts `span`, for the layer that `frame` reads: its length, and the content.
     pub(super) fn decode(
         &mut self,

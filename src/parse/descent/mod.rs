@@ -270,8 +270,8 @@ impl Descent {
                 ))
             }
             Move::Stream(symbol) => {
-                let (consumed, _) = self.decode(task, frame, at..frame.limit as usize)?;
-                self.leaf(task, place, symbol, at + consumed, edge.next)
+                let end = self.stream_end(task, frame, place)?;
+                self.leaf(task, place, symbol, end, edge.next)
             }
             Move::Content(symbol) => {
                 let (start, limit) = self.decode_pieces(task, frame)?;
