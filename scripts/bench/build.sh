@@ -1,0 +1,224 @@
+#!/usr/bin/env bash
+# Fetches and builds pieces of the benchmark under target/tools/bench, unless they are there. scripts/bench.sh calls it.
+#
+#   scripts/bench/build.sh PIECE...
+#
+# The pieces are the functions below whose names start with `piece_`. To build one afresh, delete its folder.
+
+# shellcheck source=scripts/common.sh
+source "$(dirname "$0")/../common.sh"
+# shellcheck source=scripts/packages.sh
+source scripts/packages.sh
+
+mkdir -p "$tools/bench"
+bench=$(realpath "$tools/bench")
+readonly bench here=$PWD/scripts/bench jobs=${JOBS:-$(nproc)}
+readonly libafl_version=0.16.1 png_crate_version=0.18.1
+# Lets a preloaded mutator call the host's own, so that one binary serves every arm.
+readonly export_mutate=-Wl,--undefined=LLVMFuzzerMutate,--export-dynamic-symbol=LLVMFuzzerMutate
+export AFL_PATH=$bench/afl AFL_QUIET=1
+
+# python_environment NAME REQUIREMENT...
+python_environment() {
+    local home=$bench/$1
+    shift
+    [[ -f $home/installed && $(<"$home/installed") == "$*" ]] && return
+    install_packages python3-venv
+    say "installing $*"
+    logged "$log" /usr/bin/python3 -m venv --clear "$home"
+    logged "$log" "$home/bin/python" -m pip install --no-compile "$@"
+    echo "$*" >"$home/installed"
+}
+
+# sync_file FILE COPY: leaves a copy that is up to date alone, so that its time tells when the content last changed.
+sync_file() { cmp -s "$1" "$2" || install -D -m 644 "$1" "$2"; }
+
+# unpack PACKAGE TARGET: the makers' own release, without the distribution's patches, as $bench/TARGET/source.
+unpack() {
+    [[ -d $bench/$2/source ]] && return
+    download_source "$1" --tar-only
+    local archives=("$scratch/$1.download"/*.orig.tar.*[^c]) # not the signature, .asc
+    mkdir -p "$scratch/$1" "$bench/$2"
+    tar -xf "${archives[0]}" -C "$scratch/$1" --strip-components=1
+    basename "${archives[0]}" | sed 's/.*_//; s/\.orig.*//; s/+dfsg//' >"$bench/$2/version"
+    mv "$scratch/$1" "$bench/$2/source"
+}
+
+# configure TARGET OPTION...: CMake only writes the headers that describe this system.
+configure() {
+    local home=$bench/$1
+    shift
+    [[ -f $home/config/Makefile ]] && return
+    install_packages cmake
+    logged "$log" cmake -S "$home/source" -B "$home/config" -DCMAKE_C_COMPILER=clang "$@"
+}
+
+# instrument TARGET VARIANT...: compiles the caller's $sources with its $flags, and links them with the harness.
+instrument() {
+    local home=$bench/$1 harness=$here/targets/$1.c variant compiler link
+    sync_file "$harness" "$home/harness.c"
+    for variant in "${@:2}"; do
+        [[ $home/$variant -nt $home/harness.c ]] && continue
+        say "building $1 for $variant"
+        case $variant in
+            afl) compiler=("$AFL_PATH/afl-clang-fast") link=("$AFL_PATH/aflpp_driver.o") ;;
+            cmplog) compiler=(env AFL_LLVM_CMPLOG=1 "$AFL_PATH/afl-clang-fast") link=("$AFL_PATH/aflpp_driver.o") ;;
+            libfuzzer) compiler=(clang -fsanitize=fuzzer-no-link) link=(-fsanitize=fuzzer "$export_mutate") ;;
+        esac
+        compiler+=(-O2 -w -DFUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION "${flags[@]}")
+        if [[ ! -f $home/$variant.a ]]; then
+            mkdir "$scratch/$1-$variant"
+            printf '%s\0' "${sources[@]}" |
+                logged "$log" env -C "$scratch/$1-$variant" xargs -0 -n 1 -P "$jobs" "${compiler[@]}" -c
+            ar rcs "$home/$variant.a" "$scratch/$1-$variant"/*.o
+        fi
+        logged "$log" "${compiler[@]}" -o "$home/$variant" "$home/harness.c" "$home/$variant.a" "${link[@]}" -lz -lm
+    done
+}
+
+# manifest FOLDER: writes standard input as its Cargo.toml. None is committed, since cargo would take it for ours.
+manifest() {
+    cat >"$scratch/Cargo.toml"
+    sync_file "$scratch/Cargo.toml" "$1/Cargo.toml"
+}
+
+piece_python() { python_environment python matplotlib==3.11.2 scipy==1.17.1; }
+piece_isla() { python_environment isla isla-solver==1.14.4 'setuptools<80' returns==0.22.0 docutils; }
+piece_fandango() { python_environment fandango fandango-fuzzer==1.3.1; }
+
+piece_judges() {
+    install_packages libxml2-utils python3-docutils pngcheck python3-pil tshark graphviz racket
+}
+
+piece_driver() {
+    cc -O2 -o "$bench/drive_mutator" "$here/drive_mutator.c" -ldl
+    cc -O2 -shared -fPIC -o "$bench/flip_mutator.so" "$here/flip_mutator.c"
+}
+
+# CmpLog and FrameShift need targets that this release's own compiler made.
+piece_afl() {
+    [[ -d $AFL_PATH ]] && return
+    install_packages clang llvm-dev zlib1g-dev
+    say "building AFL++ with its compiler"
+    fetch_afl_source
+    local built=$scratch/afl-built make=(make -C "$scratch/AFLplusplus" -j "$jobs" NO_PYTHON=1 AFL_NO_X86=1)
+    local compiler=(afl-cc afl-compiler-rt.o SanitizerCoveragePCGUARD.so split-switches-pass.so
+        cmplog-{instructions,routines,switches}-pass.so)
+    logged "$log" "${make[@]}" afl-fuzz afl-showmap
+    # The passes run only while compiling, so they need no optimization themselves.
+    logged "$log" "${make[@]}" -f GNUmakefile.llvm CXXFLAGS=-O0 "${compiler[@]}"
+    mkdir "$built"
+    env -C "$scratch/AFLplusplus" cp -r afl-fuzz afl-showmap dictionaries dynamic_list.txt "${compiler[@]}" "$built"
+    logged "$log" env -C "$scratch/AFLplusplus" \
+        clang -O2 -fPIC -I include -c utils/aflpp_driver/aflpp_driver.c -o "$built/aflpp_driver.o"
+    ln -s afl-cc "$built/afl-clang-fast"
+    mv "$built" "$AFL_PATH"
+}
+
+piece_nautilus() {
+    local home=$bench/nautilus
+    sync_file "$here/nautilus/lib.rs" "$home/src/lib.rs"
+    manifest "$home" <<TOML
+package = { name = "nautilus", edition = "2024" }
+lib = { crate-type = ["cdylib"] }
+profile = { release = { lto = "thin", panic = "abort" } }
+[dependencies]
+libafl = { version = "=$libafl_version", default-features = false, features = ["nautilus"] }
+libafl_bolts = { version = "=$libafl_version", default-features = false, features = ["std"] }
+serde_json = "1"
+[workspace]
+TOML
+    [[ -d $home/target ]] || say "building LibAFL's Nautilus"
+    logged "$log" env -C "$home" cargo build --release --target-dir target
+}
+
+piece_libxml2() {
+    piece_afl
+    unpack libxml2 libxml2
+    local home=$bench/libxml2 feature without=()
+    for feature in C14N CATALOG DEBUG FTP HTML HTTP ICONV LZMA MODULES PATTERN PROGRAMS PYTHON SCHEMAS SCHEMATRON \
+        TESTS WRITER XINCLUDE XPATH XPTR ZLIB; do
+        without+=("-DLIBXML2_WITH_$feature=OFF")
+    done
+    configure libxml2 "${without[@]}"
+    local flags=(-I "$home/config" -I "$home/source/include")
+    local sources=("$home"/source/{SAX,SAX2,buf,chvalid,dict,encoding,entities,error,globals,hash,list,parser}.c
+        "$home"/source/{parserInternals,threads,tree,uri,valid,xmlIO,xmlmemory,xmlreader,xmlregexp,xmlsave}.c
+        "$home"/source/{xmlstring,xmlunicode}.c)
+    instrument libxml2 afl cmplog
+}
+
+piece_cgraph() {
+    piece_afl
+    unpack graphviz cgraph
+    local home=$bench/cgraph
+    local code=$home/source/lib
+    if [[ ! -f $home/config/config.h ]]; then
+        install_packages bison flex
+        mkdir -p "$home/config"
+        logged "$log" bison -y -d -o "$home/config/grammar.c" "$code/cgraph/grammar.y"
+        logged "$log" flex -i -o "$home/config/scan.c" "$code/cgraph/scan.l"
+        # Graphviz's own build gives the generated code this prefix.
+        sed -i s/yy/aag/g "$home"/config/{grammar.[ch],scan.c}
+        printf '#define HAVE_%s 1\n' STRCASECMP UNISTD_H >"$home/config/config.h"
+    fi
+    local flags=(-fcommon "-DPACKAGE_VERSION=\"$(<"$home/version")\"" -I "$home/config" -I "$code/cgraph" -I "$code/cdt")
+    local sources=("$home"/config/*.c "$code"/cdt/*.c
+        "$code"/cgraph/{agerror,agxbuf,apply,attr,edge,flatten,graph,id,imap,io,mem,node,obj,pend,rec}.c
+        "$code"/cgraph/{refstr,subg,utils,write}.c)
+    instrument cgraph afl cmplog
+}
+
+piece_libpng() {
+    piece_afl
+    unpack libpng1.6 libpng
+    local home=$bench/libpng
+    sync_file "$home/source/scripts/pnglibconf.h.prebuilt" "$home/config/pnglibconf.h"
+    local flags=(-DPNG_ARM_NEON_OPT=0 -I "$home/config" -I "$home/source")
+    local sources=("$home"/source/png{,error,get,mem,pread,read,rio,rtran,rutil,set,trans,wio,write,wtran,wutil}.c)
+    instrument libpng afl cmplog
+}
+
+piece_libarchive() {
+    install_packages clang libclang-rt-dev zlib1g-dev
+    unpack libarchive libarchive
+    local home=$bench/libarchive feature without=()
+    for feature in ACL BZip2 CAT CNG CPIO EXPAT ICONV LIBB2 LIBXML2 LZ4 LZMA OPENSSL PCREPOSIX TAR TEST WERROR XATTR \
+        ZLIB ZSTD; do
+        without+=("-DENABLE_$feature=OFF")
+    done
+    configure libarchive "${without[@]}"
+    local code=$home/source/libarchive
+    local flags=(-DHAVE_CONFIG_H -I "$home/config" -I "$code")
+    local sources=("$code"/archive_{acl,check_magic,entry,entry_sparse,entry_stat,entry_strmode,entry_xattr,random}.c
+        "$code"/archive_{read,read_open_memory,read_support_format_tar,string,string_sprintf,util,virtual}.c)
+    instrument libarchive libfuzzer
+}
+
+piece_png-rs() {
+    local home=$bench/png-rs
+    sync_file "$here/targets/png-rs.rs" "$home/src/main.rs"
+    [[ $home/libfuzzer -nt $home/src/main.rs ]] && return
+    [[ -x $tools/bin/cargo-fuzz ]] || scripts/setup.sh hosts
+    manifest "$home" <<TOML
+package = { name = "harness", edition = "2024", metadata = { cargo-fuzz = true } }
+bin = [{ name = "harness", path = "src/main.rs" }]
+dependencies = { libfuzzer-sys = "=0.4.13", png = "=$png_crate_version" }
+[workspace]
+TOML
+    say "building the crate png with cargo-fuzz"
+    # With cfg(fuzzing) the crate would skip its checksums, which no user's build does.
+    logged "$log" env -C "$home" RUSTFLAGS="-Clink-arg=$export_mutate" \
+        "$tools/bin/cargo-fuzz" build --fuzz-dir . --target-dir target --release --sanitizer=none --no-cfg-fuzzing
+    echo "$png_crate_version" >"$home/version"
+    cp "$home"/target/*/release/harness "$home/libfuzzer"
+}
+
+scratch=$(mktemp -d "$bench/scratch.XXXXXX")
+trap 'rm -rf "$scratch"' EXIT
+log=$scratch/log
+
+for piece; do
+    declare -F "piece_$piece" >/dev/null || die "unknown piece '$piece'"
+    "piece_$piece"
+done

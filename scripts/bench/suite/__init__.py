@@ -1,0 +1,1 @@
+"""The benchmark behind scripts/bench.sh. docs/benchmarks.md describes it."""

@@ -1,0 +1,194 @@
+"""The campaign benchmark: one trial is one host on one target, for a given CPU time."""
+
+import contextlib
+import os
+import re
+import signal
+import struct
+import subprocess
+import time
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+
+from . import nautilus
+from .hosts import HOSTS, Curve, Host
+from .jobs import Job, Record, interrupted
+from .targets import GRAMMAR, NAUTILUS, Arm, Target
+from .workspace import SCRIPTS, Failure, Workspace, digest, environment, files_in, run, snapshot
+
+SAMPLE_SECONDS = 1
+EXIT_SECONDS = 60
+
+
+@cache
+def shim_for(library: Path, out: Path) -> Path:
+    symbols = run("nm", "--dynamic", "--defined-only", library).stdout
+    hooks = re.findall(r" (afl_custom_\w+|LLVMFuzzerCustom\w+)", symbols)
+    source = SCRIPTS / "timing_shim.c"
+    shim = out / "builds" / f"shim-{digest(library, source)}.so"
+    if not shim.exists():
+        shim.parent.mkdir(parents=True, exist_ok=True)
+        timed = " ".join(f"TIMED({hook})" for hook in hooks)
+        run("cc", "-O2", "-shared", "-fPIC", f"-DHOOKS={timed}", "-o", shim, source, "-ldl")
+    return shim
+
+
+def cpu_seconds(process: int) -> float:
+    """Of a process and its descendants, live or waited for. One that is ending shows in the next reading."""
+    with contextlib.suppress(FileNotFoundError, ProcessLookupError):
+        ticks = Path(f"/proc/{process}/stat").read_text().rpartition(")")[2].split()[11:15]
+        children = Path(f"/proc/{process}/task/{process}/children").read_text().split()
+        return sum(map(int, ticks)) / os.sysconf("SC_CLK_TCK") + sum(cpu_seconds(int(it)) for it in children)
+    return 0
+
+
+def resident_mib(process: int) -> float:
+    """Less what is shared, since CmpLog's table alone has hundreds of MiB."""
+    resident, shared = map(int, Path(f"/proc/{process}/statm").read_text().split()[1:3])
+    return (resident - shared) * os.sysconf("SC_PAGESIZE") / 2**20
+
+
+@dataclass
+class Progress:
+    cpu: float = 0
+    wall: float = 0
+    starts: int = 0
+    mib: Curve = field(default_factory=list)
+
+
+def watch(process: subprocess.Popen[bytes], host: Host, progress: Progress, seconds: float) -> None:
+    """Returns when the time is up or the host has ended."""
+    earlier, start = progress.cpu, time.monotonic()
+    while progress.cpu < seconds and not interrupted.is_set():
+        due = time.monotonic() + min(SAMPLE_SECONDS, seconds - progress.cpu + 0.01)
+        # Not waited for, it can still be asked for its time.
+        while not (ended := os.waitid(os.P_PID, process.pid, os.WEXITED | os.WNOHANG | os.WNOWAIT)):
+            if time.monotonic() >= due:
+                break
+            time.sleep(0.05)
+        progress.cpu = max(progress.cpu, earlier + cpu_seconds(process.pid))
+        if ended:
+            break
+        host.read_log(round(progress.cpu, 2))
+        progress.mib.append((round(progress.cpu, 2), round(resident_mib(process.pid), 1)))
+    progress.wall += time.monotonic() - start
+
+
+def fuzz(host: Host, variables: Record, trial: int, seconds: float) -> Progress:
+    """libFuzzer ends at a crash, and is started again on its corpus."""
+    progress = Progress()
+    while progress.cpu < seconds and not interrupted.is_set():
+        command = [str(word) for word in host.command(seed=trial * 100_000 + progress.starts)]
+        progress.starts += 1
+        with host.log.open("ab") as log:
+            process = subprocess.Popen(
+                command, env=environment(variables), stdin=subprocess.DEVNULL, stdout=log, stderr=log
+            )
+        try:
+            watch(process, host, progress, seconds)
+            if process.poll() is not None and not host.ended_by_crash():
+                raise Failure(f"the host ended early; {host.log} ends with:\n{host.end_of_log()[-1000:]}")
+        finally:
+            process.send_signal(signal.SIGINT)
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                process.wait(EXIT_SECONDS)
+            process.kill()
+            process.wait()
+    return progress
+
+
+@dataclass
+class Trial(Job):
+    workspace: Workspace
+    target: Target
+    arm: Arm
+    number: int
+    seconds: float
+
+    def title(self) -> str:
+        return f"{self.target.name}, {self.arm.name}, {self.seconds:g} s, trial {self.number}"
+
+    def cost(self) -> float:
+        return self.seconds + 2
+
+    def pieces(self) -> set[str]:
+        return {"afl", self.target.program} | ({"nautilus"} if self.arm == NAUTILUS else set())
+
+    def library(self) -> Path | None:
+        if other := self.arm.setting("BENCH_LIBRARY"):
+            return snapshot(Path(other), self.workspace.out)
+        if self.arm.has_pleach:
+            return self.workspace.library
+        return nautilus.LIBRARY if self.arm == NAUTILUS else None
+
+    def mutator_variables(self) -> Record:
+        spec = self.target.spec
+        if self.arm == NAUTILUS:
+            return {"NAUTILUS_GRAMMAR": nautilus.convert(self.workspace, spec, spec.seeds)}
+        if self.arm == GRAMMAR:
+            return {"PLEACH_SPEC": snapshot(spec.grammar, self.workspace.out)}
+        return {"PLEACH_SPEC": spec.name, **dict(self.arm.variables)} if self.arm.has_pleach else {}
+
+    def prepare(self) -> Record:
+        host, library = HOSTS[self.target.host](self.target, self.arm, Path()), self.library()
+        if library:
+            shim_for(library, self.workspace.out)
+        variables = self.mutator_variables().items()
+        return {
+            "programs": digest(*host.programs()),
+            "options": digest(Path(__file__).with_name("hosts.py")),
+            "seeds": digest(self.target.spec.seeds),
+            "dictionary": digest(self.target.dictionary),
+            "mutator": library and digest(library),
+            "variables": {name: digest_if_files(str(value)) for name, value in variables},
+        }
+
+    def measure(self, folder: Path) -> Record:
+        host, library = HOSTS[self.target.host](self.target, self.arm, folder), self.library()
+        totals = folder / "totals"
+        totals.write_bytes(bytes(16))
+        variables = host.variables(library and shim_for(library, self.workspace.out)) | dict(
+            self.target.variables
+        )
+        variables |= {"SHIM_LIBRARY": library, "SHIM_TOTALS": totals, "NAUTILUS_WORK": folder}
+        variables |= {"PLEACH_STATS": folder / "pleach_stats", **self.mutator_variables()}
+        progress = fuzz(host, variables, self.number, self.seconds)
+        if interrupted.is_set():
+            return {}
+        nanoseconds, calls = struct.unpack("=QQ", totals.read_bytes())
+        if library and not calls:
+            raise Failure(f"the host never called the mutator; see {host.log}")
+        corpus = host.corpus()
+        return {
+            "edges": host.replay(corpus),
+            "seed_edges": host.replay(self.target.spec.seeds),
+            "corpus": len(files_in(corpus)),
+            "runs": host.runs(),
+            "cpu_seconds": progress.cpu,
+            "wall_seconds": progress.wall,
+            "mutator_seconds": nanoseconds / 1e9,
+            "hook_calls": calls,
+            "crashes": host.crashes(),
+            "edges_over_time": host.edges_over_time(progress.cpu / progress.wall),
+            "mib_over_time": progress.mib,
+        }
+
+
+def digest_if_files(value: str) -> str:
+    """A setting that names files, such as `grammar.bnf:a.isla`, means their content."""
+    paths = [Path(part) for part in value.split(":")]
+    return digest(*paths) if re.search("[./]", value) and all(it.exists() for it in paths) else value
+
+
+def plan(
+    workspace: Workspace, targets: list[Target], arms: list[Arm], trials: int, seconds: float
+) -> list[Trial]:
+    """Every arm has its first trial before any has a second, and the arms take turns at going first."""
+    return [
+        Trial(workspace, target, arm, number + 1, seconds)
+        for number in range(trials if arms else 0)
+        for target in targets
+        for arm in arms[number % len(arms) :] + arms[: number % len(arms)]
+        if arm.suits(target)
+    ]

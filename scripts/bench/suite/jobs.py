@@ -1,0 +1,112 @@
+"""Runs measurements, one at a time on each core, and keeps their results.
+
+A result's file is named by all that the result depends on, so it is found again only while it still holds.
+"""
+
+import hashlib
+import json
+import os
+import platform
+import re
+import threading
+from abc import ABC, abstractmethod
+from collections import deque
+from collections.abc import Sequence
+from functools import cache, cached_property
+from pathlib import Path
+from typing import Any
+
+from .workspace import Failure, Workspace, fresh_folder, say
+
+Record = dict[str, Any]
+
+# Raise it with any change to how things are measured that the jobs' own settings do not show.
+METHOD = 1
+
+interrupted = threading.Event()
+
+
+@cache
+def processor() -> str:
+    model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+    return model[1] if model else platform.machine()
+
+
+class Job(ABC):
+    workspace: Workspace
+
+    @abstractmethod
+    def title(self) -> str: ...
+
+    @abstractmethod
+    def cost(self) -> float:
+        """Estimated seconds."""
+
+    @abstractmethod
+    def pieces(self) -> set[str]:
+        """What it needs of build.sh."""
+
+    @abstractmethod
+    def prepare(self) -> Record:
+        """Makes the inputs, and returns all that the result depends on. It comes after the build."""
+
+    @abstractmethod
+    def measure(self, folder: Path) -> Record:
+        """`folder` is empty, and the job's own."""
+
+    @cached_property
+    def settings(self) -> Record:
+        return {"title": self.title(), "method": METHOD, "processor": processor(), **self.prepare()}
+
+    @cached_property
+    def file(self) -> Path:
+        key = hashlib.sha256(json.dumps(self.settings, sort_keys=True).encode()).hexdigest()[:12]
+        return self.workspace.out / "raw" / f"{re.sub(r'[^A-Za-z0-9]+', '-', self.title())[:100]}-{key}.json"
+
+    def result(self) -> Record | None:
+        return json.loads(self.file.read_text())["result"] if self.file.exists() else None
+
+    def run(self) -> None:
+        result = self.measure(fresh_folder(self.workspace.out / "runs" / self.file.stem))
+        if interrupted.is_set():
+            return
+        self.file.parent.mkdir(exist_ok=True)
+        part = self.file.with_suffix(".part")
+        part.write_text(json.dumps({"settings": self.settings, "result": result}) + "\n")
+        part.rename(self.file)
+
+
+def minutes(jobs: Sequence[Job], cores: int) -> float:
+    """How long `run_all` should take."""
+    busy = [0.0] * cores
+    for job in jobs:
+        busy[busy.index(min(busy))] += job.cost()
+    return max(busy) / 60
+
+
+def run_all(jobs: Sequence[Job], cores: Sequence[int]) -> int:
+    """Starts the jobs in their order, and returns how many gave no result."""
+    waiting = deque(enumerate(jobs, 1))
+
+    def work(core: int) -> None:
+        # This pins the thread alone, and with it every process that it starts.
+        os.sched_setaffinity(0, {core})
+        while not interrupted.is_set():
+            try:
+                number, job = waiting.popleft()
+            except IndexError:
+                return
+            left = minutes([job, *(it for _, it in waiting.copy())], len(cores))
+            say(f"[{number}/{len(jobs)}, {left:.0f} min left] {job.title()}")
+            try:
+                job.run()
+            except Failure as failure:
+                if not interrupted.is_set():
+                    say(f"{job.title()}: {failure}")
+
+    workers = [threading.Thread(target=work, args=(core,)) for core in cores]
+    for worker in workers:
+        worker.start()
+    for worker in workers:
+        worker.join()
+    return sum(not job.file.exists() for job in jobs)

@@ -1,0 +1,150 @@
+"""The languages of the benchmark, and their seeds at each size."""
+
+import random
+import re
+import struct
+import zlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import shapes
+
+from .workspace import ROOT, Failure, Workspace, files_in, fresh_folder, run
+
+SIZES = (300, 3000, 30000)
+GROWN_SEEDS = 3
+BINARY = {"icmp", "png", "tar"}
+
+
+@dataclass(frozen=True)
+class Spec:
+    name: str
+    # Only a spec that is not bundled has one. Those are in plain ISLa.
+    folder: Path | None = None
+
+    @property
+    def argument(self) -> str:
+        return str(self.folder or self.name)
+
+    @property
+    def grammar(self) -> Path:
+        return self.folder / "grammar.bnf" if self.folder else ROOT / f"grammars/{self.name}.bnf"
+
+    @property
+    def seeds(self) -> Path:
+        return self.folder / "seeds" if self.folder else ROOT / "tests/seeds" / self.name
+
+    @property
+    def is_text(self) -> bool:
+        return self.name not in BINARY
+
+    def has_size(self, size: int) -> bool:
+        """No tar archive with a file in it is under 1,536 bytes."""
+        return self.name != "tar" if size == SIZES[0] else self.name in GROWERS
+
+
+def all_specs() -> list[Spec]:
+    bundled = [Spec(grammar.stem) for grammar in sorted(ROOT.glob("grammars/*.bnf"))]
+    shared = sorted((ROOT.parent / "shared/specs").glob("*/seeds"))
+    return bundled + [Spec(seeds.parent.name, seeds.parent) for seeds in shared]
+
+
+# Takes the spec's own seeds, a size, and which of the grown seeds to make. Pleach has no part in it.
+Grower = Callable[[list[bytes], int, int], bytes]
+
+
+def joined(head: str, part: Callable[[str, int], str], between: str, tail: str) -> Grower:
+    """Strings the seeds together. `part` fits a seed for a numbered place."""
+
+    def grow(seeds: list[bytes], size: int, first: int) -> bytes:
+        parts: list[bytes] = []
+        while sum(map(len, parts)) < size - len(seeds[0]) // 2:
+            parts.append(part(seeds[(first + len(parts)) % len(seeds)].decode(), len(parts)).encode())
+        return head.encode() + between.encode().join(parts) + tail.encode()
+
+    return grow
+
+
+def unchanged(seed: str, _: int) -> str:
+    return seed
+
+
+def table(seeds: list[bytes], size: int, which: int) -> bytes:
+    rows = seeds[which % len(seeds)].removesuffix(b"\n") + b"\n"
+    return rows * round(size / len(rows))
+
+
+def xml(seeds: list[bytes], size: int, first: int) -> bytes:
+    entities = "".join(re.findall(r"<!ENTITY.*?>", b"".join(seeds).decode()))
+    prolog = re.compile(r"<\?xml .*?\?>|<!DOCTYPE.*?\]>", re.DOTALL)
+    grow = joined(f"<!DOCTYPE all [{entities}]><all>", lambda seed, _: prolog.sub("", seed), "", "</all>")
+    return grow(seeds, size, first)
+
+
+def rest_with_own_names(seed: str, place: int) -> str:
+    seed = re.sub(r"(?m)^(.+)\n([=~-])(\2+)$", rf"\1 {place:03}\n\2\2\2\2\2\3", seed)
+    seed = re.sub(r"(?m)^(\.\. _\w+):", rf"\g<1>{place:03}:", seed)
+    return re.sub(r"(\w)_\b", rf"\g<1>{place:03}_", seed)
+
+
+def scopes_with_own_names(seed: str, place: int) -> str:
+    return seed.replace("_", "_" + "".join(chr(ord("a") + digit) for digit in divmod(place, 26)))
+
+
+def icmp(_: list[bytes], size: int, which: int) -> bytes:
+    return shapes.icmp(size - 8 + 2 * which)
+
+
+def png(_: list[bytes], size: int, which: int) -> bytes:
+    """Noise, so that the file is about as large as its image."""
+    colour_type, channels = [(0, 1), (2, 3), (6, 4)][which % 3]
+    side, noise = round((size / channels) ** 0.5), random.Random(which)
+    rows = b"".join(bytes([row % 5]) + noise.randbytes(side * channels) for row in range(side))
+    header = struct.pack(">IIBBBBB", side, side, 8, colour_type, 0, 0, 0)
+    chunks = {b"IHDR": header, b"tEXt": b"Title\0Noise", b"IDAT": zlib.compress(rows), b"IEND": b""}
+    return b"\x89PNG\r\n\x1a\n" + b"".join(shapes.chunk(*it) for it in chunks.items())
+
+
+def tar(_: list[bytes], size: int, which: int) -> bytes:
+    """Each file takes two blocks, and so does the end."""
+    files = round(size / 1024) - 1
+    return shapes.tar(files, 100 + 150 * which)[: 1024 * (files + 1)]
+
+
+GROWERS: dict[str, Grower] = {
+    "csv": table,
+    "dot": joined("", unchanged, "\n", ""),
+    "icmp": icmp,
+    "icmp-hex": lambda seeds, size, which: icmp(seeds, size // 3, which).hex(" ").encode() + b" ",
+    "json": joined("[", unchanged, ",", "]"),
+    "png": png,
+    "racket": joined(
+        "#lang racket/base\n", lambda seed, _: f"(let (){seed[seed.index(chr(10)) :]})", "\n", ""
+    ),
+    "rest": joined("", rest_with_own_names, "\n", ""),
+    "scriptsize-c": joined("{", unchanged, "}\n{", "}\n"),
+    "tar": tar,
+    "xml": xml,
+    "markup": joined("<all>", unchanged, "", "</all>"),
+    "records": joined("", unchanged, "", ""),
+    "scopes": joined("{", scopes_with_own_names, " ", "}"),
+    "table": table,
+}
+
+
+@cache
+def seeds_at(workspace: Workspace, spec: Spec, size: int) -> Path:
+    """The spec's own seeds serve for the smallest size, but for ICMP's, which are far smaller."""
+    if size == SIZES[0] and not spec.name.startswith("icmp"):
+        return spec.seeds
+    folder = workspace.out / "seeds" / f"{spec.name}-{size}"
+    own = [file.read_bytes() for file in files_in(spec.seeds)]
+    fresh_folder(folder)
+    for which in range(GROWN_SEEDS):
+        (folder / str(which)).write_bytes(GROWERS[spec.name](own, size, which))
+    verdict = run(workspace.command, "check", "--spec", spec.argument, folder, check=False)
+    if verdict.returncode:
+        raise Failure(f"the seeds grown in {folder} are not valid:\n{verdict.stdout}{verdict.stderr}")
+    return folder

@@ -1,0 +1,66 @@
+"""The programs that campaigns run on, and the arms that are compared on them."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from .specs import Spec
+from .workspace import SCRIPTS, TOOLS
+
+AFL, LIBFUZZER = "AFL++", "libFuzzer"
+DICTIONARIES = TOOLS / "afl/dictionaries"
+
+Variables = tuple[tuple[str, str], ...]
+
+
+@dataclass(frozen=True)
+class Target:
+    name: str
+    # Its piece in build.sh, and its folder.
+    program: str
+    host: str
+    spec: Spec
+    dictionary: Path
+    # Kept out of all tuning.
+    held_out: bool = False
+    variables: Variables = ()
+
+    @property
+    def home(self) -> Path:
+        return TOOLS / self.program
+
+
+TARGETS = [
+    Target("libxml2", "libxml2", AFL, Spec("xml"), DICTIONARIES / "xml.dict"),
+    Target("libpng", "libpng", AFL, Spec("png"), DICTIONARIES / "png.dict"),
+    Target(
+        "libpng-no-crc",
+        "libpng",
+        AFL,
+        Spec("png"),
+        DICTIONARIES / "png.dict",
+        variables=(("HARNESS_IGNORE_CHECKSUMS", "1"),),
+    ),
+    Target("libarchive", "libarchive", LIBFUZZER, Spec("tar"), SCRIPTS / "targets/tar.dict"),
+    Target("cgraph", "cgraph", AFL, Spec("dot"), DICTIONARIES / "graphviz.dict", held_out=True),
+    Target("png-rs", "png-rs", LIBFUZZER, Spec("png"), DICTIONARIES / "png.dict", held_out=True),
+]
+
+
+@dataclass(frozen=True)
+class Arm:
+    name: str
+    # Only an experiment has any.
+    variables: Variables = ()
+
+    @property
+    def has_pleach(self) -> bool:
+        return self not in (HOST, NAUTILUS)
+
+    def setting(self, name: str) -> str | None:
+        return dict(self.variables).get(name)
+
+    def suits(self, target: Target) -> bool:
+        return self != NAUTILUS or (target.spec.is_text and target.host == AFL)
+
+
+HOST, NAUTILUS, GRAMMAR, PLEACH = ARMS = [Arm("host"), Arm("nautilus"), Arm("grammar"), Arm("pleach")]
