@@ -286,6 +286,15 @@ fn a_stream_of_characters_ends_before_what_only_looks_like_more() {
 }
 
 #[test]
+fn only_its_own_rule_reads_an_encoded_input() {
+    let grammar = "<start> ::= [^]* | <wide>\n@utf16le <wide> ::= \"\\u{feff}\" [0-9]+";
+    let spec = Spec::from_text(grammar, "").unwrap();
+    spec.check(b"\xff\xfe1\0").unwrap();
+    spec.check(b"\xff\xfea\0").unwrap_err();
+    common::descendants(&spec, &[b"\xff\xfea\0"], 200).iter().for_each(|mutant| spec.check(mutant).unwrap());
+}
+
+#[test]
 fn a_stream_cannot_expand_without_bound() {
     use std::io::Write;
     let mut bomb = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::fast());

@@ -117,8 +117,15 @@ pub(super) fn all_hold(syntax: &Syntax, tree: &Tree, chart: &mut Chart) -> bool 
         })
     };
     (!syntax.guarded.any_guard || guards_hold())
-        && (syntax.charsets.is_empty() || syntax.survives_encoding(&tree.decoded_input(syntax)))
+        && (syntax.charsets.is_empty()
+            || (tag_is_own(syntax, tree) && syntax.survives_encoding(&tree.decoded_input(syntax))))
         && choices_hold(syntax, tree, chart, CHANGED)
+}
+
+/// A rule that takes any text could read the tag of a character encoding as part of the input.
+pub(super) fn tag_is_own(syntax: &Syntax, tree: &Tree) -> bool {
+    let is_marked = |node: &Node| syntax.charsets.iter().any(|marked| marked.rule == node.symbol);
+    syntax.untagged(&tree.bytes).is_none() || tree.nodes.get(1).is_some_and(is_marked)
 }
 
 /// Whether each node with `marks`, or each node if there are none, took the first alternative that it could.

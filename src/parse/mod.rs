@@ -184,8 +184,11 @@ impl Parser {
         input: &[u8],
         approach: Approach<'_>,
         tree: &mut Tree,
-        visit: impl FnMut(&Tree) -> ControlFlow<()>,
+        mut visit: impl FnMut(&Tree) -> ControlFlow<()>,
     ) -> Ending {
+        let visit = |tree: &Tree| {
+            if guards::tag_is_own(syntax, tree) { visit(tree) } else { ControlFlow::Continue(()) }
+        };
         let task = Task { lenient: approach.lenient, ..Task::whole(syntax, syntax.start, input) };
         self.search(
             task.with(approach.effort),
