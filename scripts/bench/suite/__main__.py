@@ -11,7 +11,7 @@ from .mutators import MUTATORS, MutatorRun
 from .options import parse
 from .specs import all_specs
 from .targets import ARMS, HOST, PLEACH, TARGETS
-from .workspace import LIBRARY_NAME, ROOT, Failure, Workspace, build, run, say
+from .workspace import LIBRARY_NAME, ROOT, Failure, Workspace, build, build_pleach, say
 
 MEASURING = {"mutators", "campaigns", "long"}
 
@@ -23,7 +23,7 @@ def plan(options: argparse.Namespace, workspace: Workspace) -> tuple[list[Mutato
     tools = [it for it in MUTATORS if it.tool in options.mutator]
     runs = mutators.plan(workspace, specs, list(map(int, options.size)), tools, options.mutator_seconds)
     targets = [it for it in TARGETS if it.name in options.target and it.spec.name in options.spec]
-    arms = [it for it in ARMS if it.name in options.arm] + options.experiments
+    arms = [it for it in ARMS if it.name in options.arm] + list(dict.fromkeys(options.experiments))
     trials = []
     if "campaigns" in parts:
         trials += campaigns.plan(workspace, targets, arms, options.trials, options.seconds)
@@ -55,8 +55,7 @@ def main() -> int:
 
     build({piece for job in jobs for piece in job.pieces()})
     if not options.library and set(options.parts) != {"report"}:
-        say("building Pleach")
-        run("cargo", "build", "--release", "--workspace", "--locked", "--manifest-path", ROOT / "Cargo.toml")
+        build_pleach()
     if set(options.parts) == {"build"}:
         return 0
 

@@ -9,6 +9,7 @@ import os
 import platform
 import re
 import threading
+import traceback
 from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Sequence
@@ -100,9 +101,9 @@ def run_all(jobs: Sequence[Job], cores: Sequence[int]) -> int:
             say(f"[{number}/{len(jobs)}, {left:.0f} min left] {job.title()}")
             try:
                 job.run()
-            except Failure as failure:
+            except Exception as error:  # One job must not cost the others their core.
                 if not interrupted.is_set():
-                    say(f"{job.title()}: {failure}")
+                    say(f"{job.title()}: {error if isinstance(error, Failure) else traceback.format_exc()}")
 
     workers = [threading.Thread(target=work, args=(core,)) for core in cores]
     for worker in workers:

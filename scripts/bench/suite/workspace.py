@@ -14,6 +14,8 @@ SCRIPTS = Path(__file__).resolve().parent.parent
 ROOT = SCRIPTS.parent.parent
 TOOLS = (ROOT / "target/tools/bench").resolve()
 LIBRARY_NAME = "libpleach_mutator.so"
+# For a judge or a mutator that hangs.
+PATIENCE_SECONDS = 1200
 
 # What the caller happens to have set must not reach one arm, or any.
 SETTINGS = ("PLEACH_", "AFL_", "NAUTILUS_", "HARNESS_", "LD_PRELOAD")
@@ -32,13 +34,17 @@ def run(
     *command: object, variables: Mapping[str, object] | None = None, check: bool = True
 ) -> subprocess.CompletedProcess[str]:
     words = [str(word) for word in command]
-    done = subprocess.run(
-        words,
-        env=environment(variables or {}),
-        stdin=subprocess.DEVNULL,
-        capture_output=True,
-        errors="replace",
-    )
+    try:
+        done = subprocess.run(
+            words,
+            env=environment(variables or {}),
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            errors="replace",
+            timeout=PATIENCE_SECONDS,
+        )
+    except subprocess.TimeoutExpired:
+        raise Failure(f"took over {PATIENCE_SECONDS} s: {' '.join(words)}") from None
     if check and done.returncode:
         raise Failure(f"failed: {' '.join(words)}\n{(done.stdout + done.stderr)[-2000:]}")
     return done
@@ -71,6 +77,11 @@ def digest(*paths: Path) -> str:
 def build(pieces: Iterable[str]) -> None:
     if subprocess.run([SCRIPTS / "build.sh", *sorted(pieces)], env=ENVIRONMENT).returncode:
         raise Failure("a peer or a target could not be built")
+
+
+def build_pleach() -> None:
+    if subprocess.run(["cargo", "build", "--release", "--workspace", "--locked"], cwd=ROOT).returncode:
+        raise Failure("Pleach could not be built")
 
 
 @cache
