@@ -148,10 +148,11 @@ class MutatorRun(Job):
         return run(TOOLS / "drive_mutator", *arguments, variables=variables).stdout
 
     def path_coverage(self, sample: Path) -> float | None:
-        """By the grammar alone, so that a mutant need not be valid to count."""
+        """A text need only keep to the grammar to count. Binary data has no one parse without its lengths."""
         if self.is_slow_peer and not self.spec.folder:
             return None
-        command = [self.workspace.command, "coverage", "--json", "--spec", self.spec.grammar, sample]
+        spec = self.spec.grammar if self.spec.is_text else self.spec.argument
+        command = [self.workspace.command, "coverage", "--json", "--spec", spec, sample]
         report = json.loads(run(*command, check=False).stdout or "{}")
         return report["covered"] / report["paths"] if report else None
 
