@@ -10,6 +10,7 @@ use crate::tree::{CHANGED, GONE, MENDED, NodeId, ROOT};
 
 /// Parting two tokens can break a constraint, and mending that can glue others.
 const SEAM_ROUNDS: usize = 3;
+const TRIAL_MOVES: usize = 3;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub(crate) enum Outcome {
@@ -156,8 +157,15 @@ impl Draft {
     ) -> bool {
         let base = self.note_failures(language, forall, only_changed);
         let edits = self.edits_made;
-        let going = (base..self.pending.len())
-            .all(|index| self.lost || self.mend_instance(language, forall, index, self.edits_made == edits));
+        let (end, mut moves) = (self.pending.len(), 0);
+        let going = (base..end).all(|index| {
+            let before = self.edits_made;
+            let mended = self.lost || self.mend_instance(language, forall, index, before == edits);
+            moves += usize::from(self.edits_made > before);
+            // One move may mend many instances. If the first few did not, the budget will not last for the rest.
+            mended
+                && (moves != TRIAL_MOVES || self.edits_made == before || end - index - 1 <= self.budget.edits)
+        });
         // A move need not have changed the instance that it was for, nor have mended it.
         if self.pending[base..].iter().any(|&node| node != GONE && !self.tree[node].has(CHANGED)) {
             self.far |= bit;
