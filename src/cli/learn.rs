@@ -13,10 +13,10 @@ use super::target::{TargetArguments, cannot_run, interruptible};
 use crate::base::Source;
 use crate::corpus::{inputs_under, interrupted, read_input};
 use crate::learn::{Error, Input, Judge, Lesson, Signs, learn, read_catalogue};
-use crate::spec::Sources;
+use crate::spec::{Sources, SpecError};
 
 /// The most bytes of samples, all of which are held as trees.
-const MAX_BYTES: usize = 32 << 20;
+const MAX_BYTES: usize = 16 << 20;
 
 #[derive(Args)]
 pub(super) struct Learn {
@@ -78,6 +78,7 @@ impl Learn {
             let learned = learned.map_err(|error| match (error, &target) {
                 _ if interrupted() => Failure::Negative,
                 (Error::Spec(error), _) => error.into(),
+                (Error::Pattern(cause), _) => SpecError::broken(format!("error: {cause}")).into(),
                 (Error::Judge(error), Some(target)) => cannot_run(target)(error),
                 (error, _) => Failure::usage(error.to_string()),
             })?;
@@ -96,7 +97,7 @@ impl Learn {
         let no_grammar = || Failure::usage(format!("{} is no .bnf file", self.grammar.display()));
         let grammar = sources.grammars.pop().ok_or_else(no_grammar)?;
         let files: Vec<Source> = self.catalogue.iter().map(|path| text_of(path)).collect::<Outcome<_>>()?;
-        let patterns = read_catalogue(&files).map_err(crate::spec::SpecError::broken)?;
+        let patterns = read_catalogue(&files).map_err(SpecError::broken)?;
         let mut room = MAX_BYTES;
         let (valid, invalid) = (samples(&self.input, &mut room)?, samples(&self.invalid, &mut room)?);
         if valid.is_empty() {

@@ -120,9 +120,10 @@ impl<'a> Reader<'a> {
             return None;
         }
         let name = || ahead.take_while(is_name_part).trim_end_matches('.');
-        let sign = SIGNS.iter().copied().find(|sign| {
-            rest.starts_with(sign) && !(*sign == "str.<" && rest[5..].starts_with(is_name_part))
-        });
+        let sign =
+            SIGNS.iter().copied().filter(|sign| sign.bytes().next() == rest.bytes().next()).find(|sign| {
+                rest.starts_with(sign) && !(*sign == "str.<" && rest[5..].starts_with(is_name_part))
+            });
         let word = sign.or(rest.starts_with(|c: char| c.is_alphabetic() || c == '_').then(name))?;
         self.scanner.at = start + word.len();
         Some((word, start..self.scanner.at))
@@ -130,6 +131,10 @@ impl<'a> Reader<'a> {
 
     fn keyword(&mut self, among: &[&str]) -> Option<Word<'a>> {
         let mut ahead = self.clone();
+        // Most calls find none, and the first byte tells.
+        ahead.scanner.skip();
+        let first = ahead.scanner.rest().bytes().next();
+        among.iter().find(|word| word.bytes().next() == first)?;
         let word = ahead.word().filter(|word| among.contains(&word.0))?;
         *self = ahead;
         Some(word)

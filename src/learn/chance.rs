@@ -5,7 +5,7 @@
 //! constants, so only the user's invalid samples can bring those in.
 
 use super::Error;
-use super::candidates::{Candidate, Fit, Standing};
+use super::candidates::{Breadth, Candidate, Fit, Standing};
 use super::lab::Lab;
 use super::maker::Edit;
 use super::samples::Role;
@@ -36,13 +36,13 @@ struct Tally {
 
 pub(super) fn weigh(lab: &mut Lab<'_>) -> Result<Swaps, Error> {
     lab.survey.is_wary = lab.samples.invalid.is_empty();
-    lab.mine()?;
+    lab.mine(Breadth::Wide)?;
     let swaps = Swaps::make(lab);
     let weights =
         (0..lab.samples.invalid.len()).map(|id| if id < swaps.given { GIVEN_WEIGHT } else { 1.0 }).collect();
     let (pool, mut context) = lab.pool();
     pool.review(&mut context);
-    pool.select(&mut context, weights, |candidate, gain| match candidate.fit {
+    pool.select(&mut context, usize::MAX, weights, |candidate, gain| match candidate.fit {
         Fit::NoneOf(_) => false,
         // A second constraint that says nearly the same would rule out a few swaps more.
         _ if gain < GIVEN_WEIGHT => {

@@ -1,6 +1,6 @@
 //! The state of one run: the samples, the candidates, and the means to make more samples.
 
-use super::candidates::{Context, Pool, Stage, Tester};
+use super::candidates::{Breadth, Context, Pool, Stage, Tester};
 use super::catalogue::Pattern;
 use super::maker::Maker;
 use super::samples::{Reader, Role, Sample, Samples, Survey, visit_roles};
@@ -10,6 +10,9 @@ use crate::constraint::Formula;
 use crate::parse::Effort;
 use crate::spec::{Sources, Spec};
 use crate::tree::NodeId;
+
+/// Larger samples only refute, unless there are too few others.
+const MAX_PARENT: usize = 4096;
 
 pub(super) struct Lab<'a> {
     grammar: &'a Source,
@@ -51,10 +54,10 @@ impl<'a> Lab<'a> {
         (&mut self.pool, Context { samples: &self.samples, survey: &self.survey, tester: &mut self.tester })
     }
 
-    pub fn mine(&mut self) -> Result<(), Error> {
+    pub fn mine(&mut self, breadth: Breadth) -> Result<bool, Error> {
         let patterns = self.patterns;
         let (pool, mut context) = self.pool();
-        pool.mine(patterns, &mut context).map_err(Error::Pattern)
+        pool.mine(patterns, breadth, &mut context).map_err(Error::Pattern)
     }
 
     /// The chosen constraints in the order of repair: structure, then lengths and checksums from the inside out.
@@ -84,11 +87,25 @@ impl<'a> Lab<'a> {
         Ok(())
     }
 
+    /// A maker that keeps the chosen constraints but one.
+    pub fn maker_without(&mut self, candidate: usize) -> Result<Maker, Error> {
+        let others = self.in_force.iter().filter(|it| it.0 != candidate).map(|it| &*it.1);
+        Ok(Maker::new(
+            compile(self.grammar, others)?,
+            &self.samples.valid[..self.samples.given],
+            &mut self.rng,
+        ))
+    }
+
     /// A valid sample to start from: the user's as often as a made one, and a small one more often than a large.
     pub fn parent(&mut self) -> usize {
         let valid = &self.samples.valid;
-        let among = if self.rng.one_in(2) { self.samples.given } else { valid.len() };
-        let (first, second) = (self.rng.below(among), self.rng.below(among));
+        let given = self.samples.given;
+        let small = valid[..given].partition_point(|it| it.input.len() <= MAX_PARENT).max(given.min(4));
+        let among = if self.rng.one_in(2) { small } else { small + valid.len() - given };
+        let [first, second] = [(); 2]
+            .map(|()| self.rng.below(among))
+            .map(|at| if at < small { at } else { at - small + given });
         if valid[first].input.len() <= valid[second].input.len().max(300) { first } else { second }
     }
 

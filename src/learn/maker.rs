@@ -8,7 +8,7 @@ use crate::mutate::Mutator;
 use crate::parse::Effort;
 use crate::solve::{Budget, Draft};
 use crate::spec::{Checker, Spec};
-use crate::tree::{EDITED, NodeId, ROOT};
+use crate::tree::{EDITED, MENDED, Node, NodeId, ROOT};
 
 /// How many of the user's samples the mutator takes parts from.
 const DONORS: usize = 64;
@@ -16,6 +16,7 @@ const DONORS: usize = 64;
 const GROWTH: usize = 200;
 
 /// What to do to a node.
+#[derive(Clone, Copy)]
 pub(super) enum Edit<'a> {
     Spell(&'a [u8]),
     Set(View, i128),
@@ -80,7 +81,15 @@ impl Maker {
                 draft.respell(language, at, EDITED)
             }
         };
-        (is_done && draft.repair_around(language, waived.unwrap_or(usize::MAX))).then(|| self.input())
+        (is_done && draft.repair_around(language, waived.unwrap_or(usize::MAX))).then_some(())?;
+        // Repair may have done away with the node, and then the input says nothing of the edit.
+        let is_kept = |node: &Node| match edit {
+            Edit::Spell(text) => {
+                node.has(EDITED) && (same.is_none() || draft.tree.bytes[node.span()] == *text)
+            }
+            Edit::Set(..) => node.has(MENDED | EDITED) && node.symbol == wanted.symbol,
+        };
+        draft.tree.nodes.iter().any(is_kept).then(|| self.input())
     }
 
     fn load(&mut self, parent: &Sample) -> Option<()> {

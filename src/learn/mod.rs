@@ -31,9 +31,6 @@ use lab::Lab;
 use report::Evidence;
 use samples::{Reader, Samples};
 
-/// How many of the user's samples the judge is shown, unless it rejects one.
-const VOUCHED: usize = 12;
-
 pub(crate) struct Input {
     pub name: String,
     pub bytes: Vec<u8>,
@@ -141,19 +138,27 @@ fn parses(bare: &Spec, input: &Input, warn: &dyn Fn(String)) -> bool {
     fault.map(|fault| warn(format!("{} is left out: {fault}", input.name))).is_none()
 }
 
+/// One sample that is not valid would refute what is true. A third of the runs go to this at most.
 fn drop_rejected(valid: &mut Vec<&Input>, judge: &mut Judge<'_>, warn: &dyn Fn(String)) -> Result<(), Error> {
-    let inputs: Vec<&[u8]> = valid.iter().map(|it| &*it.bytes).collect();
-    let some: Vec<&[u8]> = inputs.iter().copied().step_by(inputs.len().div_ceil(VOUCHED).max(1)).collect();
-    let verdicts = judge.verdicts(&some)?;
-    if !verdicts.contains(&Some(true)) {
-        return Err(Error::NothingAccepted);
+    let inputs: Vec<&[u8]> = valid.iter().take(judge.runs_left() / 3).map(|it| &*it.bytes).collect();
+    let mut verdicts = Vec::new();
+    for batch in inputs.chunks(32) {
+        verdicts.extend(judge.verdicts(batch)?);
+        if !verdicts.contains(&Some(true)) {
+            return Err(Error::NothingAccepted);
+        }
     }
-    if verdicts.contains(&Some(false)) {
-        let mut verdicts = judge.verdicts(&inputs[..inputs.len().min(judge.runs_left() / 2)])?.into_iter();
-        valid.retain(|input| {
-            let is_rejected = verdicts.next() == Some(Some(false));
-            is_rejected.then(|| warn(format!("{} is left out: the command rejects it", input.name))).is_none()
-        });
+    if verdicts.contains(&Some(false)) && valid.len() > inputs.len() {
+        warn(format!(
+            "the {} largest samples are left out: no runs are left to judge them",
+            valid.len() - inputs.len()
+        ));
+        valid.truncate(inputs.len());
     }
+    let mut verdicts = verdicts.into_iter();
+    valid.retain(|input| {
+        let is_rejected = verdicts.next() == Some(Some(false));
+        is_rejected.then(|| warn(format!("{} is left out: the command rejects it", input.name))).is_none()
+    });
     Ok(())
 }

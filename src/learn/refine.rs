@@ -1,6 +1,6 @@
 //! Learning with a judge: what it rejects calls for a constraint, and each constraint must stand trial.
 
-use super::candidates::{Candidate, Standing};
+use super::candidates::Breadth;
 use super::judge::Judge;
 use super::lab::Lab;
 use super::maker::Edit;
@@ -15,12 +15,16 @@ const QUIET_RUNS: usize = 400;
 const BATCH: (usize, usize) = (24, 64);
 /// An invalid sample that has led to this many refuted constraints is taken to be beyond the catalogue.
 const MAX_FALSE_LEADS: u8 = 3;
+/// After this many trials in a row that uphold nothing, only a candidate that explains very much is tried.
+const PATIENCE: usize = 40;
 
 struct Refiner<'r, 'a> {
     lab: &'r mut Lab<'a>,
     trials: Trials,
     /// How often exploring has edited each role.
     edits: Map<Role, usize>,
+    /// How many trials have passed since one upheld a constraint.
+    failures: usize,
 }
 
 pub(super) struct Refined {
@@ -30,7 +34,7 @@ pub(super) struct Refined {
 }
 
 pub(super) fn refine(lab: &mut Lab<'_>, judge: &mut Judge<'_>) -> Result<Refined, Error> {
-    let mut refiner = Refiner { lab, trials: Trials::default(), edits: Map::default() };
+    let mut refiner = Refiner { lab, trials: Trials::default(), edits: Map::default(), failures: 0 };
     let (mut first, mut latest, mut quiet) = (None, Rate::default(), 0);
     let mut learned = refiner.lab.constraints();
     // Trials need runs too.
@@ -126,27 +130,32 @@ impl Refiner<'_, '_> {
             let (pool, mut context) = lab.pool();
             let mut open = pool.review(&mut context);
             open.retain(|&id| lab.samples.false_leads[id] < MAX_FALSE_LEADS);
-            if open.is_empty() || judge.runs_left() == 0 {
+            if open.is_empty() || judge.runs_left() == 0 || self.failures > 5 * PATIENCE {
                 break;
             }
-            if round == 0 {
-                lab.mine()?;
+            // Where the candidates at hand keep failing, the right one may not be among them.
+            if round == 0 || self.failures % 4 == 3 {
+                lab.mine(if self.failures > 6 && open.len() > 2 { Breadth::Wide } else { Breadth::Narrow })?;
             }
             let weights =
                 lab.samples.false_leads.iter().map(|&it| f64::from(u8::from(it < MAX_FALSE_LEADS))).collect();
             // Among many rejections, one proves little.
-            let least = if open.len() > 20 { 2.0 } else { 1.0 };
+            let least = match open.len() {
+                count if self.failures > PATIENCE => (count / 4).max(4) as f64,
+                ..=4 => 1.0,
+                _ => 2.0,
+            };
             let (pool, mut context) = lab.pool();
-            pool.select(&mut context, weights, |_: &Candidate, gain| gain >= least);
-            let mut accused = pool.chosen.clone();
-            accused.retain(|&it| pool.candidates[it].standing == Standing::Untried);
-            if accused.is_empty() {
+            let confirmed = pool.chosen.len();
+            pool.select(&mut context, 1, weights, |_, gain| gain >= least);
+            let Some(&accused) = pool.chosen.get(confirmed) else {
+                if open.len() > 2 && lab.mine(Breadth::Wide)? {
+                    continue;
+                }
                 break;
-            }
-            // Those after the first were chosen for what it left, so they wait for its verdict.
-            pool.chosen.retain(|it| !accused[1..].contains(it));
+            };
             lab.enforce()?;
-            self.trials.hold(accused[0], lab, judge)?;
+            self.failures = if self.trials.hold(accused, lab, judge)? { 0 } else { self.failures + 1 };
         }
         lab.pool.prune(&lab.samples);
         lab.enforce()

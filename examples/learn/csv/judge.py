@@ -2,7 +2,8 @@
 
 import csv
 import sys
+from pathlib import Path
 
-with open(sys.argv[1], encoding="utf-8-sig", newline="") as file:
+with Path(sys.argv[1]).open(encoding="utf-8-sig", newline="") as file:
     widths = {len(record) for record in csv.reader(file, strict=True) if record}
 sys.exit(len(widths) > 1)

@@ -1,12 +1,12 @@
-"""Fails unless Pillow can read the file as chunks with the right lengths and CRCs. It looks at nothing else."""
+"""Fails unless Pillow can read the file as chunks with the right lengths and CRCs."""
 
 import io
 import sys
+from pathlib import Path
 
 from PIL.PngImagePlugin import ChunkStream
 
-with open(sys.argv[1], "rb") as file:
-    chunks = file.read()[8:]
+chunks = Path(sys.argv[1]).read_bytes()[8:]
 stream = io.BytesIO(chunks)
 reader = ChunkStream(stream)
 while stream.tell() < len(chunks):

@@ -8,6 +8,7 @@ use crate::predicate::Checksum;
 
 /// A length is seldom off by more; a larger difference is chance.
 const MAX_ADDEND: i128 = 600;
+const MAX_SAMPLES: usize = 100;
 /// A checksum of zero says nothing of the algorithm, so several cases choose it.
 const CASES: usize = 3;
 
@@ -15,10 +16,14 @@ const CASES: usize = 3;
 pub(super) fn settle(template: &str, samples: &[Sample], tester: &mut Tester) -> Result<Vec<String>, Fault> {
     if template.contains("?constant") {
         let (compiled, mut found) = (tester.compile(&template.replace("?constant", "0"))?, None);
-        samples.iter().any(|sample| {
+        let (is_addend, mut first_left) = (template.contains("+ ?constant"), None);
+        // Where neither side varies, any two numbers differ by a constant.
+        let is_settled = samples.iter().take(MAX_SAMPLES).any(|sample| {
             tester.any_case(sample, &compiled, |evaluator, conclusion| {
-                found = excess(evaluator, conclusion);
-                true
+                found = found.or_else(|| excess(evaluator, conclusion));
+                let left =
+                    sides(conclusion).filter(|_| found.is_some()).map(|it| evaluator.terms().int(&it[0]));
+                !is_addend || found == Some(0) || *first_left.get_or_insert_with(|| left.clone()) != left
             })
         });
         let spell = |value: i128| match value {
@@ -26,7 +31,7 @@ pub(super) fn settle(template: &str, samples: &[Sample], tester: &mut Tester) ->
             ..0 => template.replace(" + ?constant", &format!(" - {}", -value)),
             _ => template.into(),
         };
-        let found = found.filter(|value| value.abs() <= MAX_ADDEND || !template.contains("+ ?constant"));
+        let found = found.filter(|value| is_settled && (value.abs() <= MAX_ADDEND || !is_addend));
         Ok(found.map(|value| spell(value).replace("?constant", &value.to_string())).into_iter().collect())
     } else if template.contains("?checksum(") {
         let calls = checksums(&template.replace("?checksum(", "crc32("), samples, tester)?;
@@ -72,5 +77,5 @@ fn algorithms(width: usize) -> Vec<(&'static str, Checksum)> {
         ("byte_sum", Checksum::ByteSum),
     ];
     let widths = [8, 16, 24, 32, 40, 64].into_iter().filter(|&bits| usize::from(bits) <= 8 * width);
-    plain.into_iter().chain(widths.flat_map(Checksum::crcs)).collect()
+    plain.into_iter().filter(|_| width > 1).chain(widths.flat_map(Checksum::crcs)).collect()
 }

@@ -12,7 +12,7 @@ mod tester;
 use std::collections::BTreeSet;
 
 pub(super) use names::Names;
-pub(super) use pool::{Context, Pool};
+pub(super) use pool::{Breadth, Context, Pool};
 pub(super) use tester::{Compiled, Tester, sides};
 
 use super::catalogue::{finish, one_of};
@@ -23,7 +23,7 @@ use crate::grammar::Symbol;
 use tester::excess;
 
 const MAX_CONSTANTS: usize = 64;
-/// A checksum that this many of the user's samples or parts of them bear out is no accident.
+/// A length or a checksum that this many of the user's samples or parts of them bear out is no accident.
 const SURE_CASES: usize = 4;
 
 pub(super) type Texts = BTreeSet<Box<[u8]>>;
@@ -50,6 +50,8 @@ pub(super) enum Stage {
 pub(super) enum Standing {
     #[default]
     Untried,
+    /// It cannot be judged until more is known.
+    Postponed,
     Confirmed,
     /// The parser needs it, so it stays whatever the judge says.
     Directing,
@@ -74,7 +76,8 @@ pub(super) struct Candidate {
     checked: usize,
     /// How many instances it has had in those, up to [`SURE_CASES`].
     cases: usize,
-    is_sure: bool,
+    /// How many of those were in the user's samples.
+    given_cases: usize,
 }
 
 impl Candidate {
@@ -83,7 +86,7 @@ impl Candidate {
         let fitted = neutral.into_iter().find(|it| template.contains(it.0));
         let compiled = tester.compile(&fitted.map_or(template.clone(), |it| template.replace(it.0, it.1)))?;
         let (stage, standing, explains) = (stage(&compiled.formula), Standing::Untried, Vec::new());
-        let (rejected, accepted, checked, cases, is_sure) = Default::default();
+        let (rejected, accepted, checked, cases, given_cases) = Default::default();
         let fit = Fit::Nothing;
         let mut this = Self {
             pattern,
@@ -97,7 +100,7 @@ impl Candidate {
             accepted,
             checked,
             cases,
-            is_sure,
+            given_cases,
         };
         this.fit = match fitted.map(|it| it.0) {
             None => Fit::Nothing,
@@ -123,7 +126,16 @@ impl Candidate {
 
     /// A judge may stop at another fault before it comes to a checksum, so acceptance does not refute this one.
     pub fn is_sure(&self) -> bool {
-        self.is_sure || self.standing == Standing::Directing
+        (self.stage == Stage::Checksum && self.is_evident()) || self.standing == Standing::Directing
+    }
+
+    /// Whether it is a length or a checksum that the user's samples bear out too often for chance.
+    pub fn is_evident(&self) -> bool {
+        let is_inequality = matches!(
+            self.compiled.conclusion().as_atom().map(|it| &it.test),
+            Some(Test::Term(Term::Apply(Op::Less | Op::AtMost, _)))
+        );
+        self.stage > Stage::Structure && self.given_cases == SURE_CASES && !is_inequality
     }
 
     /// Its title, as a comment, and its formula.
@@ -146,7 +158,7 @@ impl Candidate {
 
     /// What a reader has to take in.
     pub fn complexity(&self) -> usize {
-        self.template.split_once('\n').map_or(0, |it| it.1.len())
+        self.template.split_once('\n').map_or(0, |it| it.1.matches(['<', '(', ',', '=']).count())
     }
 
     pub fn is_violated_by(&self, sample: &Sample, tester: &mut Tester) -> bool {
@@ -184,13 +196,14 @@ impl Candidate {
             }
             is_wider |= self.take_in(sample, tester, survey);
             self.checked += 1;
-            self.is_sure |=
-                self.checked == samples.given && self.stage == Stage::Checksum && self.cases == SURE_CASES;
+            self.given_cases = if self.checked <= samples.given { self.cases } else { self.given_cases };
         }
         if is_wider && self.is_alive() {
             let mut explains = std::mem::take(&mut self.explains);
             explains.retain(|&id| self.is_violated_by(&samples.invalid[id], tester));
-            (self.explains, self.standing) = (explains, Standing::Untried);
+            self.explains = explains;
+            self.standing =
+                if self.standing == Standing::Confirmed { Standing::Untried } else { self.standing };
         }
     }
 

@@ -7,6 +7,7 @@ use super::scopes::{Bits, Row, choose};
 use super::{Compiled, Context, Tester, Texts};
 use crate::base::{Set, hash_of};
 use crate::constraint::Formula;
+use crate::grammar::UNBOUNDED;
 use crate::learn::catalogue::{Filler, Subject};
 use crate::learn::samples::{Sample, Survey};
 use crate::tree::NodeId;
@@ -16,6 +17,8 @@ const VALID_USES: (usize, usize) = (400, 40);
 const MAX_INVALID_USES: usize = 4000;
 /// An invalid sample with more uses says too little about any of them.
 const MAX_SUSPECTS: usize = 100;
+/// In a field of fixed size, fewer names than this could be constants that happen to stand elsewhere too.
+const LEAST_DEFINED: usize = 3;
 
 pub(in crate::learn) struct Names {
     subject: Subject,
@@ -84,9 +87,13 @@ impl Names {
         self.extent > 0
     }
 
-    /// Whether any use is defined, as opposed to built in.
-    pub fn has_claims(&self) -> bool {
-        self.chosen.iter().any(|&index| self.claims[index].compiled.variables.len() > 2)
+    /// Whether names are defined, as opposed to built in.
+    pub fn has_claims(&self, Context { samples, survey, .. }: &Context<'_>) -> bool {
+        let least =
+            if survey.grammar()[self.subject.role.symbol()].max_len == UNBOUNDED { 1 } else { LEAST_DEFINED };
+        let texts = self.table[0].iter().map(|&(sample, node)| samples.valid[sample].tree.text(node));
+        texts.filter(|&text| !self.built_in.contains(text)).collect::<Set<_>>().len() >= least
+            && self.chosen.iter().any(|&index| self.claims[index].compiled.variables.len() > 2)
     }
 
     pub fn template(&self, survey: &Survey) -> String {

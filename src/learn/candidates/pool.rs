@@ -6,13 +6,24 @@
 use super::exact::settle;
 use super::{Candidate, Fit, Names, Standing, Tester};
 use crate::base::{Fault, Set, hash_of};
+use crate::constraint::Slot;
 use crate::learn::catalogue::{Filler, Pattern, finish};
 use crate::learn::samples::{Samples, Survey};
 
-/// How many of the smallest samples a new candidate must survive.
+/// How many of the first valid samples a new candidate must survive.
 const FIRST_SAMPLES: usize = 32;
+const FEW_SAMPLES: usize = 4;
 /// The most constraints that are learned.
 const MAX_CHOSEN: usize = 60;
+/// By breadth: the most fillings of one pattern.
+const MAX_FILLINGS: [usize; 2] = [1200, 30_000];
+
+/// Patterns with very many fillings wait until the others have failed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::learn) enum Breadth {
+    Narrow,
+    Wide,
+}
 
 pub(in crate::learn) struct Context<'a> {
     pub samples: &'a Samples,
@@ -31,8 +42,10 @@ pub(in crate::learn) struct Pool {
     pub cut_short: Set<usize>,
     /// The hashes of the fillings that were tried.
     tried: Set<u64>,
-    /// The extent of the survey that they came from.
-    extent: usize,
+    /// By breadth: the extent of the survey that they came from.
+    extents: [usize; 2],
+    /// The patterns that are not narrow.
+    wide: Set<usize>,
     /// The invalid samples, in the order in which they came to lack an explanation.
     queue: Vec<usize>,
     /// By invalid sample: no confirmed constraint rules it out.
@@ -50,11 +63,19 @@ impl Pool {
         }
     }
 
-    /// Fills the patterns, if the samples show more than they did. The error is for one that never gives a formula.
-    pub fn mine(&mut self, patterns: &[Pattern], context: &mut Context<'_>) -> Result<(), String> {
-        if std::mem::replace(&mut self.extent, context.survey.extent()) == context.survey.extent() {
-            return Ok(());
+    /// Fills the patterns of that breadth. False if the samples show little more than when it last did.
+    /// The error is for a pattern that never gives a formula.
+    pub fn mine(
+        &mut self,
+        patterns: &[Pattern],
+        breadth: Breadth,
+        context: &mut Context<'_>,
+    ) -> Result<bool, String> {
+        let (extent, last) = (context.survey.extent(), self.extents[breadth as usize]);
+        if extent <= last + if breadth == Breadth::Wide { last / 10 } else { 0 } {
+            return Ok(false);
         }
+        self.extents[..=breadth as usize].fill(extent);
         let filler = Filler::new(context.survey);
         for (index, pattern) in patterns.iter().enumerate() {
             let (mut fault, mut is_sound) = (None, false);
@@ -67,14 +88,21 @@ impl Pool {
                     let text = subject.with(context.survey, [].into_iter());
                     note(&text, self.add(index, &text, Some(Names::new(subject)), context));
                 }
-            } else if !filler.fill(&pattern.text, |text| note(text, self.add(index, text, None, context))) {
-                self.cut_short.insert(index);
+            } else if breadth == Breadth::Wide || !self.wide.contains(&index) {
+                let most = MAX_FILLINGS[breadth as usize];
+                let mut fillings = filler.fill(&pattern.text, most);
+                if fillings.len() == most && breadth == Breadth::Narrow {
+                    self.wide.insert(index);
+                    fillings.clear();
+                }
+                self.cut_short.extend((fillings.len() == most).then_some(index));
+                fillings.iter().for_each(|text| note(text, self.add(index, text, None, context)));
             }
             if let Some(fault) = fault.filter(|_| !is_sound) {
                 return Err(format!("the pattern at {} gives no formula: {fault}", pattern.place));
             }
         }
-        Ok(())
+        Ok(true)
     }
 
     fn add(
@@ -94,7 +122,7 @@ impl Pool {
             if let Some(names) = names.take() {
                 candidate.fit = Fit::Names(names.into());
             }
-            candidate.catch_up(samples, samples.given.min(FIRST_SAMPLES), tester, survey);
+            candidate.catch_up(samples, samples.valid.len().min(FIRST_SAMPLES), tester, survey);
             self.candidates.extend(Some(candidate).filter(Candidate::is_alive));
         }
         Ok(())
@@ -153,11 +181,12 @@ impl Pool {
         }
     }
 
-    /// Adds candidates, each time the one whose open samples weigh most, for as long as `admits` lets one in.
+    /// Adds at `most` so many candidates, each time the one whose open samples weigh most, for as long as `admits` lets one in.
     /// Call [`Self::review`] first.
     pub fn select(
         &mut self,
         context: &mut Context<'_>,
+        most: usize,
         mut weights: Vec<f64>,
         admits: impl Fn(&Candidate, f64) -> bool,
     ) {
@@ -174,13 +203,19 @@ impl Pool {
             let Context { samples, survey, tester } = context;
             let news = &self.queue[std::mem::replace(&mut self.progress[index].0, self.queue.len())..];
             candidate.try_on(news.iter().copied().filter(|&id| self.is_open[id]), samples, tester);
-            if gain(candidate, &weights) > 0.0 && !self.chosen.contains(&index) {
+            let gain = gain(candidate, &weights);
+            if gain > 0.0
+                && candidate.standing != Standing::Postponed
+                && admits(candidate, gain)
+                && !self.chosen.contains(&index)
+            {
                 candidate.catch_up(samples, samples.valid.len(), tester, survey);
                 running.push(index);
             }
         }
         let mut refitted = Vec::new();
-        while self.chosen.len() < MAX_CHOSEN {
+        let end = self.chosen.len().saturating_add(most).min(MAX_CHOSEN);
+        while self.chosen.len() < end {
             let scored = running.iter().filter_map(|&index| {
                 let candidate = &self.candidates[index];
                 let gain = gain(candidate, &weights);
@@ -196,7 +231,9 @@ impl Pool {
             if matches!(self.candidates[best].fit, Fit::Names(_)) && !refitted.contains(&best) {
                 refitted.push(best);
                 self.refit(best, context);
-                running.retain(|&it| !matches!(&self.candidates[it].fit, Fit::Names(names) if it == best && !names.has_claims()));
+                if matches!(&self.candidates[best].fit, Fit::Names(names) if !names.has_claims(context)) {
+                    running.retain(|&it| it != best);
+                }
                 continue;
             }
             self.sweep(best, context);
@@ -206,7 +243,8 @@ impl Pool {
         }
     }
 
-    /// Lets go of each constraint that rules out nothing that the others do not, the most complex first.
+    /// Lets go of each constraint that rules out next to nothing that the others do not, the most complex first.
+    /// It may have stood in for one that was learned later.
     pub fn prune(&mut self, samples: &Samples) {
         let mut order = self.chosen.clone();
         order.sort_by_key(|&it| {
@@ -214,9 +252,11 @@ impl Pool {
         });
         for index in order {
             let (candidate, open) = (&self.candidates[index], self.left_open(Some(index), samples));
-            let is_needed = candidate.explains.iter().any(|id| open.binary_search(id).is_ok());
+            let own = candidate.explains.iter().filter(|id| open.binary_search(id).is_ok()).count();
+            let is_needed = own >= FEW_SAMPLES || own * 10 > candidate.explains.len();
             if candidate.standing == Standing::Confirmed && !is_needed {
                 self.chosen.retain(|&it| it != index);
+                self.candidates[index].rejected = 0;
             }
         }
     }
@@ -233,13 +273,22 @@ impl Candidate {
         }
     }
 
-    /// What is fitted to the valid samples rules out much by accident, so its successes count for less.
+    /// A limit on one node rules out much by accident, so its successes count for less, as do those of late patterns and
+    /// of what no sample of the user bears out.
     fn credit(&self) -> f64 {
-        match self.fit {
-            Fit::Nothing => 1.0,
+        let mut read: Set<Slot> = Set::default();
+        self.compiled.formula.walk(&mut |part| {
+            let atom = part.as_atom().filter(|_| !part.is_rigid());
+            read.extend(atom.iter().flat_map(|it| it.nodes.iter().chain(&it.numbers)));
+        });
+        let is_about_one_node = read.len() == 1;
+        let share = match &self.fit {
             Fit::Names(_) => 0.9,
-            Fit::Bound(_) | Fit::NoneOf(_) => 0.6,
-            Fit::OneOf(_) => 0.4,
-        }
+            Fit::Nothing if !is_about_one_node => 1.0,
+            Fit::OneOf(texts) if texts.len() <= 6 => 0.6,
+            Fit::OneOf(_) => 0.3,
+            _ => 0.5,
+        };
+        share * if self.given_cases == 0 { 0.5 } else { 1.0 } / (1.0 + self.pattern as f64 / 400.0)
     }
 }

@@ -26,6 +26,22 @@ pub(in crate::learn) struct Compiled {
     pub needs: SymbolMask,
 }
 
+impl Compiled {
+    /// What is left when the quantifiers and the excuses are taken away.
+    pub fn conclusion(&self) -> &Formula {
+        let mut formula = &self.formula;
+        while let Some(inner) = match formula {
+            Formula::Trees(forall) if !forall.exists => Some(&forall.body),
+            Formula::Ints(quantifier) if quantifier.exists => Some(&quantifier.body),
+            Formula::Any(parts) => parts.last(),
+            _ => None,
+        } {
+            formula = inner;
+        }
+        formula
+    }
+}
+
 impl Tester {
     pub fn new(reader: &Reader) -> Option<Self> {
         let (mut plan, _) = Plan::compile(&reader.syntax, &[], &[]).ok()?;

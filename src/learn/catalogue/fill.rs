@@ -14,8 +14,8 @@ use crate::constraint::{Formula, lone_formula};
 use crate::grammar::{Item, Symbol};
 use crate::learn::samples::{Role, Step, Survey};
 
-/// The most fillings of one pattern.
-const MAX_FILLINGS: usize = 40_000;
+/// The most fillings of one alternative.
+const MAX_CLAIMS: usize = 10_000;
 
 pub(in crate::learn) struct Filler<'a> {
     survey: &'a Survey,
@@ -74,11 +74,15 @@ impl<'a> Filler<'a> {
         Self { survey, roles: survey.roles().filter(can_be_written).collect(), paths: RefCell::default() }
     }
 
-    /// False if the pattern has too many fillings to give them all.
-    pub fn fill(&self, pattern: &str, mut emit: impl FnMut(&str)) -> bool {
-        let mut output = Output { emit: &mut emit, left: MAX_FILLINGS };
-        self.go_on(pattern, &Filled::default(), &mut output);
-        output.left > 0
+    /// At `most` so many fillings.
+    pub fn fill(&self, pattern: &str, most: usize) -> Vec<String> {
+        let mut fillings = Vec::new();
+        self.go_on(
+            pattern,
+            &Filled::default(),
+            &mut Output { emit: &mut |text| fillings.push(text.into()), left: most },
+        );
+        fillings
     }
 
     pub fn subjects(&self, pattern: &str) -> Vec<Subject> {
@@ -101,7 +105,7 @@ impl<'a> Filler<'a> {
     pub fn alternatives(&self, subject: &Subject, mut emit: impl FnMut(usize, &str)) {
         let filled = Filled::default().with(subject.variable.clone(), subject.role, Kind::Name);
         for (index, alternative) in subject.alternatives.iter().enumerate() {
-            let mut output = Output { emit: &mut |text| emit(index, text), left: MAX_FILLINGS };
+            let mut output = Output { emit: &mut |text| emit(index, text), left: MAX_CLAIMS };
             self.go_on(alternative, &filled, &mut output);
         }
     }
@@ -167,8 +171,13 @@ impl<'a> Filler<'a> {
             let argument = filled.operands.iter().rfind(|known| known.0 == before[operand_start(before)..]);
             let anchor =
                 argument.or(filled.operands.last()).map_or(Role::Every(grammar.start), |known| known.1);
-            for symbol in survey.symbols().filter(|&it| kind.admits(survey, Role::Every(it), setting(anchor)))
-            {
+            let mut symbols: Vec<Symbol> = survey
+                .symbols()
+                .filter(|&it| kind.admits(survey, Role::Every(it), setting(anchor)))
+                .collect();
+            // The nearest scope forbids least, so it is preferred until the judge asks for more.
+            symbols.sort_by_key(|&it| survey.depth(anchor, it));
+            for symbol in symbols {
                 self.go_on(&text.replace(spelled, &place::name(grammar, symbol)), filled, output);
             }
         }
@@ -193,8 +202,9 @@ impl<'a> Filler<'a> {
                 filled.role(&rest[..closing_bracket(rest)], survey)
             };
             let options = match name {
-                "value" => {
-                    survey.traits(argument().symbol()).codecs.iter().map(|it| it.to_string()).collect()
+                "value" | "signed" => {
+                    let codecs = survey.codecs(argument(), name == "signed");
+                    codecs.map(str::to_string).collect()
                 }
                 "text" => {
                     let before = text[..at].trim_end_matches([' ', '=']);

@@ -9,14 +9,19 @@ const NEAR: u8 = 4;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
     Node,
+    List,
     Row,
     Part,
     Sized,
     Holder,
     Field,
+    Leaf,
     Number,
     Sum,
+    Digest,
     Tag,
+    Enum,
+    Token,
     Name,
     Alike,
     Member,
@@ -27,16 +32,21 @@ pub(super) enum Kind {
     Word,
 }
 
-const KINDS: [(&str, Kind); 17] = [
+const KINDS: [(&str, Kind); 22] = [
     ("node", Kind::Node),
+    ("list", Kind::List),
     ("row", Kind::Row),
     ("part", Kind::Part),
     ("sized", Kind::Sized),
     ("holder", Kind::Holder),
     ("field", Kind::Field),
+    ("leaf", Kind::Leaf),
     ("number", Kind::Number),
     ("sum", Kind::Sum),
+    ("digest", Kind::Digest),
     ("tag", Kind::Tag),
+    ("enum", Kind::Enum),
+    ("token", Kind::Token),
     ("name", Kind::Name),
     ("alike", Kind::Alike),
     ("member", Kind::Member),
@@ -67,7 +77,17 @@ impl Kind {
 
     /// Whether its nodes are told apart by where they stand, and not only by their nonterminal.
     pub fn has_roles(self) -> bool {
-        matches!(self, Self::Field | Self::Number | Self::Tag | Self::Name | Self::Alike | Self::Member)
+        matches!(
+            self,
+            Self::Field
+                | Self::Leaf
+                | Self::Number
+                | Self::Tag
+                | Self::Enum
+                | Self::Name
+                | Self::Alike
+                | Self::Member
+        )
     }
 
     pub fn admits(self, survey: &Survey, role: Role, setting: Setting) -> bool {
@@ -77,24 +97,38 @@ impl Kind {
         let is_alike = || traits.is_name && setting.name.is_none_or(|name| survey.are_alike(name, symbol));
         !traits.is_blank
             && match self {
-                Self::Node => traits.has_parts,
-                Self::Row => traits.has_parts && !rule.lists && (symbol != anchor || symbol == grammar.start),
+                Self::Node => traits.has_parts && !traits.is_bare_list,
+                Self::List => traits.has_parts,
+                Self::Row => {
+                    traits.has_parts
+                        && traits.repeats
+                        && symbol != anchor
+                        && (anchor == grammar.start || is_within(role, anchor, NEAR))
+                }
                 Self::Part => true,
                 Self::Sized => rule.min_len < rule.max_len,
                 Self::Holder => {
                     !traits.is_name && setting.name.is_none_or(|name| grammar.reaches(symbol, name))
                 }
                 Self::Field => traits.is_field,
+                Self::Leaf => traits.is_field && !traits.is_record,
                 Self::Number => !traits.codecs.is_empty(),
                 Self::Sum => !traits.codecs.is_empty() && survey.varies(role),
+                Self::Digest => {
+                    rule.max_len >= 16 && survey.texts(role).next().is_some_and(|it| it.len() >= 16)
+                }
                 Self::Tag => traits.is_field && !survey.constants(role).is_empty(),
+                Self::Enum => Self::Tag.admits(survey, role, setting) && survey.is_closed(role),
+                Self::Token => rule.min_len > 0 && (traits.is_name || !traits.has_parts) && !grammar.binary,
                 Self::Name => traits.is_name,
                 Self::Alike => is_alike(),
                 Self::Member => {
                     is_alike()
                         && (role.owner() == anchor || is_within(Role::Every(role.owner()), anchor, NEAR - 1))
                 }
-                Self::Item => symbol != anchor && !rule.lists && is_within(Role::Every(symbol), anchor, NEAR),
+                Self::Item => {
+                    symbol != anchor && traits.repeats && is_within(Role::Every(symbol), anchor, NEAR)
+                }
                 Self::Choice => {
                     symbol != anchor
                         && traits.is_choice

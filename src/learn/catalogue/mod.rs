@@ -13,8 +13,9 @@ use kind::Kind;
 
 const BUILT_IN: &str = include_str!("../../../patterns/catalogue.isla");
 /// What may follow a `?` outside angle brackets, apart from a choice.
-const WORDS: [&str; 10] =
-    ["value", "text", "keyword", "texts", "reserved", "most", "least", "constant", "checksum", "or"];
+const WORDS: [&str; 11] = [
+    "value", "signed", "text", "keyword", "texts", "reserved", "most", "least", "constant", "checksum", "or",
+];
 /// Of those, the ones whose value is read off the samples. A pattern has at most one.
 const FITTED: [&str; 6] = ["texts", "reserved", "most", "least", "constant", "checksum"];
 

@@ -21,7 +21,10 @@ pub(super) fn path(grammar: &Grammar, steps: &[Step]) -> String {
 pub(super) fn label(grammar: &Grammar, role: Role) -> String {
     match role {
         Role::Every(symbol) => name(grammar, symbol),
-        Role::Child(step) | Role::Shaped(step, _) => {
+        Role::Shaped(step, alt) => {
+            format!("{} in alternative {} of {}", path(grammar, &[step]), alt + 1, name(grammar, step.parent))
+        }
+        Role::Child(step) => {
             format!("{}.{}", name(grammar, step.parent), path(grammar, &[step]))
         }
         Role::Listed(parent, child) => format!("{} of {}", name(grammar, child), name(grammar, parent)),

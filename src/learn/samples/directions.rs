@@ -131,7 +131,7 @@ fn sites(grammar: &Grammar) -> Vec<Site> {
             let mut numbers = Vec::new();
             fields(grammar, &alt.items[..index], "whole", &mut numbers);
             let mut options = Vec::new();
-            for (scale, extra) in relations(grammar, &alt.items, index, rule.min_len) {
+            for (scale, extra) in relations(grammar, &alt.items, index, child) {
                 for (field, codec) in numbers.iter().rev() {
                     let (parent, name) = (&grammar[parent].name, field.trim_start_matches("whole."));
                     let text = format!(
@@ -177,8 +177,8 @@ fn fields(grammar: &Grammar, items: &[Item], base: &str, found: &mut Vec<(String
     }
 }
 
-/// A length may count in words, take in the fixed parts next to its child, or leave out those within it.
-fn relations(grammar: &Grammar, items: &[Item], index: usize, least: u32) -> Vec<(&'static str, String)> {
+/// A length may count in words or items, take in the fixed parts next to its child, or leave out those within it.
+fn relations(grammar: &Grammar, items: &[Item], index: usize, child: Symbol) -> Vec<(String, String)> {
     let sums = |items: &mut dyn Iterator<Item = &Item>| {
         let sizes = items.map_while(|item| match item {
             Item::Text(text) => Some(text.len() as u32),
@@ -187,12 +187,18 @@ fn relations(grammar: &Grammar, items: &[Item], index: usize, least: u32) -> Vec
         sizes.fold(vec![0], |sums, size| [&sums[..], &[sums[sums.len() - 1] + size]].concat())
     };
     let (before, after) = (sums(&mut items[..index].iter().rev()), sums(&mut items[index + 1..].iter()));
-    let mut extras: Vec<u32> = before.iter().flat_map(|a| after.iter().map(move |b| a + b)).collect();
+    let mut extras: Vec<u32> =
+        before.iter().flat_map(|a| after.iter().map(move |b| a + b)).chain(1..=4).collect();
     extras.sort_unstable();
     extras.dedup();
-    let mut relations = vec![("", String::new())];
-    relations.extend(extras[1..].iter().map(|extra| ("", format!(" + {extra}"))));
-    relations.extend((1..=least.min(8)).map(|less| ("", format!(" - {less}"))));
-    relations.extend(["2 * ", "3 * ", "4 * ", "8 * "].map(|scale| (scale, String::new())));
-    relations
+    let sizes =
+        grammar.visible_children(child).0.into_iter().map(|it| (grammar[it].min_len, grammar[it].max_len));
+    let mut scales: Vec<u32> =
+        sizes.filter(|it| it.0 == it.1 && it.0 > 1).map(|it| it.0).chain([2, 3, 4, 8]).collect();
+    scales.sort_unstable();
+    scales.dedup();
+    let more = extras[1..].iter().map(|extra| format!(" + {extra}"));
+    let less = (1..=grammar[child].min_len.min(8)).map(|less| format!(" - {less}"));
+    let addends = [String::new()].into_iter().chain(more).chain(less).map(|it| (String::new(), it));
+    addends.chain(scales.iter().map(|scale| (format!("{scale} * "), String::new()))).collect()
 }

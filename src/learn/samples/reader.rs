@@ -10,7 +10,7 @@ use super::Sample;
 use crate::base::Source;
 use crate::constraint::Plan;
 use crate::eval::{Evaluator, LengthScratch, Lengths, State};
-use crate::grammar::{Grammar, Guard, Symbol};
+use crate::grammar::{Alt, Grammar, Guard, Item, Symbol};
 use crate::parse::{Approach, Effort, Ending, Parser, Syntax};
 use crate::tree::Tree;
 
@@ -100,7 +100,16 @@ impl Lexicon {
             rule.guards.contains(&Guard::Longest)
                 || (rule.regular && rule.recursive && members.all(|it| grammar[it].children().all(is_letter)))
         };
-        let words: Vec<bool> = grammar.symbols().map(is_word).collect();
+        let mut words: Vec<bool> = grammar.symbols().map(is_word).collect();
+        for symbol in grammar.bottom_up().filter(|_| !grammar.binary) {
+            // As in `<name> ::= <letter> <name-rest>`.
+            let is_run = |alt: &Alt| {
+                matches!(alt.items[..], [Item::Rule(first), Item::Rule(rest)]
+                    if words[rest.index()] && grammar[first].max_len <= 4 && grammar.reaches(rest, first))
+            };
+            let (runs, others): (Vec<_>, Vec<_>) = grammar[symbol].alts.iter().partition(|alt| is_run(alt));
+            words[symbol.index()] |= !runs.is_empty() && others.iter().all(|alt| alt.max_len <= 1);
+        }
         let mut letters = vec![false; grammar.len()];
         let mut open: Vec<Symbol> =
             grammar.symbols().filter(|it| words[it.index()]).flat_map(|it| grammar[it].children()).collect();

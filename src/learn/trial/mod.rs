@@ -1,31 +1,41 @@
 //! The trial of a constraint: the judge is shown inputs that break it and no other, and must reject them all.
 //!
-//! The first few go alone, since most false constraints fall at once.
+//! The first few go alone, since most false constraints fall at once. Then come controls: inputs in which the same
+//! nodes change and the constraint is kept. If the judge rejects those too, it objects to something else.
 
 mod bound;
 mod names;
+mod plain;
+mod renaming;
+mod texts;
 
 use super::Error;
-use super::candidates::{Fit, Standing};
+use super::candidates::{Candidate, Fit, Standing};
 use super::judge::Judge;
 use super::lab::Lab;
 use super::maker::Edit;
-use super::samples::{Role, Sample};
-use crate::base::{Map, Set, hash_of};
+use super::samples::Sample;
+use crate::base::Map;
+use crate::tree::NodeId;
 
 /// How many inputs are judged in each hearing.
 const HEARINGS: [usize; 3] = [2, 6, 16];
 const APPEAL: usize = 12;
-/// A constraint needs this many rejections, even if no more inputs can be made.
-const LEAST_REJECTIONS: usize = 3;
-/// A field with no more values than this is tried with each.
-const SMALL_DOMAIN: usize = 256;
-const MAX_RIVALS: usize = 64;
+/// A constraint needs this many rejections of inputs that were made to break it.
+const LEAST_REJECTIONS: usize = 8;
+/// How many controls are judged, two at a time, in search of one that is valid; and how many must be, to count.
+const CONTROLS: (usize, usize) = (8, 3);
+/// A refuted constraint that rested on no more samples than this counts against them.
+const FEW_GROUNDS: usize = 6;
+/// How often a constraint is tried again because the judge rejected its controls too.
+const MAX_RETRIALS: usize = 2;
 
 #[derive(Default)]
 pub(super) struct Trials {
     /// By candidate and kind of input: how often one was judged.
     judged: Map<(usize, u64), usize>,
+    /// The candidates that wait for another to be upheld, each as often as it has been confounded.
+    confounded: Vec<usize>,
     was_appealed: bool,
 }
 
@@ -45,11 +55,19 @@ enum Finding {
     Contradicted,
     /// Something has been learned, and the trial goes on once that is taken in.
     Adjourned,
+    /// The controls were rejected too. A constraint that is yet to be learned may be the cause.
+    Confounded,
     Unfounded,
 }
 
 impl Trials {
-    pub fn hold(&mut self, candidate: usize, lab: &mut Lab<'_>, judge: &mut Judge<'_>) -> Result<(), Error> {
+    /// True if the candidate is upheld.
+    pub fn hold(
+        &mut self,
+        candidate: usize,
+        lab: &mut Lab<'_>,
+        judge: &mut Judge<'_>,
+    ) -> Result<bool, Error> {
         let grounds = lab.pool.candidates[candidate].explains.clone();
         let finding = self.trial(candidate, lab, judge)?.hear(&HEARINGS)?;
         let Lab { pool, samples, tester, survey, .. } = lab;
@@ -57,16 +75,27 @@ impl Trials {
         accused.catch_up(samples, samples.valid.len(), tester, survey);
         match finding {
             Finding::Upheld if accused.is_alive() => accused.standing = Standing::Confirmed,
+            Finding::Confounded if accused.is_alive() => {
+                let is_last = self.confounded.iter().filter(|&&it| it == candidate).count() == MAX_RETRIALS;
+                accused.standing = if is_last { Standing::Refuted } else { Standing::Postponed };
+                accused.rejected = 0;
+                self.confounded.push(candidate);
+            }
             Finding::Unfounded => accused.standing = Standing::Refuted,
             _ => {}
         }
         // Where many samples point the same way, the fault is real, and only this account of it was wrong.
         let is_void = |id: &&usize| !accused.is_alive() || accused.explains.binary_search(id).is_err();
         let misled: Vec<usize> = grounds.iter().filter(is_void).copied().collect();
-        for &id in misled.iter().filter(|_| misled.len() <= 2 * LEAST_REJECTIONS) {
+        for &id in misled.iter().filter(|_| misled.len() <= FEW_GROUNDS) {
             samples.false_leads[id] = samples.false_leads[id].saturating_add(1);
         }
-        Ok(())
+        let is_upheld = accused.standing == Standing::Confirmed;
+        for &waiting in self.confounded.iter().filter(|_| is_upheld) {
+            let standing = &mut pool.candidates[waiting].standing;
+            *standing = if *standing == Standing::Postponed { Standing::Untried } else { *standing };
+        }
+        Ok(is_upheld)
     }
 
     /// Hears each constraint again. It may have been upheld for a fault that a later one now keeps away.
@@ -96,11 +125,14 @@ impl Trials {
 }
 
 impl Trial<'_, '_, '_> {
-    fn accused(&self) -> &super::candidates::Candidate {
+    fn accused(&self) -> &Candidate {
         &self.lab.pool.candidates[self.candidate]
     }
 
     fn hear(&mut self, hearings: &[usize]) -> Result<Finding, Error> {
+        if self.yields_to_renaming()? {
+            return Ok(Finding::Contradicted);
+        }
         let finding = match self.accused().fit {
             _ if self.accused().standing == Standing::Directing => self.hear_direction()?,
             Fit::Nothing => self.hear_plain(hearings)?,
@@ -109,7 +141,7 @@ impl Trial<'_, '_, '_> {
             Fit::Names(_) => self.hear_names()?,
         };
         let accused = self.accused();
-        let is_thin = accused.rejected + accused.explains.len().min(LEAST_REJECTIONS - 1) < LEAST_REJECTIONS;
+        let is_thin = accused.standing != Standing::Directing && accused.rejected < LEAST_REJECTIONS;
         Ok(if finding == Finding::Upheld && is_thin { Finding::Unfounded } else { finding })
     }
 
@@ -131,91 +163,6 @@ impl Trial<'_, '_, '_> {
         Ok(Finding::Upheld)
     }
 
-    /// Inputs that keep some rival of the constraint go first: they tell which of the two is right.
-    fn hear_plain(&mut self, hearings: &[usize]) -> Result<Finding, Error> {
-        let (pool, own) = (&self.lab.pool, &self.accused().explains);
-        let shared = |index: &usize| {
-            pool.candidates[*index].explains.iter().filter(|it| own.binary_search(it).is_ok()).count()
-        };
-        let is_plain = |index: &usize| {
-            pool.candidates[*index].is_alive() && matches!(pool.candidates[*index].fit, Fit::Nothing)
-        };
-        let mut rivals: Vec<usize> =
-            (0..pool.candidates.len()).filter(is_plain).filter(|it| shared(it) > 0).collect();
-        rivals.sort_by_cached_key(|index| std::cmp::Reverse(shared(index)));
-        rivals.truncate(MAX_RIVALS);
-        for &size in hearings {
-            let mut probes = self.probes(4 * size + 8, |this, parent| {
-                this.lab.maker.breaking(&this.lab.samples.valid[parent], this.constraint)
-            });
-            let Lab { pool, tester, .. } = &mut *self.lab;
-            let mut turns = Map::<Vec<bool>, usize>::default();
-            let mut rank = |probe: &Sample| {
-                let broken: Vec<bool> =
-                    rivals.iter().map(|&it| pool.candidates[it].is_violated_by(probe, tester)).collect();
-                let count = broken.iter().filter(|&&it| it).count();
-                let turn = turns.entry(broken).and_modify(|turn| *turn += 1).or_default();
-                (*turn, count)
-            };
-            probes.sort_by_cached_key(&mut rank);
-            probes.truncate(size);
-            if self.ask(probes)?.contains(&true) && !self.accused().is_sure() {
-                return Ok(Finding::Contradicted);
-            }
-        }
-        Ok(Finding::Upheld)
-    }
-
-    fn hear_texts(&mut self, hearings: &[usize]) -> Result<Finding, Error> {
-        let (mut texts, allowed, is_whole) = self.other_texts();
-        texts.retain(|text| !self.judged.contains_key(&(self.candidate, hash_of(text))));
-        let sizes = hearings.iter().chain(hearings.last()).chain(is_whole.then_some(&SMALL_DOMAIN));
-        let mut finding = Finding::Upheld;
-        for &size in sizes {
-            let batch: Vec<Vec<u8>> = texts.drain(..size.min(texts.len())).collect();
-            self.judged.extend(batch.iter().map(|text| ((self.candidate, hash_of(text)), 1)));
-            let probes = batch.iter().filter_map(|text| self.spelled(text, true)).collect();
-            if self.ask(probes)?.contains(&true) {
-                finding = Finding::Contradicted;
-                break;
-            }
-        }
-        if finding == Finding::Upheld && allowed.len() > 1 {
-            let controls =
-                allowed.iter().cycle().take(6).filter_map(|text| self.spelled(text, false)).collect();
-            finding = self.control(controls)?;
-        }
-        Ok(finding)
-    }
-
-    /// The texts that the constraint forbids, the likeliest to be valid first; those that it lists as allowed; and
-    /// whether the first are all there are.
-    fn other_texts(&mut self) -> (Vec<Vec<u8>>, Vec<Vec<u8>>, bool) {
-        let listed =
-            |texts: &super::candidates::Texts| texts.iter().map(|it| it.to_vec()).collect::<Vec<_>>();
-        let allowed = match &self.accused().fit {
-            Fit::OneOf(texts) => listed(texts),
-            Fit::NoneOf(texts) => return (listed(texts), Vec::new(), true),
-            _ => return Default::default(),
-        };
-        let symbol = self.accused().subject();
-        let fresh: Vec<Vec<u8>> = (0..16 * SMALL_DOMAIN).map(|_| self.lab.maker.fresh_text(symbol)).collect();
-        let is_whole = fresh.iter().collect::<Set<_>>().len() <= SMALL_DOMAIN;
-        let neighbours = allowed.iter().flat_map(|text| {
-            let last = text.iter().rposition(|byte| !byte.is_ascii_whitespace()).unwrap_or(0);
-            [1, u8::MAX].map(|step| {
-                (0..).zip(text).map(|(at, byte)| byte.wrapping_add(step * u8::from(at == last))).collect()
-            })
-        });
-        let elsewhere = self.lab.survey.texts(Role::Every(symbol)).take(8).map(<[u8]>::to_vec);
-        let mut texts: Vec<Vec<u8>> =
-            fresh[..1].iter().cloned().chain(neighbours.take(16)).chain(elsewhere).collect();
-        texts.extend(fresh);
-        let mut known: Set<Vec<u8>> = allowed.iter().cloned().collect();
-        texts.retain(|text| known.insert(text.clone()));
-        (texts, allowed, is_whole)
-    }
-
     /// A new input in which a node that the constraint is about has this text.
     fn spelled(&mut self, text: &[u8], breaks: bool) -> Option<Sample> {
         self.one(breaks, |this, parent| {
@@ -229,16 +176,22 @@ impl Trial<'_, '_, '_> {
         })
     }
 
-    fn subject_in(&mut self, parent: usize) -> Option<crate::tree::NodeId> {
+    fn subject_in(&mut self, parent: usize) -> Option<NodeId> {
         let Lab { samples, tester, pool, rng, .. } = &mut *self.lab;
         rng.pick(&tester.subjects(&samples.valid[parent], &pool.candidates[self.candidate].compiled)).copied()
     }
 
-    /// If inputs that keep the constraint are rejected too, it is not what the judge objects to.
-    fn control(&mut self, controls: Vec<Sample>) -> Result<Finding, Error> {
-        let verdicts = self.file(controls)?;
-        let is_moot = verdicts.len() >= LEAST_REJECTIONS && !verdicts.contains(&true);
-        Ok(if is_moot { Finding::Unfounded } else { Finding::Upheld })
+    /// Whether the judge rejects all the controls that `make` gives.
+    fn is_confounded(&mut self, mut make: impl FnMut(&mut Self) -> Option<Sample>) -> Result<bool, Error> {
+        let mut verdicts = Vec::new();
+        for _ in 0..CONTROLS.0 / 2 {
+            let controls = [make(self), make(self)];
+            verdicts.extend(self.file(controls.into_iter().flatten().collect())?);
+            if verdicts.contains(&true) {
+                return Ok(false);
+            }
+        }
+        Ok(verdicts.len() >= CONTROLS.1)
     }
 
     /// A new input from `make` that `breaks` the constraint, or else keeps it.
@@ -255,19 +208,6 @@ impl Trial<'_, '_, '_> {
             let Lab { pool, tester, .. } = &mut *self.lab;
             (pool.candidates[self.candidate].is_violated_by(&sample, tester) == breaks).then_some(sample)
         })
-    }
-
-    /// Up to `count` distinct inputs that break the constraint.
-    fn probes(
-        &mut self,
-        count: usize,
-        mut make: impl FnMut(&mut Self, usize) -> Option<Vec<u8>>,
-    ) -> Vec<Sample> {
-        let mut inputs = Set::default();
-        (0..count)
-            .filter_map(|_| self.one(true, &mut make))
-            .filter(|it| inputs.insert(it.input.clone()))
-            .collect()
     }
 
     /// A valid sample that the constraint may apply to.

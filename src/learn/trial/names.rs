@@ -1,7 +1,7 @@
 //! The trial of a constraint on names, from both sides: a use gets a name from elsewhere in its sample, and the judge
 //! says whether that one is in scope. Each way in which the two can stand to each other is tried a few times.
 
-use super::{Finding, Trial};
+use super::{Finding, LEAST_REJECTIONS, Trial};
 use crate::base::hash_of;
 use crate::learn::Error;
 use crate::learn::candidates::Fit;
@@ -12,7 +12,7 @@ use crate::tree::{NodeId, Tree};
 
 const BATCH: usize = 32;
 /// How many inputs are drawn in search of one batch.
-const DRAWS: usize = 3000;
+const DRAWS: usize = 2000;
 /// The most rejections that one constraint is given.
 const MAX_REJECTIONS: usize = 400;
 /// A name further below the common ancestor than this is surely out of scope.
@@ -21,26 +21,33 @@ const MAX_DEPTH: usize = 7;
 impl Trial<'_, '_, '_> {
     pub(super) fn hear_names(&mut self) -> Result<Finding, Error> {
         let mut probes: [Vec<Sample>; 2] = Default::default();
-        let mut words = self.words();
+        let (mut words, survey, subject) = (self.words(), &self.lab.survey, self.accused().subject());
+        let is_alike = |symbol| survey.traits(symbol).is_name && survey.are_alike(subject, symbol);
+        let alike: Vec<bool> = survey.grammar().symbols().map(is_alike).collect();
         for draw in 0..if self.accused().rejected < MAX_REJECTIONS { DRAWS } else { 0 } {
             let (is_first, symbol) = (self.accused().rejected == 0, self.accused().subject());
-            let word =
-                if is_first && draw < 4 { Some(self.lab.maker.fresh_text(symbol)) } else { words.pop() };
+            let word = if is_first && draw < 2 * LEAST_REJECTIONS {
+                Some(self.lab.maker.fresh_text(symbol))
+            } else {
+                words.pop()
+            };
             let probe = match word {
                 Some(word) => {
                     self.judged.insert((self.candidate, hash_of(&word)), 1);
                     self.spelled(&word, true).map(|it| (it, true))
                 }
-                None => self.borrowed(),
+                None => self.borrowed(&alike),
             };
             probe.into_iter().for_each(|(probe, breaks)| probes[usize::from(breaks)].push(probe));
-            if probes[0].len() + probes[1].len() >= if is_first { 4 } else { BATCH } {
+            if probes[0].len() + probes[1].len() >= if is_first { LEAST_REJECTIONS } else { BATCH } {
                 break;
             }
         }
         let [keeping, breaking] = probes;
-        let judged = self.file(keeping)?.len() + self.ask(breaking)?.len();
-        Ok(if judged == 0 { Finding::Upheld } else { Finding::Adjourned })
+        let (keeping, breaking) = (self.file(keeping)?, self.ask(breaking)?);
+        let is_surprising = keeping.contains(&false) || breaking.contains(&true);
+        let has_more = keeping.len() + breaking.len() >= LEAST_REJECTIONS;
+        Ok(if is_surprising || has_more { Finding::Adjourned } else { Finding::Upheld })
     }
 
     /// Untried names that may be built in: those that are so in another role.
@@ -55,17 +62,16 @@ impl Trial<'_, '_, '_> {
     }
 
     /// An input of a kind that has seldom been judged, and whether it breaks the constraint.
-    fn borrowed(&mut self) -> Option<(Sample, bool)> {
+    /// `alike` tells the symbols whose names it may take.
+    fn borrowed(&mut self, alike: &[bool]) -> Option<(Sample, bool)> {
         let parent = self.parent()?;
-        let Lab { samples, tester, pool, rng, survey, maker, .. } = &mut *self.lab;
+        let Lab { samples, tester, pool, rng, maker, .. } = &mut *self.lab;
         let (sample, accused) = (&samples.valid[parent], &pool.candidates[self.candidate]);
         let (tree, uses) = (&sample.tree, tester.subjects(sample, &accused.compiled));
         let node = *rng.pick(&uses)?;
         let is_source = |&other: &NodeId| {
-            let symbol = tree[other].symbol;
-            survey.traits(symbol).is_name
+            alike[tree[other].symbol.index()]
                 && tree.text(other) != tree.text(node)
-                && survey.are_alike(accused.subject(), symbol)
                 && !uses.iter().any(|&it| tree.contains(it, other) || tree.contains(other, it))
         };
         let source = (0..100).map(|_| rng.below(tree.nodes.len()) as NodeId).find(is_source)?;
