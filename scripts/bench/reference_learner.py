@@ -19,6 +19,7 @@ import time
 from pathlib import Path
 
 ITEM = re.compile(r'"((?:[^"\\]|\\.)*)"|(<[^<> ]+>)|(\[(?:[^\]\\]|\\.)*\])|(\|)')
+HEX_PATTERNS = ["Checksums", "Existence Length Field (Hex)"]
 
 
 def read_grammar(path: Path) -> dict[str, list[str]]:
@@ -67,6 +68,8 @@ def main() -> None:
         prop=is_valid,
         positive_examples=[language.DerivationTree.from_parse_tree(it) for it in parses],
         activated_patterns=patterns.split(";") if patterns else None,
+        # These raise an error on anything but a hex dump.
+        deactivated_patterns=None if patterns or "--hex" in judge else HEX_PATTERNS,
         max_disjunction_size=2,
         # A tag lies two levels below its element.
         mexpr_expansion_limit=2 if patterns == "Balance" else 1,

@@ -16,7 +16,7 @@ const BATCH: (usize, usize) = (24, 64);
 /// An invalid sample that has led to this many refuted constraints is taken to be beyond the catalogue.
 const MAX_FALSE_LEADS: u8 = 3;
 /// After this many trials in a row that uphold nothing, only a candidate that explains very much is tried.
-const PATIENCE: usize = 40;
+const PATIENCE: usize = 24;
 
 struct Refiner<'r, 'a> {
     lab: &'r mut Lab<'a>,
@@ -130,7 +130,7 @@ impl Refiner<'_, '_> {
             let (pool, mut context) = lab.pool();
             let mut open = pool.review(&mut context);
             open.retain(|&id| lab.samples.false_leads[id] < MAX_FALSE_LEADS);
-            if open.is_empty() || judge.runs_left() == 0 || self.failures > 5 * PATIENCE {
+            if open.is_empty() || judge.runs_left() == 0 || self.failures > 4 * PATIENCE {
                 break;
             }
             // Where the candidates at hand keep failing, the right one may not be among them.

@@ -205,9 +205,9 @@ impl Names {
     fn solve(&mut self, samples: [&[Sample]; 2], invalid: &[usize], tester: &mut Tester) {
         let mut live = Vec::new();
         for (index, claim) in self.claims.iter_mut().enumerate() {
-            for side in 0..2 {
+            for (side, samples) in samples.into_iter().enumerate() {
                 if !claim.is_void && (side == 0 || claim.truth[0].contains(&true)) {
-                    claim.evaluate(side, &self.table[side], samples[side], tester);
+                    claim.evaluate(side, &self.table[side], samples, tester);
                 }
             }
             live.extend((!claim.is_void && claim.truth[0].contains(&true)).then_some(index));

@@ -50,14 +50,15 @@ impl Trial<'_, '_, '_> {
         Ok(if is_surprising || has_more { Finding::Adjourned } else { Finding::Upheld })
     }
 
-    /// Untried names that may be built in: those that are so in another role.
+    /// Untried names that may be built in: those that are so in another role, and the words of the grammar.
     fn words(&self) -> Vec<Vec<u8>> {
         let pool = &self.lab.pool;
         let lists = pool.chosen.iter().filter_map(|&index| match &pool.candidates[index].fit {
             Fit::Names(names) if index != self.candidate => Some(&names.built_in),
             _ => None,
         });
-        let words = lists.flatten().map(|word| word.to_vec());
+        let keywords = self.lab.survey.keywords(self.accused().subject());
+        let words = lists.flatten().map(|word| &**word).chain(keywords).map(<[u8]>::to_vec);
         words.filter(|word| !self.judged.contains_key(&(self.candidate, hash_of(word)))).collect()
     }
 

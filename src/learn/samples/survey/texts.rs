@@ -66,12 +66,12 @@ impl Survey {
 
     /// The words of the grammar that a `symbol` can spell, though it is no mere choice among them.
     pub fn keywords(&self, symbol: Symbol) -> impl Iterator<Item = &[u8]> {
-        let is_keyword = |word: &&Box<[u8]>| {
+        let is_keyword = |word: &[u8]| {
             self.syntax[symbol].max_len == UNBOUNDED
                 && word.len() > 1
                 && Parser::default().parse(&self.syntax, symbol, word, &mut Tree::default())
         };
-        let find = || self.literals.iter().filter(is_keyword).cloned().collect();
+        let find = || self.literals.iter().filter(|word| is_keyword(word)).cloned().collect();
         self.keywords[symbol.index()].get_or_init(find).iter().map(|word| &**word)
     }
 
@@ -121,11 +121,12 @@ impl Survey {
         tally.constants.get_or_init(|| {
             let is_closed =
                 tally.texts.len() <= MAX_CONSTANTS && self.syntax[role.symbol()].max_len < UNBOUNDED;
-            let counts = |(text, count): &(&Box<[u8]>, &usize)| match self.literals.contains(*text) {
+            let counts = |text: &[u8], count: usize| match self.literals.contains(text) {
                 true if is_closed => true,
-                is_literal => **count > 1 && (is_literal || !self.is_wary),
+                is_literal => count > 1 && (is_literal || !self.is_wary),
             };
-            let mut common: Vec<_> = tally.texts.iter().filter(counts).collect();
+            let mut common: Vec<_> =
+                tally.texts.iter().filter(|(text, count)| counts(text, **count)).collect();
             common.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
             common.truncate(MAX_CONSTANTS);
             let covered: usize = common.iter().map(|it| it.1).sum();
