@@ -207,7 +207,13 @@ def reference_row(python: str, cap: float, case: Case, own: float) -> list[str]:
     """With its whole catalogue, as Pleach runs; and with only the patterns that the case needs."""
     cells = [case.name, f"{own:.2f}"]
     for patterns in ["", ";".join(case.patterns)]:
-        script = [python, ROOT / "scripts/bench/reference_learner.py", str(cap), case.grammar, case.seeds]
+        script = [
+            python,
+            f"{ROOT}/scripts/bench/reference_learner.py",
+            str(cap),
+            str(case.grammar),
+            str(case.seeds),
+        ]
         said = subprocess.run(
             [*script, patterns, *case.judge], stdout=subprocess.PIPE, text=True, check=False
         ).stdout

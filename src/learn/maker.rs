@@ -8,7 +8,7 @@ use crate::mutate::Mutator;
 use crate::parse::Effort;
 use crate::solve::{Budget, Draft};
 use crate::spec::{Checker, Spec};
-use crate::tree::{EDITED, MENDED, Node, NodeId, ROOT};
+use crate::tree::{EDITED, NodeId, ROOT};
 
 /// How many of the user's samples the mutator takes parts from.
 const DONORS: usize = 64;
@@ -40,6 +40,15 @@ impl Maker {
 
     pub fn mutant(&mut self, parent: &Sample) -> Option<Vec<u8>> {
         self.mutator.mutate(&parent.input, parent.input.len() + GROWTH).map(<[u8]>::to_vec)
+    }
+
+    /// The last of a line of mutants. Sizes and counts drift in those, as they do in a campaign.
+    pub fn descendant(&mut self, parent: &Sample, generations: usize) -> Option<Vec<u8>> {
+        let mut input = self.mutant(parent)?;
+        for _ in 1..generations {
+            input = self.mutator.mutate_in_series(&input, &[], parent.input.len() + 2 * GROWTH)?.to_vec();
+        }
+        Some(input)
     }
 
     pub fn fresh_text(&mut self, symbol: Symbol) -> Vec<u8> {
@@ -83,13 +92,14 @@ impl Maker {
         };
         (is_done && draft.repair_around(language, waived.unwrap_or(usize::MAX))).then_some(())?;
         // Repair may have done away with the node, and then the input says nothing of the edit.
-        let is_kept = |node: &Node| match edit {
-            Edit::Spell(text) => {
-                node.has(EDITED) && (same.is_none() || draft.tree.bytes[node.span()] == *text)
+        let tree = &draft.tree;
+        let is_kept = |node: NodeId| match edit {
+            Edit::Spell(text) => tree[node].has(EDITED) && (same.is_none() || tree.text(node) == text),
+            Edit::Set(view, value) => {
+                tree[node].symbol == wanted.symbol && view.of(tree, node).to_i128() == Some(value)
             }
-            Edit::Set(..) => node.has(MENDED | EDITED) && node.symbol == wanted.symbol,
         };
-        draft.tree.nodes.iter().any(is_kept).then(|| self.input())
+        tree.subtree(ROOT).any(is_kept).then(|| self.input())
     }
 
     fn load(&mut self, parent: &Sample) -> Option<()> {

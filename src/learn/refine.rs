@@ -13,6 +13,7 @@ use crate::base::Map;
 const QUIET_RUNS: usize = 400;
 /// How many inputs are judged at a time: while many are rejected, and after that.
 const BATCH: (usize, usize) = (24, 64);
+const MAX_GENERATIONS: usize = 80;
 /// An invalid sample that has led to this many refuted constraints is taken to be beyond the catalogue.
 const MAX_FALSE_LEADS: u8 = 3;
 /// After this many trials in a row that uphold nothing, only a candidate that explains very much is tried.
@@ -69,7 +70,11 @@ impl Refiner<'_, '_> {
         for _ in 0..20 * size {
             let (parent, is_mutant) = (self.lab.parent(), made.len() % 4 != 3 || self.lab.rng.one_in(8));
             let input = if is_mutant {
-                self.lab.maker.mutant(&self.lab.samples.valid[parent])
+                // While much is rejected, a long line would only pile up faults.
+                let goes_far =
+                    rate.judged >= BATCH.1 && rate.accepted + 1 >= rate.judged && self.lab.rng.one_in(2);
+                let generations = if goes_far { self.lab.rng.below(MAX_GENERATIONS) } else { 1 };
+                self.lab.maker.descendant(&self.lab.samples.valid[parent], generations)
             } else {
                 self.respelled(parent)
             };

@@ -90,6 +90,13 @@ fn lengths_direct_the_parser_and_a_crc_is_named() {
     format.assert_is(&learned);
 }
 
+/// Nearly every edit is then rejected, and whatever holds on the samples seems to be the reason.
+#[test]
+fn a_checksum_beyond_the_catalogue_breeds_no_false_constraints() {
+    let format = container("(crc32(span(it.<key>, it.<value>)) * 7 + 3) mod 65521");
+    format.learn_with_judge(&["--max-runs", "600"]).accepts(&format.unseen());
+}
+
 #[test]
 fn one_nonterminal_has_several_roles() {
     let grammar = r#"

@@ -219,10 +219,17 @@ impl Pool {
             let scored = running.iter().filter_map(|&index| {
                 let candidate = &self.candidates[index];
                 let gain = gain(candidate, &weights);
+                // Where a whole record repeats, it is mostly its key that the judge objects to.
+                let is_on_record = context.survey.traits(candidate.subject()).is_record;
                 let is_fit =
                     candidate.is_alive() && candidate.is_exercised() && gain > 0.0 && admits(candidate, gain);
-                is_fit
-                    .then(|| (gain * candidate.credit(), (candidate.pattern, candidate.complexity()), index))
+                is_fit.then(|| {
+                    (
+                        gain * candidate.credit(),
+                        (candidate.pattern, is_on_record, candidate.complexity()),
+                        index,
+                    )
+                })
             });
             let Some((.., best)) = scored.min_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1))) else {
                 break;

@@ -1,7 +1,7 @@
 //! The trial of a constraint on names, from both sides: a use gets a name from elsewhere in its sample, and the judge
 //! says whether that one is in scope. Each way in which the two can stand to each other is tried a few times.
 
-use super::{Finding, LEAST_REJECTIONS, Trial};
+use super::{CONTROLS, Finding, LEAST_REJECTIONS, Trial};
 use crate::base::hash_of;
 use crate::learn::Error;
 use crate::learn::candidates::Fit;
@@ -45,6 +45,15 @@ impl Trial<'_, '_, '_> {
         }
         let [keeping, breaking] = probes;
         let (keeping, breaking) = (self.file(keeping)?, self.ask(breaking)?);
+        let [rejected, accepted] = [false, true].map(|verdict| {
+            let controls = self.judged.entry((self.candidate, hash_of(&verdict))).or_default();
+            *controls += keeping.iter().filter(|&&it| it == verdict).count();
+            *controls
+        });
+        // No name in scope has ever been allowed in the place of another.
+        if accepted == 0 && rejected >= CONTROLS.1 && !breaking.contains(&true) {
+            return Ok(Finding::Confounded);
+        }
         let is_surprising = keeping.contains(&false) || breaking.contains(&true);
         let has_more = keeping.len() + breaking.len() >= LEAST_REJECTIONS;
         Ok(if is_surprising || has_more { Finding::Adjourned } else { Finding::Upheld })

@@ -112,12 +112,10 @@ impl Trial<'_, '_, '_> {
         chosen
     }
 
-    /// Whether the conclusion reads a node that the judge lets change in no way at all.
+    /// Whether the constraint reads a node that the judge lets change in no way at all.
     fn has_frozen_node(&mut self) -> Result<bool, Error> {
-        let slots = match self.accused().compiled.conclusion() {
-            Formula::Atom(atom) if !matches!(atom.test, Test::Structural(..)) => atom.nodes.clone(),
-            _ => Vec::new(),
-        };
+        let mut slots = Vec::new();
+        note_read(&self.accused().compiled.formula, &mut slots);
         for slot in slots {
             let control = |this: &mut Self, parent| {
                 let node = this.case_in(parent, &[slot])?[0];
@@ -130,5 +128,21 @@ impl Trial<'_, '_, '_> {
             }
         }
         Ok(false)
+    }
+}
+
+/// The variables whose texts decide an instance of `formula`, less those of an `exists`.
+fn note_read(formula: &Formula, slots: &mut Vec<Slot>) {
+    match formula {
+        Formula::Atom(atom) if !formula.is_rigid() => {
+            let news: Vec<Slot> = atom.nodes.iter().copied().filter(|it| !slots.contains(it)).collect();
+            slots.extend(news);
+        }
+        Formula::Trees(forall) if !forall.exists => note_read(&forall.body, slots),
+        Formula::Any(parts) if let [excuses @ .., conclusion] = &parts[..] => {
+            let atoms = excuses.iter().filter(|it| it.as_atom().is_some());
+            atoms.chain([conclusion]).for_each(|part| note_read(part, slots));
+        }
+        _ => {}
     }
 }
