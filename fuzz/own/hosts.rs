@@ -18,7 +18,7 @@ libfuzzer_sys::fuzz_target!(
 
 fn call(afl: &mut Afl, libfuzzer: &mut LibFuzzer, input: &[u8]) {
     let (other, max_size) =
-        (&input[input.len() / 2..], if input.len() % 8 == 0 { input.len() / 2 } else { MAX_SIZE });
+        (&input[input.len() / 2..], if input.len().is_multiple_of(8) { input.len() / 2 } else { MAX_SIZE });
     assert!(afl.fuzz(input, other, max_size).len() <= max_size);
 
     assert!(afl.havoc(other, max_size).len() <= max_size);
