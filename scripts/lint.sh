@@ -17,7 +17,7 @@ say "shellcheck"
 shellcheck --external-sources scripts/*.sh scripts/bench/*.sh mutator-c/*.sh .ci/run
 
 say "ruff and mypy"
-mapfile -t python_files < <(find scripts tests -name '*.py')
+mapfile -t python_files < <(find scripts tests examples -name '*.py')
 "$tools/venv/bin/ruff" check "${python_files[@]}"
 "$tools/venv/bin/ruff" format --check "${python_files[@]}"
 "$tools/venv/bin/mypy" --strict "${python_files[@]}"

@@ -1,4 +1,7 @@
-"""Prints how `check` and `mutate` grow from a tenth of each shape to all of it.  scale.py PLEACH RUNS [SPEC...]"""
+"""Prints how `check` and `mutate` grow from a tenth of each shape to all of it.
+
+scale.py PLEACH RUNS [SPEC...]    (needs GNU time)
+"""
 
 import os
 import resource
@@ -62,7 +65,7 @@ def row(pleach: str, shape: Shape, runs: int, folder: Path) -> str:
 
 def main() -> None:
     pleach, runs, specs = sys.argv[1], int(sys.argv[2]), sys.argv[3:]
-    print("| spec | shape | MB | check, s | × | MiB | × | mutate, s | × | MiB | × |")
+    print("| spec | shape | MB | check, s | growth | MiB | growth | mutate, s | growth | MiB | growth |")
     print("|---|---|" + "--:|" * 9)
     with tempfile.TemporaryDirectory() as folder:
         for shape in SHAPES:

@@ -20,7 +20,7 @@ class Shape:
 
 
 def repeated(head: str, item: str, tail: str = "") -> Callable[[int], bytes]:
-    """`#` in `item` stands for its number, at a fixed width so that ten times the items are ten times the bytes."""
+    """`#` in `item` stands for its number, at a fixed width so that bytes grow as items do."""
     return lambda n: (head + "".join(item.replace("#", f"{i:07}") for i in range(n)) + tail).encode()
 
 
@@ -79,5 +79,10 @@ SHAPES = [
     Shape("xml", "elements", ITEMS, repeated("<r>", "<a/>", "</r>")),
     Shape("xml", "attributes", DEPTH, repeated("<r", ' a#=""', "/>")),
     Shape("xml", "nesting", DEPTH, nested("", "<a>", "", "</a>")),
-    Shape("xml", "namespaces", DEPTH, nested('<r xmlns:q="urn:q">', '<p:a xmlns:p="urn:p" q:b="">', "", "</p:a>", "</r>")),
+    Shape(
+        "xml",
+        "namespaces",
+        DEPTH,
+        nested('<r xmlns:q="urn:q">', '<p:a xmlns:p="urn:p" q:b="">', "", "</p:a>", "</r>"),
+    ),
 ]
