@@ -17,7 +17,11 @@ say "shellcheck"
 shellcheck --external-sources scripts/*.sh scripts/bench/*.sh mutator-c/*.sh .ci/run
 
 say "ruff and mypy"
-mapfile -t python_files < <(find scripts tests examples -name '*.py')
-"$tools/venv/bin/ruff" check "${python_files[@]}"
-"$tools/venv/bin/ruff" format --check "${python_files[@]}"
+mapfile -t python_files < <(find scripts tests -name '*.py')
+"$tools/venv/bin/ruff" check "${python_files[@]}" examples
+"$tools/venv/bin/ruff" format --check "${python_files[@]}" examples
 "$tools/venv/bin/mypy" --strict "${python_files[@]}"
+# One at a time, since they share a name.
+for example in examples/learn/*/judge.py; do
+    "$tools/venv/bin/mypy" --strict "$example"
+done
