@@ -71,7 +71,7 @@ pub unsafe extern "C" fn afl_custom_havoc_mutation(
 /// In percent, for each step of a havoc stack. Most such inputs no longer parse, so most calls are in vain.
 #[unsafe(no_mangle)]
 pub extern "C" fn afl_custom_havoc_mutation_probability(state: &mut Afl) -> u8 {
-    state.mutates().into()
+    state.havoc_probability()
 }
 
 #[unsafe(no_mangle)]

@@ -11,6 +11,7 @@ use crate::base::Map;
 pub(crate) type State = u16;
 pub(crate) const DEAD: State = 0;
 const MAX_STATES: usize = 8192;
+const LONG_TEXT: usize = 48;
 
 /// Bytes that no transition tells apart share a class.
 #[derive(Clone, Debug)]
@@ -217,7 +218,20 @@ impl Dfa {
 
     #[inline]
     pub fn run(&self, state: State, text: &[u8]) -> State {
+        if text.len() > LONG_TEXT {
+            return self.run_long(state, text);
+        }
         text.iter().fold(state, |state, &byte| self.step(state, byte))
+    }
+
+    /// A long text mostly stays in one state, and then no step has to wait for the one before.
+    fn run_long(&self, mut state: State, text: &[u8]) -> State {
+        for block in text.chunks(16) {
+            if block.iter().any(|&byte| self.step(state, byte) != state) {
+                state = block.iter().fold(state, |state, &byte| self.step(state, byte));
+            }
+        }
+        state
     }
 
     #[inline]

@@ -46,6 +46,8 @@ pub(crate) struct Plan {
     pub codecs: Vec<Option<Codec>>,
     /// By symbol: its nodes are computed from others, so an edit there would only be undone.
     pub computed: Vec<bool>,
+    /// The bits of the constraints that compute a length, a count, an offset or a checksum.
+    pub field_bits: u64,
     pub directives: Vec<Directive>,
     pub predicates: Arc<[Arc<dyn Predicate>]>,
     /// Rendered, ready to print.
@@ -81,14 +83,14 @@ impl Plan {
             warnings.extend(resolver.warnings.drain(..).map(|fault| source.warning(&fault)));
         }
         warnings.dedup();
-        let Interests { watches, seen, opened, codecs, computed } = interests;
+        let Interests { watches, seen, opened, codecs, computed, field_bits } = interests;
         let (variables, predicates) = (resolver.variables, predicates.into());
         let mut grammar = Grammar::clone(syntax);
         let either = |a: &[bool], b: &[bool]| a.iter().zip(b).map(|(a, b)| a | b).collect::<Vec<_>>();
         grammar
             .collapse(&either(&seen, &lenient_interests.seen), &either(&opened, &lenient_interests.opened));
         Ok((
-            Self { constraints, variables, watches, codecs, computed, directives, predicates, warnings },
+            Self { constraints, variables, watches, codecs, computed, field_bits, directives, predicates, warnings },
             grammar,
         ))
     }
@@ -102,10 +104,10 @@ impl Plan {
             Constraint { local, formula, lenient: None, bit, source: 0, span: 0..0 }
         };
         let constraints = formulas.into_iter().enumerate().map(constraint).collect();
-        let Interests { watches, codecs, computed, .. } = interests;
+        let Interests { watches, codecs, computed, field_bits, .. } = interests;
         let (variables, predicates) = (self.variables.clone(), self.predicates.clone());
         let (directives, warnings) = Default::default();
-        Self { constraints, variables, watches, codecs, computed, directives, predicates, warnings }
+        Self { constraints, variables, watches, codecs, computed, field_bits, directives, predicates, warnings }
     }
 
     /// The symbol of a node variable.

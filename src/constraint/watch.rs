@@ -22,6 +22,7 @@ pub(crate) struct Interests {
     pub codecs: Vec<Option<Codec>>,
     /// It is computed from other nodes, so an edit there would only be undone.
     pub computed: Vec<bool>,
+    pub field_bits: u64,
 }
 
 impl Interests {
@@ -33,6 +34,7 @@ impl Interests {
             opened: flags.clone(),
             codecs: vec![None; len],
             computed: flags,
+            field_bits: 0,
         };
         for symbol in grammar.symbols() {
             if let Some(layer) = grammar[symbol].layer {
@@ -157,6 +159,7 @@ impl Watcher<'_> {
     fn atom(&mut self, atom: &Atom) {
         if let Some((field, value)) = atom.field() {
             let symbol = self.symbol(field.slot().unwrap_or_default());
+            self.interests.field_bits |= self.alerts.any;
             self.interests.computed[symbol.index()] |= !value.any(&|part| matches!(part, Term::View(..)));
         }
         match &atom.test {

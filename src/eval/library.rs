@@ -80,9 +80,15 @@ impl<'a> Terms<'a> {
             }
             Op::ToHex => self.arena.alloc_str(&hex::encode(self.text(&args[0]))).as_bytes(),
             Op::FromHex => {
-                let digits: Vec<u8> =
-                    self.text(&args[0]).iter().copied().filter(u8::is_ascii_hexdigit).collect();
-                self.arena.alloc_slice_copy(&hex::decode(&digits[..digits.len() / 2 * 2]).unwrap_or_default())
+                let text = self.text(&args[0]);
+                let (bytes, mut count) = (self.arena.alloc_slice_fill_copy(text.len() / 2 + 1, 0u8), 0);
+                // No branch depends on the text, whose digits and letters come at random.
+                for &character in text {
+                    let (is_digit, value) = (character.is_ascii_hexdigit(), (character & 15) + 9 * (character >> 6));
+                    bytes[count / 2] |= (value * u8::from(is_digit)) << (4 - count % 2 * 4);
+                    count += usize::from(is_digit);
+                }
+                &bytes[..count / 2]
             }
             _ => unreachable!("{op:?} is not of sort String"),
         }

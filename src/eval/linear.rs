@@ -61,10 +61,10 @@ impl Terms<'_> {
         if is_unknown {
             return Some(Line { slope: 1, offset: 0 });
         }
-        if !term.mentions(unknown.slot()?) {
-            return Some(Line { slope: 0, offset: self.int(term).to_i128()? });
-        }
-        let Term::Apply(op @ (Op::Add | Op::Subtract | Op::Multiply), args) = term else { return None };
+        let Term::Apply(op @ (Op::Add | Op::Subtract | Op::Multiply), args) = term else {
+            let is_constant = !term.mentions(unknown.slot()?);
+            return Some(Line { slope: 0, offset: is_constant.then(|| self.int(term))?.to_i128()? });
+        };
         args[1..].iter().try_fold(self.line(&args[0], unknown)?, |sum, arg| {
             match (op, self.line(arg, unknown)?) {
                 (Op::Add, line) => sum.plus(line),

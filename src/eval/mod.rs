@@ -192,15 +192,14 @@ impl Evaluator<'_> {
     ) -> bool {
         let end = if quantifier.only_scope { 1 } else { self.tree[ROOT].size };
         let mut id = ROOT;
-        while id < end {
-            let node = &self.tree[id];
-            if node.has(CHANGED)
-                && node.symbol == quantifier.symbol
-                && self.any_match(quantifier, id, &mut found)
-            {
+        while let Some(node) = self.tree.next_of(quantifier.symbol, id..end) {
+            if self.tree[node].has(CHANGED) && self.any_match(quantifier, node, &mut found) {
                 return true;
             }
-            id += if node.has(CHANGED) { 1 } else { node.size };
+            id = node + u32::from(self.tree[node].has(CHANGED));
+            while id < end && !self.tree[id].has(CHANGED) {
+                id += self.tree[id].size;
+            }
         }
         false
     }

@@ -142,9 +142,7 @@ impl View {
         match self {
             Self::Value(codec) => codec.decode(tree.text(node)),
             Self::Length(unit) => unit.measure(tree.text(node)).into(),
-            Self::Count(symbol) => {
-                tree.slice(tree.subtree(node)).iter().filter(|node| node.symbol == symbol).count().into()
-            }
+            Self::Count(symbol) => tree.count(node, symbol).into(),
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Random expansion to about a size.
 
 use super::Generator;
+use super::stock::Shelf;
 use crate::grammar::{Grammar, Item, Rule, Symbol, UNBOUNDED};
 use crate::tree::{GONE, NodeId};
 
@@ -38,7 +39,7 @@ impl Generator {
         let mut choices = 256 + 8 * (slack + self.overdraft);
         self.frames.clear();
         let mut next = Some((symbol, alt, slack));
-        let mut token = GONE;
+        let (mut token, mut shelf) = (GONE, None);
         loop {
             if let Some((symbol, alt, slack)) = next.take() {
                 let rule = &grammar[symbol];
@@ -88,6 +89,15 @@ impl Generator {
                         share = self.rng.below(share.min(9) + 1);
                     }
                     share = share.min((rule.max_len - rule.min_len) as usize);
+                    if let Some(stock) = self.stock.as_ref().filter(|_| rule.token && token == GONE) {
+                        shelf = Shelf::new(child, share, self.rng.bits());
+                        if let Some(text) = shelf.and_then(|shelf| stock.take(shelf)) {
+                            frame.slack -= share.min(text.len().saturating_sub(rule.min_len as usize));
+                            frame.next_item += 1;
+                            self.out.leaf(child, text);
+                            continue;
+                        }
+                    }
                     frame.slack -= share;
                     next = Some((child, None, share));
                 }
@@ -100,6 +110,9 @@ impl Generator {
                     if node != GONE {
                         if std::mem::replace(&mut token, GONE) == node {
                             self.keep_token_in_language(grammar, symbol, node);
+                            if let Some((stock, shelf)) = self.stock.as_mut().zip(shelf) {
+                                stock.put(shelf, &self.out.tree.bytes[self.out.tree[node].start as usize..]);
+                            }
                         }
                         self.out.close(node);
                     }

@@ -3,8 +3,10 @@
 mod expand;
 mod reshape;
 mod steer;
+mod stock;
 
 pub(crate) use reshape::{Change, Reshape, Reshapes, Source};
+pub(crate) use stock::Stock;
 
 use crate::base::Rng;
 use crate::parse::Parser;
@@ -19,6 +21,8 @@ pub(crate) struct Generator {
     pub overdraft: usize,
     /// Expansion makes open leaves, for the search.
     pub leave_open: bool,
+    /// With one, the tokens inside larger expansions are often ones that were made before.
+    pub stock: Option<Stock>,
     frames: Vec<expand::Frame>,
     parsed: Tree,
 }
@@ -26,7 +30,7 @@ pub(crate) struct Generator {
 impl Generator {
     pub fn new(seed: u64) -> Self {
         let (out, parser, frames, parsed) = Default::default();
-        Self { rng: Rng::new(seed), out, parser, overdraft: 0, leave_open: false, frames, parsed }
+        Self { rng: Rng::new(seed), out, parser, overdraft: 0, leave_open: false, stock: None, frames, parsed }
     }
 
     /// Starts a fragment whose new nodes carry `marks`.

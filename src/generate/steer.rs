@@ -80,16 +80,12 @@ impl Generator {
         leads_on: impl Fn(Symbol) -> bool + Copy,
         at_goal: &mut dyn FnMut(&mut Self) -> bool,
     ) -> bool {
-        let alts = grammar[symbol].alts.iter().enumerate().filter(|(_, alt)| alt.min_len != UNBOUNDED);
-        let ways = alts.flat_map(|(index, alt)| {
-            alt.children
-                .iter()
-                .enumerate()
-                .filter(move |(_, child)| leads_on(**child))
-                .map(move |(child, _)| (index, child))
-        });
+        let mut ways = smallvec::SmallVec::<[(usize, usize); 16]>::new();
+        for (index, alt) in grammar[symbol].alts.iter().enumerate().filter(|(_, alt)| alt.min_len != UNBOUNDED) {
+            ways.extend((0..alt.children.len()).filter(|&it| leads_on(alt.children[it])).map(|it| (index, it)));
+        }
         // Of two ways the shorter wins, so that what is made is mostly the goal.
-        let tries = [self.rng.choose(ways.clone()), self.rng.choose(ways)];
+        let tries = [self.rng.pick(&ways).copied(), self.rng.pick(&ways).copied()];
         let way = tries
             .into_iter()
             .flatten()

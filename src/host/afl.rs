@@ -3,9 +3,11 @@
 use std::ffi::{CStr, CString, OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
+use std::time::Instant;
 
 use super::dictionary;
 use super::engine::Engine;
+use super::pace::Pace;
 use super::settings::{self, Mode, USAGE, refuse, variable};
 use crate::mutate::{Hints, Mutator, OPERATORS, Standing};
 use crate::shrink::Shrinker;
@@ -21,6 +23,8 @@ const SPARE_BYTES: usize = 64;
 const TRIM_STEPS: i32 = 512;
 /// The same for `afl-tmin`, which has nothing else to do.
 const TMIN_STEPS: i32 = 100_000;
+/// `afl-fuzz` sets this for its mutators; its other tools do not.
+const OUT_DIR: &str = "__AFL_OUT_DIR";
 const CREDIT_PREFIX: &str = "pleach_";
 
 pub struct Afl {
@@ -38,6 +42,18 @@ pub struct Afl {
     /// While an entry is being trimmed, `output` holds the shrinker's last candidate.
     shrinker: Option<Shrinker>,
     trim_step: i32,
+    /// Only in `mix` mode, beside the stages of a real fuzzer.
+    pace: Option<Pace>,
+    stage: Stage,
+}
+
+/// Pleach's last visit of a queue entry.
+struct Stage {
+    start: Instant,
+    end: Instant,
+    rounds: usize,
+    left: usize,
+    inside: std::time::Duration,
 }
 
 impl Afl {
@@ -53,11 +69,14 @@ impl Afl {
         if let Some((flag, why)) = conflicts.iter().find(|it| engine.mode == Mode::Fix && is_set(it.0)) {
             refuse(USAGE, format!("error: PLEACH_MODE=fix does not go with {flag}: {why}"));
         }
+        let (alone, now) = (is_set("AFL_CUSTOM_MUTATOR_ONLY"), Instant::now());
         Self {
+            pace: (engine.mode == Mode::Mix && !alone && variable(OUT_DIR).is_some()).then(Pace::new),
+            stage: Stage { start: now, end: now, rounds: 0, left: 0, inside: Default::default() },
             engine,
             output: Vec::with_capacity(SPARE_BYTES),
             size_limit: size_limit(&command).unwrap_or(usize::MAX),
-            alone: is_set("AFL_CUSTOM_MUTATOR_ONLY"),
+            alone,
             fuzzing: false,
             seeds: Some([0; 4]),
             shrinker: None,
@@ -84,7 +103,21 @@ impl Afl {
             );
         }
         self.engine.write_stats_if_due();
-        if self.mutates() {
+        if let Some(pace) = &mut self.pace {
+            let Stage { start, end, rounds, left, inside } = self.stage;
+            let (made, now) = ((rounds - left) as f64, Instant::now());
+            pace.has_credit(end);
+            pace.set_turn(false);
+            pace.has_credit(now);
+            pace.set_turn(true);
+            let rounds = match made {
+                0.0 => ROUNDS,
+                _ => pace.affordable(inside.as_secs_f64() / made, (end - start).as_secs_f64() / made),
+            };
+            let rounds = rounds.clamp(MIN_ROUNDS, 1 << 18);
+            self.stage = Stage { start: now, end: now, rounds, left: rounds, inside: Default::default() };
+            rounds as u32
+        } else if self.mutates() {
             (ROUNDS * FULL_ROUNDS_BYTES / size.max(1)).clamp(MIN_ROUNDS, ROUNDS) as u32
         } else {
             0
@@ -93,12 +126,36 @@ impl Afl {
 
     /// Empty if there is no mutant. The memory stays valid until the next call.
     pub fn fuzz(&mut self, input: &[u8], other: &[u8], max_size: usize) -> &mut [u8] {
-        self.emit(max_size, |mutator, max_size| mutator.crossover(input, other, max_size))
+        if self.pace.is_none() {
+            return self.emit(max_size, |mutator, max_size| mutator.crossover(input, other, max_size));
+        }
+        let (start, round) = (Instant::now(), self.stage.rounds - self.stage.left);
+        let roam = round >= ROUNDS || round * 37 % 100 < crate::mutate::knob(1);
+        self.emit(max_size, |mutator, max_size| mutator.mix(input, &[], max_size, roam));
+        self.stage.end = Instant::now();
+        self.stage.left = self.stage.left.saturating_sub(1);
+        self.stage.inside += self.stage.end - start;
+        self.spend(start);
+        &mut self.output
+    }
+
+    fn spend(&mut self, since: Instant) {
+        if let Some(pace) = &mut self.pace {
+            pace.spend(since.elapsed());
+        }
     }
 
     /// Like [`Self::fuzz`], as one step among the host's byte mutations. Empty too if `input` no longer parses.
     pub fn havoc(&mut self, input: &[u8], max_size: usize) -> &mut [u8] {
-        self.emit(max_size, |mutator, max_size| mutator.mutate_in_passing(input, max_size))
+        let start = Instant::now();
+        self.emit(max_size, |mutator, max_size| mutator.mutate_in_passing(input, max_size));
+        self.spend(start);
+        &mut self.output
+    }
+
+    /// In percent, for each step of a havoc stack.
+    pub fn havoc_probability(&self) -> u8 {
+        (self.engine.mode != Mode::Fix && self.pace.is_none()).into()
     }
 
     fn emit(
@@ -142,13 +199,14 @@ impl Afl {
     }
 
     fn trim_steps(&self) -> i32 {
-        if self.fuzzing { TRIM_STEPS } else { TMIN_STEPS }
+        if self.fuzzing { crate::mutate::knob(5) as i32 + 0 * TRIM_STEPS } else { TMIN_STEPS }
     }
 
     /// Whether there is another candidate.
     fn advance_trim(&mut self, accept: bool) -> bool {
         let shrinker = self.shrinker.take().filter(|_| self.trim_step < self.trim_steps());
         self.output.clear();
+        let start = Instant::now();
         self.shrinker = self.engine.guarded(|_| {
             let mut shrinker = shrinker?;
             if accept {
@@ -157,6 +215,7 @@ impl Afl {
             shrinker.next_candidate().map(keep_in(&mut self.output))?;
             Some(shrinker)
         });
+        self.spend(start);
         self.shrinker.is_some()
     }
 
@@ -181,6 +240,7 @@ impl Afl {
         if has_parent && !self.mutates() {
             return;
         }
+        let (start, is_find) = (Instant::now(), self.pace.is_some() && (has_parent || self.seeds.is_none()));
         self.engine.guarded(|mutator| {
             let name = file.file_name()?.to_string_lossy();
             let credit = name.split(',').find_map(|field| field.strip_prefix(CREDIT_PREFIX));
@@ -189,10 +249,16 @@ impl Afl {
             {
                 mutator.reward(operator);
             }
-            let standing: Standing = mutator.learn(&std::fs::read(file).ok()?);
+            let input = std::fs::read(file).ok()?;
+            if is_find {
+                mutator.note_find(&input);
+                return Some(());
+            }
+            let standing: Standing = mutator.learn(&input);
             self.seeds.as_mut().filter(|_| !has_parent)?[standing as usize] += 1;
             Some(())
         });
+        self.spend(start);
     }
 }
 
@@ -234,6 +300,6 @@ fn size_limit(command: &[OsString]) -> Option<usize> {
 }
 
 fn stats_path() -> Option<PathBuf> {
-    let in_campaign = || Some(PathBuf::from(variable("__AFL_OUT_DIR")?).join("pleach_stats"));
+    let in_campaign = || Some(PathBuf::from(variable(OUT_DIR)?).join("pleach_stats"));
     variable("PLEACH_STATS").map(PathBuf::from).or_else(in_campaign)
 }

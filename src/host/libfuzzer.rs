@@ -3,10 +3,13 @@
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
+use std::time::Instant;
 
 use super::dictionary;
 use super::engine::Engine;
+use super::pace::Pace;
 use super::settings::{self, Embedded, Mode};
+use crate::base::{Rng, hash_bytes};
 use crate::mutate::{ByteMutator, Hints};
 
 /// Reading the clock for every mutant would show in a profile.
@@ -15,6 +18,10 @@ const CALLS_BETWEEN_CLOCKS: u32 = 1024;
 pub struct LibFuzzer {
     engine: Engine,
     calls: u32,
+    /// `None` if the run must repeat, and so no clock may decide anything.
+    pace: Option<Pace>,
+    /// The hash of the host's last mutant, if it made the last one.
+    hosts_last: Option<u64>,
 }
 
 impl LibFuzzer {
@@ -34,7 +41,8 @@ impl LibFuzzer {
             let cause = "PLEACH_MODE=fix needs LLVMFuzzerMutate: link Pleach in, instead of preloading it";
             settings::refuse(settings::USAGE, format!("error: {cause}"));
         }
-        Self { engine, calls: 0 }
+        let is_seeded = command.iter().any(|it| it.as_bytes().starts_with(b"-seed=") && it != "-seed=0");
+        Self { engine, calls: 0, pace: (!is_seeded).then(Pace::new), hosts_last: None }
     }
 
     /// Replaces the first `size` bytes of `buffer` with a mutant of at most `max_size`. Returns its size, or 0.
@@ -48,6 +56,9 @@ impl LibFuzzer {
             }
             let out = &mut buffer[..max_size];
             return self.engine.guarded(|it| write(it.fix(&out[..size])?, out)).unwrap_or(size);
+        }
+        if let Some(mutate_bytes) = self.host_in_mix().filter(|_| size <= max_size) {
+            return self.mix(&mut buffer[..max_size], size, &[], seed, mutate_bytes);
         }
         self.engine
             .guarded(|mutator| {
@@ -64,12 +75,45 @@ impl LibFuzzer {
             return 0;
         }
         self.count_call();
+        if let Some((mutate_bytes, size)) = self.host_in_mix().and_then(|it| Some((it, write(input, out)?))) {
+            return self.mix(out, size, other, seed, mutate_bytes);
+        }
         self.engine
             .guarded(|mutator| {
                 mutator.reseed(seed);
                 write(mutator.mutate_in_series(input, other, out.len())?, out)
             })
             .unwrap_or(0)
+    }
+
+    fn host_in_mix(&self) -> Option<ByteMutator> {
+        self.engine.mutator.hints.mutate_bytes.filter(|_| self.engine.mode == Mode::Mix)
+    }
+
+    /// libFuzzer feeds each mutant back in a few times. Such a series is all Pleach's or all the host's.
+    fn mix(&mut self, buffer: &mut [u8], size: usize, other: &[u8], seed: u64, host: ByteMutator) -> usize {
+        let (input, mut rng) = (&buffer[..size], Rng::new(!seed));
+        if self.hosts_last.take().is_none_or(|last| last != hash_bytes(input)) {
+            let (start, goes_on) = (Instant::now(), self.engine.mutator.continues_series(input));
+            let has_turn = self.pace.as_mut().map_or(rng.one_in(2), |pace| pace.has_credit(start)) || goes_on;
+            let roam = !goes_on && rng.below(100) < crate::mutate::knob(1);
+            let mutant = has_turn.then(|| {
+                self.engine.guarded(|mutator| {
+                    mutator.reseed(seed);
+                    write(mutator.mix(&buffer[..size], other, buffer.len(), roam)?, buffer)
+                })
+            });
+            if let Some(pace) = &mut self.pace {
+                pace.set_turn(has_turn);
+                pace.spend(start.elapsed());
+            }
+            if let Some(size) = mutant.flatten() {
+                return size;
+            }
+        }
+        let size = host(buffer, size);
+        self.hosts_last = Some(hash_bytes(&buffer[..size]));
+        size
     }
 
     pub fn write_stats(&mut self) {

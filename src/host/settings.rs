@@ -15,6 +15,8 @@ pub(super) type Embedded = fn(&str) -> Option<String>;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Mode {
+    /// Pleach and the host share the time, and not all of Pleach's mutants are valid.
+    Mix,
     /// Pleach mutates, and this share of its mutants is only nearly valid.
     Mutate { near_percent: u8 },
     /// The host mutates, and Pleach mends lengths and checksums.
@@ -58,7 +60,8 @@ pub(super) fn mode(embedded: Embedded) -> Mode {
         [None, None] => names.map(embedded),
         given => given,
     };
-    match (mode.as_deref().unwrap_or("valid"), near) {
+    match (mode.as_deref().unwrap_or(if near.is_some() { "valid" } else { "mix" }), near) {
+        ("mix", None) => Mode::Mix,
         ("valid", None) => Mode::Mutate { near_percent: 0 },
         ("near", None) => Mode::Mutate { near_percent: 100 },
         ("fix", None) => Mode::Fix,
@@ -66,9 +69,9 @@ pub(super) fn mode(embedded: Embedded) -> Mode {
             Ok(near_percent @ 0..=100) => Mode::Mutate { near_percent },
             _ => refuse(USAGE, format!("error: PLEACH_NEAR is `{near}`, but must be a percentage, 0 to 100")),
         },
-        ("near" | "fix", Some(_)) => refuse(USAGE, "error: PLEACH_NEAR goes only with PLEACH_MODE=valid"),
+        ("mix" | "near" | "fix", Some(_)) => refuse(USAGE, "error: PLEACH_NEAR goes only with PLEACH_MODE=valid"),
         (mode, _) => {
-            refuse(USAGE, format!("error: PLEACH_MODE is `{mode}`, but must be `valid`, `near` or `fix`"))
+            refuse(USAGE, format!("error: PLEACH_MODE is `{mode}`, but must be `mix`, `valid`, `near` or `fix`"))
         }
     }
 }

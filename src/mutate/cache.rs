@@ -1,24 +1,25 @@
-//! Valid trees by the hash of the input that they came from. They are also the pool of parts for splicing.
+//! Turns inputs into trees, and keeps those. The valid ones are also the parts for splicing.
 //!
-//! Two inputs with one hash would share a tree, which costs nothing but likeness: every tree here is valid.
+//! Two inputs with one hash would share a tree, which costs nothing but likeness: each tree knows if it is valid.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::entry::{self, Entry};
 use super::novelty::Novelty;
+use super::pool::{Pool, Slot, Standing};
 use super::salvage;
 use super::stats::InputStats;
-use crate::base::{Map, Rng, hash_bytes};
+use crate::base::{Rng, hash_bytes};
 use crate::parse::Effort;
 use crate::solve::{Budget, Draft, Strategy};
 use crate::spec::{Checker, InvalidKind, Spec};
 use crate::tree::Tree;
 
 const MAX_MEMORY: usize = 48 << 20;
+const MAX_FAULTY_MEMORY: usize = 24 << 20;
 /// A host does not parse larger inputs.
 pub(crate) const MAX_PARENT_BYTES: usize = 1 << 20;
-const SLOT_OVERHEAD: usize = 96;
 /// How much of its start is searched for parts, if an input is past a limit.
 const EXCERPT_BYTES: usize = 16 << 10;
 
@@ -35,33 +36,10 @@ impl Limits {
     pub const COMMAND: Self = Self { bytes: crate::parse::MAX_INPUT, effort: Effort::THOROUGH };
 }
 
-/// What an input was worth.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub(crate) enum Standing {
-    Valid,
-    Repaired,
-    /// Only parts of it, if any, could be used.
-    Unparsable,
-    /// It is past a limit; only parts of its start, if any, could be used.
-    Skipped,
-}
-
-struct Slot {
-    hash: u64,
-    standing: Standing,
-    entry: Option<Arc<Entry>>,
-}
-
-impl Slot {
-    fn memory(&self) -> usize {
-        SLOT_OVERHEAD + self.entry.as_ref().map_or(0, |entry| entry.memory())
-    }
-}
-
 pub(super) struct Cache {
-    slots: Vec<Slot>,
-    index: Map<u64, usize>,
-    memory: usize,
+    valid: Pool,
+    /// Invalid inputs as they are, for loose mutants.
+    faulty: Pool,
     checker: Checker,
     kinds: Vec<u8>,
     pub novelty: Novelty,
@@ -73,9 +51,8 @@ impl Cache {
     pub fn new(spec: &Spec) -> Self {
         let (checker, kinds) = (Checker::new(spec), entry::kinds(spec.language()));
         Self {
-            slots: Vec::new(),
-            index: Map::default(),
-            memory: 0,
+            valid: Pool::new(MAX_MEMORY),
+            faulty: Pool::new(MAX_FAULTY_MEMORY),
             checker,
             kinds,
             novelty: Novelty::new(),
@@ -87,13 +64,17 @@ impl Cache {
     /// `None` if not even a random valid tree could be made.
     #[inline]
     pub fn entry(&mut self, spec: &Spec, draft: &mut Draft, input: &[u8]) -> Option<Arc<Entry>> {
-        self.slot(spec, draft, input).entry.clone()
+        let hash = hash_bytes(input);
+        match self.valid.get(hash) {
+            Some(known) => known.entry.clone(),
+            None => self.admit(spec, draft, input, hash).entry.clone(),
+        }
     }
 
     /// Like [`Self::entry`], for an input that will not come again: it is not kept, and must parse.
     pub fn passing(&mut self, spec: &Spec, draft: &mut Draft, input: &[u8]) -> Option<Arc<Entry>> {
-        if let Some(&known) = self.index.get(&hash_bytes(input)) {
-            return self.slots[known].entry.clone();
+        if let Some(known) = self.valid.get(hash_bytes(input)) {
+            return known.entry.clone();
         }
         _ = (input.len() <= self.limits.bytes).then(|| self.checker.verdict(spec, input, Effort::QUICK))?;
         self.repair_parsed(spec, draft, 1, Budget::quick)
@@ -101,25 +82,58 @@ impl Cache {
     }
 
     pub fn standing(&mut self, spec: &Spec, draft: &mut Draft, input: &[u8]) -> Standing {
-        self.slot(spec, draft, input).standing
+        let hash = hash_bytes(input);
+        let known = self.valid.get(hash).map(|slot| slot.standing);
+        known.unwrap_or_else(|| self.admit(spec, draft, input, hash).standing)
     }
 
     /// The tree for `input`, without disturbing a draft: one that is not cached counts only if it is valid.
     pub fn donor(&mut self, spec: &Spec, rng: &mut Rng, input: &[u8]) -> Option<Arc<Entry>> {
         let hash = hash_bytes(input);
-        if let Some(&known) = self.index.get(&hash) {
-            return self.slots[known].entry.clone();
+        if let Some(known) = self.valid.get(hash) {
+            return known.entry.clone();
         }
+        self.faulty.get(hash).is_none().then_some(())?;
         let valid = input.len() <= self.limits.bytes
             && self.checker.verdict(spec, input, Effort::QUICK).is_ok()
             && !self.checker.is_only_tolerated(spec);
-        let entry = valid.then(|| Entry::new(&self.checker.tree, &self.kinds))?;
+        if !valid {
+            return self.as_it_is(spec, rng, input).filter(|entry| entry.is_valid);
+        }
+        let entry = Entry::new(&self.checker.tree, &self.kinds);
         self.insert(rng, hash, Standing::Valid, Some(entry)).entry.clone()
+    }
+
+    /// The tree of `input` itself, valid or not.
+    pub fn as_it_is(&mut self, spec: &Spec, rng: &mut Rng, input: &[u8]) -> Option<Arc<Entry>> {
+        let hash = hash_bytes(input);
+        let valid = self.valid.get(hash).filter(|slot| slot.standing == Standing::Valid);
+        if let Some(known) = valid.or_else(|| self.faulty.get(hash)) {
+            return known.entry.clone();
+        }
+        let oversized = input.len() > self.limits.bytes;
+        let validity = if oversized { None } else { self.checker.read_as_it_is(spec, input) };
+        self.checker.shrink_scratch();
+        self.stats.all += 1;
+        self.stats.oversized += u64::from(oversized);
+        self.stats.over_budget += u64::from(!oversized && validity.is_none());
+        self.stats.unparsable += u64::from(validity == Some(false));
+        let entry = validity.map(|is_valid| Entry::new(&self.checker.tree, &self.kinds).with_validity(is_valid));
+        let slot = match validity {
+            Some(true) if self.valid.get(hash).is_none() => self.insert(rng, hash, Standing::Valid, entry),
+            _ => self.faulty.insert(rng, Slot { hash, standing: Standing::Unparsable, entry: entry.map(Arc::new) }),
+        };
+        slot.entry.clone()
+    }
+
+    /// Some input that was seen, more likely a late one.
+    pub fn recent(&self, rng: &mut Rng, faulty: bool) -> Option<Arc<Entry>> {
+        faulty.then(|| self.faulty.recent(rng)).flatten().or_else(|| self.valid.recent(rng)).cloned()
     }
 
     #[inline]
     pub fn random(&self, rng: &mut Rng) -> Option<&Entry> {
-        rng.pick(&self.slots)?.entry.as_deref()
+        self.valid.random(rng).map(Arc::as_ref)
     }
 
     /// A parse of `input`, unless it has none or is valid.
@@ -180,15 +194,6 @@ impl Cache {
             })
     }
 
-    #[inline]
-    fn slot(&mut self, spec: &Spec, draft: &mut Draft, input: &[u8]) -> &Slot {
-        let hash = hash_bytes(input);
-        match self.index.get(&hash) {
-            Some(&known) => &self.slots[known],
-            None => self.admit(spec, draft, input, hash),
-        }
-    }
-
     fn admit(&mut self, spec: &Spec, draft: &mut Draft, input: &[u8], hash: u64) -> &Slot {
         self.stats.all += 1;
         let oversized = input.len() > self.limits.bytes;
@@ -224,17 +229,6 @@ impl Cache {
 
     fn insert(&mut self, rng: &mut Rng, hash: u64, standing: Standing, entry: Option<Entry>) -> &Slot {
         entry.iter().for_each(|entry| self.novelty.note(&entry.tree));
-        let slot = Slot { hash, standing, entry: entry.map(Arc::new) };
-        self.memory += slot.memory();
-        while self.memory > MAX_MEMORY && !self.slots.is_empty() {
-            let place = rng.below(self.slots.len());
-            let evicted = self.slots.swap_remove(place);
-            self.memory -= evicted.memory();
-            self.index.remove(&evicted.hash);
-            self.index.extend(self.slots.get(place).map(|moved| (moved.hash, place)));
-        }
-        self.index.insert(hash, self.slots.len());
-        self.slots.push(slot);
-        &self.slots[self.slots.len() - 1]
+        self.valid.insert(rng, Slot { hash, standing, entry: entry.map(Arc::new) })
     }
 }

@@ -54,7 +54,10 @@ impl Context<'_> {
     pub fn locate(&self, node: NodeId) -> Option<NodeId> {
         let (symbol, tree) = (self.parent.tree[node].symbol, &self.draft.tree);
         let from = node.min(tree[ROOT].size);
-        (from..tree[ROOT].size).chain((ROOT..from).rev()).find(|&id| tree[id].symbol == symbol)
+        if tree.nodes.get(node as usize).is_some_and(|same| same.symbol == symbol) {
+            return Some(node);
+        }
+        tree.next_of(symbol, from..tree[ROOT].size).or_else(|| (ROOT..from).rfind(|&id| tree[id].symbol == symbol))
     }
 
     /// Whether to add or drop this many bytes at once: always if they are few, else as a rare long jump.

@@ -1,4 +1,4 @@
-//! A valid tree, with its nodes grouped by symbol so that operators can choose the symbol first.
+//! A tree, with its nodes grouped by symbol so that operators can choose the symbol first.
 
 use std::ops::Range;
 
@@ -67,6 +67,8 @@ pub(super) fn kinds(language: &Language) -> Vec<u8> {
 
 pub(super) struct Entry {
     pub tree: Tree,
+    /// Only loose mutants start from one that is not.
+    pub is_valid: bool,
     /// Grouped by symbol.
     nodes: Vec<NodeId>,
     /// Sorted by symbol.
@@ -102,7 +104,11 @@ impl Entry {
             }
             tickets.len() as u32
         });
-        Self { tree, nodes, groups, tickets, kind_ends }
+        Self { tree, is_valid: true, nodes, groups, tickets, kind_ends }
+    }
+
+    pub fn with_validity(self, is_valid: bool) -> Self {
+        Self { is_valid, ..self }
     }
 
     #[inline]

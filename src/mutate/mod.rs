@@ -1,12 +1,14 @@
 //! The mutator: stack a few edits on a cached tree, repair once, and hand out the bytes.
 //!
-//! Invariant: whatever leaves has passed the evaluator and the seam check.
+//! Invariant: whatever leaves as valid has passed the evaluator and the seam check.
 
 mod cache;
 mod context;
 mod entry;
+mod mix;
 mod novelty;
 mod operators;
+mod pool;
 mod salvage;
 mod schedule;
 mod stats;
@@ -14,14 +16,16 @@ mod stats;
 use std::sync::Arc;
 use std::time::Duration;
 
-pub(crate) use cache::{MAX_PARENT_BYTES, Standing};
+pub(crate) use cache::MAX_PARENT_BYTES;
+pub(crate) use mix::knob;
+pub(crate) use pool::Standing;
 pub(crate) use operators::{ByteMutator, Hints, OPERATORS};
 pub(crate) use stats::Stats;
 
 use crate::base::{Rng, hash_bytes};
+use crate::generate::Stock;
 use crate::solve::{Budget, Cause, Change, Draft, Outcome, Strategy};
 use crate::spec::Spec;
-use crate::tree::Tree;
 use cache::Cache;
 use context::Context;
 use entry::Entry;
@@ -74,8 +78,10 @@ struct Series {
 impl Mutator {
     /// A mutator for `spec`, whose randomness all comes from `seed`.
     pub fn new(spec: &Spec, seed: u64) -> Self {
+        let mut draft = Draft::new(spec.language(), seed);
+        draft.generator.stock = Some(Stock::new());
         Self {
-            draft: Draft::new(spec.language(), seed),
+            draft,
             cache: Cache::new(spec),
             schedule: Schedule::new(),
             recent: vec![0; RECENT_SLOTS],
@@ -108,7 +114,7 @@ impl Mutator {
     pub(crate) fn mutate_in_series(&mut self, input: &[u8], other: &[u8], max_size: usize) -> Option<&[u8]> {
         let parent = if self.series.last != Some(hash_bytes(input)) {
             self.cache.entry(&self.spec, &mut self.draft, input)
-        } else if matches!(self.lead, operators::BREAK | operators::RAW) {
+        } else if operators::leaves_the_spec(self.lead) {
             self.series.parent.take()
         } else {
             Some(Arc::new(Entry::new(&self.draft.tree, &self.series.kinds)))
@@ -144,7 +150,7 @@ impl Mutator {
         for attempt in 0..ATTEMPTS {
             // Without a parent that can be brought under the limit, start from nothing.
             let usable = parent.filter(|parent| {
-                parent.tree.wire_len(&self.spec.language().syntax) <= max_size || attempt < ATTEMPTS / 2
+                parent.tree.fits(&self.spec.language().syntax, max_size) || attempt < ATTEMPTS / 2
             });
             let made = match usable {
                 Some(parent) => self.attempt(parent, other, max_size, attempt),
@@ -254,7 +260,7 @@ impl Mutator {
             Context { spec, language: spec.language(), draft, cache, dictionary, hints, parent, other };
         let mut made = 0;
         for _ in 0..8 + 4 * edits {
-            let too_long = context.draft.tree.wire_len(&spec.language().syntax) > max_size;
+            let too_long = !context.draft.tree.fits(&spec.language().syntax, max_size);
             let hinted = first.take().or_else(|| hints.pick(context.draft.rng())).filter(|_| !too_long);
             let operator = hinted.unwrap_or_else(|| schedule.pick(context.draft.rng(), too_long));
             stats.operators[operator].tried += 1;
@@ -263,7 +269,7 @@ impl Mutator {
                 self.lead = if made == 0 { operator } else { self.lead };
                 made += 1;
                 if made >= edits
-                    && context.draft.tree.wire_len(&spec.language().syntax) <= max_size
+                    && context.draft.tree.fits(&spec.language().syntax, max_size)
                     && context.draft.tree.bytes != parent.tree.bytes
                 {
                     break;
@@ -282,11 +288,11 @@ impl Mutator {
         let repaired = outcome == Outcome::Repaired;
         stats.mended += u64::from(repaired);
         // A small language has few mutants, so repeats must pass in the end.
-        if draft.tree.wire_len(&spec.language().syntax) > max_size || (self.was_recent() && attempt < 4) {
+        if !draft.tree.fits(&spec.language().syntax, max_size) || (self.was_recent() && attempt < 4) {
             return None;
         }
         self.schedule.note_mutant(parent.tree.bytes.len(), self.draft.tree.bytes.len(), repaired);
-        Some(Made { repaired, reshaped: differs_in_shape(&parent.tree, &self.draft.tree) })
+        Some(Made { repaired, reshaped: !parent.tree.has_shape_of(&self.draft.tree) })
     }
 
     fn was_recent(&mut self) -> bool {
@@ -326,9 +332,4 @@ impl Mutator {
         self.stats.inputs = self.cache.stats;
         &mut self.stats
     }
-}
-
-/// Tokens are leaves, so their text does not count.
-fn differs_in_shape(a: &Tree, b: &Tree) -> bool {
-    a.nodes.len() != b.nodes.len() || a.nodes.iter().zip(&b.nodes).any(|(a, b)| a.symbol != b.symbol)
 }

@@ -16,8 +16,16 @@ pub(super) struct Guarded {
     guarded: Vec<bool>,
     /// The bytes before which a rule's guards can fail; `None` if they can whatever follows.
     suspects: Vec<Option<ByteSet>>,
+    sieves: Vec<Sieve>,
     any_guard: bool,
     any_order: bool,
+}
+
+/// Which nodes of a rule need a closer look after an edit. Most need none, and this tells without a branch.
+struct Sieve {
+    before: ByteSet,
+    /// A subtraction looks only at its own text.
+    if_changed: bool,
 }
 
 impl Guarded {
@@ -31,7 +39,14 @@ impl Guarded {
                 .collect()
         };
         let guards: Vec<Box<[Guard]>> = grammar.symbols().map(needed).collect();
+        let sieve = |symbol: Symbol| {
+            let (own, ahead): (Vec<Guard>, Vec<Guard>) =
+                guards[symbol.index()].iter().partition(|guard| matches!(guard, Guard::Except(_)));
+            let before = suspects(grammar, symbol, &ahead).unwrap_or_else(|| ByteSet::range(0, u8::MAX));
+            Sieve { before, if_changed: !own.is_empty() }
+        };
         Self {
+            sieves: grammar.symbols().map(sieve).collect(),
             guarded: guards.iter().map(|guards| !guards.is_empty()).collect(),
             suspects: grammar.symbols().map(|it| suspects(grammar, it, &guards[it.index()])).collect(),
             any_guard: guards.iter().any(|guards| !guards.is_empty()),
@@ -96,16 +111,13 @@ fn guards_allow(syntax: &Syntax, symbol: Symbol, input: &[u8], span: Range<usize
 pub(super) fn all_hold(syntax: &Syntax, tree: &Tree, chart: &mut Chart) -> bool {
     let guards_hold = || {
         if !syntax[tree.nodes[0].symbol].layered {
-            // A subtraction looks only at its own text.
-            let is_settled = |node: &Node| {
-                !node.has(CHANGED)
-                    && matches!(*syntax.guarded.guards[node.symbol.index()], [Guard::Except(_)])
-            };
-            let mut guarded = tree.nodes.iter().filter(|node| syntax.guarded.guarded[node.symbol.index()]);
-            return guarded.all(|node| {
-                is_clear(syntax, node.symbol, tree.bytes.get(node.end as usize))
-                    || is_settled(node)
-                    || guards_allow(syntax, node.symbol, &tree.bytes, node.span())
+            let (sieves, last) = (&syntax.guarded.sieves[..], tree.bytes.len().saturating_sub(1));
+            return tree.nodes.iter().all(|node| {
+                let sieve = &sieves[node.symbol.index()];
+                let next = tree.bytes.get(last.min(node.end as usize));
+                let is_suspect =
+                    next.is_none_or(|&next| sieve.before.contains(next)) | (sieve.if_changed & node.has(CHANGED));
+                !is_suspect || allow(syntax, node.symbol, &tree.bytes, node.span())
             });
         }
         // Nothing follows the end of a decoded content.

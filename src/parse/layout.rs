@@ -11,7 +11,7 @@ pub(crate) fn fill(
     post_order: &[Node],
     scratch: &mut Vec<u32>,
 ) {
-    tree.nodes.clear();
+    tree.clear();
     tree.nodes.resize(post_order.len(), Node::default());
     // For each ancestor of the node at hand, the index of its first descendant.
     let ancestors = scratch;
@@ -24,7 +24,7 @@ pub(crate) fn fill(
         tree.nodes[first + ancestors.len()] = *node;
         ancestors.push(first as u32);
     }
-    tree.bytes.clear();
+    tree.index_symbols();
     let root = tree.nodes[0];
     if grammar[root.symbol].layered {
         return inline_contents(grammar, tree, source);

@@ -199,6 +199,21 @@ impl Parser {
         )
     }
 
+    /// Makes a tree that spans `input` even if that has no parse, and says whether it is one.
+    /// If not, some of its nodes are open or break the grammar. `None` if there is no tree.
+    pub fn parse_tolerantly(
+        &mut self,
+        syntax: &Syntax,
+        input: &[u8],
+        director: &mut dyn Director,
+        tree: &mut Tree,
+    ) -> Option<bool> {
+        let (task, steps) = (Task::whole(syntax, syntax.start, input), Effort::QUICK.steps(input));
+        let is_parse = self.descent.parse_tolerantly(task, syntax.tries.as_ref()?, director, steps)?;
+        fill(syntax, tree, self.descent.bytes(task), self.descent.nodes(), &mut self.depths);
+        Some(is_parse && guards::tag_is_own(syntax, tree) && guards::choices_hold(syntax, tree, &mut self.chart, 0))
+    }
+
     /// Where and why `input`, which has no parse, stops being a `symbol`.
     pub fn mismatch(&mut self, syntax: &Syntax, symbol: Symbol, input: &[u8]) -> Mismatch {
         let task = Task::whole(syntax, symbol, input).with(Effort::THOROUGH);

@@ -72,6 +72,8 @@ pub(crate) struct Draft {
     pub(super) lost: bool,
     /// A constraint that repair leaves alone.
     pub(super) waived: Option<usize>,
+    /// The bits of further constraints that it leaves alone.
+    pub(super) ignored: u64,
     pub(super) encoder: Encoder,
     pub(super) path: Vec<NodeId>,
     pub(super) automata: texts::Automata,
@@ -109,6 +111,7 @@ impl Draft {
             pinned,
             lost: false,
             waived: None,
+            ignored: 0,
             encoder: Encoder::default(),
             path,
             automata,
@@ -137,6 +140,7 @@ impl Draft {
         self.generator.begin(0, overdraft);
         self.generator.expand(&language.syntax, language.syntax.start, slack);
         std::mem::swap(&mut self.tree, &mut self.generator.out.tree);
+        self.tree.index_symbols();
         (self.dirty, self.far) = (u64::MAX, u64::MAX);
     }
 

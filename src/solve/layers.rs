@@ -24,7 +24,12 @@ impl Draft {
 
     fn encode(&mut self, language: &Language, node: NodeId, layer: Layer) -> bool {
         let (carrier, tree) = (node + 1, &self.tree);
-        let content = tree.wire_parts(&language.syntax, tree.subtree(carrier).end);
+        // A stream that could not be read stays as it is.
+        let is_read = |&content: &NodeId| !tree[content].is_open() || tree[content].has(CHANGED);
+        let Some(content) = tree.children(node).nth(1).filter(|it| !tree[node].is_open() && is_read(it)) else {
+            return true;
+        };
+        let content = tree.wire_parts(&language.syntax, content);
         let pieces = tree.find(carrier, layer.piece).map(|piece| tree.text(piece));
         if !self.encoder.renew(layer.encoding, content, pieces) {
             return true;

@@ -1,7 +1,7 @@
 //! Steps just outside the valid set: one thing is made wrong, and everything else follows it.
 
-use super::{Budget, Draft, Language};
-use crate::constraint::{Formula, Term, Test, View};
+use super::{Budget, Draft, Language, Outcome};
+use crate::constraint::{Formula, LAYERS_BIT, Term, Test, View};
 use crate::tree::{EDITED, NodeId, ROOT};
 
 impl Draft {
@@ -34,6 +34,22 @@ impl Draft {
         let others_hold = self.repair(language, self.budget).is_valid();
         self.waived = None;
         others_hold
+    }
+
+    /// Mends what it can of the edits to a tree that need not be valid, and gives no verdict.
+    /// Of the constraints whose bits are in `waived`, it mends only those that compute a field.
+    pub fn mend_loosely(&mut self, language: &Language, waived: u64) {
+        const ROUNDS: usize = 4;
+        const EDITS: usize = 16;
+        let budget = Budget { edits: EDITS, ..Budget::quick(&self.tree) };
+        self.ignored = waived & !language.plan.field_bits & !LAYERS_BIT;
+        for _ in 0..ROUNDS {
+            (self.budget, self.edits_made) = (budget, 0);
+            self.state.restart(budget.fuel);
+            let Err(Outcome::Failed(index)) = self.mend_dirty(language) else { break };
+            self.ignored |= language.plan.constraints[index].bit;
+        }
+        self.ignored = 0;
     }
 
     fn fails_alone(&mut self, language: &Language, index: usize) -> bool {

@@ -49,12 +49,15 @@ impl Draft {
     }
 
     #[inline]
-    fn mend_dirty(&mut self, language: &Language) -> Result<(), Outcome> {
+    pub(super) fn mend_dirty(&mut self, language: &Language) -> Result<(), Outcome> {
         while self.dirty != 0 {
             // In the order written, so that a spec can put last what depends on the rest.
             let bit = self.dirty & self.dirty.wrapping_neg();
             let only_changed = self.far & bit == 0;
             (self.dirty, self.far) = (self.dirty & !bit, self.far & !bit);
+            if bit & self.ignored != 0 {
+                continue;
+            }
             if bit == LAYERS_BIT {
                 if language.syntax.has_layers() && !self.encode_layers(language) {
                     return Err(Outcome::Unsound);

@@ -67,7 +67,7 @@ impl Checker {
         let language = spec.language();
         let input = &*language.syntax.decoded(input);
         let (mut undecided, mut fuel) = (false, effort.fuel(input));
-        self.first.nodes.clear();
+        self.first.clear();
         let mut director =
             Lengths { syntax: &language.syntax, plan: &language.plan, scratch: &mut self.lengths };
         let approach = Approach { effort, director: &mut director, lenient: false };
@@ -101,6 +101,22 @@ impl Checker {
         })
     }
 
+    /// Makes a tree of `input` as it is, faults and all, and says whether valid mutants can start from it.
+    /// Only the preferred parse is looked at.
+    pub fn read_as_it_is(&mut self, spec: &Spec, input: &[u8]) -> Option<bool> {
+        let Language { syntax, plan, .. } = spec.language();
+        if !syntax.descends() {
+            let is_valid = self.verdict(spec, input, Effort::QUICK).is_ok() && !self.is_only_tolerated(spec);
+            return (!self.tree.nodes.is_empty()).then_some(is_valid);
+        }
+        let mut director = Lengths { syntax, plan, scratch: &mut self.lengths };
+        let is_parse = self.parser.parse_tolerantly(syntax, &syntax.decoded(input), &mut director, &mut self.tree)?;
+        self.state.restart(Effort::QUICK.fuel(input));
+        let mut evaluator = Evaluator { grammar: syntax, tree: &self.tree, state: &mut self.state };
+        let holds = is_parse && plan.constraints.iter().all(|constraint| evaluator.holds(&constraint.formula));
+        Some(holds && !self.state.undecided.get())
+    }
+
     /// Whether the tree, just found valid, is so only by what its constraints tolerate. Edits must not start from it.
     pub fn is_only_tolerated(&mut self, spec: &Spec) -> bool {
         let language = spec.language();
@@ -127,7 +143,7 @@ impl Checker {
             (_, false) => self.parser.parses(syntax, syntax.start, input, effort, &mut self.tree, first),
         };
         if ending != Ending::Stopped {
-            self.tree.nodes.clear();
+            self.tree.clear();
         }
     }
 

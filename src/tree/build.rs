@@ -22,8 +22,7 @@ impl Fragment {
     /// Starts afresh; new nodes will carry `marks`.
     #[inline]
     pub fn reset(&mut self, marks: u16) {
-        self.tree.bytes.clear();
-        self.tree.nodes.clear();
+        self.tree.clear();
         self.kept.clear();
         self.marks = marks | CHANGED;
     }

@@ -93,6 +93,10 @@ impl Tree {
         }
         let first = at as usize;
         overwrite(&mut self.nodes, first..first + old.size as usize, &new.nodes);
+        if !self.keys.bytes.is_empty() {
+            make_room(&mut self.keys.bytes, first..first + old.size as usize, new.nodes.len());
+            self.keys.write(first, &new.nodes);
+        }
         let (placed, after) = self.nodes[first..].split_at_mut(new.nodes.len());
         shift(placed, old.start);
         shift(after, longer);
@@ -135,11 +139,17 @@ fn shift(nodes: &mut [Node], by: u32) {
 /// `Vec::splice` for plain data, as two block copies.
 #[inline]
 fn overwrite<T: Copy + Default>(items: &mut Vec<T>, old: std::ops::Range<usize>, new: &[T]) {
-    if old.len() != new.len() {
-        let (before, after) = (items.len(), items.len() - old.len() + new.len());
+    make_room(items, old.clone(), new.len());
+    items[old.start..old.start + new.len()].copy_from_slice(new);
+}
+
+/// Moves what follows `old`, so that `len` items fit in its place.
+#[inline]
+fn make_room<T: Copy + Default>(items: &mut Vec<T>, old: std::ops::Range<usize>, len: usize) {
+    if old.len() != len {
+        let (before, after) = (items.len(), items.len() - old.len() + len);
         items.resize(before.max(after), T::default());
-        items.copy_within(old.end..before, old.start + new.len());
+        items.copy_within(old.end..before, old.start + len);
         items.truncate(after);
     }
-    items[old.start..old.start + new.len()].copy_from_slice(new);
 }

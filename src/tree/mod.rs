@@ -6,6 +6,7 @@
 
 mod build;
 mod edit;
+mod search;
 mod wire;
 
 use std::ops::{Index, Range};
@@ -26,7 +27,7 @@ pub(crate) const EDITED: u16 = 1 << 14;
 /// Repair made the node; changing it again risks going round in circles.
 pub(crate) const MENDED: u16 = 1 << 15;
 const ALT_BITS: u16 = MAX_ALTS as u16;
-/// The alternative of a leaf that is yet to be expanded. Only the search has such leaves.
+/// The alternative of a node that is yet to be expanded by the search, or whose text does not parse.
 const OPEN: usize = MAX_ALTS;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -43,6 +44,10 @@ pub(crate) struct Node {
 impl Node {
     pub fn new(symbol: Symbol, alt: usize, start: usize, end: usize, size: usize) -> Self {
         Self { symbol, tag: alt as u16, start: start as u32, end: end as u32, size: size as u32 }
+    }
+
+    pub fn open(symbol: Symbol, span: Range<usize>, size: usize) -> Self {
+        Self::new(symbol, OPEN, span.start, span.end, size)
     }
 
     /// Means nothing for a token.
@@ -76,12 +81,13 @@ impl Node {
 pub(crate) struct Tree {
     pub bytes: Vec<u8>,
     pub nodes: Vec<Node>,
+    keys: search::Keys,
 }
 
 impl Tree {
     /// One open leaf.
     pub fn open(symbol: Symbol) -> Self {
-        Self { bytes: Vec::new(), nodes: vec![Node::new(symbol, OPEN, 0, 0, 1)] }
+        Self { nodes: vec![Node::open(symbol, 0..0, 1)], ..Self::default() }
     }
 
     pub fn open_leaves(&self, scope: NodeId) -> impl Iterator<Item = NodeId> + '_ {
@@ -114,32 +120,6 @@ impl Tree {
     #[inline]
     pub fn contains(&self, outer: NodeId, inner: NodeId) -> bool {
         inner.wrapping_sub(outer) < self[outer].size
-    }
-
-    /// The nodes of `symbol` in the subtree of `scope`.
-    #[inline]
-    pub fn find(&self, scope: NodeId, symbol: Symbol) -> impl Iterator<Item = NodeId> + Clone + '_ {
-        let Range { start: mut next, end } = self.subtree(scope);
-        std::iter::from_fn(move || {
-            next = self.next_of(symbol, next..end)? + 1;
-            Some(next - 1)
-        })
-    }
-
-    /// The first node of `symbol` in `range`. Evaluation spends much of its time here.
-    #[inline]
-    pub fn next_of(&self, symbol: Symbol, range: Range<NodeId>) -> Option<NodeId> {
-        let nodes = self.slice(range.clone());
-        // Four to a branch.
-        let (fours, _) = nodes.as_chunks::<4>();
-        let skipped = 4 * fours
-            .iter()
-            .position(|four| four.iter().fold(false, |hit, node| hit | (node.symbol == symbol)))
-            .unwrap_or(fours.len());
-        nodes[skipped..]
-            .iter()
-            .position(|node| node.symbol == symbol)
-            .map(|at| range.start + (skipped + at) as NodeId)
     }
 
     #[inline]
@@ -180,6 +160,14 @@ impl Tree {
     pub fn copy_from(&mut self, other: &Self) {
         self.bytes.clone_from(&other.bytes);
         self.nodes.clone_from(&other.nodes);
+        self.keys.copy_from(&other.keys);
+    }
+
+    #[inline]
+    pub fn clear(&mut self) {
+        self.bytes.clear();
+        self.nodes.clear();
+        self.keys.bytes.clear();
     }
 
     pub fn clear_marks(&mut self) {
@@ -197,7 +185,7 @@ impl Tree {
     }
 
     pub fn memory(&self) -> usize {
-        size_of::<Self>() + self.bytes.capacity() + self.nodes.capacity() * size_of::<Node>()
+        size_of::<Self>() + self.bytes.capacity() + self.nodes.capacity() * (size_of::<Node>() + 1)
     }
 }
 

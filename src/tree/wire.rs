@@ -33,6 +33,12 @@ impl Tree {
         }
     }
 
+    /// Whether the input has at most `limit` bytes. No encoding more than doubles a text.
+    #[inline]
+    pub fn fits(&self, grammar: &Grammar, limit: usize) -> bool {
+        self.bytes.len() <= limit / 2 || self.wire_len(grammar) <= limit
+    }
+
     #[inline]
     pub fn wire_len(&self, grammar: &Grammar) -> usize {
         if let Some((charset, _)) = grammar.untagged(&self.bytes) {

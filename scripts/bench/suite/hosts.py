@@ -141,12 +141,8 @@ class LibFuzzer(Host):
     def command(self, seed: int) -> list[object]:
         self.corpus().mkdir(exist_ok=True)
         largest = max(file.stat().st_size for file in files_in(self.target.spec.seeds))
-        options = [
-            f"-seed={seed}",
-            f"-max_len={max(2 * largest, SMALLEST_MAX_LEN)}",
-            "-timeout=5",
-            "-print_funcs=0",
-        ]
+        # No `-seed`, which would ask Pleach for a run that repeats. The log has the one that libFuzzer drew.
+        options = [f"-max_len={max(2 * largest, SMALLEST_MAX_LEN)}", "-timeout=5", "-print_funcs=0"]
         options += [f"-artifact_prefix={self.folder}/", "-print_final_stats=1"]
         options += [f"-dict={self.target.dictionary}"] if self.uses("DICTIONARY") else []
         options += ["-use_value_profile=1"] if self.uses("COMPARISONS") else []

@@ -6,6 +6,7 @@ mod insert;
 mod leaves;
 mod remove;
 mod splice;
+mod wild;
 
 pub(crate) use hints::{ByteMutator, Hints};
 pub(super) use leaves::dictionary;
@@ -46,6 +47,13 @@ const WORD: usize = 3;
 const HOST: usize = 4;
 /// Is drawn only while few mutants need repair.
 pub(super) const STRAIN: usize = 5;
+/// Stands for loose mutants, and is drawn only for those.
+pub(super) const LOOSE: usize = 6;
+
+/// Whether the mutants that are credited to `operator` need not be valid.
+pub(super) fn leaves_the_spec(operator: usize) -> bool {
+    matches!(operator, BREAK | RAW | LOOSE)
+}
 
 pub(crate) const OPERATORS: &[Operator] = &[
     row("generate", 0, Effect::Level, |_| None),
@@ -54,6 +62,7 @@ pub(crate) const OPERATORS: &[Operator] = &[
     row("word", 0, Effect::Level, hints::word),
     row("host", 0, Effect::Level, hints::host),
     row("strain", 0, Effect::Level, expand::strain),
+    row("loose", 0, Effect::Level, wild::wild),
     row("expand", 10, Effect::Level, expand::expand),
     row("explore", 4, Effect::Level, expand::explore),
     row("switch", 3, Effect::Level, expand::switch),

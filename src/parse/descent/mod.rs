@@ -4,6 +4,7 @@
 
 mod layers;
 mod lengths;
+mod tolerant;
 
 use super::direction::Director;
 use super::effort::{reserved, tree_memory};
@@ -237,6 +238,21 @@ impl Descent {
         } else {
             self.directed_end(task, director, edge, &mut place, frame.limit as usize)?
         };
+        self.take(task, tries, place, frame, edge, end)
+    }
+
+    /// `end` is where the edge's node must end, if that is known.
+    #[inline(always)]
+    fn take(
+        &mut self,
+        task: Task<'_>,
+        tries: &Tries,
+        place: Place,
+        frame: Frame,
+        edge: &Edge,
+        end: Option<usize>,
+    ) -> Option<Place> {
+        let at = place.at as usize;
         match edge.action {
             Move::Text(ref text) => Some(place.then(edge.next, at + text.len(), place.frame)),
             Move::Token(symbol) => {

@@ -1,0 +1,183 @@
+//! Reading an input that does not parse, so that what is around its faults can still be edited and mended.
+//!
+//! Each pass goes as far as it can, and the next one forgives the place where that ended. What could not be read
+//! becomes an open node, or stays in a token or literal that the grammar would not allow.
+
+use super::{Choice, Descent, Frame, NONE, Place};
+use crate::automaton::DEAD;
+use crate::grammar::Symbol;
+use crate::parse::tries::{Edge, Move, Tries};
+use crate::parse::{Director, Task};
+use crate::tree::Node;
+
+/// From the next fault on, the input is left unread.
+const MAX_FAULTS: usize = 8;
+/// A pass ends after so many dead ends that came no further than an earlier one.
+const PATIENCE: usize = 200;
+/// How many rules above a dead end are searched for one whose length is known.
+const REACH: usize = 8;
+
+#[derive(Clone, Copy, PartialEq)]
+struct Fault {
+    at: u32,
+    /// The node that starts there and is skipped whole. Without one, any move is forgiven there.
+    node: Option<Symbol>,
+}
+
+/// Where a pass ended, and what to forgive for it.
+struct Stall {
+    at: u32,
+    fault: Fault,
+}
+
+impl Descent {
+    /// Leaves one tree in [`Self::nodes`], and says whether it is a true parse. `None` if the steps ran out.
+    pub fn parse_tolerantly(
+        &mut self,
+        task: Task<'_>,
+        tries: &Tries,
+        director: &mut dyn Director,
+        steps: usize,
+    ) -> Option<bool> {
+        let (mut faults, mut unread) = (Vec::new(), NONE);
+        self.steps = steps as isize;
+        loop {
+            self.begin(task, self.steps_left());
+            match self.pass(task, tries, director, &faults, unread) {
+                Ok(()) => return Some(faults.is_empty() && !self.nodes.iter().any(Node::is_open)),
+                Err(_) if unread != NONE || self.steps <= 0 || self.is_full(task) => return None,
+                Err(stall) if faults.len() == MAX_FAULTS || faults.contains(&stall.fault) => unread = stall.at,
+                Err(stall) => faults.push(stall.fault),
+            }
+        }
+    }
+
+    fn pass(
+        &mut self,
+        task: Task<'_>,
+        tries: &Tries,
+        director: &mut dyn Director,
+        faults: &[Fault],
+        unread: u32,
+    ) -> Result<(), Stall> {
+        let (mut stall, mut patience) = (Stall { at: 0, fault: Fault { at: 0, node: None } }, PATIENCE);
+        while let Some(Choice { mut place, frames, nodes }) = self.choices.pop().filter(|_| patience > 0) {
+            self.frames.truncate(frames as usize);
+            self.nodes.truncate(nodes as usize);
+            loop {
+                self.steps -= 1;
+                if self.steps < 0 || self.is_full(task) {
+                    return Err(stall);
+                }
+                if place.at == unread {
+                    self.leave_unread(task, place);
+                    return Ok(());
+                }
+                match self.advance_past(task, tries, director, faults, place) {
+                    Some(next) if next.frame != NONE => place = next,
+                    Some(_) => return Ok(()),
+                    None => break,
+                }
+            }
+            patience -= 1;
+            // Decoded contents lie beyond the input.
+            if (stall.at as usize + 1..=task.input.len()).contains(&(place.at as usize)) {
+                (stall, patience) = (Stall { at: place.at, fault: self.fault_at(task, place) }, PATIENCE);
+            }
+        }
+        Err(stall)
+    }
+
+    fn callers(&self, place: Place) -> impl Iterator<Item = &Frame> {
+        std::iter::successors(self.frames.get(place.frame as usize), |it| self.frames.get(it.caller as usize))
+    }
+
+    fn fault_at(&self, task: Task<'_>, place: Place) -> Fault {
+        let is_bounded = |frame: &&Frame| frame.exact && frame.caller != NONE;
+        match self.callers(place).take(REACH).find(is_bounded) {
+            Some(frame) if task.syntax[frame.symbol].layer.is_none() => {
+                Fault { at: frame.start, node: Some(frame.symbol) }
+            }
+            _ => Fault { at: place.at, node: None },
+        }
+    }
+
+    /// Ends every rule that is being read. The root gets the rest of the input.
+    fn leave_unread(&mut self, task: Task<'_>, place: Place) {
+        for frame in self.callers(place).copied().collect::<Vec<_>>() {
+            let end = if frame.caller == NONE { task.input.len() } else { place.at as usize };
+            let size = self.nodes.len() + 1 - frame.first_node as usize;
+            self.nodes.push(Node::open(frame.symbol, frame.start as usize..end, size));
+        }
+    }
+
+    #[inline]
+    fn advance_past(
+        &mut self,
+        task: Task<'_>,
+        tries: &Tries,
+        director: &mut dyn Director,
+        faults: &[Fault],
+        mut place: Place,
+    ) -> Option<Place> {
+        let (frame, at) = (self.frames[place.frame as usize], place.at as usize);
+        let edges = &tries.states[place.state as usize].edges;
+        if let [Edge { action: Move::Content(symbol), next, .. }] = edges[..] {
+            if place.retry != NONE {
+                let end = self.decode_pieces(task, frame).map(|(start, end)| start as usize..end as usize);
+                self.nodes.push(Node::open(symbol, end.unwrap_or(self.buffer.len()..self.buffer.len()), 1));
+                return Some(place.then(next, at, place.frame));
+            }
+            self.remember(Place { retry: 0, ..place });
+        }
+        let is_fault = |node| faults.contains(&Fault { at: at as u32, node });
+        if place.state == u32::from(frame.symbol.0) && frame.exact && is_fault(Some(frame.symbol)) {
+            self.nodes.push(Node::open(frame.symbol, at..frame.limit as usize, 1));
+            return self.leave(Place { at: frame.limit, ..place });
+        }
+        if !is_fault(None) {
+            return self.advance(task, tries, director, place);
+        }
+        let edge = edges.get(place.edge as usize)?;
+        self.remember(Place { edge: place.edge + 1, ..place });
+        let directed = self.directed_end(task, director, edge, &mut place, frame.limit as usize)?;
+        let end = match edge.action {
+            Move::Text(ref text) => at + text.len(),
+            Move::Token(symbol) => {
+                let rule = &task.syntax[symbol];
+                let fixed = (rule.min_len == rule.max_len).then_some(at + rule.min_len as usize);
+                let end = directed.or(fixed).or_else(|| self.loose_token_end(task, tries, place, edge, symbol))?;
+                self.nodes.push(Node::new(symbol, 0, at, end, 1));
+                end
+            }
+            _ => return self.take(task, tries, place, frame, edge, directed),
+        };
+        (end <= frame.limit as usize).then(|| place.then(edge.next, end, place.frame))
+    }
+
+    /// The longest match that the next byte allows, if one byte that does not belong is passed over.
+    fn loose_token_end(
+        &mut self,
+        task: Task<'_>,
+        tries: &Tries,
+        place: Place,
+        edge: &Edge,
+        symbol: Symbol,
+    ) -> Option<usize> {
+        let (dfa, follow) = (task.syntax.dfa(symbol)?, &tries.states[edge.next as usize].lookahead);
+        let input = &self.bytes(task)[..self.frames[place.frame as usize].limit as usize];
+        let (mut state, mut at, mut end, mut passed_over) = (dfa.start(), place.at as usize, None, false);
+        loop {
+            let can_end = dfa.accepts(state) && follow.allows(input.get(at));
+            end = if can_end { Some(at) } else { end };
+            match input.get(at).map(|&byte| dfa.step(state, byte)) {
+                Some(DEAD) if !can_end && !std::mem::replace(&mut passed_over, true) => {}
+                Some(DEAD) | None => break,
+                Some(next) => state = next,
+            }
+            at += 1;
+        }
+        self.steps -= (at - place.at as usize) as isize / 4;
+        end
+    }
+}
