@@ -38,7 +38,7 @@ pub(super) struct Mutate {
     /// The fewest edits in a mutant [default: 1]
     #[arg(short = 'x', long, value_name = "N")]
     min_mutations: Option<usize>,
-    /// The most edits in a mutant [default: 3]
+    /// The most edits in a mutant [default: 5]
     #[arg(short = 'X', long, value_name = "N")]
     max_mutations: Option<usize>,
     /// Give up after this long without a mutant
@@ -98,7 +98,7 @@ impl Mutate {
         }
         if self.min_mutations.or(self.max_mutations).is_some() {
             let least = self.min_mutations.unwrap_or(1).max(1);
-            let most = self.max_mutations.unwrap_or(least.max(3));
+            let most = self.max_mutations.unwrap_or(least.max(5));
             if most < least {
                 return Err(Failure::usage("--max-mutations is below --min-mutations"));
             }

@@ -26,4 +26,4 @@ pub(crate) use plan::lone_formula;
 pub(crate) use plan::{LAYERS_BIT, Plan};
 pub(crate) use regex::{Operands, automaton};
 pub(crate) use term::{Op, Sort, Term, View};
-pub(crate) use watch::TABLES_BIT;
+pub(crate) use watch::{Outlook, TABLES_BIT};

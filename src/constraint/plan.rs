@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::directives::{self, Directive};
 use super::read::{self, Expr, Kind};
 use super::resolve::Resolver;
-use super::watch::Interests;
+use super::watch::{Interests, Outlook};
 use super::{Confinement, Formula, Join, Key, Op, Quantifier, Slot, Sort, Term, Test, Variable};
 use crate::base::{Source, Span};
 use crate::grammar::{Grammar, Symbol};
@@ -22,8 +22,7 @@ pub(crate) struct Constraint {
     pub formula: Formula,
     /// What is enough for an input that is given, if the constraint tolerates more.
     pub lenient: Option<Formula>,
-    /// It is a `forall` whose instances look only inside their own node.
-    pub local: bool,
+    pub outlook: Outlook,
     /// Its bit in the masks of a [`Watch`]. Late constraints share the last.
     pub bit: u64,
     pub source: usize,
@@ -70,13 +69,13 @@ impl Plan {
             for expr in file.formula.iter().flat_map(conjuncts) {
                 let formula = resolver.closed(expr).map_err(|fault| source.error(&fault))?;
                 let bit = 2 << constraints.len().min(62);
-                let local = interests.add(syntax, &resolver.variables, &formula, bit);
+                let outlook = interests.add(syntax, &resolver.variables, &formula, bit);
                 let lenient = resolver.lenient(expr).map_err(|fault| source.error(&fault))?;
                 if let Some(lenient) = &lenient {
                     lenient_interests.add(syntax, &resolver.variables, lenient, bit);
                 }
                 let constraint =
-                    Constraint { local, formula, lenient, bit, source: index, span: expr.span.clone() };
+                    Constraint { outlook, formula, lenient, bit, source: index, span: expr.span.clone() };
                 directives::collect(syntax, constraint.accepted(), &mut Vec::new(), &[], &mut directives);
                 constraints.push(constraint);
             }
@@ -100,8 +99,8 @@ impl Plan {
         let mut interests = Interests::new(grammar);
         let constraint = |(index, formula): (usize, Formula)| {
             let bit = 2 << index.min(62);
-            let local = interests.add(grammar, &self.variables, &formula, bit);
-            Constraint { local, formula, lenient: None, bit, source: 0, span: 0..0 }
+            let outlook = interests.add(grammar, &self.variables, &formula, bit);
+            Constraint { outlook, formula, lenient: None, bit, source: 0, span: 0..0 }
         };
         let constraints = formulas.into_iter().enumerate().map(constraint).collect();
         let Interests { watches, codecs, computed, field_bits, .. } = interests;

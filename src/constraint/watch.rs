@@ -1,7 +1,8 @@
 //! Which edits a constraint must hear of, and which symbols it needs to see in trees.
 //!
 //! A `forall` at the top is looked at again only in its changed instances, unless an edit is *far* for it:
-//! one that could break an instance elsewhere, as deleting a declaration does.
+//! one that could break an instance elsewhere, as deleting a declaration does. If instances look outside only for
+//! nodes with their own *name*, a far edit concerns only those whose name it touched.
 
 use super::{Atom, Formula, LAYERS_BIT, Op, Quantifier, START, Shape, Slot, Term, Test, Variable, View};
 use crate::grammar::{Grammar, Symbol};
@@ -46,14 +47,13 @@ impl Interests {
         this
     }
 
-    /// Returns whether the constraint is local: a `forall` whose instances look only inside their own node.
     pub(super) fn add(
         &mut self,
         grammar: &Grammar,
         variables: &[Variable],
         formula: &Formula,
         bit: u64,
-    ) -> bool {
+    ) -> Outlook {
         let reach = Reach::of(formula);
         let (near, far) =
             (Alerts { any: bit, far: if reach.is_none() { bit } else { 0 } }, Alerts { any: bit, far: bit });
@@ -63,20 +63,41 @@ impl Interests {
             Formula::Atom(atom) => watcher.atom(atom),
             _ => {}
         });
-        let Some(reach) = reach else { return false };
+        let Some(reach) = reach else { return Outlook::Anywhere };
         for quantifier in &reach.quantifiers {
             let watch = &mut self.watches[quantifier.symbol.index()];
             *if quantifier.exists { &mut watch.departure } else { &mut watch.arrival } |= far;
             watch.content |= far;
         }
         reach.levels.iter().for_each(|scope| self.watches[scope.index()].enclosure |= far);
-        reach.quantifiers.is_empty()
+        let Some(name) = reach.name() else {
+            return if reach.quantifiers.is_empty() { Outlook::Local } else { Outlook::Anywhere };
+        };
+        let symbol = |slot: Slot| variables[slot].symbol.unwrap_or_default().index();
+        self.watches[symbol(name)].is_name = true;
+        for quantifier in &reach.quantifiers {
+            quantifier.join.iter().for_each(|join| self.watches[symbol(join.inner.slot)].is_name = true);
+            let watch = &mut self.watches[quantifier.symbol.index()];
+            (watch.is_partner, watch.holds_names) = (true, true);
+        }
+        reach.levels.iter().for_each(|scope| self.watches[scope.index()].holds_names = true);
+        Outlook::Namesakes(name)
     }
 }
 
+/// Where the instances of a constraint look.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Outlook {
+    /// It is a `forall` whose instances look only inside their own node.
+    Local,
+    /// The same, but also at nodes that hold the text of this variable.
+    Namesakes(Slot),
+    Anywhere,
+}
+
 /// How the instances of a `forall` look outside their own node.
-#[derive(Default)]
 struct Reach<'a> {
+    top: &'a Quantifier,
     /// Those over the whole input.
     quantifiers: Vec<&'a Quantifier>,
     /// The symbols by which a node outside is said to be in scope.
@@ -87,7 +108,8 @@ impl<'a> Reach<'a> {
     /// `None` if any edit that concerns the formula could break any part of it.
     fn of(formula: &'a Formula) -> Option<Self> {
         let Formula::Trees(top) = formula else { return None };
-        let (mut reach, mut outside, mut bounded) = (Self::default(), vec![START], !top.exists);
+        let mut reach = Self { top, quantifiers: Vec::new(), levels: Vec::new() };
+        let (mut outside, mut bounded) = (vec![START], !top.exists);
         top.body.walk(&mut |part| match part {
             Formula::Trees(inner) if outside.contains(&inner.scope) => {
                 reach.quantifiers.extend((inner.scope == START).then_some(&**inner));
@@ -116,6 +138,17 @@ impl<'a> Reach<'a> {
             _ => {}
         });
         bounded.then_some(reach)
+    }
+
+    /// The variable of the top on whose very text every quantifier joins.
+    fn name(&self) -> Option<Slot> {
+        let mut names = self.quantifiers.iter().map(|quantifier| {
+            let join = quantifier.join.as_ref()?;
+            let is_plain = matches!((&join.inner.text, &join.outer.text), (Term::Node(_), Term::Node(_)));
+            (is_plain && self.top.binds.contains(&join.outer.slot)).then_some(join.outer.slot)
+        });
+        let name = names.next()??;
+        (!self.top.only_scope && names.all(|other| other == Some(name))).then_some(name)
     }
 }
 

@@ -5,9 +5,9 @@
 use super::Evaluator;
 use super::scopes::Visible;
 use crate::base::hash_bytes;
-use crate::constraint::{Confinement, Join, Key, Quantifier, Term};
+use crate::constraint::{Confinement, Join, Key, Quantifier, Slot, Term};
 use crate::predicate::Level;
-use crate::tree::{GONE, NodeId, ROOT};
+use crate::tree::{GONE, NodeId, NodeMap, ROOT};
 
 /// In a table of more rows, one name may stand in very many scopes.
 const NARROW_ABOVE: usize = 32;
@@ -17,25 +17,40 @@ struct Table {
     version: u64,
     /// The top half of the hash, and the node in the bottom half.
     rows: Vec<u64>,
-    /// Built only where it is asked.
+    /// How many partners were tried since the last edit.
+    visits: usize,
+    /// Built only once the visits have cost about as much as building it does.
     visible: Visible,
-    visible_version: u64,
+    has_visible: bool,
 }
 
 pub(super) struct Joins {
     /// By the slot of the inner quantifier.
     tables: Vec<Table>,
     version: u64,
+    /// The slots whose tables are of this version.
+    current: Vec<Slot>,
 }
 
 impl Joins {
     pub fn new(slots: usize) -> Self {
-        Self { tables: vec![Table::default(); slots], version: 1 }
+        Self { tables: vec![Table::default(); slots], version: 1, current: Vec::new() }
     }
 
     #[inline]
     pub fn forget(&mut self) {
         self.version += 1;
+        self.current.clear();
+    }
+
+    /// An edit keeps the order of the nodes that stay, so the rows stay sorted.
+    #[inline]
+    pub fn follow(&mut self, map: &NodeMap<'_>) {
+        for &slot in &self.current {
+            let table = &mut self.tables[slot];
+            (table.visits, table.has_visible) = (0, false);
+            table.rows.iter_mut().for_each(|row| *row = *row >> 32 << 32 | u64::from(map.get(*row as NodeId)));
+        }
     }
 }
 
@@ -59,9 +74,12 @@ impl Evaluator<'_> {
             self.build_table(quantifier, join);
         }
         let mut scope = self.state.nodes[quantifier.scope];
-        match join.level.filter(|_| self.state.joins.tables[quantifier.slot].rows.len() > NARROW_ABOVE) {
+        let Table { ref rows, visits, .. } = self.state.joins.tables[quantifier.slot];
+        match join.level.filter(|_| rows.len() > NARROW_ABOVE) {
             Some(level @ Confinement { relation: Level::Equal | Level::AtLeast | Level::Greater, .. }) => {
-                return self.any_visible_partner(quantifier, join, level, found);
+                if visits > 2 * rows.len() {
+                    return self.any_visible_partner(quantifier, join, level, found);
+                }
             }
             Some(level) if level.inner == quantifier.slot => {
                 let nearest = self.state.enclosing.of(self.tree, level.scope, self.state.nodes[level.outer]);
@@ -77,11 +95,10 @@ impl Evaluator<'_> {
             .clamp(first, end);
         let middle = rows.partition_point(|&row| row < own);
         let mut visit = |this: &mut Self, index: usize| {
-            let row = this.state.joins.tables[quantifier.slot]
-                .rows
-                .get(index)
-                .filter(|row| (first..end).contains(row) && this.state.fuel >= 0);
-            row.copied().map(|row| this.any_match(quantifier, row as NodeId, &mut found))
+            let table = &mut this.state.joins.tables[quantifier.slot];
+            let row = *table.rows.get(index).filter(|row| (first..end).contains(row) && this.state.fuel >= 0)?;
+            table.visits += 1;
+            Some(this.any_match(quantifier, row as NodeId, &mut found))
         };
         let hit = (0..middle).rev().map_while(|index| visit(self, index)).any(|hit| hit)
             || (middle..).map_while(|index| visit(self, index)).any(|hit| hit);
@@ -96,7 +113,7 @@ impl Evaluator<'_> {
         level: Confinement,
         mut found: impl FnMut(&mut Self) -> bool,
     ) -> bool {
-        if self.state.joins.tables[quantifier.slot].visible_version != self.state.joins.version {
+        if !self.state.joins.tables[quantifier.slot].has_visible {
             self.build_visible(quantifier, join, level);
         }
         let (hash, place) = ((self.row(&join.outer, ROOT) >> 32) as u32, self.state.nodes[level.outer]);
@@ -128,7 +145,7 @@ impl Evaluator<'_> {
         }
         let table = &mut self.state.joins.tables[quantifier.slot];
         table.visible.build(self.tree, rows.into_iter());
-        table.visible_version = self.state.joins.version;
+        table.has_visible = true;
     }
 
     fn build_table(&mut self, quantifier: &Quantifier, join: &Join) {
@@ -144,5 +161,7 @@ impl Evaluator<'_> {
         rows.dedup();
         let table = &mut self.state.joins.tables[quantifier.slot];
         (table.version, table.rows) = (self.state.joins.version, rows);
+        (table.visits, table.has_visible) = (0, false);
+        self.state.joins.current.push(quantifier.slot);
     }
 }

@@ -81,14 +81,7 @@ impl<'a> Terms<'a> {
             Op::ToHex => self.arena.alloc_str(&hex::encode(self.text(&args[0]))).as_bytes(),
             Op::FromHex => {
                 let text = self.text(&args[0]);
-                let (bytes, mut count) = (self.arena.alloc_slice_fill_copy(text.len() / 2 + 1, 0u8), 0);
-                // No branch depends on the text, whose digits and letters come at random.
-                for &character in text {
-                    let (is_digit, value) = (character.is_ascii_hexdigit(), (character & 15) + 9 * (character >> 6));
-                    bytes[count / 2] |= (value * u8::from(is_digit)) << (4 - count % 2 * 4);
-                    count += usize::from(is_digit);
-                }
-                &bytes[..count / 2]
+                from_hex(text, self.arena.alloc_slice_fill_copy(text.len() / 2, 0u8))
             }
             _ => unreachable!("{op:?} is not of sort String"),
         }
@@ -107,7 +100,7 @@ impl<'a> Terms<'a> {
             }
             // A list of words needs no parser.
             Op::ParsesAs(symbol)
-                if self.syntax[symbol].children().next().is_none()
+                if self.syntax[symbol].is_childless
                     && let Some(dfa) = self.syntax.dfa(symbol) =>
             {
                 dfa.matches(self.text(&args[0]))
@@ -127,4 +120,27 @@ impl<'a> Terms<'a> {
     pub fn texts(&self, args: &'a [Term]) -> smallvec::SmallVec<[&'a [u8]; 4]> {
         args.iter().map(|arg| self.text(arg)).collect()
     }
+}
+
+/// Decodes pairs of digits into `out`, and passes over all else.
+fn from_hex<'a>(text: &[u8], out: &'a mut [u8]) -> &'a [u8] {
+    const NO_DIGIT: u8 = 16;
+    // With a table, no branch depends on whether a digit is a letter, which comes at random.
+    const VALUES: [u8; 256] = {
+        let (mut values, mut byte) = ([NO_DIGIT; 256], 0);
+        while byte < 128 {
+            if let Some(value) = (byte as u8 as char).to_digit(16) {
+                values[byte] = value as u8;
+            }
+            byte += 1;
+        }
+        values
+    };
+    let mut digits = text.iter().map(|&byte| VALUES[usize::from(byte)]).filter(|&value| value != NO_DIGIT);
+    let mut count = 0;
+    while let (Some(high), Some(low)) = (digits.next(), digits.next()) {
+        out[count] = high << 4 | low;
+        count += 1;
+    }
+    &out[..count]
 }

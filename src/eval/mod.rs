@@ -1,7 +1,7 @@
 //! Runs a plan on a tree.
 //!
 //! Invariant: the tables in [`State`] describe the tree of the last call; whoever changes the tree calls
-//! [`State::forget`].
+//! [`State::forget`] or [`State::follow`].
 
 mod explain;
 mod joins;
@@ -29,7 +29,7 @@ use crate::base::Int;
 use crate::constraint::{Atom, Formula, Plan, Quantifier, Test};
 use crate::parse::{Parser, Syntax};
 use crate::predicate::{Enclosing, Predicate};
-use crate::tree::{CHANGED, NodeId, ROOT, Tree};
+use crate::tree::{CHANGED, NodeId, NodeMap, ROOT, Tree};
 
 /// Below this many nodes a scan is quicker than building a table.
 const JOIN_THRESHOLD: u32 = 24;
@@ -73,10 +73,22 @@ impl State {
         self.joins.forget();
     }
 
+    /// Moves the tables along with an edit that changed no node in them.
+    #[inline]
+    pub fn follow(&mut self, map: &NodeMap<'_>) {
+        self.enclosing.forget();
+        self.joins.follow(map);
+    }
+
     /// Begins work on another tree.
     #[inline]
     pub fn restart(&mut self, fuel: usize) {
         self.forget();
+        self.refuel(fuel);
+    }
+
+    #[inline]
+    pub fn refuel(&mut self, fuel: usize) {
         self.undecided.set(false);
         self.fuel = fuel as isize;
     }

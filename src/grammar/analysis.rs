@@ -19,6 +19,8 @@ impl Grammar {
                 let rule = &mut self.rules[member];
                 (rule.component, rule.recursive) =
                     (number, members.len() > 1 || edges[member].contains(&member));
+                let is_childless = rule.children().next().is_none();
+                rule.is_childless = is_childless;
                 rule.is_terminal = rule
                     .alts
                     .iter()

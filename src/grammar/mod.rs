@@ -116,6 +116,7 @@ pub(crate) struct Rule {
     pub lists: bool,
     /// A class, or a choice among single bytes.
     pub is_terminal: bool,
+    pub is_childless: bool,
     pub regular: bool,
     /// Its nodes are leaves, matched by an automaton.
     pub token: bool,

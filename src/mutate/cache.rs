@@ -61,30 +61,30 @@ impl Cache {
         }
     }
 
-    /// `None` if not even a random valid tree could be made.
+    /// The valid tree that was made for `input`, if one could be; `None` if `input` is not cached.
     #[inline]
-    pub fn entry(&mut self, spec: &Spec, draft: &mut Draft, input: &[u8]) -> Option<Arc<Entry>> {
-        let hash = hash_bytes(input);
-        match self.valid.get(hash) {
-            Some(known) => known.entry.clone(),
-            None => self.admit(spec, draft, input, hash).entry.clone(),
-        }
+    pub fn known(&self, input: &[u8]) -> Option<Option<Arc<Entry>>> {
+        self.valid.get(hash_bytes(input)).map(|known| known.entry.clone())
     }
 
-    /// Like [`Self::entry`], for an input that will not come again: it is not kept, and must parse.
+    /// An entry that is not kept.
+    pub fn indexed(&self, tree: &Tree) -> Arc<Entry> {
+        Arc::new(Entry::new(tree, &self.kinds))
+    }
+
+    /// A valid tree for an input that will not come again: it is not kept, and must parse.
     pub fn passing(&mut self, spec: &Spec, draft: &mut Draft, input: &[u8]) -> Option<Arc<Entry>> {
-        if let Some(known) = self.valid.get(hash_bytes(input)) {
-            return known.entry.clone();
+        if let Some(known) = self.known(input) {
+            return known;
         }
         _ = (input.len() <= self.limits.bytes).then(|| self.checker.verdict(spec, input, Effort::QUICK))?;
         self.repair_parsed(spec, draft, 1, Budget::quick)
-            .then(|| Arc::new(Entry::new(&draft.tree, &self.kinds)))
+            .then(|| self.indexed(&draft.tree))
     }
 
     pub fn standing(&mut self, spec: &Spec, draft: &mut Draft, input: &[u8]) -> Standing {
-        let hash = hash_bytes(input);
-        let known = self.valid.get(hash).map(|slot| slot.standing);
-        known.unwrap_or_else(|| self.admit(spec, draft, input, hash).standing)
+        let known = self.valid.get(hash_bytes(input)).map(|slot| slot.standing);
+        known.unwrap_or_else(|| self.admit(spec, draft, input).standing)
     }
 
     /// The tree for `input`, without disturbing a draft: one that is not cached counts only if it is valid.
@@ -194,7 +194,8 @@ impl Cache {
             })
     }
 
-    fn admit(&mut self, spec: &Spec, draft: &mut Draft, input: &[u8], hash: u64) -> &Slot {
+    /// Makes and keeps a valid tree for an `input` that is not cached.
+    pub fn admit(&mut self, spec: &Spec, draft: &mut Draft, input: &[u8]) -> &Slot {
         self.stats.all += 1;
         let oversized = input.len() > self.limits.bytes;
         let verdict = (!oversized).then(|| self.checker.verdict(spec, input, self.limits.effort));
@@ -224,7 +225,7 @@ impl Cache {
             }
         };
         let entry = tree.map(|tree| Entry::new(tree, &self.kinds));
-        self.insert(draft.rng(), hash, standing, entry)
+        self.insert(draft.rng(), hash_bytes(input), standing, entry)
     }
 
     fn insert(&mut self, rng: &mut Rng, hash: u64, standing: Standing, entry: Option<Entry>) -> &Slot {

@@ -8,14 +8,14 @@ use std::sync::Arc;
 use super::context::Context;
 use super::entry::Entry;
 use super::operators::{self, OPERATORS};
-use super::{Mutator, Series};
+use super::Mutator;
 use crate::base::hash_bytes;
 
 const ATTEMPTS: usize = 4;
 
 pub fn knob(index: usize) -> usize {
     static KNOBS: std::sync::LazyLock<Vec<usize>> = std::sync::LazyLock::new(|| {
-        [("LOOSE", 35), ("OWN", 40), ("FAULTY", 35), ("STAGE", 60), ("FRESH", 0), ("TRIM", 512), ("HAVOC", 1)]
+        [("LOOSE", 55), ("OWN", 40), ("FAULTY", 35), ("STAGE", 60), ("FRESH", 0), ("TRIM", 512), ("HAVOC", 1), ("HEIGHT", 5), ("LH", 2)]
             .map(|(name, default)| std::env::var(format!("PLEACH_K_{name}")).map_or(default, |it| it.parse().unwrap()))
             .to_vec()
     });
@@ -25,39 +25,33 @@ pub fn knob(index: usize) -> usize {
 impl Mutator {
     /// A mutant of `input`, which need not be valid. With `roam`, it is of some other input that was seen.
     pub(crate) fn mix(&mut self, input: &[u8], other: &[u8], max_size: usize, roam: bool) -> Option<&[u8]> {
-        let parent = if roam { self.seen_parent() } else { None }.or_else(|| self.parent_as_it_is(input));
-        let parent = parent.or_else(|| self.seen_parent());
-        self.series = Series { kinds: std::mem::take(&mut self.series.kinds), ..Series::default() };
-        let is_loose = |this: &mut Self, parent: &Entry| !parent.is_valid || this.draft.rng().below(100) < knob(0);
-        let mutant = match parent.as_deref() {
-            Some(parent) if is_loose(self, parent) => self.loose_mutant_of(parent, input, max_size),
-            parent => self.mutant_of(parent, input, other, max_size),
+        let goes_on = self.continues_series(input);
+        let trail = self.trail.as_ref().filter(|trail| trail.goes_on());
+        let (parent, is_loose) = match trail {
+            Some(trail) => (Some(trail.parent.clone()), false),
+            None => {
+                let parent = match (goes_on, roam) {
+                    (true, _) => self.series.take().and_then(|series| series.1),
+                    (_, true) => self.seen_parent(),
+                    _ => None,
+                };
+                let parent = parent.or_else(|| self.cache.as_it_is(&self.spec, self.draft.rng(), input));
+                (parent.or_else(|| self.seen_parent()), self.draft.rng().below(100) < knob(0))
+            }
         };
-        self.series.last = Some(hash_bytes(mutant?));
-        self.series.parent = parent;
+        self.series = None;
+        let mutant = match &parent {
+            Some(parent) if is_loose || !parent.is_valid => self.loose_mutant_of(parent, input, max_size),
+            parent => self.mutant_of(parent.as_ref(), input, other, max_size),
+        };
+        let hash = hash_bytes(mutant?);
+        self.series = Some((hash, parent));
         Some(self.last_result())
-    }
-
-    /// Whether `input` is the last mutant, as it mostly is under libFuzzer.
-    pub(crate) fn continues_series(&self, input: &[u8]) -> bool {
-        self.series.last.is_some_and(|last| last == hash_bytes(input))
     }
 
     /// Makes `input`, which the host has kept, a parent for later mutants.
     pub(crate) fn note_find(&mut self, input: &[u8]) {
         self.cache.as_it_is(&self.spec, self.draft.rng(), input);
-    }
-
-    fn parent_as_it_is(&mut self, input: &[u8]) -> Option<Arc<Entry>> {
-        match self.continues_series(input) {
-            // Edits are stacked within one call, so going on from the same parent saves indexing each mutant.
-            true if self.draft.rng().below(100) >= knob(4) => self.series.parent.take(),
-            true => {
-                let is_valid = !operators::leaves_the_spec(self.lead);
-                Some(Arc::new(Entry::new(&self.draft.tree, &self.series.kinds).with_validity(is_valid)))
-            }
-            false => self.cache.as_it_is(&self.spec, self.draft.rng(), input),
-        }
     }
 
     fn seen_parent(&mut self) -> Option<Arc<Entry>> {
@@ -67,6 +61,7 @@ impl Mutator {
 
     fn loose_mutant_of(&mut self, parent: &Entry, input: &[u8], max_size: usize) -> Option<&[u8]> {
         self.stats.calls += 1;
+        self.trail = None;
         (0..ATTEMPTS).find(|_| {
             self.draft.load_valid(&parent.tree);
             let made = match parent.is_valid && self.draft.rng().one_in(8) {
@@ -81,7 +76,7 @@ impl Mutator {
 
     fn edit_loosely(&mut self, parent: &Entry) -> bool {
         let Self { spec, draft, cache, schedule, dictionary, hints, stats, .. } = self;
-        let (language, edits) = (spec.language(), schedule.stack_height(draft.rng(), false));
+        let (language, edits) = (spec.language(), 1 + draft.rng().skewed(knob(8)));
         let mut context = Context { spec, language, draft, cache, dictionary, hints, parent, other: &[] };
         let applied = (0..8 + 4 * edits).filter(|_| {
             let rng = context.rng();

@@ -1,5 +1,7 @@
 //! Which operator comes next: by weight, leaning to those that the host kept, and keeping sizes level.
 
+use std::ops::RangeInclusive;
+
 use super::operators::Effect;
 use super::{OPERATORS, Stats};
 use crate::base::Rng;
@@ -16,14 +18,14 @@ pub(super) struct Schedule {
     drift: f32,
     /// The share of recent mutants that needed repair.
     repaired: f32,
-    /// How many edits to stack, each as often as it should be drawn.
-    pub heights: Vec<usize>,
+    /// How many edits a mutant may have.
+    pub heights: RangeInclusive<usize>,
 }
 
 impl Schedule {
     pub fn new() -> Self {
         let mut schedule =
-            Self { tickets: Vec::new(), drift: 0.0, repaired: 0.5, heights: vec![1, 1, 1, 1, 1, 2, 2, 3] };
+            Self { tickets: Vec::new(), drift: 0.0, repaired: 0.5, heights: 1..=super::knob(7) };
         schedule.reweigh(&Stats::default());
         schedule
     }
@@ -42,10 +44,8 @@ impl Schedule {
         }
     }
 
-    /// A strain alone has few results, so it gets a second edit if one is allowed.
-    pub fn stack_height(&self, rng: &mut Rng, strained: bool) -> usize {
-        let height = self.heights[rng.below(self.heights.len())];
-        if strained && self.heights.contains(&2) { height.max(2) } else { height }
+    pub fn stack_height(&self, rng: &mut Rng) -> usize {
+        self.heights.start() + rng.below(self.heights.end() - self.heights.start() + 1)
     }
 
     pub fn pick(&self, rng: &mut Rng, must_shrink: bool) -> usize {

@@ -7,7 +7,7 @@ use super::OPERATORS;
 #[derive(Clone, Copy, Default)]
 pub(crate) struct OperatorStats {
     pub tried: u64,
-    /// Mutants that began with this operator.
+    /// Mutants whose last edit was by this operator.
     pub emitted: u64,
     pub kept: u64,
 }

@@ -93,6 +93,8 @@ struct Scopes {
     /// The places in pre-order where the nearest scope changes, and what it is from there on.
     changes: Vec<(NodeId, NodeId)>,
     open: Vec<NodeId>,
+    /// The change that the last search found. The next node is mostly near the last.
+    last: usize,
 }
 
 impl Enclosing {
@@ -112,7 +114,10 @@ impl Enclosing {
         if !table.built {
             table.build(tree);
         }
-        table.changes[table.changes.partition_point(|change| change.0 <= node) - 1].1
+        let holds_node = |place: &usize| matches!(table.changes.get(*place..place + 2), Some([from, to]) if (from.0..to.0).contains(&node));
+        let near = (table.last..table.last + 3).find(holds_node);
+        table.last = near.unwrap_or_else(|| table.changes.partition_point(|change| change.0 <= node) - 1);
+        table.changes[table.last].1
     }
 }
 

@@ -10,7 +10,7 @@ use crate::constraint::{Formula, LAYERS_BIT, Slot, TABLES_BIT};
 use crate::eval::{Evaluator, State};
 use crate::generate::Generator;
 use crate::grammar::Encoder;
-use crate::tree::{CHANGED, EDITED, Fragment, GONE, MENDED, NodeId, ROOT, Tree};
+use crate::tree::{CHANGED, EDITED, Fragment, GONE, MENDED, Names, NodeId, ROOT, Tree};
 
 /// What one repair may spend.
 #[derive(Clone, Copy)]
@@ -61,6 +61,10 @@ pub(crate) struct Draft {
     pub(super) dirty: u64,
     /// The dirty constraints that may fail at nodes without the [`CHANGED`] mark.
     pub(super) far: u64,
+    /// The names that edits have touched.
+    pub(super) names: Names,
+    /// The evaluator's tables are those of the last repair, and every edit since has updated them.
+    pub(super) keeps_tables: bool,
     pub(super) budget: Budget,
     /// The slots that the quantifiers now being repaired have bound.
     pub(super) active: Vec<Slot>,
@@ -105,6 +109,8 @@ impl Draft {
             state,
             dirty: 0,
             far: 0,
+            names: Names::ALL,
+            keeps_tables: false,
             budget,
             active,
             pending,
@@ -124,14 +130,21 @@ impl Draft {
     #[inline]
     pub fn load_valid(&mut self, tree: &Tree) {
         self.tree.copy_from(tree);
-        (self.dirty, self.far) = (0, 0);
+        (self.dirty, self.far, self.names, self.keeps_tables) = (0, 0, Names::NONE, false);
+    }
+
+    /// Starts from the tree that the last repair found valid.
+    #[inline]
+    pub fn go_on(&mut self) {
+        self.tree.clear_marks();
+        (self.dirty, self.far, self.names, self.keeps_tables) = (0, 0, Names::NONE, true);
     }
 
     /// Starts from a parsed tree, which may break any constraint.
     pub fn load_unknown(&mut self, tree: &Tree) {
         self.tree.copy_from(tree);
         self.tree.mark_all(CHANGED);
-        (self.dirty, self.far) = (!LAYERS_BIT, u64::MAX);
+        (self.dirty, self.far, self.names, self.keeps_tables) = (!LAYERS_BIT, u64::MAX, Names::ALL, false);
     }
 
     /// Starts from a random tree.
@@ -141,7 +154,7 @@ impl Draft {
         self.generator.expand(&language.syntax, language.syntax.start, slack);
         std::mem::swap(&mut self.tree, &mut self.generator.out.tree);
         self.tree.index_symbols();
-        (self.dirty, self.far) = (u64::MAX, u64::MAX);
+        (self.dirty, self.far, self.names, self.keeps_tables) = (u64::MAX, u64::MAX, Names::ALL, false);
     }
 
     #[inline]
@@ -175,7 +188,7 @@ impl Draft {
             self.trace.note(&language.syntax, &self.tree, at, &self.generator.out.tree);
         }
         let moves_nodes = self.generator.out.moves_nodes(self.tree[at].size);
-        let (map, alerted) = self.tree.replace(at, &self.generator.out, &language.plan.watches);
+        let (map, alerted) = self.tree.replace(at, &self.generator.out, &language.plan.watches, &mut self.names);
         (self.dirty, self.far) = (self.dirty | alerted.any, self.far | alerted.far);
         for &slot in &self.active {
             self.state.nodes[slot] = map.get(self.state.nodes[slot]);
@@ -184,8 +197,10 @@ impl Draft {
         self.pending.iter_mut().for_each(|node| *node = map.get(*node));
         self.budget.edits = self.budget.edits.saturating_sub(1);
         self.edits_made += 1;
-        if moves_nodes || alerted.far & TABLES_BIT != 0 {
+        if alerted.far & TABLES_BIT != 0 {
             self.state.forget();
+        } else if moves_nodes {
+            self.state.follow(&map);
         }
     }
 

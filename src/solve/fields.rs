@@ -1,6 +1,7 @@
 //! Repair that only recomputes fields: lengths, counts, offsets and checksums. It draws no random number,
 //! so the same input always gives the same output.
 
+use super::repair::Instances;
 use super::{Budget, Draft, Language};
 use crate::constraint::{Atom, Formula, LAYERS_BIT, Term, View};
 use crate::tree::{GONE, MENDED};
@@ -38,7 +39,7 @@ impl Draft {
                 parts.last().into_iter().for_each(|part| self.fix(language, part))
             }
             Formula::Trees(forall) if !forall.exists => {
-                let base = self.note_failures(language, forall, false);
+                let base = self.note_failures(language, forall, Instances::All);
                 for index in base..self.pending.len() {
                     let node = self.pending[index];
                     if node != GONE

@@ -22,6 +22,11 @@ impl Hint {
         move |tree, site| hints.iter().all(|hint| hint.allows(tree, site))
     }
 
+    pub fn anchor(&self) -> NodeId {
+        let (Self::Before(node) | Self::After(node) | Self::Inside(node) | Self::Around(node) | Self::Above(node, _)) = self;
+        *node
+    }
+
     fn allows(&self, tree: &Tree, site: NodeId) -> bool {
         match *self {
             Self::Before(node) => site <= node,

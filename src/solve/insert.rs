@@ -11,6 +11,9 @@ use crate::grammar::{Grammar, Symbol};
 use crate::tree::{GONE, MENDED, NodeId, Tree};
 
 const ATTEMPTS: usize = 6;
+/// Looking at every node of a scope takes too long above this size.
+const PROBED_NODES: usize = 512;
+const PROBES: usize = 24;
 const NO_WAY: u16 = u16::MAX;
 
 /// The ways to each goal.
@@ -80,6 +83,18 @@ impl Draft {
             }
         }
         self.generator.rng.pick(&self.path).copied()
+    }
+
+    /// Like [`Self::insertion_site`], for a large scope, at a few random places near the node that `hints` are about.
+    fn probe_for_site(&mut self, language: &Language, scope: NodeId, goal: Symbol, hints: &[Hint]) -> Option<NodeId> {
+        let (tree, rng, range) = (&self.tree, &mut self.generator.rng, self.tree.subtree(scope));
+        let list = language.sites(goal).nearest.filter(|_| range.len() > PROBED_NODES)?;
+        let anchor = hints.first()?.anchor().clamp(range.start, range.end);
+        (0..PROBES).find_map(|_| {
+            let distance = rng.skewed(range.len()) as u32;
+            let from = if rng.one_in(2) { anchor.saturating_sub(distance) } else { anchor + distance };
+            tree.next_of(list, from.clamp(range.start, range.end)..range.end).filter(|&it| Hint::all(hints)(tree, it))
+        })
     }
 
     /// The first of the nodes that need the least new structure to gain a `goal`.
@@ -252,8 +267,10 @@ impl Draft {
             let site = self.generator.rng.choose(tree.path_to(*inner).filter(recurs))?;
             return self.enclose_at(language, site, goal, pattern);
         }
-        let site =
-            self.insertion_site(language, scope, goal, attempt < 2, fits).filter(|_| attempt < ATTEMPTS - 2);
+        let site = (attempt < 2).then(|| self.probe_for_site(language, scope, goal, &hints)).flatten();
+        let site = site
+            .or_else(|| self.insertion_site(language, scope, goal, attempt < 2, fits))
+            .filter(|_| attempt < ATTEMPTS - 2);
         let Ways { distances, nearest } = language.sites(goal);
         let is_roundabout = site.zip(*nearest).is_none_or(|(site, nearest)| {
             distances[self.tree[site].symbol.index()] > distances[nearest.index()]

@@ -6,6 +6,8 @@ use crate::constraint::{Formula, IntQuantifier, Slot, Term};
 use crate::eval::Evaluator;
 use crate::tree::{CHANGED, EDITED};
 
+const NODES_THAT_FOLLOW: usize = 96;
+
 impl Draft {
     pub(super) fn mend_int_quantifier(&mut self, language: &Language, quantifier: &IntQuantifier) -> bool {
         let IntQuantifier { slot, body, .. } = quantifier;
@@ -22,8 +24,9 @@ impl Draft {
     /// Follows the edit if the bounds on the number allow, so that one longer row widens the table.
     fn choose_number(&mut self, language: &Language, quantifier: &IntQuantifier) -> Option<i128> {
         let IntQuantifier { slot, body, .. } = quantifier;
-        // A table of more rows than there are edits cannot follow.
-        let skipped = usize::from(self.tree.nodes.len() > 16 * self.budget.edits);
+        // Following takes an edit in every row, so a large table seldom does.
+        let odds = (self.tree.nodes.len() / NODES_THAT_FOLLOW).pow(2);
+        let skipped = usize::from(self.tree.nodes.len() > 16 * self.budget.edits || !self.rng().one_in(1 + odds));
         let mut evaluator = self.evaluator(language);
         let mut bounds = Bounds::new((Some(0), None));
         for atom in body

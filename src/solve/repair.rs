@@ -4,7 +4,7 @@
 //! every constraint has been seen to hold.
 
 use super::{Budget, Cause, Draft, Language};
-use crate::constraint::{Atom, Formula, LAYERS_BIT, Quantifier, Test};
+use crate::constraint::{Atom, Formula, LAYERS_BIT, Outlook, Quantifier, Slot, Test};
 use crate::eval::Evaluator;
 use crate::tree::{CHANGED, GONE, MENDED, NodeId, ROOT};
 
@@ -23,6 +23,15 @@ pub(crate) enum Outcome {
     Unsound,
 }
 
+/// Which instances of a `forall` may have broken.
+#[derive(Clone, Copy)]
+pub(super) enum Instances {
+    Changed,
+    /// Also those in which this variable has a name that an edit touched.
+    ChangedOrNamed(Slot),
+    All,
+}
+
 impl Outcome {
     pub fn is_valid(self) -> bool {
         matches!(self, Self::Intact | Self::Repaired)
@@ -32,7 +41,10 @@ impl Outcome {
 impl Draft {
     pub fn repair(&mut self, language: &Language, budget: Budget) -> Outcome {
         (self.budget, self.edits_made) = (budget, 0);
-        self.state.restart(budget.fuel);
+        if !std::mem::take(&mut self.keeps_tables) {
+            self.state.forget();
+        }
+        self.state.refuel(budget.fuel);
         self.smt.earn();
         for _ in 0..SEAM_ROUNDS {
             if let Err(outcome) = self.mend_dirty(language) {
@@ -75,7 +87,12 @@ impl Draft {
                 let edits = self.budget.edits;
                 let going = match &constraint.formula {
                     Formula::Trees(forall) if !forall.exists => {
-                        self.mend_forall(language, forall, only_changed, bit)
+                        let instances = match constraint.outlook {
+                            _ if only_changed => Instances::Changed,
+                            Outlook::Namesakes(name) => Instances::ChangedOrNamed(name),
+                            _ => Instances::All,
+                        };
+                        self.mend_forall(language, forall, instances, bit)
                     }
                     formula => self.holds(language, formula) || self.mend(language, formula, &[]),
                 };
@@ -116,7 +133,7 @@ impl Draft {
             Formula::All(parts) => self.mend_all(language, parts),
             Formula::Any(parts) => self.mend_any(language, parts, siblings),
             Formula::Trees(exists) if exists.exists => self.mend_exists(language, exists),
-            Formula::Trees(forall) => self.mend_forall(language, forall, false, 0),
+            Formula::Trees(forall) => self.mend_forall(language, forall, Instances::All, 0),
             Formula::Ints(quantifier) => self.mend_int_quantifier(language, quantifier),
             Formula::Atom(atom) => self.mend_atom(language, atom, siblings),
         };
@@ -155,10 +172,10 @@ impl Draft {
         &mut self,
         language: &Language,
         forall: &Quantifier,
-        only_changed: bool,
+        instances: Instances,
         bit: u64,
     ) -> bool {
-        let base = self.note_failures(language, forall, only_changed);
+        let base = self.note_failures(language, forall, instances);
         let edits = self.edits_made;
         let (end, mut moves) = (self.pending.len(), 0);
         let going = (base..end).all(|index| {
@@ -182,21 +199,25 @@ impl Draft {
         &mut self,
         language: &Language,
         forall: &Quantifier,
-        only_changed: bool,
+        instances: Instances,
     ) -> usize {
         let base = self.pending.len();
         let mut failed = std::mem::take(&mut self.pending);
-        let mut evaluator = self.evaluator(language);
-        let note = |this: &mut Evaluator<'_>| {
+        let mut evaluator = Evaluator { grammar: &language.syntax, tree: &self.tree, state: &mut self.state };
+        let mut note = |this: &mut Evaluator<'_>| {
             if !this.holds(&forall.body) {
                 failed.push(this.state.nodes[forall.slot]);
             }
             false
         };
-        if only_changed {
-            evaluator.any_changed_instance(forall, note)
-        } else {
-            evaluator.any_candidate(forall, note)
+        match instances {
+            Instances::Changed => evaluator.any_changed_instance(forall, note),
+            Instances::ChangedOrNamed(name) => evaluator.any_instance(forall, |this| {
+                let nodes = &this.state.nodes;
+                (this.tree[nodes[forall.slot]].has(CHANGED) || self.names.contains(this.tree.text(nodes[name])))
+                    && note(this)
+            }),
+            Instances::All => evaluator.any_candidate(forall, note),
         };
         self.pending = failed;
         base

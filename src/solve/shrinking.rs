@@ -1,5 +1,6 @@
 //! What shrinking needs of repair: to know where every node went, and moves that never add anything.
 
+use super::repair::Instances;
 use super::{Budget, Draft, Language, Outcome};
 use crate::constraint::Formula;
 use crate::grammar::{Symbol, UNBOUNDED};
@@ -73,7 +74,7 @@ impl Draft {
                 {
                     continue;
                 }
-                let base = self.note_failures(language, forall, false);
+                let base = self.note_failures(language, forall, Instances::All);
                 for place in base..self.pending.len() {
                     if self.pending[place] != GONE && self.edits_made < limit {
                         self.prune(language, self.pending[place]);

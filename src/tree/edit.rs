@@ -1,7 +1,7 @@
 //! The one edit: replace a subtree by a fragment, which may keep parts of it.
 
 use super::build::{Fragment, Kept};
-use super::{CHANGED, Node, NodeId, Tree};
+use super::{CHANGED, Names, Node, NodeId, Tree};
 
 /// What a node that an edit removed maps to.
 pub(crate) const GONE: NodeId = NodeId::MAX;
@@ -30,6 +30,12 @@ pub(crate) struct Watch {
     pub content: Alerts,
     /// When one comes or goes around nodes that stay.
     pub enclosure: Alerts,
+    /// A constraint on names joins nodes by its text.
+    pub is_name: bool,
+    /// A constraint on names looks for a node of it: a change inside touches all names there.
+    pub is_partner: bool,
+    /// It is a partner or a scope: its coming or going touches all names inside.
+    pub holds_names: bool,
 }
 
 /// Where the nodes of a tree went in an edit.
@@ -58,12 +64,13 @@ impl NodeMap<'_> {
 }
 
 impl Tree {
-    /// Returns where the nodes went, and whom the edit concerns.
+    /// Returns where the nodes went, and whom the edit concerns. Adds the names that it touches to `names`.
     pub fn replace<'a>(
         &mut self,
         at: NodeId,
         with: &'a Fragment,
         watches: &[Watch],
+        names: &mut Names,
     ) -> (NodeMap<'a>, Alerts) {
         let (old, new) = (self[at], &with.tree);
         let new_size = new.nodes.len() as u32;
@@ -77,14 +84,22 @@ impl Tree {
         );
         alerted |=
             alerts(&new.nodes, with.kept.iter().map(|k| (k.new, k.size)), watches, |watch| watch.arrival);
+        if alerted.far != 0 {
+            names.add_held(self, at, with.kept.iter().map(|k| (k.old, k.size)), watches);
+            names.add_held(new, 0, with.kept.iter().map(|k| (k.new, k.size)), watches);
+        }
 
-        let mut id = 0;
+        let (mut id, mut partner) = (0, None);
         while id < at {
-            let node = &mut self.nodes[id as usize];
-            if id + node.size <= at {
-                id += node.size;
+            if id + self[id].size <= at {
+                id += self[id].size;
                 continue;
             }
+            if watches[self[id].symbol.index()].is_partner && partner.is_none() {
+                names.add_all(self, id, watches);
+                partner = Some(id);
+            }
+            let node = &mut self.nodes[id as usize];
             node.size = node.size.wrapping_add(larger);
             node.end = node.end.wrapping_add(longer);
             node.tag |= CHANGED;
@@ -101,6 +116,9 @@ impl Tree {
         shift(placed, old.start);
         shift(after, longer);
         overwrite(&mut self.bytes, old.span(), &new.bytes);
+        if let Some(partner) = partner {
+            names.add_all(self, partner, watches);
+        }
         (NodeMap { at, old_size: old.size, new_size, kept: &with.kept }, alerted)
     }
 }

@@ -6,13 +6,15 @@
 
 mod build;
 mod edit;
+mod names;
 mod search;
 mod wire;
 
 use std::ops::{Index, Range};
 
 pub(crate) use build::Fragment;
-pub(crate) use edit::{Alerts, GONE, Watch};
+pub(crate) use edit::{Alerts, GONE, NodeMap, Watch};
+pub(crate) use names::Names;
 
 use crate::grammar::{Grammar, MAX_ALTS, Symbol};
 

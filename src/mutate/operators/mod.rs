@@ -50,11 +50,6 @@ pub(super) const STRAIN: usize = 5;
 /// Stands for loose mutants, and is drawn only for those.
 pub(super) const LOOSE: usize = 6;
 
-/// Whether the mutants that are credited to `operator` need not be valid.
-pub(super) fn leaves_the_spec(operator: usize) -> bool {
-    matches!(operator, BREAK | RAW | LOOSE)
-}
-
 pub(crate) const OPERATORS: &[Operator] = &[
     row("generate", 0, Effect::Level, |_| None),
     row("break", 0, Effect::Level, |_| None),

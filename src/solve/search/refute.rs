@@ -57,7 +57,7 @@ impl<'a> Search<'a> {
             .plan
             .constraints
             .iter()
-            .filter(|it| it.local && applies_anywhere(&it.formula))
+            .filter(|it| it.outlook == crate::constraint::Outlook::Local && applies_anywhere(&it.formula))
             .map(|it| &it.formula);
         let start = State::new(Tree::open(exists.symbol), local);
         let mut search = Search::from_state(language, self.options, start.clone());

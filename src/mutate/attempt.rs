@@ -1,0 +1,152 @@
+//! The making of one valid mutant.
+//!
+//! Edits are stacked, and the tree is repaired and handed out after each. So a stack of three gives three mutants,
+//! and none pays for the edits and repairs that it shares with the one before.
+
+use std::sync::Arc;
+
+use super::context::Context;
+use super::entry::Entry;
+use super::operators::{self, OPERATORS};
+use super::{Mutator, RECENT_SLOTS, salvage};
+use crate::base::hash_bytes;
+use crate::solve::{Budget, Cause, Outcome};
+
+/// How often one call starts over before it gives up.
+const ATTEMPTS: usize = 24;
+/// The nodes that one call may copy or repair, over all its attempts.
+const WORK_PER_CALL: usize = 4_000_000;
+
+/// How the mutant in the draft came about.
+pub(super) struct Trail {
+    pub parent: Arc<Entry>,
+    pub edits: usize,
+    /// At so many edits, the next mutant starts from the parent again.
+    pub planned: usize,
+    repaired: bool,
+}
+
+impl Trail {
+    pub fn goes_on(&self) -> bool {
+        self.edits < self.planned
+    }
+}
+
+impl Mutator {
+    pub(super) fn mutant_of(
+        &mut self,
+        parent: Option<&Arc<Entry>>,
+        input: &[u8],
+        other: &[u8],
+        max_size: usize,
+    ) -> Option<&[u8]> {
+        self.stats.calls += 1;
+        let near = self.near_percent > 0 && self.draft.rng().below(100) < self.near_percent.into();
+        let mut last =
+            self.trail.take().filter(|it| it.goes_on() && parent.is_some_and(|parent| Arc::ptr_eq(parent, &it.parent)));
+        let mut work = 0;
+        for attempt in 0..ATTEMPTS {
+            // Without a parent that can be brought under the limit, start from nothing.
+            let usable = parent.filter(|parent| {
+                parent.tree.fits(&self.spec.language().syntax, max_size) || attempt < ATTEMPTS / 2
+            });
+            let mut trail = usable.map(|parent| self.start(parent, last.take()));
+            let made = match trail.as_mut().and_then(|trail| self.edit(trail, other, max_size)) {
+                Some(()) => trail.as_mut().is_some_and(|trail| self.finish(trail, max_size, attempt)),
+                None => {
+                    trail = None;
+                    self.generate(max_size >> (attempt % 8))
+                }
+            };
+            let reshaped = made && trail.as_ref().is_some_and(|it| !it.parent.tree.has_shape_of(&self.draft.tree));
+            if made
+                && (!near || self.step_outside())
+                && Some(self.result()).is_some_and(|mutant| mutant.len() <= max_size && mutant != input)
+            {
+                self.stats.operators[self.lead].emitted += 1;
+                self.stats.repaired += u64::from(trail.as_ref().is_some_and(|trail| trail.repaired));
+                self.stats.reshaped += u64::from(reshaped);
+                self.trail = trail.filter(|_| !near);
+                return Some(self.last_result());
+            }
+            work += self.draft.tree.nodes.len() * (1 + self.draft.edits_made());
+            if work > WORK_PER_CALL {
+                break;
+            }
+        }
+        None
+    }
+
+    #[inline]
+    fn start(&mut self, parent: &Arc<Entry>, last: Option<Trail>) -> Trail {
+        if let Some(trail) = last {
+            self.draft.go_on();
+            return trail;
+        }
+        self.draft.load_valid(&parent.tree);
+        self.draft.trace.changes.clear();
+        let planned = self.schedule.stack_height(self.draft.rng());
+        Trail { parent: parent.clone(), edits: 0, planned, repaired: false }
+    }
+
+    fn generate(&mut self, max_size: usize) -> bool {
+        self.lead = operators::GENERATE;
+        self.stats.operators[self.lead].tried += 1;
+        salvage::generate(self.spec.language(), &mut self.draft, max_size.min(256))
+    }
+
+    /// Makes one edit, or as many as it takes to reach the least height and to fit. `None` if it found no place for any.
+    #[inline]
+    fn edit(&mut self, trail: &mut Trail, other: &[u8], max_size: usize) -> Option<()> {
+        let Self { spec, draft, cache, schedule, dictionary, hints, stats, .. } = self;
+        let (language, parent, before) = (spec.language(), &*trail.parent, trail.edits);
+        let is_strained = !language.plan.constraints.is_empty() && schedule.wants_strain(draft.rng());
+        let mut first = (is_strained && !trail.repaired).then_some(operators::STRAIN);
+        // A strain alone has few results, so it gets a second edit if one is allowed.
+        let (least, most) = schedule.heights.clone().into_inner();
+        let least = if first.is_some() { least.max(most.min(before + 2)) } else { least };
+        let mut context = Context { spec, language, draft, cache, dictionary, hints, parent, other };
+        for _ in 0..12 + 4 * least {
+            let too_long = !context.draft.tree.fits(&language.syntax, max_size);
+            let hinted = first.take().or_else(|| hints.pick(context.draft.rng())).filter(|_| !too_long);
+            let operator = hinted.unwrap_or_else(|| schedule.pick(context.draft.rng(), too_long));
+            stats.operators[operator].tried += 1;
+            if (OPERATORS[operator].apply)(&mut context).is_some() {
+                context.draft.trace.blame(Cause::Operator(OPERATORS[operator].name));
+                self.lead = operator;
+                trail.edits += 1;
+                let tree = &context.draft.tree;
+                if trail.edits >= least && tree.fits(&language.syntax, max_size) && tree.bytes != parent.tree.bytes {
+                    break;
+                }
+            }
+        }
+        (trail.edits > before).then_some(())
+    }
+
+    /// Repairs the draft, and says whether it is worth handing out.
+    #[inline]
+    fn finish(&mut self, trail: &mut Trail, max_size: usize, attempt: usize) -> bool {
+        let (language, parent, stats) = (self.spec.language(), &trail.parent.tree, &mut self.stats);
+        let outcome = self.draft.repair(language, Budget::quick(parent));
+        stats.broken += u64::from(matches!(outcome, Outcome::Repaired | Outcome::Failed(_)));
+        stats.unsound += u64::from(outcome == Outcome::Unsound);
+        if !outcome.is_valid() || self.draft.tree.bytes == parent.bytes {
+            return false;
+        }
+        stats.mended += u64::from(outcome == Outcome::Repaired);
+        trail.repaired |= outcome == Outcome::Repaired;
+        // A small language has few mutants, so repeats must pass in the end.
+        if !self.draft.tree.fits(&language.syntax, max_size) || (self.was_recent() && attempt < 4) {
+            return false;
+        }
+        self.schedule.note_mutant(parent.bytes.len(), self.draft.tree.bytes.len(), trail.repaired);
+        true
+    }
+
+    fn was_recent(&mut self) -> bool {
+        let hash = hash_bytes(&self.draft.tree.bytes);
+        let mark = (hash >> 48) as u16;
+        std::mem::replace(&mut self.recent[hash as usize % RECENT_SLOTS], mark) == mark
+    }
+}
