@@ -52,12 +52,20 @@ impl Mutator {
             });
             let mut trail = usable.map(|parent| self.start(parent, last.take()));
             let made = match trail.as_mut().and_then(|trail| self.edit(trail, other, max_size)) {
-                Some(()) => trail.as_mut().is_some_and(|trail| self.finish(trail, max_size, attempt)),
+                Some(()) => trail.as_mut().is_some_and(|trail| self.finish(trail, max_size)),
                 None => {
                     trail = None;
                     self.generate(max_size >> (attempt % 8))
                 }
             };
+            if let Some(made) = trail.as_ref().filter(|_| made) {
+                // A small language has few mutants, so repeats must pass in the end.
+                if self.was_recent() && attempt < 4 {
+                    last = trail.filter(|trail| trail.edits < *self.schedule.heights.end());
+                    continue;
+                }
+                self.schedule.note_mutant(made.parent.tree.bytes.len(), self.draft.tree.bytes.len(), made.repaired);
+            }
             let reshaped = made && trail.as_ref().is_some_and(|it| !it.parent.tree.has_shape_of(&self.draft.tree));
             if made
                 && (!near || self.step_outside())
@@ -84,6 +92,7 @@ impl Mutator {
             return trail;
         }
         self.draft.load_valid(&parent.tree);
+        self.draft.window = parent.window(&self.spec.language().syntax);
         self.draft.trace.changes.clear();
         let planned = self.schedule.stack_height(self.draft.rng());
         Trail { parent: parent.clone(), edits: 0, planned, repaired: false }
@@ -98,19 +107,21 @@ impl Mutator {
     /// Makes one edit, or as many as it takes to reach the least height and to fit. `None` if it found no place for any.
     #[inline]
     fn edit(&mut self, trail: &mut Trail, other: &[u8], max_size: usize) -> Option<()> {
-        let Self { spec, draft, cache, schedule, dictionary, hints, stats, .. } = self;
+        let Self { spec, draft, cache, schedule, dictionary, hints, stats, thrift, .. } = self;
         let (language, parent, before) = (spec.language(), &*trail.parent, trail.edits);
         let is_strained = !language.plan.constraints.is_empty() && schedule.wants_strain(draft.rng());
         let mut first = (is_strained && !trail.repaired).then_some(operators::STRAIN);
         // A strain alone has few results, so it gets a second edit if one is allowed.
         let (least, most) = schedule.heights.clone().into_inner();
         let least = if first.is_some() { least.max(most.min(before + 2)) } else { least };
-        let mut context = Context { spec, language, draft, cache, dictionary, hints, parent, other };
+        thrift.is_on = schedule.wants_thrift();
+        let mut context = Context { spec, language, draft, cache, dictionary, hints, thrift, parent, other };
         for _ in 0..12 + 4 * least {
             let too_long = !context.draft.tree.fits(&language.syntax, max_size);
             let hinted = first.take().or_else(|| hints.pick(context.draft.rng())).filter(|_| !too_long);
             let operator = hinted.unwrap_or_else(|| schedule.pick(context.draft.rng(), too_long));
             stats.operators[operator].tried += 1;
+            context.thrift.operator = operator;
             if (OPERATORS[operator].apply)(&mut context).is_some() {
                 context.draft.trace.blame(Cause::Operator(OPERATORS[operator].name));
                 self.lead = operator;
@@ -124,11 +135,12 @@ impl Mutator {
         (trail.edits > before).then_some(())
     }
 
-    /// Repairs the draft, and says whether it is worth handing out.
+    /// Repairs the draft, and says whether that gave a valid mutant.
     #[inline]
-    fn finish(&mut self, trail: &mut Trail, max_size: usize, attempt: usize) -> bool {
+    fn finish(&mut self, trail: &mut Trail, max_size: usize) -> bool {
         let (language, parent, stats) = (self.spec.language(), &trail.parent.tree, &mut self.stats);
         let outcome = self.draft.repair(language, Budget::quick(parent));
+        self.thrift.note(self.draft.edits_made());
         stats.broken += u64::from(matches!(outcome, Outcome::Repaired | Outcome::Failed(_)));
         stats.unsound += u64::from(outcome == Outcome::Unsound);
         if !outcome.is_valid() || self.draft.tree.bytes == parent.bytes {
@@ -136,12 +148,7 @@ impl Mutator {
         }
         stats.mended += u64::from(outcome == Outcome::Repaired);
         trail.repaired |= outcome == Outcome::Repaired;
-        // A small language has few mutants, so repeats must pass in the end.
-        if !self.draft.tree.fits(&language.syntax, max_size) || (self.was_recent() && attempt < 4) {
-            return false;
-        }
-        self.schedule.note_mutant(parent.bytes.len(), self.draft.tree.bytes.len(), trail.repaired);
-        true
+        self.draft.tree.fits(&language.syntax, max_size)
     }
 
     fn was_recent(&mut self) -> bool {

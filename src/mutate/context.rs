@@ -3,6 +3,7 @@
 use super::cache::Cache;
 use super::entry::{Entry, Kind};
 use super::operators::Hints;
+use super::thrift::Thrift;
 use crate::base::Rng;
 use crate::generate::Generator;
 use crate::grammar::Symbol;
@@ -20,6 +21,7 @@ pub(super) struct Context<'a> {
     pub cache: &'a mut Cache,
     pub dictionary: &'a [Vec<u8>],
     pub hints: &'a Hints,
+    pub thrift: &'a mut Thrift,
     pub parent: &'a Entry,
     /// A second input from the host; may be empty.
     pub other: &'a [u8],
@@ -34,7 +36,7 @@ impl Context<'_> {
     /// A node of the draft, chosen by symbol first, so that the many leaves do not drown the few statements.
     #[inline]
     pub fn pick(&mut self, kind: Kind) -> Option<NodeId> {
-        let node = self.parent.pick(kind, self.draft.rng())?;
+        let node = self.thrift.pick(self.parent, kind, self.draft.rng())?;
         self.locate(node)
     }
 

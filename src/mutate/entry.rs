@@ -1,11 +1,13 @@
 //! A tree, with its nodes grouped by symbol so that operators can choose the symbol first.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use crate::base::Rng;
 use crate::constraint::LAYERS_BIT;
 use crate::generate::Change;
 use crate::grammar::Symbol;
+use crate::parse::{Syntax, Window};
 use crate::solve::Language;
 use crate::tree::{NodeId, Tree};
 
@@ -76,6 +78,7 @@ pub(super) struct Entry {
     /// Indices into `groups`, kind after kind; a group stands there more often the larger it is.
     tickets: Vec<u16>,
     kind_ends: [u32; KINDS],
+    window: OnceLock<Window>,
 }
 
 impl Entry {
@@ -104,7 +107,12 @@ impl Entry {
             }
             tickets.len() as u32
         });
-        Self { tree, is_valid: true, nodes, groups, tickets, kind_ends }
+        Self { tree, is_valid: true, nodes, groups, tickets, kind_ends, window: OnceLock::new() }
+    }
+
+    #[inline]
+    pub fn window(&self, syntax: &Syntax) -> Window {
+        *self.window.get_or_init(|| Window::closed(syntax, &self.tree))
     }
 
     pub fn with_validity(self, is_valid: bool) -> Self {

@@ -15,7 +15,7 @@ const ATTEMPTS: usize = 4;
 
 pub fn knob(index: usize) -> usize {
     static KNOBS: std::sync::LazyLock<Vec<usize>> = std::sync::LazyLock::new(|| {
-        [("LOOSE", 55), ("OWN", 40), ("FAULTY", 35), ("STAGE", 60), ("FRESH", 0), ("TRIM", 512), ("HAVOC", 1), ("HEIGHT", 5), ("LH", 2)]
+        [("LOOSE", 55), ("OWN", 40), ("FAULTY", 35), ("STAGE", 60), ("FRESH", 0), ("TRIM", 512), ("HAVOC", 1), ("HEIGHT", 5), ("LH", 2), ("THRIFT", 40)]
             .map(|(name, default)| std::env::var(format!("PLEACH_K_{name}")).map_or(default, |it| it.parse().unwrap()))
             .to_vec()
     });
@@ -75,9 +75,10 @@ impl Mutator {
     }
 
     fn edit_loosely(&mut self, parent: &Entry) -> bool {
-        let Self { spec, draft, cache, schedule, dictionary, hints, stats, .. } = self;
+        let Self { spec, draft, cache, schedule, dictionary, hints, stats, thrift, .. } = self;
         let (language, edits) = (spec.language(), 1 + draft.rng().skewed(knob(8)));
-        let mut context = Context { spec, language, draft, cache, dictionary, hints, parent, other: &[] };
+        thrift.is_on = false;
+        let mut context = Context { spec, language, draft, cache, dictionary, hints, thrift, parent, other: &[] };
         let applied = (0..8 + 4 * edits).filter(|_| {
             let rng = context.rng();
             let operator = if rng.one_in(2) { operators::LOOSE } else { schedule.pick(rng, false) };

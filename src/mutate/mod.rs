@@ -13,6 +13,7 @@ mod pool;
 mod salvage;
 mod schedule;
 mod stats;
+mod thrift;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -33,6 +34,7 @@ use attempt::Trail;
 use cache::Cache;
 use entry::Entry;
 use schedule::Schedule;
+use thrift::Thrift;
 
 /// Small enough to stay in the processor's cache.
 const RECENT_SLOTS: usize = 1 << 16;
@@ -44,6 +46,7 @@ pub struct Mutator {
     draft: Draft,
     cache: Cache,
     schedule: Schedule,
+    thrift: Thrift,
     /// Part of the hash of recent outputs, so that the host seldom runs one twice.
     recent: Vec<u16>,
     dictionary: Vec<Vec<u8>>,
@@ -70,6 +73,7 @@ impl Mutator {
             draft,
             cache: Cache::new(spec),
             schedule: Schedule::new(),
+            thrift: Thrift::new(spec.language().syntax.len()),
             recent: vec![0; RECENT_SLOTS],
             dictionary: operators::dictionary(spec.language()),
             stats: Stats::default(),

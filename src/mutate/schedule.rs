@@ -64,6 +64,11 @@ impl Schedule {
         self.repaired < REPAIRED_SHARE && rng.one_in(2)
     }
 
+    /// Whether enough mutants need repair to do with fewer.
+    pub fn wants_thrift(&self) -> bool {
+        self.repaired > super::knob(9) as f32 / 100.0
+    }
+
     pub fn note_mutant(&mut self, parent: usize, mutant: usize, repaired: bool) {
         self.repaired += (f32::from(repaired) - self.repaired) / 256.0;
         let growth = (mutant as f32 - parent.max(SMALL) as f32) / parent.max(SMALL) as f32;

@@ -6,7 +6,7 @@ use super::chart::Chart;
 use super::{Effort, Syntax, Task};
 use crate::automaton::ByteSet;
 use crate::grammar::{Grammar, Guard, Symbol};
-use crate::tree::{CHANGED, Node, Tree};
+use crate::tree::{CHANGED, Node, NodeId, ROOT, Tree};
 
 /// Which rules have guards, laid out for a quick pass over a tree.
 pub(super) struct Guarded {
@@ -107,18 +107,69 @@ fn guards_allow(syntax: &Syntax, symbol: Symbol, input: &[u8], span: Range<usize
     })
 }
 
+/// The part of a tree in which edits may have broken a guard, given that all held before.
+#[derive(Clone, Copy)]
+pub(crate) struct Window {
+    /// No byte before this one has changed.
+    from: u32,
+    /// So many of the last nodes stand after every edit.
+    tail: u32,
+    /// The next byte alone clears each node, so none looks from afar into the window.
+    is_calm: bool,
+}
+
+impl Window {
+    pub const ALL: Self = Self { from: 0, tail: 0, is_calm: false };
+
+    /// For a `tree` in which all guards hold.
+    pub fn closed(syntax: &Syntax, tree: &Tree) -> Self {
+        let is_suspect = |node: &Node| {
+            let before = &syntax.guarded.sieves[node.symbol.index()].before;
+            tree.bytes.get(node.end as usize).is_some_and(|&next| before.contains(next))
+        };
+        Self { from: u32::MAX, tail: u32::MAX, is_calm: !tree.nodes.iter().any(is_suspect) }
+    }
+
+    /// After a check that passed.
+    #[inline]
+    pub fn close(&mut self) {
+        (self.from, self.tail) = (u32::MAX, u32::MAX);
+    }
+
+    /// Before `node` is replaced.
+    #[inline]
+    pub fn take_in(&mut self, tree: &Tree, node: NodeId) {
+        self.from = self.from.min(tree[node].start);
+        self.tail = self.tail.min(tree[ROOT].size - tree.subtree(node).end);
+    }
+
+    fn holds(&mut self, syntax: &Syntax, tree: &Tree) -> bool {
+        let (sieves, last) = (&syntax.guarded.sieves[..], tree.bytes.len().saturating_sub(1));
+        let nodes = &tree.nodes[..tree.nodes.len().saturating_sub(self.tail as usize)];
+        let (from, mut id) = (if self.is_calm { self.from } else { 0 }, 0);
+        let mut holds_at = |node: &Node| {
+            let (sieve, next) = (&sieves[node.symbol.index()], tree.bytes.get(last.min(node.end as usize)));
+            let looks_ahead = next.is_none_or(|&next| sieve.before.contains(next));
+            !(looks_ahead | (sieve.if_changed & node.has(CHANGED))) || {
+                self.is_calm &= !looks_ahead || node.end as usize > last;
+                allow(syntax, node.symbol, &tree.bytes, node.span())
+            }
+        };
+        while let Some(node) = nodes.get(id).filter(|node| node.start < from) {
+            if node.end >= from && !holds_at(node) {
+                return false;
+            }
+            id += if node.end < from { node.size as usize } else { 1 };
+        }
+        nodes.get(id..).unwrap_or_default().iter().all(holds_at)
+    }
+}
+
 #[inline]
-pub(super) fn all_hold(syntax: &Syntax, tree: &Tree, chart: &mut Chart) -> bool {
-    let guards_hold = || {
+pub(super) fn all_hold(syntax: &Syntax, tree: &Tree, chart: &mut Chart, window: &mut Window) -> bool {
+    let mut guards_hold = || {
         if !syntax[tree.nodes[0].symbol].layered {
-            let (sieves, last) = (&syntax.guarded.sieves[..], tree.bytes.len().saturating_sub(1));
-            return tree.nodes.iter().all(|node| {
-                let sieve = &sieves[node.symbol.index()];
-                let next = tree.bytes.get(last.min(node.end as usize));
-                let is_suspect =
-                    next.is_none_or(|&next| sieve.before.contains(next)) | (sieve.if_changed & node.has(CHANGED));
-                !is_suspect || allow(syntax, node.symbol, &tree.bytes, node.span())
-            });
+            return window.holds(syntax, tree);
         }
         // Nothing follows the end of a decoded content.
         let mut contents = vec![(u32::MAX, tree.bytes.len())];

@@ -14,6 +14,7 @@ mod layout;
 mod lookahead;
 mod tries;
 
+pub(crate) use guards::Window;
 use std::ops::{ControlFlow, Deref};
 
 use crate::automaton::ByteSet;
@@ -322,6 +323,11 @@ impl Parser {
     /// Whether an edited tree is still a parse of its own bytes: edits can glue tokens or spell a keyword.
     #[inline]
     pub fn seams_hold(&mut self, syntax: &Syntax, tree: &Tree) -> bool {
-        guards::all_hold(syntax, tree, &mut self.chart)
+        self.seams_hold_in(syntax, tree, &mut { Window::ALL })
+    }
+
+    #[inline]
+    pub fn seams_hold_in(&mut self, syntax: &Syntax, tree: &Tree, window: &mut Window) -> bool {
+        guards::all_hold(syntax, tree, &mut self.chart, window)
     }
 }

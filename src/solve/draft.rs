@@ -10,6 +10,7 @@ use crate::constraint::{Formula, LAYERS_BIT, Slot, TABLES_BIT};
 use crate::eval::{Evaluator, State};
 use crate::generate::Generator;
 use crate::grammar::Encoder;
+use crate::parse::Window;
 use crate::tree::{CHANGED, EDITED, Fragment, GONE, MENDED, Names, NodeId, ROOT, Tree};
 
 /// What one repair may spend.
@@ -65,6 +66,7 @@ pub(crate) struct Draft {
     pub(super) names: Names,
     /// The evaluator's tables are those of the last repair, and every edit since has updated them.
     pub(super) keeps_tables: bool,
+    pub window: Window,
     pub(super) budget: Budget,
     /// The slots that the quantifiers now being repaired have bound.
     pub(super) active: Vec<Slot>,
@@ -111,6 +113,7 @@ impl Draft {
             far: 0,
             names: Names::ALL,
             keeps_tables: false,
+            window: Window::ALL,
             budget,
             active,
             pending,
@@ -130,13 +133,14 @@ impl Draft {
     #[inline]
     pub fn load_valid(&mut self, tree: &Tree) {
         self.tree.copy_from(tree);
-        (self.dirty, self.far, self.names, self.keeps_tables) = (0, 0, Names::NONE, false);
+        self.begin(0, Names::NONE);
     }
 
     /// Starts from the tree that the last repair found valid.
     #[inline]
     pub fn go_on(&mut self) {
         self.tree.clear_marks();
+        self.window.close();
         (self.dirty, self.far, self.names, self.keeps_tables) = (0, 0, Names::NONE, true);
     }
 
@@ -144,7 +148,7 @@ impl Draft {
     pub fn load_unknown(&mut self, tree: &Tree) {
         self.tree.copy_from(tree);
         self.tree.mark_all(CHANGED);
-        (self.dirty, self.far, self.names, self.keeps_tables) = (!LAYERS_BIT, u64::MAX, Names::ALL, false);
+        self.begin(!LAYERS_BIT, Names::ALL);
     }
 
     /// Starts from a random tree.
@@ -154,7 +158,13 @@ impl Draft {
         self.generator.expand(&language.syntax, language.syntax.start, slack);
         std::mem::swap(&mut self.tree, &mut self.generator.out.tree);
         self.tree.index_symbols();
-        (self.dirty, self.far, self.names, self.keeps_tables) = (u64::MAX, u64::MAX, Names::ALL, false);
+        self.begin(u64::MAX, Names::ALL);
+    }
+
+    #[inline]
+    fn begin(&mut self, dirty: u64, names: Names) {
+        (self.dirty, self.far, self.names) = (dirty, dirty, names);
+        (self.keeps_tables, self.window) = (false, Window::ALL);
     }
 
     #[inline]
@@ -187,6 +197,7 @@ impl Draft {
         if self.trace.on {
             self.trace.note(&language.syntax, &self.tree, at, &self.generator.out.tree);
         }
+        self.window.take_in(&self.tree, at);
         let moves_nodes = self.generator.out.moves_nodes(self.tree[at].size);
         let (map, alerted) = self.tree.replace(at, &self.generator.out, &language.plan.watches, &mut self.names);
         (self.dirty, self.far) = (self.dirty | alerted.any, self.far | alerted.far);

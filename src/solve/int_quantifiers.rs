@@ -18,7 +18,7 @@ impl Draft {
             // Evaluation stops at a number for which the body is false.
             self.evaluator(language).over_numbers(quantifier);
         }
-        self.holds(language, body) || self.mend(language, body, &[])
+        self.mend(language, body, &[])
     }
 
     /// Follows the edit if the bounds on the number allow, so that one longer row widens the table.

@@ -50,7 +50,7 @@ impl Draft {
             if let Err(outcome) = self.mend_dirty(language) {
                 return outcome;
             }
-            if self.generator.parser.seams_hold(&language.syntax, &self.tree) {
+            if self.generator.parser.seams_hold_in(&language.syntax, &self.tree, &mut self.window) {
                 return if self.budget.edits == budget.edits { Outcome::Intact } else { Outcome::Repaired };
             }
             if !self.part_tokens(language) {
