@@ -136,11 +136,13 @@ fn from_hex<'a>(text: &[u8], out: &'a mut [u8]) -> &'a [u8] {
         }
         values
     };
-    let mut digits = text.iter().map(|&byte| VALUES[usize::from(byte)]).filter(|&value| value != NO_DIGIT);
-    let mut count = 0;
-    while let (Some(high), Some(low)) = (digits.next(), digits.next()) {
-        out[count] = high << 4 | low;
-        count += 1;
+    let (mut high, mut count) = (NO_DIGIT, 0);
+    for &byte in text {
+        match (high, VALUES[usize::from(byte)]) {
+            (_, NO_DIGIT) => {}
+            (NO_DIGIT, value) => high = value,
+            (_, low) => (out[count], high, count) = (high << 4 | low, NO_DIGIT, count + 1),
+        }
     }
     &out[..count]
 }

@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 use super::chart::Chart;
-use super::{Effort, Syntax, Task};
-use crate::automaton::ByteSet;
+use super::{Effort, Syntax, Task, Window};
+use crate::automaton::{ByteSet, DEAD, Dfa};
 use crate::grammar::{Grammar, Guard, Symbol};
-use crate::tree::{CHANGED, Node, NodeId, ROOT, Tree};
+use crate::tree::{CHANGED, Node, Tree};
 
 /// Which rules have guards, laid out for a quick pass over a tree.
 pub(super) struct Guarded {
@@ -107,69 +107,34 @@ fn guards_allow(syntax: &Syntax, symbol: Symbol, input: &[u8], span: Range<usize
     })
 }
 
-/// The part of a tree in which edits may have broken a guard, given that all held before.
-#[derive(Clone, Copy)]
-pub(crate) struct Window {
-    /// No byte before this one has changed.
-    from: u32,
-    /// So many of the last nodes stand after every edit.
-    tail: u32,
-    /// The next byte alone clears each node, so none looks from afar into the window.
-    is_calm: bool,
+/// Whether the guards of `node` could fail for what follows it, and whether for anything.
+#[inline(always)]
+pub(super) fn suspicions(syntax: &Syntax, tree: &Tree, node: &Node) -> (bool, bool) {
+    let sieve = &syntax.guarded.sieves[node.symbol.index()];
+    // At the end the last byte stands in for the next, which costs a needless look at most.
+    let next = tree.bytes.get(tree.bytes.len().saturating_sub(1).min(node.end as usize));
+    let looks_ahead = next.is_none_or(|&next| sieve.before.contains(next));
+    (looks_ahead, looks_ahead | (sieve.if_changed & node.has(CHANGED)))
 }
 
-impl Window {
-    pub const ALL: Self = Self { from: 0, tail: 0, is_calm: false };
-
-    /// For a `tree` in which all guards hold.
-    pub fn closed(syntax: &Syntax, tree: &Tree) -> Self {
-        let is_suspect = |node: &Node| {
-            let before = &syntax.guarded.sieves[node.symbol.index()].before;
-            tree.bytes.get(node.end as usize).is_some_and(|&next| before.contains(next))
-        };
-        Self { from: u32::MAX, tail: u32::MAX, is_calm: !tree.nodes.iter().any(is_suspect) }
-    }
-
-    /// After a check that passed.
-    #[inline]
-    pub fn close(&mut self) {
-        (self.from, self.tail) = (u32::MAX, u32::MAX);
-    }
-
-    /// Before `node` is replaced.
-    #[inline]
-    pub fn take_in(&mut self, tree: &Tree, node: NodeId) {
-        self.from = self.from.min(tree[node].start);
-        self.tail = self.tail.min(tree[ROOT].size - tree.subtree(node).end);
-    }
-
-    fn holds(&mut self, syntax: &Syntax, tree: &Tree) -> bool {
-        let (sieves, last) = (&syntax.guarded.sieves[..], tree.bytes.len().saturating_sub(1));
-        let nodes = &tree.nodes[..tree.nodes.len().saturating_sub(self.tail as usize)];
-        let (from, mut id) = (if self.is_calm { self.from } else { 0 }, 0);
-        let mut holds_at = |node: &Node| {
-            let (sieve, next) = (&sieves[node.symbol.index()], tree.bytes.get(last.min(node.end as usize)));
-            let looks_ahead = next.is_none_or(|&next| sieve.before.contains(next));
-            !(looks_ahead | (sieve.if_changed & node.has(CHANGED))) || {
-                self.is_calm &= !looks_ahead || node.end as usize > last;
-                allow(syntax, node.symbol, &tree.bytes, node.span())
-            }
-        };
-        while let Some(node) = nodes.get(id).filter(|node| node.start < from) {
-            if node.end >= from && !holds_at(node) {
-                return false;
-            }
-            id += if node.end < from { node.size as usize } else { 1 };
+/// Whether the guards of `node` read fewer than `reach` bytes past it.
+pub(super) fn look_within(syntax: &Syntax, tree: &Tree, node: &Node, reach: usize) -> bool {
+    let ahead = tree.bytes.get(node.end as usize..node.end as usize + reach);
+    let dies = |dfa: &Dfa, state| ahead.is_none_or(|ahead| dfa.run(state, ahead) == DEAD);
+    syntax.guarded.guards[node.symbol.index()].iter().all(|guard| match *guard {
+        Guard::Longest => {
+            syntax.dfa(node.symbol).is_some_and(|dfa| dies(dfa, dfa.run(dfa.start(), &tree.bytes[node.span()])))
         }
-        nodes.get(id..).unwrap_or_default().iter().all(holds_at)
-    }
+        Guard::NotBefore(unwanted) => syntax.dfa(unwanted).is_some_and(|dfa| dies(dfa, dfa.start())),
+        Guard::Except(_) => true,
+    })
 }
 
 #[inline]
 pub(super) fn all_hold(syntax: &Syntax, tree: &Tree, chart: &mut Chart, window: &mut Window) -> bool {
     let mut guards_hold = || {
         if !syntax[tree.nodes[0].symbol].layered {
-            return window.holds(syntax, tree);
+            return window.guards_hold(syntax, tree);
         }
         // Nothing follows the end of a decoded content.
         let mut contents = vec![(u32::MAX, tree.bytes.len())];

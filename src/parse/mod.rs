@@ -13,8 +13,9 @@ mod guards;
 mod layout;
 mod lookahead;
 mod tries;
+mod window;
 
-pub(crate) use guards::Window;
+pub(crate) use window::Window;
 use std::ops::{ControlFlow, Deref};
 
 use crate::automaton::ByteSet;
