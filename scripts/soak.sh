@@ -32,7 +32,7 @@ clang -O1 -g -fsanitize=fuzzer,address "$scratch/target.c" -o "$scratch/target" 
 say "fuzzing $spec for $seconds seconds"
 mkdir "$scratch/corpus"
 # A small quarantine fills at once, and so cannot pass for growth.
-ASAN_OPTIONS=detect_leaks=1:quarantine_size_mb=16 PLEACH_SPEC=$spec PLEACH_NEAR=10 PLEACH_STATS=$scratch/stats \
+ASAN_OPTIONS=detect_leaks=1:quarantine_size_mb=16 PLEACH_SPEC=$spec PLEACH_STATS=$scratch/stats \
     "$scratch/target" -seed=1 "-max_total_time=$seconds" -artifact_prefix=target/soak- "$scratch/corpus" \
     2>"$scratch/log" &
 fuzzer=$!

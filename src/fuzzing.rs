@@ -85,6 +85,16 @@ pub fn mutator(data: &[u8]) {
             mutator.set_near_percent(100);
             assert!(mutator.mutate(input, max_size).is_none_or(|mutant| mutant.len() <= max_size));
         }
+        5 | 6 => {
+            mutator.note_find(input);
+            for round in 0..32 {
+                assert!(
+                    mutator
+                        .mix(input, &[], max_size, round > 24)
+                        .is_none_or(|mutant| mutant.len() <= max_size)
+                );
+            }
+        }
         _ => descend(spec, &mut mutator, input, max_size),
     }
 }
@@ -97,6 +107,11 @@ fn exercise(spec: &Spec, inputs: &[&[u8]]) {
     {
         let mut mutator = Mutator::new(spec, 0);
         inputs.iter().for_each(|input| descend(spec, &mut mutator, input, MAX_SHORTEST as usize));
+        let mut input = inputs[0].to_vec();
+        for _ in 0..16 {
+            input = mutator.mix(&input, &[], MAX_SHORTEST as usize, false).unwrap_or_default().to_vec();
+            mutator.note_find(&input);
+        }
     }
 }
 

@@ -11,6 +11,7 @@ use common::{Folder, Run, root};
 
 /// Both with Pleach and without.
 const RUNS: &str = "-runs=100000";
+const VALID: (&str, &str) = ("PLEACH_MODE", "valid");
 
 #[derive(Clone, Copy, PartialEq)]
 enum Link {
@@ -76,17 +77,40 @@ fn a_bug_behind_a_checksum_takes_pleach() {
     let Some(plain) = Fuzzer::build(Link::Nothing) else { return };
     assert_eq!(plain.hunt("long", &[], &[]), None);
     let library = common::mutator_library();
-    let preloaded = plain.hunt("long", &[("LD_PRELOAD", library.to_str().unwrap())], &[]);
-    let linked = Fuzzer::build(Link::Shared).unwrap().hunt("long", &[], &[]);
+    let preloaded = plain.hunt("long", &[VALID, ("LD_PRELOAD", library.to_str().unwrap())], &[]);
+    let linked = Fuzzer::build(Link::Shared).unwrap().hunt("long", &[VALID], &[]);
     for crash in [preloaded, linked] {
         planted::spec().check(&crash.expect("not found")).unwrap();
     }
 }
 
 #[test]
+fn by_default_valid_loose_and_the_hosts_mutants_mix() {
+    let Some(fuzzer) = Fuzzer::build(Link::Shared) else { return };
+    // The second run is paced by the clock.
+    for options in [&[][..], &["-max_total_time=600", "-runs=5000000"]] {
+        for bug in ["long", "overrun", "magic"] {
+            assert!(fuzzer.hunt(bug, &[], options).is_some(), "{bug} with {options:?}");
+        }
+    }
+    let corpus = || {
+        let corpus = Folder::new();
+        let mut command = fuzzer.command(&[("PLEACH_STATS", "stats")]);
+        Run::of(command.args(["-runs=20000", "-reload=0"]).arg(corpus.path()).arg("seeds")).exits(0);
+        common::files_in(corpus.path())
+    };
+    let (spec, files) = (planted::spec(), corpus());
+    assert!(files.iter().any(|it| spec.check(it).is_ok()) && files.iter().any(|it| spec.check(it).is_err()));
+    let stats = fs::read_to_string(&planted::files(fuzzer.0.path(), "stats.")[0]).unwrap();
+    assert!((5000..15_000).contains(&planted::counter(&stats, "emitted")), "{stats}");
+    assert_eq!(planted::counter(&stats, "panics"), 0);
+    assert!(files == corpus(), "a run with -seed must repeat");
+}
+
+#[test]
 fn near_and_fix_work() {
     let Some(fuzzer) = Fuzzer::build(Link::Shared) else { return };
-    assert_eq!(fuzzer.hunt("overrun", &[], &[]), None);
+    assert_eq!(fuzzer.hunt("overrun", &[VALID], &[]), None);
     assert!(fuzzer.hunt("overrun", &[("PLEACH_MODE", "near")], &[]).is_some());
     assert!(fuzzer.hunt("overrun", &[("PLEACH_NEAR", "10")], &[]).is_some());
     assert!(fuzzer.hunt("long", &[("PLEACH_MODE", "fix")], &[]).is_some());
@@ -95,11 +119,11 @@ fn near_and_fix_work() {
 #[test]
 fn traced_comparisons_and_dictionaries_reach_the_leaves() {
     let Some(fuzzer) = Fuzzer::build(Link::Shared) else { return };
-    planted::spec().check(&fuzzer.hunt("magic", &[], &[]).expect("not found")).unwrap();
-    assert_eq!(fuzzer.hunt("magic", &[], &["-use_cmp=0"]), None);
+    planted::spec().check(&fuzzer.hunt("magic", &[VALID], &[]).expect("not found")).unwrap();
+    assert_eq!(fuzzer.hunt("magic", &[VALID], &["-use_cmp=0"]), None);
     let dictionary = format!("-dict={}", planted::folder().join("words.dict").display());
-    assert!(fuzzer.hunt("word", &[], &[&dictionary]).is_some());
-    assert_eq!(fuzzer.hunt("word", &[], &[]), None);
+    assert!(fuzzer.hunt("word", &[VALID], &[&dictionary]).is_some());
+    assert_eq!(fuzzer.hunt("word", &[VALID], &[]), None);
 }
 
 #[test]
@@ -107,7 +131,7 @@ fn it_starts_from_nothing_under_any_limit_and_repeats() {
     let Some(fuzzer) = Fuzzer::build(Link::Shared) else { return };
     let corpus = |options: &[&str]| {
         let corpus = Folder::new();
-        Run::of(fuzzer.command(&[]).args(["-runs=2000", "-reload=0"]).args(options).arg(corpus.path()))
+        Run::of(fuzzer.command(&[VALID]).args(["-runs=2000", "-reload=0"]).args(options).arg(corpus.path()))
             .exits(0);
         let (spec, mut files) = (planted::spec(), common::files_in(corpus.path()));
         // libFuzzer makes up an input of one byte when it has none, or gets no mutant.
@@ -124,7 +148,7 @@ fn it_starts_from_nothing_under_any_limit_and_repeats() {
 #[test]
 fn it_works_with_fork_merge_and_minimize_crash() {
     let Some(fuzzer) = Fuzzer::build(Link::Shared) else { return };
-    let mut fork = fuzzer.command(&[("PLEACH_STATS", "stats")]);
+    let mut fork = fuzzer.command(&[VALID, ("PLEACH_STATS", "stats")]);
     Run::of(fork.args(["-fork=2", "-runs=20000", "seeds"])).exits(0);
     fuzzer.assert_valid("seeds");
     assert!(planted::files(fuzzer.0.path(), "stats.").len() > 1, "each process has its own statistics");
@@ -135,7 +159,7 @@ fn it_works_with_fork_merge_and_minimize_crash() {
 
     let body = [&b"A\x03abcZ\x28"[..], &[b'x'; 40], b"B\x00"].concat();
     fuzzer.0.write("large", [&body[..], &crc32fast::hash(&body).to_le_bytes()].concat());
-    let mut minimize = fuzzer.command(&[("PLANTED", "long")]);
+    let mut minimize = fuzzer.command(&[VALID, ("PLANTED", "long")]);
     Run::of(minimize.args(["-minimize_crash=1", "-runs=5000", "-exact_artifact_path=small", "large"]))
         .exits(0);
     let small = fs::read(fuzzer.0.path().join("small")).unwrap();
@@ -146,6 +170,7 @@ fn it_works_with_fork_merge_and_minimize_crash() {
 #[test]
 fn a_static_target_carries_its_spec_and_is_clean_under_asan() {
     let (folder, mut embed) = (planted::workplace(), planted::command(root().join("mutator-c/embed.sh")));
+    embed.envs([VALID]);
     let source = Run::of(embed.current_dir(planted::folder()).args(["records.bnf", "records.isla"])).exits(0);
     folder.write("spec.c", source.stdout);
     let Some(fuzzer) = Fuzzer::build_in(folder, Link::Static, &["spec.c"]) else { return };

@@ -13,7 +13,7 @@ use std::ffi::{CStr, c_char};
 /// ```
 /// pleach_fuzz::mutator!(grammar = "<start> ::= <n>\n<n> ::= [0-9]+", constraints = "str.len(<n>) > 2");
 /// ```
-/// Either form may end with `mode = "near"`, `mode = "fix"` or `near = 10`. The variables `PLEACH_SPEC`,
+/// Either form may end with a mode, such as `mode = "valid"`, or with `near = 10`. The variables `PLEACH_SPEC`,
 /// `PLEACH_MODE` and `PLEACH_NEAR` override all this.
 /// ```
 /// pleach_fuzz::mutator!("png", near = 10);

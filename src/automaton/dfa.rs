@@ -244,6 +244,26 @@ impl Dfa {
         self.universal
     }
 
+    /// How to go on when `state` cannot read the first byte of `rest`: a byte to put in, if any, and how many to
+    /// pass over. Of dropping, replacing and inserting a byte, it is the one that then reads furthest.
+    pub fn recover(&self, state: State, rest: &[u8]) -> (Option<u8>, usize) {
+        const LOOKAHEAD: usize = 24;
+        let rest = &rest[..rest.len().min(LOOKAHEAD)];
+        let reach = |&(byte, skipped): &(Option<u8>, usize)| {
+            let mut state = byte.map_or(state, |byte| self.step(state, byte));
+            let lives = |&&byte: &&u8| {
+                state = self.step(state, byte);
+                state != DEAD
+            };
+            skipped + rest[skipped..].iter().take_while(lives).count()
+        };
+        let live = self.classes.iter().zip(self.row(state)).filter(|(_, next)| **next != DEAD);
+        let bytes = live.map(|(bytes, _)| bytes.first().copied());
+        // Of equals the last wins, and replacing keeps a length.
+        let ways = bytes.clone().map(|byte| (byte, 0)).chain([(None, 1)]).chain(bytes.map(|byte| (byte, 1)));
+        ways.max_by_key(reach).unwrap_or((None, 1))
+    }
+
     /// Whether all bytes of all its texts are `allowed`.
     pub fn reads_only(&self, allowed: impl Fn(&u8) -> bool) -> bool {
         let is_read = |class: usize| self.states().any(|state| self.row(state)[class] != DEAD);

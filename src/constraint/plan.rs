@@ -89,7 +89,17 @@ impl Plan {
         grammar
             .collapse(&either(&seen, &lenient_interests.seen), &either(&opened, &lenient_interests.opened));
         Ok((
-            Self { constraints, variables, watches, codecs, computed, field_bits, directives, predicates, warnings },
+            Self {
+                constraints,
+                variables,
+                watches,
+                codecs,
+                computed,
+                field_bits,
+                directives,
+                predicates,
+                warnings,
+            },
             grammar,
         ))
     }
@@ -106,7 +116,17 @@ impl Plan {
         let Interests { watches, codecs, computed, field_bits, .. } = interests;
         let (variables, predicates) = (self.variables.clone(), self.predicates.clone());
         let (directives, warnings) = Default::default();
-        Self { constraints, variables, watches, codecs, computed, field_bits, directives, predicates, warnings }
+        Self {
+            constraints,
+            variables,
+            watches,
+            codecs,
+            computed,
+            field_bits,
+            directives,
+            predicates,
+            warnings,
+        }
     }
 
     /// The symbol of a node variable.

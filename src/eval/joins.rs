@@ -49,7 +49,10 @@ impl Joins {
         for &slot in &self.current {
             let table = &mut self.tables[slot];
             (table.visits, table.has_visible) = (0, false);
-            table.rows.iter_mut().for_each(|row| *row = *row >> 32 << 32 | u64::from(map.get(*row as NodeId)));
+            table
+                .rows
+                .iter_mut()
+                .for_each(|row| *row = *row >> 32 << 32 | u64::from(map.get(*row as NodeId)));
         }
     }
 }
@@ -96,7 +99,8 @@ impl Evaluator<'_> {
         let middle = rows.partition_point(|&row| row < own);
         let mut visit = |this: &mut Self, index: usize| {
             let table = &mut this.state.joins.tables[quantifier.slot];
-            let row = *table.rows.get(index).filter(|row| (first..end).contains(row) && this.state.fuel >= 0)?;
+            let row =
+                *table.rows.get(index).filter(|row| (first..end).contains(row) && this.state.fuel >= 0)?;
             table.visits += 1;
             Some(this.any_match(quantifier, row as NodeId, &mut found))
         };

@@ -30,7 +30,16 @@ pub(crate) struct Generator {
 impl Generator {
     pub fn new(seed: u64) -> Self {
         let (out, parser, frames, parsed) = Default::default();
-        Self { rng: Rng::new(seed), out, parser, overdraft: 0, leave_open: false, stock: None, frames, parsed }
+        Self {
+            rng: Rng::new(seed),
+            out,
+            parser,
+            overdraft: 0,
+            leave_open: false,
+            stock: None,
+            frames,
+            parsed,
+        }
     }
 
     /// Starts a fragment whose new nodes carry `marks`.

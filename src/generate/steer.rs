@@ -81,8 +81,12 @@ impl Generator {
         at_goal: &mut dyn FnMut(&mut Self) -> bool,
     ) -> bool {
         let mut ways = smallvec::SmallVec::<[(usize, usize); 16]>::new();
-        for (index, alt) in grammar[symbol].alts.iter().enumerate().filter(|(_, alt)| alt.min_len != UNBOUNDED) {
-            ways.extend((0..alt.children.len()).filter(|&it| leads_on(alt.children[it])).map(|it| (index, it)));
+        for (index, alt) in
+            grammar[symbol].alts.iter().enumerate().filter(|(_, alt)| alt.min_len != UNBOUNDED)
+        {
+            ways.extend(
+                (0..alt.children.len()).filter(|&it| leads_on(alt.children[it])).map(|it| (index, it)),
+            );
         }
         // Of two ways the shorter wins, so that what is made is mostly the goal.
         let tries = [self.rng.pick(&ways).copied(), self.rng.pick(&ways).copied()];

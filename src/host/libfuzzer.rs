@@ -41,8 +41,15 @@ impl LibFuzzer {
             let cause = "PLEACH_MODE=fix needs LLVMFuzzerMutate: link Pleach in, instead of preloading it";
             settings::refuse(settings::USAGE, format!("error: {cause}"));
         }
-        let is_seeded = command.iter().any(|it| it.as_bytes().starts_with(b"-seed=") && it != "-seed=0");
-        Self { engine, calls: 0, pace: (!is_seeded).then(Pace::new), hosts_last: None }
+        let is_given = |flag: &[u8]| {
+            command
+                .iter()
+                .rev()
+                .find_map(|it| it.as_bytes().strip_prefix(flag))
+                .is_some_and(|value| value != b"0")
+        };
+        let repeats = is_given(b"-seed=") && !is_given(b"-max_total_time=");
+        Self { engine, calls: 0, pace: (!repeats).then(|| Pace::new(Instant::now())), hosts_last: None }
     }
 
     /// Replaces the first `size` bytes of `buffer` with a mutant of at most `max_size`. Returns its size, or 0.
@@ -92,19 +99,20 @@ impl LibFuzzer {
 
     /// libFuzzer feeds each mutant back in a few times. Such a series is all Pleach's or all the host's.
     fn mix(&mut self, buffer: &mut [u8], size: usize, other: &[u8], seed: u64, host: ByteMutator) -> usize {
-        let (input, mut rng) = (&buffer[..size], Rng::new(!seed));
+        let input = &buffer[..size];
         if self.hosts_last.take().is_none_or(|last| last != hash_bytes(input)) {
-            let (start, goes_on) = (Instant::now(), self.engine.mutator.continues_series(input));
-            let has_turn = self.pace.as_mut().map_or(rng.one_in(2), |pace| pace.has_credit(start)) || goes_on;
-            let roam = !goes_on && rng.below(100) < crate::mutate::knob(1);
+            let start = Instant::now();
+            let has_turn =
+                self.pace.as_mut().map_or_else(|| Rng::new(!seed).one_in(2), |pace| pace.book(start))
+                    || self.engine.mutator.continues_series(input);
             let mutant = has_turn.then(|| {
                 self.engine.guarded(|mutator| {
                     mutator.reseed(seed);
-                    write(mutator.mix(&buffer[..size], other, buffer.len(), roam)?, buffer)
+                    write(mutator.mix(&buffer[..size], other, buffer.len(), false)?, buffer)
                 })
             });
             if let Some(pace) = &mut self.pace {
-                pace.set_turn(has_turn);
+                pace.has_turn = has_turn;
                 pace.spend(start.elapsed());
             }
             if let Some(size) = mutant.flatten() {

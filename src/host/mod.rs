@@ -8,6 +8,7 @@ mod dictionary;
 mod engine;
 #[cfg(feature = "libfuzzer")]
 mod libfuzzer;
+#[cfg(any(feature = "afl", feature = "libfuzzer"))]
 mod pace;
 pub(crate) mod plugin;
 #[cfg(any(feature = "afl", feature = "libfuzzer"))]

@@ -3,50 +3,86 @@
 use std::time::{Duration, Instant};
 
 /// The part of a campaign's time that may be spent inside Pleach.
-const INSIDE_SHARE: f64 = 0.25;
+const INSIDE_SHARE: f64 = 0.22;
+/// The part that may go to Pleach's turns, the target's runs of its mutants included.
+const TURN_SHARE: f64 = 0.6;
 /// What is not used at once can be saved up to this many seconds. So can the time that a stopped process was away.
 const MAX_CREDIT: f64 = 2.0;
+const MAX_DEBT: f64 = 10.0;
+const FIRST_CREDIT: f64 = 0.01;
 
-/// Two accounts, in seconds, which grow as time passes. Pleach has a turn while both are in credit.
+/// An account for each share, in seconds, which grows as time passes. Pleach has a turn while both are in credit.
 pub(super) struct Pace {
-    last_look: Instant,
-    /// For the time inside Pleach.
+    booked: Instant,
     inside: f64,
-    /// For Pleach's turns, the target's runs of its mutants included.
     turns: f64,
-    has_turn: bool,
+    /// Whose mutants the target has run since the last booking.
+    pub has_turn: bool,
 }
 
 impl Pace {
-    pub fn new() -> Self {
-        Self { last_look: Instant::now(), inside: 0.01, turns: 0.01, has_turn: false }
+    pub fn new(now: Instant) -> Self {
+        Self { booked: now, inside: FIRST_CREDIT, turns: FIRST_CREDIT, has_turn: false }
     }
 
-    /// Books the time since the last look, and says whether a turn may begin or go on.
-    pub fn has_credit(&mut self, now: Instant) -> bool {
-        let passed = now.duration_since(std::mem::replace(&mut self.last_look, now)).as_secs_f64();
+    /// Books the time up to `now`, and says whether a turn may begin or go on.
+    pub fn book(&mut self, now: Instant) -> bool {
+        let passed = now.duration_since(std::mem::replace(&mut self.booked, now)).as_secs_f64();
         self.inside = (self.inside + passed * INSIDE_SHARE).min(MAX_CREDIT);
-        self.turns = (self.turns + passed * (turn_share() - f64::from(self.has_turn))).min(MAX_CREDIT);
+        // A target that hung, or a process that was stopped, must not cost Pleach its turns for long.
+        self.turns =
+            (self.turns + passed * (TURN_SHARE - f64::from(self.has_turn))).clamp(-MAX_DEBT, MAX_CREDIT);
         self.inside > 0.0 && self.turns > 0.0
     }
 
-    /// Whose mutants the target runs from the last look on.
-    pub fn set_turn(&mut self, has_turn: bool) {
-        self.has_turn = has_turn;
-    }
-
     pub fn spend(&mut self, inside: Duration) {
-        self.inside -= inside.as_secs_f64();
+        self.inside = (self.inside - inside.as_secs_f64()).max(-MAX_DEBT);
     }
 
-    /// How many mutants use up the credit, if each takes so many seconds inside Pleach, and so many in all.
-    pub fn affordable(&self, inside: f64, in_all: f64) -> usize {
+    /// How many mutants use up the credit, if each takes so long inside Pleach, and so long in all.
+    #[cfg(feature = "afl")]
+    pub fn affordable(&self, inside: Duration, in_all: Duration) -> usize {
+        let (inside, in_all) = (inside.as_secs_f64(), in_all.as_secs_f64());
         let lasts = |credit: f64, net_cost: f64| if net_cost > 0.0 { credit / net_cost } else { f64::MAX };
-        lasts(self.inside, inside - in_all * INSIDE_SHARE).min(lasts(self.turns, in_all * (1.0 - turn_share())))
+        lasts(self.inside, inside - in_all * INSIDE_SHARE).min(lasts(self.turns, in_all * (1.0 - TURN_SHARE)))
             as usize
     }
 }
 
-fn turn_share() -> f64 {
-    crate::mutate::knob(3) as f64 / 100.0
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The shares of a simulated minute that are spent inside Pleach, and on its turns.
+    fn shares(mutant: Duration, run: Duration) -> (f64, f64) {
+        let (start, minute) = (Instant::now(), Duration::from_secs(60));
+        let (mut pace, mut now, mut mutants) = (Pace::new(start), start, 0);
+        while now - start < minute {
+            pace.has_turn = pace.book(now);
+            if pace.has_turn {
+                pace.spend(mutant);
+                (now, mutants) = (now + mutant, mutants + 1);
+            }
+            now += run;
+        }
+        ((mutant * mutants).div_duration_f64(minute), ((mutant + run) * mutants).div_duration_f64(minute))
+    }
+
+    #[test]
+    fn the_tighter_share_decides() {
+        let (quick, slow) = (Duration::from_micros(100), Duration::from_millis(5));
+        assert!((shares(slow, quick).0 - INSIDE_SHARE).abs() < 0.01);
+        assert!((shares(quick, slow).1 - TURN_SHARE).abs() < 0.01);
+    }
+
+    #[test]
+    fn a_night_asleep_is_soon_forgotten() {
+        let start = Instant::now();
+        let (mut pace, morning) = (Pace::new(start), start + Duration::from_secs(8 * 3600));
+        pace.has_turn = true;
+        pace.spend(morning - start);
+        assert!(!pace.book(morning));
+        pace.has_turn = false;
+        assert!(pace.book(morning + Duration::from_secs(20)));
+    }
 }

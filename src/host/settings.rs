@@ -69,10 +69,13 @@ pub(super) fn mode(embedded: Embedded) -> Mode {
             Ok(near_percent @ 0..=100) => Mode::Mutate { near_percent },
             _ => refuse(USAGE, format!("error: PLEACH_NEAR is `{near}`, but must be a percentage, 0 to 100")),
         },
-        ("mix" | "near" | "fix", Some(_)) => refuse(USAGE, "error: PLEACH_NEAR goes only with PLEACH_MODE=valid"),
-        (mode, _) => {
-            refuse(USAGE, format!("error: PLEACH_MODE is `{mode}`, but must be `mix`, `valid`, `near` or `fix`"))
+        ("mix" | "near" | "fix", Some(_)) => {
+            refuse(USAGE, "error: PLEACH_NEAR goes only with PLEACH_MODE=valid")
         }
+        (mode, _) => refuse(
+            USAGE,
+            format!("error: PLEACH_MODE is `{mode}`, but must be `mix`, `valid`, `near` or `fix`"),
+        ),
     }
 }
 

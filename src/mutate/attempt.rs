@@ -15,7 +15,7 @@ use crate::solve::{Budget, Cause, Outcome};
 /// How often one call starts over before it gives up.
 const ATTEMPTS: usize = 24;
 /// The nodes that one call may copy or repair, over all its attempts.
-const WORK_PER_CALL: usize = 4_000_000;
+const WORK_PER_CALL: usize = 2_000_000;
 
 /// How the mutant in the draft came about.
 pub(super) struct Trail {
@@ -42,8 +42,10 @@ impl Mutator {
     ) -> Option<&[u8]> {
         self.stats.calls += 1;
         let near = self.near_percent > 0 && self.draft.rng().below(100) < self.near_percent.into();
-        let mut last =
-            self.trail.take().filter(|it| it.goes_on() && parent.is_some_and(|parent| Arc::ptr_eq(parent, &it.parent)));
+        let mut last = self
+            .trail
+            .take()
+            .filter(|it| it.goes_on() && parent.is_some_and(|parent| Arc::ptr_eq(parent, &it.parent)));
         let mut work = 0;
         for attempt in 0..ATTEMPTS {
             // Without a parent that can be brought under the limit, start from nothing.
@@ -64,9 +66,14 @@ impl Mutator {
                     last = trail.filter(|trail| trail.edits < *self.schedule.heights.end());
                     continue;
                 }
-                self.schedule.note_mutant(made.parent.tree.bytes.len(), self.draft.tree.bytes.len(), made.repaired);
+                self.schedule.note_mutant(
+                    made.parent.tree.bytes.len(),
+                    self.draft.tree.bytes.len(),
+                    made.repaired,
+                );
             }
-            let reshaped = made && trail.as_ref().is_some_and(|it| !it.parent.tree.has_shape_of(&self.draft.tree));
+            let reshaped =
+                made && trail.as_ref().is_some_and(|it| !it.parent.tree.has_shape_of(&self.draft.tree));
             if made
                 && (!near || self.step_outside())
                 && Some(self.result()).is_some_and(|mutant| mutant.len() <= max_size && mutant != input)
@@ -127,7 +134,10 @@ impl Mutator {
                 self.lead = operator;
                 trail.edits += 1;
                 let tree = &context.draft.tree;
-                if trail.edits >= least && tree.fits(&language.syntax, max_size) && tree.bytes != parent.tree.bytes {
+                if trail.edits >= least
+                    && tree.fits(&language.syntax, max_size)
+                    && tree.bytes != parent.tree.bytes
+                {
                     break;
                 }
             }

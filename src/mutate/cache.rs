@@ -8,8 +8,8 @@ use std::time::{Duration, Instant};
 use super::entry::{self, Entry};
 use super::novelty::Novelty;
 use super::pool::{Pool, Slot, Standing};
-use super::salvage;
 use super::stats::InputStats;
+use super::{patch, salvage};
 use crate::base::{Rng, hash_bytes};
 use crate::parse::Effort;
 use crate::solve::{Budget, Draft, Strategy};
@@ -78,8 +78,7 @@ impl Cache {
             return known;
         }
         _ = (input.len() <= self.limits.bytes).then(|| self.checker.verdict(spec, input, Effort::QUICK))?;
-        self.repair_parsed(spec, draft, 1, Budget::quick)
-            .then(|| self.indexed(&draft.tree))
+        self.repair_parsed(spec, draft, 1, Budget::quick).then(|| self.indexed(&draft.tree))
     }
 
     pub fn standing(&mut self, spec: &Spec, draft: &mut Draft, input: &[u8]) -> Standing {
@@ -118,10 +117,13 @@ impl Cache {
         self.stats.oversized += u64::from(oversized);
         self.stats.over_budget += u64::from(!oversized && validity.is_none());
         self.stats.unparsable += u64::from(validity == Some(false));
-        let entry = validity.map(|is_valid| Entry::new(&self.checker.tree, &self.kinds).with_validity(is_valid));
+        let entry =
+            validity.map(|is_valid| Entry::new(&self.checker.tree, &self.kinds).with_validity(is_valid));
         let slot = match validity {
             Some(true) if self.valid.get(hash).is_none() => self.insert(rng, hash, Standing::Valid, entry),
-            _ => self.faulty.insert(rng, Slot { hash, standing: Standing::Unparsable, entry: entry.map(Arc::new) }),
+            _ => self
+                .faulty
+                .insert(rng, Slot { hash, standing: Standing::Unparsable, entry: entry.map(Arc::new) }),
         };
         slot.entry.clone()
     }
@@ -179,6 +181,14 @@ impl Cache {
                 ))
     }
 
+    /// Leaves a valid tree in the checker. What a tolerant parse gave is trusted only once its text has been checked.
+    fn patch(&mut self, spec: &Spec, draft: &mut Draft, input: &[u8]) -> bool {
+        let language = spec.language();
+        self.checker.read_as_it_is(spec, input).is_some()
+            && patch::patch(language, draft, &self.checker.tree).is_some()
+            && self.checker.read_as_it_is(spec, &draft.tree.wire(&language.syntax)) == Some(true)
+    }
+
     fn repair_parsed(
         &self,
         spec: &Spec,
@@ -206,6 +216,9 @@ impl Cache {
             Some(Ok(())) if self.repair_quickly(spec, draft) => (Standing::Valid, Some(&draft.tree)),
             Some(Err(InvalidKind::Violated | InvalidKind::Undecided)) if self.repair_quickly(spec, draft) => {
                 (Standing::Repaired, Some(&draft.tree))
+            }
+            Some(Err(InvalidKind::Violated | InvalidKind::Unparsable)) if self.patch(spec, draft, input) => {
+                (Standing::Repaired, Some(&self.checker.tree))
             }
             _ => {
                 let over_budget = verdict == Some(Err(InvalidKind::Undecided));

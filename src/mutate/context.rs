@@ -59,7 +59,8 @@ impl Context<'_> {
         if tree.nodes.get(node as usize).is_some_and(|same| same.symbol == symbol) {
             return Some(node);
         }
-        tree.next_of(symbol, from..tree[ROOT].size).or_else(|| (ROOT..from).rfind(|&id| tree[id].symbol == symbol))
+        tree.next_of(symbol, from..tree[ROOT].size)
+            .or_else(|| (ROOT..from).rfind(|&id| tree[id].symbol == symbol))
     }
 
     /// Whether to add or drop this many bytes at once: always if they are few, else as a rare long jump.

@@ -5,38 +5,32 @@
 
 use std::sync::Arc;
 
+use super::Mutator;
 use super::context::Context;
 use super::entry::Entry;
 use super::operators::{self, OPERATORS};
-use super::Mutator;
 use crate::base::hash_bytes;
 
 const ATTEMPTS: usize = 4;
-
-pub fn knob(index: usize) -> usize {
-    static KNOBS: std::sync::LazyLock<Vec<usize>> = std::sync::LazyLock::new(|| {
-        [("LOOSE", 55), ("OWN", 40), ("FAULTY", 35), ("STAGE", 60), ("FRESH", 0), ("TRIM", 512), ("HAVOC", 1), ("HEIGHT", 5), ("LH", 2), ("THRIFT", 40)]
-            .map(|(name, default)| std::env::var(format!("PLEACH_K_{name}")).map_or(default, |it| it.parse().unwrap()))
-            .to_vec()
-    });
-    KNOBS[index]
-}
+/// How many stacks of edits in a hundred are loose, on a valid parent. A valid stack gives three mutants, and a loose one one.
+const LOOSE_PERCENT: usize = 75;
+const MAX_EDITS: usize = 3;
 
 impl Mutator {
-    /// A mutant of `input`, which need not be valid. With `roam`, it is of some other input that was seen.
-    pub(crate) fn mix(&mut self, input: &[u8], other: &[u8], max_size: usize, roam: bool) -> Option<&[u8]> {
+    /// A mutant of `input`, which need not be valid. With `roams`, it is of some input that was seen, likely a late one.
+    pub(crate) fn mix(&mut self, input: &[u8], other: &[u8], max_size: usize, roams: bool) -> Option<&[u8]> {
         let goes_on = self.continues_series(input);
         let trail = self.trail.as_ref().filter(|trail| trail.goes_on());
         let (parent, is_loose) = match trail {
             Some(trail) => (Some(trail.parent.clone()), false),
             None => {
-                let parent = match (goes_on, roam) {
+                let parent = match (goes_on, roams) {
                     (true, _) => self.series.take().and_then(|series| series.1),
                     (_, true) => self.seen_parent(),
                     _ => None,
                 };
                 let parent = parent.or_else(|| self.cache.as_it_is(&self.spec, self.draft.rng(), input));
-                (parent.or_else(|| self.seen_parent()), self.draft.rng().below(100) < knob(0))
+                (parent.or_else(|| self.seen_parent()), self.draft.rng().below(100) < LOOSE_PERCENT)
             }
         };
         self.series = None;
@@ -55,7 +49,7 @@ impl Mutator {
     }
 
     fn seen_parent(&mut self) -> Option<Arc<Entry>> {
-        let faulty = self.draft.rng().below(100) < knob(2);
+        let faulty = self.draft.rng().one_in(2);
         self.cache.recent(self.draft.rng(), faulty)
     }
 
@@ -76,9 +70,10 @@ impl Mutator {
 
     fn edit_loosely(&mut self, parent: &Entry) -> bool {
         let Self { spec, draft, cache, schedule, dictionary, hints, stats, thrift, .. } = self;
-        let (language, edits) = (spec.language(), 1 + draft.rng().skewed(knob(8)));
+        let (language, edits) = (spec.language(), 1 + draft.rng().skewed(MAX_EDITS - 1));
         thrift.is_on = false;
-        let mut context = Context { spec, language, draft, cache, dictionary, hints, thrift, parent, other: &[] };
+        let mut context =
+            Context { spec, language, draft, cache, dictionary, hints, thrift, parent, other: &[] };
         let applied = (0..8 + 4 * edits).filter(|_| {
             let rng = context.rng();
             let operator = if rng.one_in(2) { operators::LOOSE } else { schedule.pick(rng, false) };

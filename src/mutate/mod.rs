@@ -9,6 +9,7 @@ mod entry;
 mod mix;
 mod novelty;
 mod operators;
+mod patch;
 mod pool;
 mod salvage;
 mod schedule;
@@ -19,9 +20,8 @@ use std::sync::Arc;
 use std::time::Duration;
 
 pub(crate) use cache::MAX_PARENT_BYTES;
-pub(crate) use mix::knob;
-pub(crate) use pool::Standing;
 pub(crate) use operators::{ByteMutator, Hints, OPERATORS};
+pub(crate) use pool::Standing;
 pub(crate) use stats::Stats;
 
 use crate::base::{Rng, hash_bytes};

@@ -10,6 +10,8 @@ use crate::base::Rng;
 const SMALL: usize = 96;
 /// Repaired mutants are those that no other mutator makes, so the schedule keeps their share near this or above.
 const REPAIRED_SHARE: f32 = 0.33;
+const AMPLE_REPAIRED_SHARE: f32 = 0.4;
+const MAX_HEIGHT: usize = 5;
 
 pub(super) struct Schedule {
     /// Each operator, as often as its weight.
@@ -24,8 +26,7 @@ pub(super) struct Schedule {
 
 impl Schedule {
     pub fn new() -> Self {
-        let mut schedule =
-            Self { tickets: Vec::new(), drift: 0.0, repaired: 0.5, heights: 1..=super::knob(7) };
+        let mut schedule = Self { tickets: Vec::new(), drift: 0.0, repaired: 0.5, heights: 1..=MAX_HEIGHT };
         schedule.reweigh(&Stats::default());
         schedule
     }
@@ -66,7 +67,7 @@ impl Schedule {
 
     /// Whether enough mutants need repair to do with fewer.
     pub fn wants_thrift(&self) -> bool {
-        self.repaired > super::knob(9) as f32 / 100.0
+        self.repaired > AMPLE_REPAIRED_SHARE
     }
 
     pub fn note_mutant(&mut self, parent: usize, mutant: usize, repaired: bool) {

@@ -122,9 +122,9 @@ pub(super) fn look_within(syntax: &Syntax, tree: &Tree, node: &Node, reach: usiz
     let ahead = tree.bytes.get(node.end as usize..node.end as usize + reach);
     let dies = |dfa: &Dfa, state| ahead.is_none_or(|ahead| dfa.run(state, ahead) == DEAD);
     syntax.guarded.guards[node.symbol.index()].iter().all(|guard| match *guard {
-        Guard::Longest => {
-            syntax.dfa(node.symbol).is_some_and(|dfa| dies(dfa, dfa.run(dfa.start(), &tree.bytes[node.span()])))
-        }
+        Guard::Longest => syntax
+            .dfa(node.symbol)
+            .is_some_and(|dfa| dies(dfa, dfa.run(dfa.start(), &tree.bytes[node.span()]))),
         Guard::NotBefore(unwanted) => syntax.dfa(unwanted).is_some_and(|dfa| dies(dfa, dfa.start())),
         Guard::Except(_) => true,
     })

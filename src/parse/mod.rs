@@ -15,8 +15,8 @@ mod lookahead;
 mod tries;
 mod window;
 
-pub(crate) use window::Window;
 use std::ops::{ControlFlow, Deref};
+pub(crate) use window::Window;
 
 use crate::automaton::ByteSet;
 use crate::grammar::{Grammar, Symbol};
@@ -213,7 +213,11 @@ impl Parser {
         let (task, steps) = (Task::whole(syntax, syntax.start, input), Effort::QUICK.steps(input));
         let is_parse = self.descent.parse_tolerantly(task, syntax.tries.as_ref()?, director, steps)?;
         fill(syntax, tree, self.descent.bytes(task), self.descent.nodes(), &mut self.depths);
-        Some(is_parse && guards::tag_is_own(syntax, tree) && guards::choices_hold(syntax, tree, &mut self.chart, 0))
+        Some(
+            is_parse
+                && guards::tag_is_own(syntax, tree)
+                && guards::choices_hold(syntax, tree, &mut self.chart, 0),
+        )
     }
 
     /// Where and why `input`, which has no parse, stops being a `symbol`.

@@ -21,8 +21,9 @@ impl Window {
 
     /// For a `tree` in which all guards hold.
     pub fn closed(syntax: &Syntax, tree: &Tree) -> Self {
-        let is_calm =
-            |node: &Node| !guards::suspicions(syntax, tree, node).0 || guards::look_within(syntax, tree, node, REACH);
+        let is_calm = |node: &Node| {
+            !guards::suspicions(syntax, tree, node).0 || guards::look_within(syntax, tree, node, REACH)
+        };
         Self { from: u32::MAX, tail: u32::MAX, is_calm: tree.nodes.iter().all(is_calm) }
     }
 

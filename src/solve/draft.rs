@@ -39,7 +39,7 @@ impl Budget {
     /// For a host. Each edit takes time in proportion to the tree, so a large tree gets few.
     pub fn quick(tree: &Tree) -> Self {
         let nodes = tree.nodes.len();
-        let edits = (32 + nodes / 4).min(8 + 2_000_000 / nodes.max(1));
+        let edits = (32 + nodes / 4).min(8 + 1_000_000 / nodes.max(1));
         Self {
             edits,
             growth: 64 + tree.bytes.len() / 8,
@@ -199,7 +199,8 @@ impl Draft {
         }
         self.window.take_in(&self.tree, at);
         let moves_nodes = self.generator.out.moves_nodes(self.tree[at].size);
-        let (map, alerted) = self.tree.replace(at, &self.generator.out, &language.plan.watches, &mut self.names);
+        let (map, alerted) =
+            self.tree.replace(at, &self.generator.out, &language.plan.watches, &mut self.names);
         (self.dirty, self.far) = (self.dirty | alerted.any, self.far | alerted.far);
         for &slot in &self.active {
             self.state.nodes[slot] = map.get(self.state.nodes[slot]);
@@ -226,7 +227,7 @@ impl Draft {
     }
 
     /// Expands `node` afresh, to about the size that it has.
-    pub(super) fn redraw(&mut self, language: &Language, node: NodeId) {
+    pub fn redraw(&mut self, language: &Language, node: NodeId) {
         let symbol = self.tree[node].symbol;
         let slack = self.tree[node].len().saturating_sub(language.syntax[symbol].min_len as usize);
         let slack = self.rng().below(slack.min(64) + 5);

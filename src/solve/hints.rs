@@ -23,7 +23,11 @@ impl Hint {
     }
 
     pub fn anchor(&self) -> NodeId {
-        let (Self::Before(node) | Self::After(node) | Self::Inside(node) | Self::Around(node) | Self::Above(node, _)) = self;
+        let (Self::Before(node)
+        | Self::After(node)
+        | Self::Inside(node)
+        | Self::Around(node)
+        | Self::Above(node, _)) = self;
         *node
     }
 

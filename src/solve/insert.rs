@@ -86,14 +86,21 @@ impl Draft {
     }
 
     /// Like [`Self::insertion_site`], for a large scope, at a few random places near the node that `hints` are about.
-    fn probe_for_site(&mut self, language: &Language, scope: NodeId, goal: Symbol, hints: &[Hint]) -> Option<NodeId> {
+    fn probe_for_site(
+        &mut self,
+        language: &Language,
+        scope: NodeId,
+        goal: Symbol,
+        hints: &[Hint],
+    ) -> Option<NodeId> {
         let (tree, rng, range) = (&self.tree, &mut self.generator.rng, self.tree.subtree(scope));
         let list = language.sites(goal).nearest.filter(|_| range.len() > PROBED_NODES)?;
         let anchor = hints.first()?.anchor().clamp(range.start, range.end);
         (0..PROBES).find_map(|_| {
             let distance = rng.skewed(range.len()) as u32;
             let from = if rng.one_in(2) { anchor.saturating_sub(distance) } else { anchor + distance };
-            tree.next_of(list, from.clamp(range.start, range.end)..range.end).filter(|&it| Hint::all(hints)(tree, it))
+            tree.next_of(list, from.clamp(range.start, range.end)..range.end)
+                .filter(|&it| Hint::all(hints)(tree, it))
         })
     }
 

@@ -26,7 +26,8 @@ impl Draft {
         let IntQuantifier { slot, body, .. } = quantifier;
         // Following takes an edit in every row, so a large table seldom does.
         let odds = (self.tree.nodes.len() / NODES_THAT_FOLLOW).pow(2);
-        let skipped = usize::from(self.tree.nodes.len() > 16 * self.budget.edits || !self.rng().one_in(1 + odds));
+        let skipped =
+            usize::from(self.tree.nodes.len() > 16 * self.budget.edits || !self.rng().one_in(1 + odds));
         let mut evaluator = self.evaluator(language);
         let mut bounds = Bounds::new((Some(0), None));
         for atom in body

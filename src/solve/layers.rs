@@ -26,7 +26,8 @@ impl Draft {
         let (carrier, tree) = (node + 1, &self.tree);
         // A stream that could not be read stays as it is.
         let is_read = |&content: &NodeId| !tree[content].is_open() || tree[content].has(CHANGED);
-        let Some(content) = tree.children(node).nth(1).filter(|it| !tree[node].is_open() && is_read(it)) else {
+        let Some(content) = tree.children(node).nth(1).filter(|it| !tree[node].is_open() && is_read(it))
+        else {
             return true;
         };
         let content = tree.wire_parts(&language.syntax, content);

@@ -214,7 +214,8 @@ impl Draft {
             Instances::Changed => evaluator.any_changed_instance(forall, note),
             Instances::ChangedOrNamed(name) => evaluator.any_instance(forall, |this| {
                 let nodes = &this.state.nodes;
-                (this.tree[nodes[forall.slot]].has(CHANGED) || self.names.contains(this.tree.text(nodes[name])))
+                (this.tree[nodes[forall.slot]].has(CHANGED)
+                    || self.names.contains(this.tree.text(nodes[name])))
                     && note(this)
             }),
             Instances::All => evaluator.any_candidate(forall, note),

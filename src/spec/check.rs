@@ -110,10 +110,12 @@ impl Checker {
             return (!self.tree.nodes.is_empty()).then_some(is_valid);
         }
         let mut director = Lengths { syntax, plan, scratch: &mut self.lengths };
-        let is_parse = self.parser.parse_tolerantly(syntax, &syntax.decoded(input), &mut director, &mut self.tree)?;
+        let is_parse =
+            self.parser.parse_tolerantly(syntax, &syntax.decoded(input), &mut director, &mut self.tree)?;
         self.state.restart(Effort::QUICK.fuel(input));
         let mut evaluator = Evaluator { grammar: syntax, tree: &self.tree, state: &mut self.state };
-        let holds = is_parse && plan.constraints.iter().all(|constraint| evaluator.holds(&constraint.formula));
+        let holds =
+            is_parse && plan.constraints.iter().all(|constraint| evaluator.holds(&constraint.formula));
         Some(holds && !self.state.undecided.get())
     }
 

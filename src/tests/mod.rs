@@ -3,6 +3,7 @@
 mod brute_force;
 mod evaluation;
 mod formulas;
+mod mutating;
 mod parsing;
 mod plain;
 mod rules;

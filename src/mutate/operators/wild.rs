@@ -48,7 +48,9 @@ fn scramble(cx: &mut Context<'_>, text: &mut Vec<u8>) {
     let part = match (rng.below(8), cx.hints.mutate_bytes) {
         (0 | 1, _) => rng.pick(&cx.hints.words).or_else(|| rng.pick(cx.dictionary)).map(Vec::as_slice),
         // A part of any kind, where it may not belong.
-        (2, _) => cx.cache.random(rng).and_then(|donor| Some(donor.tree.text(donor.pick(Kind::Varied, rng)?))),
+        (2, _) => {
+            cx.cache.random(rng).and_then(|donor| Some(donor.tree.text(donor.pick(Kind::Varied, rng)?)))
+        }
         (_, Some(mutate_bytes)) => {
             let size = text.len();
             text.resize(size + ROOM, 0);

@@ -12,6 +12,7 @@ use crate::tree::Node;
 
 /// From the next fault on, the input is left unread.
 const MAX_FAULTS: usize = 8;
+const MAX_FAULTS_IN_TOKEN: usize = 4;
 /// A pass ends after so many dead ends that came no further than an earlier one.
 const PATIENCE: usize = 200;
 /// How many rules above a dead end are searched for one whose length is known.
@@ -46,7 +47,9 @@ impl Descent {
             match self.pass(task, tries, director, &faults, unread) {
                 Ok(()) => return Some(faults.is_empty() && !self.nodes.iter().any(Node::is_open)),
                 Err(_) if unread != NONE || self.steps <= 0 || self.is_full(task) => return None,
-                Err(stall) if faults.len() == MAX_FAULTS || faults.contains(&stall.fault) => unread = stall.at,
+                Err(stall) if faults.len() == MAX_FAULTS || faults.contains(&stall.fault) => {
+                    unread = stall.at
+                }
                 Err(stall) => faults.push(stall.fault),
             }
         }
@@ -146,7 +149,8 @@ impl Descent {
             Move::Token(symbol) => {
                 let rule = &task.syntax[symbol];
                 let fixed = (rule.min_len == rule.max_len).then_some(at + rule.min_len as usize);
-                let end = directed.or(fixed).or_else(|| self.loose_token_end(task, tries, place, edge, symbol))?;
+                let end =
+                    directed.or(fixed).or_else(|| self.loose_token_end(task, tries, place, edge, symbol))?;
                 self.nodes.push(Node::new(symbol, 0, at, end, 1));
                 end
             }
@@ -155,7 +159,7 @@ impl Descent {
         (end <= frame.limit as usize).then(|| place.then(edge.next, end, place.frame))
     }
 
-    /// The longest match that the next byte allows, if one byte that does not belong is passed over.
+    /// The longest match that the next byte allows, if a few wrong bytes are forgiven.
     fn loose_token_end(
         &mut self,
         task: Task<'_>,
@@ -166,16 +170,19 @@ impl Descent {
     ) -> Option<usize> {
         let (dfa, follow) = (task.syntax.dfa(symbol)?, &tries.states[edge.next as usize].lookahead);
         let input = &self.bytes(task)[..self.frames[place.frame as usize].limit as usize];
-        let (mut state, mut at, mut end, mut passed_over) = (dfa.start(), place.at as usize, None, false);
+        let (mut state, mut at, mut end, mut forgiven) = (dfa.start(), place.at as usize, None, 0);
         loop {
             let can_end = dfa.accepts(state) && follow.allows(input.get(at));
             end = if can_end { Some(at) } else { end };
             match input.get(at).map(|&byte| dfa.step(state, byte)) {
-                Some(DEAD) if !can_end && !std::mem::replace(&mut passed_over, true) => {}
+                Some(DEAD) if !can_end && forgiven < MAX_FAULTS_IN_TOKEN => {
+                    let (byte, skipped) = dfa.recover(state, &input[at..]);
+                    (state, at) = (byte.map_or(state, |byte| dfa.step(state, byte)), at + skipped);
+                    forgiven += 1;
+                }
                 Some(DEAD) | None => break,
-                Some(next) => state = next,
+                Some(next) => (state, at) = (next, at + 1),
             }
-            at += 1;
         }
         self.steps -= (at - place.at as usize) as isize / 4;
         end

@@ -1,30 +1,25 @@
 //! The mutator as AFL++ drives it.
 
-use std::ffi::{CStr, CString, OsStr, OsString};
-use std::os::unix::ffi::OsStrExt;
-use std::path::{Path, PathBuf};
+mod options;
+mod stage;
+
+use std::ffi::{CStr, CString};
+use std::path::Path;
 use std::time::Instant;
 
-use super::dictionary;
 use super::engine::Engine;
-use super::pace::Pace;
-use super::settings::{self, Mode, USAGE, refuse, variable};
+use super::settings::{self, Mode, USAGE, refuse};
 use crate::mutate::{Hints, Mutator, OPERATORS, Standing};
 use crate::shrink::Shrinker;
+use options::is_set;
+use stage::Stage;
 
-/// Mutants for each visit of a queue entry.
-const ROUNDS: usize = 512;
-/// A mutant costs in proportion to its parent, so an entry of more bytes than this gets fewer.
-const FULL_ROUNDS_BYTES: usize = 16 << 10;
-const MIN_ROUNDS: usize = 16;
 /// FrameShift may write a little past the end of a mutant.
 const SPARE_BYTES: usize = 64;
 /// Runs spent on trimming one queue entry, which is about what AFL++'s own trimmer takes for a kilobyte.
 const TRIM_STEPS: i32 = 512;
 /// The same for `afl-tmin`, which has nothing else to do.
 const TMIN_STEPS: i32 = 100_000;
-/// `afl-fuzz` sets this for its mutators; its other tools do not.
-const OUT_DIR: &str = "__AFL_OUT_DIR";
 const CREDIT_PREFIX: &str = "pleach_";
 
 pub struct Afl {
@@ -43,25 +38,15 @@ pub struct Afl {
     shrinker: Option<Shrinker>,
     trim_step: i32,
     /// Only in `mix` mode, beside the stages of a real fuzzer.
-    pace: Option<Pace>,
-    stage: Stage,
-}
-
-/// Pleach's last visit of a queue entry.
-struct Stage {
-    start: Instant,
-    end: Instant,
-    rounds: usize,
-    left: usize,
-    inside: std::time::Duration,
+    stage: Option<Stage>,
 }
 
 impl Afl {
     /// Reads the environment, and ends the process with a message if that is wrong.
     pub fn new(seed: u64) -> Self {
         let command = settings::command_line();
-        let words = option_values(&command, "-x").flat_map(read_dictionary).collect();
-        let engine = Engine::new(seed, |_| None, Hints { words, mutate_bytes: None }, stats_path());
+        let hints = Hints { words: options::words(&command), mutate_bytes: None };
+        let engine = Engine::new(seed, |_| None, hints, options::stats_path());
         let conflicts = [
             ("AFL_CUSTOM_MUTATOR_ONLY", "nothing would mutate"),
             ("AFL_POST_PROCESS_KEEP_ORIGINAL", "saved crashes would not reproduce without Pleach"),
@@ -69,13 +54,12 @@ impl Afl {
         if let Some((flag, why)) = conflicts.iter().find(|it| engine.mode == Mode::Fix && is_set(it.0)) {
             refuse(USAGE, format!("error: PLEACH_MODE=fix does not go with {flag}: {why}"));
         }
-        let (alone, now) = (is_set("AFL_CUSTOM_MUTATOR_ONLY"), Instant::now());
+        let alone = is_set("AFL_CUSTOM_MUTATOR_ONLY");
         Self {
-            pace: (engine.mode == Mode::Mix && !alone && variable(OUT_DIR).is_some()).then(Pace::new),
-            stage: Stage { start: now, end: now, rounds: 0, left: 0, inside: Default::default() },
+            stage: (engine.mode == Mode::Mix && !alone && options::is_campaign()).then(Stage::new),
             engine,
             output: Vec::with_capacity(SPARE_BYTES),
-            size_limit: size_limit(&command).unwrap_or(usize::MAX),
+            size_limit: options::size_limit(&command).unwrap_or(usize::MAX),
             alone,
             fuzzing: false,
             seeds: Some([0; 4]),
@@ -103,59 +87,37 @@ impl Afl {
             );
         }
         self.engine.write_stats_if_due();
-        if let Some(pace) = &mut self.pace {
-            let Stage { start, end, rounds, left, inside } = self.stage;
-            let (made, now) = ((rounds - left) as f64, Instant::now());
-            pace.has_credit(end);
-            pace.set_turn(false);
-            pace.has_credit(now);
-            pace.set_turn(true);
-            let rounds = match made {
-                0.0 => ROUNDS,
-                _ => pace.affordable(inside.as_secs_f64() / made, (end - start).as_secs_f64() / made),
-            };
-            let rounds = rounds.clamp(MIN_ROUNDS, 1 << 18);
-            self.stage = Stage { start: now, end: now, rounds, left: rounds, inside: Default::default() };
-            rounds as u32
-        } else if self.mutates() {
-            (ROUNDS * FULL_ROUNDS_BYTES / size.max(1)).clamp(MIN_ROUNDS, ROUNDS) as u32
-        } else {
-            0
+        match &mut self.stage {
+            Some(stage) => stage.rounds(size) as u32,
+            None if self.engine.mode == Mode::Fix => 0,
+            None => stage::fixed_rounds(size) as u32,
         }
     }
 
     /// Empty if there is no mutant. The memory stays valid until the next call.
     pub fn fuzz(&mut self, input: &[u8], other: &[u8], max_size: usize) -> &mut [u8] {
-        if self.pace.is_none() {
+        let Some(roams) = self.stage.as_ref().map(Stage::is_past_entry) else {
             return self.emit(max_size, |mutator, max_size| mutator.crossover(input, other, max_size));
-        }
-        let (start, round) = (Instant::now(), self.stage.rounds - self.stage.left);
-        let roam = round >= ROUNDS || round * 37 % 100 < crate::mutate::knob(1);
-        self.emit(max_size, |mutator, max_size| mutator.mix(input, &[], max_size, roam));
-        self.stage.end = Instant::now();
-        self.stage.left = self.stage.left.saturating_sub(1);
-        self.stage.inside += self.stage.end - start;
-        self.spend(start);
+        };
+        let start = Instant::now();
+        // Every entry has passed through `new_entry`, so there is no need for the host's second input.
+        self.emit(max_size, |mutator, max_size| mutator.mix(input, &[], max_size, roams));
+        self.stage.iter_mut().for_each(|stage| stage.note_mutant(start));
         &mut self.output
     }
 
     fn spend(&mut self, since: Instant) {
-        if let Some(pace) = &mut self.pace {
-            pace.spend(since.elapsed());
-        }
+        self.stage.iter_mut().for_each(|stage| stage.spend(since.elapsed()));
     }
 
     /// Like [`Self::fuzz`], as one step among the host's byte mutations. Empty too if `input` no longer parses.
     pub fn havoc(&mut self, input: &[u8], max_size: usize) -> &mut [u8] {
-        let start = Instant::now();
-        self.emit(max_size, |mutator, max_size| mutator.mutate_in_passing(input, max_size));
-        self.spend(start);
-        &mut self.output
+        self.emit(max_size, |mutator, max_size| mutator.mutate_in_passing(input, max_size))
     }
 
-    /// In percent, for each step of a havoc stack.
+    /// In percent, for each step of a havoc stack. In `mix` mode loose mutants do that job, and havoc keeps its speed.
     pub fn havoc_probability(&self) -> u8 {
-        (self.engine.mode != Mode::Fix && self.pace.is_none()).into()
+        (self.engine.mode != Mode::Fix && self.stage.is_none()).into()
     }
 
     fn emit(
@@ -199,7 +161,7 @@ impl Afl {
     }
 
     fn trim_steps(&self) -> i32 {
-        if self.fuzzing { crate::mutate::knob(5) as i32 + 0 * TRIM_STEPS } else { TMIN_STEPS }
+        if self.fuzzing { TRIM_STEPS } else { TMIN_STEPS }
     }
 
     /// Whether there is another candidate.
@@ -240,7 +202,7 @@ impl Afl {
         if has_parent && !self.mutates() {
             return;
         }
-        let (start, is_find) = (Instant::now(), self.pace.is_some() && (has_parent || self.seeds.is_none()));
+        let (start, is_find) = (Instant::now(), self.stage.is_some() && (has_parent || self.seeds.is_none()));
         self.engine.guarded(|mutator| {
             let name = file.file_name()?.to_string_lossy();
             let credit = name.split(',').find_map(|field| field.strip_prefix(CREDIT_PREFIX));
@@ -268,38 +230,4 @@ fn keep_in(output: &mut Vec<u8>) -> impl FnOnce(&[u8]) {
         output.reserve(bytes.len() + SPARE_BYTES);
         output.extend_from_slice(bytes);
     }
-}
-
-fn is_set(flag: &str) -> bool {
-    variable(flag).is_some_and(|value| value != "0")
-}
-
-/// The values of a short option of the host, whether written `-G 9` or `-G9`.
-fn option_values<'a>(command: &'a [OsString], option: &'a str) -> impl Iterator<Item = &'a OsStr> {
-    command.iter().take_while(|argument| *argument != "--").enumerate().filter_map(|(index, argument)| {
-        match argument.as_bytes().strip_prefix(option.as_bytes())? {
-            [] => command.get(index + 1).map(OsString::as_os_str),
-            joined => Some(OsStr::from_bytes(joined)),
-        }
-    })
-}
-
-/// `-x` takes `path` or `path@level`.
-fn read_dictionary(value: &OsStr) -> Vec<Vec<u8>> {
-    let with_level = value.to_str().and_then(|value| value.split_once('@'));
-    match with_level {
-        Some((path, level)) => dictionary::read(Path::new(path), level.parse().unwrap_or(0)),
-        None => dictionary::read(Path::new(value), 0),
-    }
-}
-
-/// AFL++ tells a mutator of no limit but its built-in one, and cuts longer inputs without a word.
-fn size_limit(command: &[OsString]) -> Option<usize> {
-    let given = option_values(command, "-G").last().map(OsStr::to_owned);
-    given.or_else(|| variable("AFL_INPUT_LEN_MAX"))?.to_str()?.parse().ok()
-}
-
-fn stats_path() -> Option<PathBuf> {
-    let in_campaign = || Some(PathBuf::from(variable(OUT_DIR)?).join("pleach_stats"));
-    variable("PLEACH_STATS").map(PathBuf::from).or_else(in_campaign)
 }

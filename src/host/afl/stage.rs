@@ -1,0 +1,65 @@
+//! How many mutants Pleach asks to make at each queue entry.
+
+use std::time::{Duration, Instant};
+
+use crate::host::pace::Pace;
+
+/// Mutants for each visit of a queue entry.
+const ROUNDS: usize = 512;
+/// A mutant costs in proportion to its parent, so an entry of more bytes than this gets fewer.
+const FULL_ROUNDS_BYTES: usize = 16 << 10;
+const MIN_ROUNDS: usize = 16;
+const MAX_ROUNDS: usize = 1 << 18;
+
+/// For an entry of `size` bytes, where no clock decides.
+pub(super) fn fixed_rounds(size: usize) -> usize {
+    (ROUNDS * FULL_ROUNDS_BYTES / size.max(1)).clamp(MIN_ROUNDS, ROUNDS)
+}
+
+/// Pleach's visits of queue entries, each as long as the pace allows.
+pub(super) struct Stage {
+    pace: Pace,
+    start: Instant,
+    end: Instant,
+    made: usize,
+    inside: Duration,
+}
+
+impl Stage {
+    pub fn new() -> Self {
+        let now = Instant::now();
+        Self { pace: Pace::new(now), start: now, end: now, made: 0, inside: Duration::ZERO }
+    }
+
+    /// Begins a visit. Its mutants are taken to cost what those of the last one did.
+    pub fn rounds(&mut self, size: usize) -> usize {
+        let now = Instant::now();
+        self.pace.book(self.end);
+        self.pace.has_turn = false;
+        self.pace.book(now);
+        self.pace.has_turn = true;
+        let rounds = match u32::try_from(self.made) {
+            Ok(made @ 1..) => self.pace.affordable(self.inside / made, (self.end - self.start) / made),
+            _ => fixed_rounds(size),
+        };
+        (self.start, self.end, self.made, self.inside) = (now, now, 0, Duration::ZERO);
+        rounds.clamp(MIN_ROUNDS, MAX_ROUNDS)
+    }
+
+    /// Whether the host's entry has had its share of this visit.
+    pub fn is_past_entry(&self) -> bool {
+        self.made >= ROUNDS
+    }
+
+    pub fn note_mutant(&mut self, start: Instant) {
+        self.end = Instant::now();
+        self.made += 1;
+        self.inside += self.end - start;
+        self.pace.spend(self.end - start);
+    }
+
+    /// For work other than mutants.
+    pub fn spend(&mut self, inside: Duration) {
+        self.pace.spend(inside);
+    }
+}
