@@ -6,8 +6,9 @@ use std::time::{Duration, Instant};
 const INSIDE_SHARE: f64 = 0.22;
 /// The part that may go to Pleach's turns, the target's runs of its mutants included.
 const TURN_SHARE: f64 = 0.6;
-/// What is not used at once can be saved up to this many seconds. So can the time that a stopped process was away.
+/// What is not used at once can be saved up to this many seconds.
 const MAX_CREDIT: f64 = 2.0;
+/// A target that hung, or a process that was stopped, must not cost Pleach its turns for long.
 const MAX_DEBT: f64 = 10.0;
 const FIRST_CREDIT: f64 = 0.01;
 
@@ -29,9 +30,9 @@ impl Pace {
     pub fn book(&mut self, now: Instant) -> bool {
         let passed = now.duration_since(std::mem::replace(&mut self.booked, now)).as_secs_f64();
         self.inside = (self.inside + passed * INSIDE_SHARE).min(MAX_CREDIT);
-        // A target that hung, or a process that was stopped, must not cost Pleach its turns for long.
-        self.turns =
-            (self.turns + passed * (TURN_SHARE - f64::from(self.has_turn))).clamp(-MAX_DEBT, MAX_CREDIT);
+        // With a slow target, one turn of the host's earns more than can be saved.
+        let earned = passed * (TURN_SHARE - f64::from(self.has_turn));
+        self.turns = (self.turns + earned).clamp(-MAX_DEBT, MAX_CREDIT.max(earned));
         self.inside > 0.0 && self.turns > 0.0
     }
 
@@ -73,6 +74,15 @@ mod tests {
         let (quick, slow) = (Duration::from_micros(100), Duration::from_millis(5));
         assert!((shares(slow, quick).0 - INSIDE_SHARE).abs() < 0.01);
         assert!((shares(quick, slow).1 - TURN_SHARE).abs() < 0.01);
+    }
+
+    #[test]
+    #[cfg(feature = "afl")]
+    fn a_slow_target_keeps_the_shares() {
+        let (start, run) = (Instant::now(), Duration::from_secs(1));
+        let mut pace = Pace::new(start);
+        pace.book(start + 400 * run);
+        assert!((599..=600).contains(&pace.affordable(Duration::from_micros(5), run)));
     }
 
     #[test]

@@ -99,6 +99,9 @@ impl Afl {
         let Some(roams) = self.stage.as_ref().map(Stage::is_past_entry) else {
             return self.emit(max_size, |mutator, max_size| mutator.crossover(input, other, max_size));
         };
+        if self.stage.as_ref().is_some_and(Stage::has_overrun) {
+            return self.emit(max_size, |_, _| None);
+        }
         let start = Instant::now();
         // Every entry has passed through `new_entry`, so there is no need for the host's second input.
         self.emit(max_size, |mutator, max_size| mutator.mix(input, &[], max_size, roams));

@@ -10,6 +10,7 @@ const ROUNDS: usize = 512;
 const FULL_ROUNDS_BYTES: usize = 16 << 10;
 const MIN_ROUNDS: usize = 16;
 const MAX_ROUNDS: usize = 1 << 18;
+const MAX_INSIDE: Duration = Duration::from_secs(4);
 
 /// For an entry of `size` bytes, where no clock decides.
 pub(super) fn fixed_rounds(size: usize) -> usize {
@@ -22,13 +23,15 @@ pub(super) struct Stage {
     start: Instant,
     end: Instant,
     made: usize,
+    /// How many of them are of the host's entry. The rest are of other entries.
+    for_entry: usize,
     inside: Duration,
 }
 
 impl Stage {
     pub fn new() -> Self {
         let now = Instant::now();
-        Self { pace: Pace::new(now), start: now, end: now, made: 0, inside: Duration::ZERO }
+        Self { pace: Pace::new(now), start: now, end: now, made: 0, for_entry: 0, inside: Duration::ZERO }
     }
 
     /// Begins a visit. Its mutants are taken to cost what those of the last one did.
@@ -38,9 +41,10 @@ impl Stage {
         self.pace.has_turn = false;
         self.pace.book(now);
         self.pace.has_turn = true;
+        self.for_entry = fixed_rounds(size);
         let rounds = match u32::try_from(self.made) {
             Ok(made @ 1..) => self.pace.affordable(self.inside / made, (self.end - self.start) / made),
-            _ => fixed_rounds(size),
+            _ => self.for_entry,
         };
         (self.start, self.end, self.made, self.inside) = (now, now, 0, Duration::ZERO);
         rounds.clamp(MIN_ROUNDS, MAX_ROUNDS)
@@ -48,7 +52,12 @@ impl Stage {
 
     /// Whether the host's entry has had its share of this visit.
     pub fn is_past_entry(&self) -> bool {
-        self.made >= ROUNDS
+        self.made >= self.for_entry
+    }
+
+    /// Whether its mutants cost so much more than the last visit's that the rest should be left out.
+    pub fn has_overrun(&self) -> bool {
+        self.inside > MAX_INSIDE
     }
 
     pub fn note_mutant(&mut self, start: Instant) {
