@@ -8,6 +8,8 @@ use std::{env, fs, io};
 /// All that the mutator library is compiled from. A folder counts with everything in it.
 const SOURCES: &[&str] = &[
     "Cargo.toml",
+    // Cargo refuses a manifest that names a missing benchmark.
+    "benches",
     "build.rs",
     "distribution/build.rs",
     "distribution/include",

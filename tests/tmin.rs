@@ -31,7 +31,7 @@ fn shrunk(spec: &str, input: &str, flags: &str, script: &str) -> String {
 fn declarations_go_with_their_uses() {
     assert_eq!(shrunk("scriptsize-c", PROGRAM, "--exit-code 0", "grep -q / $1"), "0/0;");
     let kept = shrunk("scriptsize-c", PROGRAM, "--exit-code 0", "grep -q 'total */' $1");
-    assert_eq!(kept.replace('\n', " "), "int total;total/0;");
+    assert_eq!(kept.replace(char::is_whitespace, " "), "int total;total/0;");
 }
 
 #[test]

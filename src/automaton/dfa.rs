@@ -259,8 +259,8 @@ impl Dfa {
         };
         let live = self.classes.iter().zip(self.row(state)).filter(|(_, next)| **next != DEAD);
         let bytes = live.map(|(bytes, _)| bytes.first().copied());
-        // Of equals the last wins, and replacing keeps a length.
-        let ways = bytes.clone().map(|byte| (byte, 0)).chain([(None, 1)]).chain(bytes.map(|byte| (byte, 1)));
+        // Of equals the last wins.
+        let ways = bytes.clone().map(|byte| (byte, 0)).chain(bytes.map(|byte| (byte, 1))).chain([(None, 1)]);
         ways.max_by_key(reach).unwrap_or((None, 1))
     }
 

@@ -14,6 +14,8 @@ use crate::solve::{Budget, Cause, Outcome};
 
 /// How often one call starts over before it gives up.
 const ATTEMPTS: usize = 24;
+/// In a flat format most operators have no place, and say so at once.
+const TRIES_FOR_A_PLACE: usize = 40;
 /// The nodes that one call may copy or repair, over all its attempts.
 const WORK_PER_CALL: usize = 2_000_000;
 
@@ -123,7 +125,7 @@ impl Mutator {
         let least = if first.is_some() { least.max(most.min(before + 2)) } else { least };
         thrift.is_on = schedule.wants_thrift();
         let mut context = Context { spec, language, draft, cache, dictionary, hints, thrift, parent, other };
-        for _ in 0..12 + 4 * least {
+        for _ in 0..TRIES_FOR_A_PLACE + 4 * least {
             let too_long = !context.draft.tree.fits(&language.syntax, max_size);
             let hinted = first.take().or_else(|| hints.pick(context.draft.rng())).filter(|_| !too_long);
             let operator = hinted.unwrap_or_else(|| schedule.pick(context.draft.rng(), too_long));
