@@ -42,7 +42,8 @@ fn explaining_changes_no_mutant() {
 #[test]
 fn a_terminal_gets_colour() {
     let folder = Folder::with(&SPEC);
-    let line = format!("{} mutate g.bnf c.isla input --explain --seed 1", common::command().get_program().display());
+    let line =
+        format!("{} mutate g.bnf c.isla input --explain --seed 1", common::command().get_program().display());
     let mut terminal = std::process::Command::new("script");
     terminal.current_dir(folder.path()).args(["-qec", &line, "/dev/null"]);
     Run::of(terminal.env("TERM", "xterm").env_remove("NO_COLOR"))

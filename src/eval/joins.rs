@@ -78,11 +78,13 @@ impl Evaluator<'_> {
         }
         let mut scope = self.state.nodes[quantifier.scope];
         let Table { ref rows, visits, .. } = self.state.joins.tables[quantifier.slot];
-        match join.level.filter(|_| rows.len() > NARROW_ABOVE) {
-            Some(level @ Confinement { relation: Level::Equal | Level::AtLeast | Level::Greater, .. }) => {
-                if visits > 2 * rows.len() {
-                    return self.any_visible_partner(quantifier, join, level, found);
-                }
+        let looks_outwards =
+            |it: &Confinement| matches!(it.relation, Level::Equal | Level::AtLeast | Level::Greater);
+        let pays =
+            |it: &Confinement| rows.len() > NARROW_ABOVE && (!looks_outwards(it) || visits > 2 * rows.len());
+        match join.level.filter(pays) {
+            Some(level) if looks_outwards(&level) => {
+                return self.any_visible_partner(quantifier, join, level, found);
             }
             Some(level) if level.inner == quantifier.slot => {
                 let nearest = self.state.enclosing.of(self.tree, level.scope, self.state.nodes[level.outer]);

@@ -74,7 +74,7 @@ impl<'a> Terms<'a> {
                 let (before, after) = if right { (None, Some(text)) } else { (Some(text), None) };
                 self.joined(before.into_iter().chain(padding).chain(after)).into_bump_slice()
             }
-            Op::Hash(hash) => hash.of(self.text(&args[0]), |digest| self.arena.alloc_slice_copy(digest)),
+            Op::Hash(hash) => hash.of(self.scan(&args[0]), |digest| self.arena.alloc_slice_copy(digest)),
             Op::Numeral => {
                 bumpalo::format!(in self.arena, "{}", self.int(&args[0])).into_bump_str().as_bytes()
             }
@@ -90,7 +90,7 @@ impl<'a> Terms<'a> {
     pub(super) fn library_truth(&self, op: Op, args: &'a [Term]) -> bool {
         match op {
             Op::ParsesAs(symbol) if args.len() == 2 => {
-                let (text, dfa) = (self.text(&args[0]), self.syntax.dfa(symbol));
+                let (text, dfa) = (self.scan(&args[0]), self.syntax.dfa(symbol));
                 let width =
                     self.int(&args[1]).to_usize().filter(|&width| width > 0 && text.len() % width == 0);
                 text.is_empty()
@@ -103,11 +103,11 @@ impl<'a> Terms<'a> {
                 if self.syntax[symbol].is_childless
                     && let Some(dfa) = self.syntax.dfa(symbol) =>
             {
-                dfa.matches(self.text(&args[0]))
+                dfa.matches(self.scan(&args[0]))
             }
             Op::ParsesAs(symbol) => {
                 let (parser, tree) = &mut *self.parser.borrow_mut();
-                let parses = parser.recognizes(self.syntax, symbol, self.text(&args[0]), tree);
+                let parses = parser.recognizes(self.syntax, symbol, self.scan(&args[0]), tree);
                 self.undecided.set(self.undecided.get() || parses.is_none());
                 parses == Some(true)
             }
@@ -118,7 +118,7 @@ impl<'a> Terms<'a> {
     }
 
     pub fn texts(&self, args: &'a [Term]) -> smallvec::SmallVec<[&'a [u8]; 4]> {
-        args.iter().map(|arg| self.text(arg)).collect()
+        args.iter().map(|arg| self.scan(arg)).collect()
     }
 }
 

@@ -33,6 +33,7 @@ use crate::tree::{CHANGED, NodeId, NodeMap, ROOT, Tree};
 
 /// Below this many nodes a scan is quicker than building a table.
 const JOIN_THRESHOLD: u32 = 24;
+const BYTES_PER_STEP: usize = 32;
 
 /// The values of variables, and scratch memory.
 pub(crate) struct State {
@@ -43,6 +44,8 @@ pub(crate) struct State {
     pub undecided: Cell<bool>,
     /// Steps that quantifiers may still take; running out makes the answer undecided.
     pub fuel: isize,
+    /// The bytes that terms have gone through, and that have not yet been paid for in fuel.
+    scanned: Cell<usize>,
     horizons: Vec<numbers::Horizon>,
     joins: joins::Joins,
     arena: Bump,
@@ -59,6 +62,7 @@ impl State {
             enclosing: Enclosing::default(),
             undecided: Cell::new(false),
             fuel: isize::MAX,
+            scanned: Cell::new(0),
             horizons: vec![numbers::Horizon::default(); slots],
             joins: joins::Joins::new(slots),
             arena: Bump::new(),
@@ -90,7 +94,7 @@ impl State {
     #[inline]
     pub fn refuel(&mut self, fuel: usize) {
         self.undecided.set(false);
-        self.fuel = fuel as isize;
+        (self.fuel, self.scanned) = (fuel as isize, Cell::new(0));
     }
 }
 
@@ -139,13 +143,14 @@ impl Evaluator<'_> {
     #[inline]
     pub fn terms(&mut self) -> Terms<'_> {
         self.state.arena.reset();
-        let State { nodes, numbers, arena, undecided, parser, predicates, .. } = &*self.state;
+        let State { nodes, numbers, arena, undecided, scanned, parser, predicates, .. } = &*self.state;
         Terms {
             tree: self.tree,
             nodes,
             numbers,
             arena,
             undecided,
+            scanned,
             parser,
             predicates,
             syntax: self.grammar,
@@ -244,7 +249,7 @@ impl Evaluator<'_> {
 
     #[inline]
     fn spend(&mut self, steps: u32) -> bool {
-        self.state.fuel -= steps as isize;
+        self.state.fuel -= steps as isize + (self.state.scanned.take() / BYTES_PER_STEP) as isize;
         if self.state.fuel < 0 {
             self.state.undecided.set(true);
         }

@@ -71,11 +71,12 @@ impl<'a> Terms<'a> {
         let text = self.text(&args[0]);
         let rest = &text[self.unit().offset(text, self.int(&args[1]).to_usize()?)?..];
         let end = len.to_usize().and_then(|len| self.unit().offset(rest, len)).unwrap_or(rest.len());
+        self.charge(if self.binary { 0 } else { text.len() - rest.len() + end });
         (!len.is_negative()).then_some(&rest[..end])
     }
 
     pub(super) fn index_of(&self, args: &'a [Term]) -> Option<usize> {
-        let text = self.text(&args[0]);
+        let text = self.scan(&args[0]);
         let from = self.unit().offset(text, self.int(&args[2]).to_usize()?)?;
         Some(self.unit().measure(&text[..from + memmem::find(&text[from..], self.text(&args[1]))?]))
     }

@@ -12,7 +12,7 @@ use crate::automaton::Dfa;
 use crate::base::Int;
 use crate::constraint::{Op, Operands, Sort, Term, View, automaton};
 use crate::parse::{Parser, Syntax};
-use crate::predicate::Predicate;
+use crate::predicate::{Predicate, Unit};
 use crate::tree::{NodeId, Tree};
 
 pub(crate) struct Terms<'a> {
@@ -21,6 +21,7 @@ pub(crate) struct Terms<'a> {
     pub(super) numbers: &'a [Int],
     pub(super) arena: &'a Bump,
     pub(super) undecided: &'a Cell<bool>,
+    pub(super) scanned: &'a Cell<usize>,
     pub(super) syntax: &'a Syntax,
     pub(super) parser: &'a RefCell<(Parser, Tree)>,
     pub(super) predicates: &'a [Arc<dyn Predicate>],
@@ -56,9 +57,9 @@ impl<'a> Terms<'a> {
             Op::Ite => self.truth(self.branch(args)),
             Op::PrefixOf => text(1).starts_with(text(0)),
             Op::SuffixOf => text(1).ends_with(text(0)),
-            Op::Contains => memmem::find(text(0), text(1)).is_some(),
+            Op::Contains => memmem::find(self.scan(&args[0]), text(1)).is_some(),
             Op::IsDigit => matches!(text(0), [b'0'..=b'9']),
-            Op::InRegex => self.regex(&args[1]).is_some_and(|dfa| dfa.matches(text(0))),
+            Op::InRegex => self.regex(&args[1]).is_some_and(|dfa| dfa.matches(self.scan(&args[0]))),
             _ => self.library_truth(*op, args),
         }
     }
@@ -68,7 +69,15 @@ impl<'a> Terms<'a> {
         match term {
             Term::Int(value) => value.clone(),
             Term::Number(slot) => self.numbers[*slot].clone(),
-            Term::View(view, slot) => view.of(self.tree, self.nodes[*slot]),
+            Term::View(view, slot) => {
+                let node = &self.tree[self.nodes[*slot]];
+                self.charge(match view {
+                    View::Length(Unit::Bytes) => 0,
+                    View::Count(_) => node.size as usize / 8,
+                    _ => node.len(),
+                });
+                view.of(self.tree, self.nodes[*slot])
+            }
             Term::Apply(op, args) => self.apply_int(*op, args),
             _ => unreachable!("{term:?} is not of sort Int"),
         }
@@ -89,9 +98,10 @@ impl<'a> Terms<'a> {
                 natural => natural,
             },
             Op::Ite => self.int(self.branch(args)),
-            Op::Decode(codec) => codec.decode(self.text(&args[0])),
-            Op::Measure(unit) => unit.measure(self.text(&args[0])).into(),
-            Op::Checksum(checksum) => i128::from(checksum.of(self.text(&args[0]))).into(),
+            Op::Decode(codec) => codec.decode(self.scan(&args[0])),
+            Op::Measure(Unit::Bytes) => self.text(&args[0]).len().into(),
+            Op::Measure(unit) => unit.measure(self.scan(&args[0])).into(),
+            Op::Checksum(checksum) => i128::from(checksum.of(self.scan(&args[0]))).into(),
             Op::Offset => self.tree.wire_offset(self.syntax, self.place(&args[0])).into(),
             Op::IndexOf => self.index_of(args).map_or(Int::Small(-1), Int::from),
             _ => unreachable!("{op:?} is not of sort Int"),
@@ -103,9 +113,26 @@ impl<'a> Terms<'a> {
         match term {
             Term::Node(slot) => self.wire(self.nodes[*slot]),
             Term::Text(text) => text,
-            Term::Apply(op, args) => self.apply_text(*op, args),
+            Term::Apply(op, args) => {
+                let text = self.apply_text(*op, args);
+                self.charge(if matches!(op, Op::Ite | Op::Substring | Op::Span) { 0 } else { text.len() });
+                text
+            }
             _ => unreachable!("{term:?} is not of sort String"),
         }
+    }
+
+    /// Like [`Self::text`], for a caller that goes through all of it.
+    #[inline]
+    pub(super) fn scan(&self, term: &'a Term) -> &'a [u8] {
+        let text = self.text(term);
+        self.charge(text.len());
+        text
+    }
+
+    #[inline]
+    pub(super) fn charge(&self, bytes: usize) {
+        self.scanned.set(self.scanned.get() + bytes);
     }
 
     pub(super) fn branch(&self, args: &'a [Term]) -> &'a Term {

@@ -16,7 +16,7 @@ use crate::solve::{Budget, Cause, Outcome};
 const ATTEMPTS: usize = 24;
 /// In a flat format most operators have no place, and say so at once.
 const TRIES_FOR_A_PLACE: usize = 40;
-/// The nodes that one call may copy or repair, over all its attempts.
+/// The nodes that one call may copy or repair, and its steps of evaluation, over all its attempts.
 const WORK_PER_CALL: usize = 2_000_000;
 
 /// How the mutant in the draft came about.
@@ -86,7 +86,7 @@ impl Mutator {
                 self.trail = trail.filter(|_| !near);
                 return Some(self.last_result());
             }
-            work += self.draft.tree.nodes.len() * (1 + self.draft.edits_made());
+            work += self.draft.work_done();
             if work > WORK_PER_CALL {
                 break;
             }

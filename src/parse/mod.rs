@@ -16,7 +16,6 @@ mod tries;
 mod window;
 
 use std::ops::{ControlFlow, Deref};
-pub(crate) use window::Window;
 
 use crate::automaton::ByteSet;
 use crate::grammar::{Grammar, Symbol};
@@ -26,6 +25,7 @@ pub(crate) use direction::{Director, Site, SoFar, Undirected};
 pub(crate) use earley::Mismatch;
 pub(crate) use effort::{Effort, MAX_INPUT};
 pub(crate) use layout::fill;
+pub(crate) use window::Window;
 
 /// Earley's algorithm says best what was expected, but takes too much memory for that on larger inputs.
 const MAX_DIAGNOSED: usize = 1 << 16;

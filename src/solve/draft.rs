@@ -44,7 +44,7 @@ impl Budget {
             edits,
             growth: 64 + tree.bytes.len() / 8,
             size: 4 * tree.size() + (8 << 10),
-            fuel: 1_000_000 + 16 * nodes,
+            fuel: 1_000_000 + 16 * tree.size(),
         }
     }
 }
@@ -175,6 +175,12 @@ impl Draft {
     /// How many edits the last repair made.
     pub fn edits_made(&self) -> usize {
         self.edits_made
+    }
+
+    /// The nodes that the last repair moved, and its steps of evaluation.
+    pub fn work_done(&self) -> usize {
+        self.tree.nodes.len() * (1 + self.edits_made)
+            + (self.budget.fuel as isize - self.state.fuel).max(0) as usize
     }
 
     /// Z3 is not called after this.

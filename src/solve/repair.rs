@@ -109,9 +109,10 @@ impl Draft {
     }
 
     /// Whether the tree is valid, with no edit made. `None` if evaluation hit a limit.
-    pub fn verify(&mut self, language: &Language) -> Option<bool> {
+    pub fn verify(&mut self, language: &Language, fuel: usize) -> Option<bool> {
         self.dirty |= LAYERS_BIT;
-        let valid = self.repair(language, Budget { edits: 0, ..Budget::generous(&self.tree) }).is_valid();
+        let valid =
+            self.repair(language, Budget { edits: 0, fuel, ..Budget::generous(&self.tree) }).is_valid();
         (!self.state.undecided.get()).then_some(valid)
     }
 

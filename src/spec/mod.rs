@@ -8,7 +8,7 @@ mod place;
 use std::ffi::OsStr;
 use std::sync::Arc;
 
-#[cfg(feature = "cli")]
+#[cfg(any(feature = "cli", test))]
 pub(crate) use bundled::BUNDLED;
 pub(crate) use check::Checker;
 pub use check::{Invalid, InvalidKind};

@@ -10,11 +10,32 @@ mod rules;
 mod solving;
 
 use crate::grammar::{Grammar, Item};
+use crate::mutate::{Mutator, OPERATORS};
 use crate::tree::{ROOT, Tree};
 
 /// How many random cases to run: `usual`, times `PLEACH_TEST_SCALE` if that is set.
 fn cases(usual: u64) -> std::ops::Range<u64> {
     0..usual * std::env::var("PLEACH_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap())
+}
+
+/// Whether the last mutant is credited to a row that stands for valid ones.
+fn claims_validity(mutator: &Mutator) -> bool {
+    !["loose", "break", "raw"].contains(&OPERATORS[mutator.last_operator()].name)
+}
+
+/// Keeps each short mutant of a mix, as a host might, and holds the valid ones to their claim.
+fn mix_generations(
+    mutator: &mut Mutator,
+    mut input: Vec<u8>,
+    count: usize,
+    is_valid: impl Fn(&[u8]) -> bool,
+) {
+    for _ in 0..count {
+        let Some(mutant) = mutator.mix(&input, &[], 10, false) else { continue };
+        input = mutant.to_vec();
+        assert!(!claims_validity(mutator) || is_valid(&input), "{}", input.escape_ascii());
+        mutator.note_find(&input);
+    }
 }
 
 /// Asserts that each node is spelled by its alternative, so that the leaves print the tree's bytes.

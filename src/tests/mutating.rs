@@ -3,14 +3,14 @@
 use std::fs;
 use std::path::Path;
 
-use super::{assert_well_formed, cases};
+use super::{assert_well_formed, cases, claims_validity};
 use crate::base::Rng;
-use crate::mutate::OPERATORS;
 use crate::spec::{BUNDLED, Checker};
 use crate::{Mutator, Spec};
 
 const MAX_SIZE: usize = 16 << 10;
 
+/// Of a bundled spec, or in a folder with an absolute path.
 fn seeds(spec: &str) -> Vec<Vec<u8>> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/seeds").join(spec);
     let mut seeds: Vec<_> =
@@ -107,8 +107,11 @@ fn a_tolerant_parse_spans_its_input_and_calls_no_invalid_one_valid() {
 
 #[test]
 fn in_a_mix_only_the_rows_that_say_so_are_invalid() {
-    for name in BUNDLED.iter().map(|it| it.name) {
-        let (spec, seeds, mut rng) = (Spec::load(name).unwrap(), seeds(name), Rng::new(0));
+    // The example has offsets, and a list that mirrors another.
+    let zip = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/zip");
+    for name in BUNDLED.iter().map(|it| it.name).chain([zip]) {
+        let (spec, mut rng) = (Spec::load(name).unwrap(), Rng::new(0));
+        let seeds = if name == zip { seeds(&format!("{zip}/seeds")) } else { seeds(name) };
         let (mut mutator, mut input, mut counts) = (Mutator::new(&spec, 0), Vec::new(), [0; 2]);
         for case in cases(1500) {
             if case % 10 == 0 {
@@ -118,7 +121,7 @@ fn in_a_mix_only_the_rows_that_say_so_are_invalid() {
             let Some(mutant) = mutator.mix(&input, &[], MAX_SIZE, false).map(<[u8]>::to_vec) else {
                 continue;
             };
-            let may_be_invalid = ["loose", "break", "raw"].contains(&OPERATORS[mutator.last_operator()].name);
+            let may_be_invalid = !claims_validity(&mutator);
             assert!(mutant.len() <= MAX_SIZE && mutant != input);
             assert!(may_be_invalid || spec.check(&mutant).is_ok(), "{name}: {}", mutant.escape_ascii());
             counts[usize::from(may_be_invalid)] += 1;
@@ -165,4 +168,12 @@ fn one_wrong_byte_costs_a_parent_little() {
         }
         assert!(kept > 100, "{name}: only {kept} of 200 mutants have half the parent's size");
     }
+}
+
+/// Each repair makes the text longer, and each evaluation of it slower. Without a limit on that, this does not end in good time.
+#[test]
+fn a_spec_that_no_length_satisfies_gives_no_mutant() {
+    let grammar = "<start> ::= <digits>\n<digits> ::= \"21\" | \"2\" <digits>";
+    let constraint = "forall int n: exists <digits> it in start: str.to.int(n) < str.len(it)";
+    assert_eq!(Mutator::new(&Spec::from_text(grammar, constraint).unwrap(), 0).mutate(b"a1", 16), None);
 }

@@ -82,6 +82,7 @@ fn mutants_are_in_the_language(dialect: Dialect) {
             assert!(grammar.recognize(mutant).accepted(), "\"{}\" from\n{grammar}", mutant.escape_ascii());
             (parent, made) = (mutant.to_vec(), made + 1);
         }
+        super::mix_generations(&mut mutator, parent, 20, |mutant| grammar.recognize(mutant).accepted());
     }
     assert!(made > 2000, "only {made} mutants");
 }

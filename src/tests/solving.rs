@@ -313,6 +313,7 @@ fn mutants_of_any_input_are_valid_by_brute_force() {
                 checked += 1;
             }
         }
+        super::mix_generations(&mut mutator, input, 40, |mutant| spec.check(mutant).is_ok());
     }
     assert!(checked > 1000, "{checked}");
 }

@@ -70,7 +70,7 @@ impl Tester {
     }
 
     pub fn on<'a>(&'a mut self, sample: &'a Sample) -> Evaluator<'a> {
-        self.state.restart(FUEL.0 + FUEL.1 * sample.tree.nodes.len());
+        self.state.restart(FUEL.0 + FUEL.1 * sample.tree.nodes.len() + sample.tree.bytes.len());
         Evaluator { grammar: &self.syntax, tree: &sample.tree, state: &mut self.state }
     }
 

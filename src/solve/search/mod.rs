@@ -16,13 +16,16 @@ use std::time::Instant;
 
 pub(crate) use cost::Weights;
 
-use super::{Draft, Language};
+use super::{Budget, Draft, Language};
 use crate::constraint::Formula;
 use crate::tree::Tree;
 use cost::Costs;
 use queue::Queue;
 use refute::Refutations;
 use state::State;
+
+/// What a step may take on average, where their number is limited.
+const WORK_PER_STEP: usize = 4000;
 
 #[derive(Clone, Copy)]
 pub(crate) struct SearchOptions {
@@ -61,6 +64,8 @@ pub(crate) struct Search<'a> {
     finished: Vec<Tree>,
     /// The same for samples, which may be passed over.
     samples: Vec<Tree>,
+    /// The steps of evaluation, and the nodes and bytes, that it may still go through.
+    work: usize,
     /// Where in the plan the formula stands that last ended a state.
     pub resisted: Option<usize>,
     /// For each rule, how often it applied.
@@ -86,6 +91,7 @@ impl<'a> Search<'a> {
             refutations: Refutations::default(),
             finished: Vec::new(),
             samples: Vec::new(),
+            work: usize::MAX,
             resisted: None,
             #[cfg(test)]
             applied: Default::default(),
@@ -117,9 +123,10 @@ impl<'a> Search<'a> {
     /// The first solution, if `steps` suffice to find it.
     pub fn first_solution(&mut self, draft: &mut Draft, steps: usize, deadline: Option<Instant>) -> bool {
         let in_time = |_: &usize| deadline.is_none_or(|deadline| Instant::now() < deadline);
+        self.work = steps * WORK_PER_STEP;
         (0..steps)
             .take_while(in_time)
-            .map(|_| self.step(draft))
+            .map_while(|_| (self.work > 0).then(|| self.step(draft)))
             .find(|progress| *progress != Progress::Working)
             == Some(Progress::Solution)
     }
@@ -137,7 +144,10 @@ impl<'a> Search<'a> {
     /// No rule is trusted: a tree is a solution when the evaluator says so.
     fn accept(&mut self, draft: &mut Draft, tree: &Tree, is_sample: bool) -> Progress {
         draft.load_unknown(tree);
-        match draft.verify(self.language) {
+        let fuel = self.work.min(Budget::generous(tree).fuel);
+        let verdict = draft.verify(self.language, fuel);
+        self.pay(draft, fuel);
+        match verdict {
             // A solution to which no constraint applies is seldom what is wanted.
             Some(true) if is_sample && !draft.rng().one_in(8) && !draft.exercises_any(self.language) => {}
             Some(true) => {
@@ -148,6 +158,12 @@ impl<'a> Search<'a> {
             None => self.queue.lossy = true,
         }
         Progress::Working
+    }
+
+    /// For the draft's tree, and for what is gone of `fuel`.
+    fn pay(&mut self, draft: &Draft, fuel: usize) {
+        let used = (fuel as isize - draft.state.fuel).max(0) as usize;
+        self.work = self.work.saturating_sub(used + draft.tree.size());
     }
 
     fn enqueue(&mut self, draft: &mut Draft, state: State<'a>) {

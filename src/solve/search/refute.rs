@@ -3,7 +3,7 @@
 use super::state::{Goal, State};
 use super::{Search, rules};
 use crate::base::Map;
-use crate::constraint::{Atom, Formula, Quantifier, Slot, Test};
+use crate::constraint::{Atom, Formula, Outlook, Quantifier, Slot, Test};
 use crate::solve::Draft;
 use crate::solve::smt::{Answer, Query};
 use crate::tree::{ROOT, Tree};
@@ -57,7 +57,7 @@ impl<'a> Search<'a> {
             .plan
             .constraints
             .iter()
-            .filter(|it| it.outlook == crate::constraint::Outlook::Local && applies_anywhere(&it.formula))
+            .filter(|it| it.outlook == Outlook::Local && applies_anywhere(&it.formula))
             .map(|it| &it.formula);
         let start = State::new(Tree::open(exists.symbol), local);
         let mut search = Search::from_state(language, self.options, start.clone());

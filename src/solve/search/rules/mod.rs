@@ -44,7 +44,8 @@ const RULES: &[(&str, Rule)] = &[
 /// Applies rules until the state forks or ends.
 pub(super) fn apply<'a>(search: &mut Search<'a>, draft: &mut Draft, mut state: State<'a>) {
     const FUEL: usize = 1 << 24;
-    draft.state.restart(FUEL);
+    let fuel = FUEL.min(search.work);
+    draft.state.restart(fuel);
     let mut rules = RULES.iter();
     while let Some((_name, rule)) = rules.next() {
         let step = rule(search, draft, &mut state);
@@ -59,4 +60,5 @@ pub(super) fn apply<'a>(search: &mut Search<'a>, draft: &mut Draft, mut state: S
         }
     }
     draft.pending.clear();
+    search.pay(draft, fuel);
 }

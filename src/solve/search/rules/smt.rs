@@ -18,7 +18,7 @@ pub(super) fn solve_atoms<'a>(search: &mut Search<'a>, draft: &mut Draft, state:
     let mut failures = 0;
     for _ in 0..search.options.smt_instantiations.max(1) {
         close_leaves(search.language, draft, state);
-        match solve(search.language, draft, state) {
+        match solve(search, draft, state) {
             Ok(()) => search.samples.push(draft.tree.clone()),
             Err(formula) if failures == 2 => {
                 search.blame(formula);
@@ -31,9 +31,11 @@ pub(super) fn solve_atoms<'a>(search: &mut Search<'a>, draft: &mut Draft, state:
 }
 
 /// The error is the formula that resisted.
-fn solve<'a>(language: &Language, draft: &mut Draft, state: &State<'a>) -> Result<(), &'a Formula> {
+fn solve<'a>(search: &Search<'_>, draft: &mut Draft, state: &State<'a>) -> Result<(), &'a Formula> {
+    let (language, generous) = (search.language, Budget::generous(&draft.tree));
     let numbers = choose_numbers(language, draft, state);
-    draft.budget = Budget { edits: 32 + 8 * state.goals.len(), ..Budget::generous(&draft.tree) };
+    let growth = generous.growth.min(search.work / 1024);
+    draft.budget = Budget { edits: 32 + 8 * state.goals.len(), growth, ..generous };
     draft.smt.earn();
     loop {
         let edits = draft.budget.edits;
