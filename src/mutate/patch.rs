@@ -17,7 +17,8 @@ pub(super) fn patch(language: &Language, draft: &mut Draft, faulty: &Tree) -> Op
     // From the end, so that earlier nodes keep their places.
     for node in faulty.subtree(ROOT).rev() {
         let (symbol, is_open) = (faulty[node].symbol, faulty[node].is_open());
-        match language.syntax.dfa(symbol).filter(|_| is_open || language.syntax[symbol].token) {
+        // The automaton of any other rule may take long to build.
+        match language.syntax[symbol].token.then(|| language.syntax.dfa(symbol)).flatten() {
             Some(dfa) if !is_open && dfa.matches(faulty.text(node)) => continue,
             None if !is_open => {
                 respell_literals(language, &mut draft.tree, node);
