@@ -111,7 +111,7 @@ impl Cache {
             return known.entry.clone();
         }
         let oversized = input.len() > self.limits.bytes;
-        let validity = if oversized { None } else { self.checker.read_as_it_is(spec, input) };
+        let validity = if oversized { None } else { self.checker.read_as_it_is(spec, input, Effort::QUICK) };
         self.checker.shrink_scratch();
         self.stats.all += 1;
         self.stats.oversized += u64::from(oversized);
@@ -184,9 +184,10 @@ impl Cache {
     /// Leaves a valid tree in the checker. What a tolerant parse gave is trusted only once its text has been checked.
     fn patch(&mut self, spec: &Spec, draft: &mut Draft, input: &[u8]) -> bool {
         let language = spec.language();
-        self.checker.read_as_it_is(spec, input).is_some()
+        self.checker.read_as_it_is(spec, input, Effort::SPARING).is_some()
             && patch::patch(language, draft, &self.checker.tree).is_some()
-            && self.checker.read_as_it_is(spec, &draft.tree.wire(&language.syntax)) == Some(true)
+            && self.checker.read_as_it_is(spec, &draft.tree.wire(&language.syntax), Effort::QUICK)
+                == Some(true)
     }
 
     fn repair_parsed(

@@ -10,6 +10,9 @@ use crate::tree::{ROOT, Tree};
 /// What a host can spare for the search, once for an input.
 pub(super) const SEARCH_STEPS: usize = 400;
 const MAX_ISLANDS: usize = 48;
+/// Each graft goes through the whole tree, so a large one gets fewer.
+const GRAFTING_WORK: usize = 400_000;
+const FEWEST_ISLANDS: usize = 8;
 /// Shorter matches are mostly chance.
 const MIN_ISLAND_BYTES: usize = 3;
 /// A place that is so many more rules away from an island than the nearest would bury it in something unrelated.
@@ -93,11 +96,13 @@ fn islands(
         at =
             tag_len.max(at + if best.bytes.is_empty() { 1 } else { best.decoded_input(syntax).len().max(1) });
     }
-    if islands.len() > MAX_ISLANDS {
+    let nodes: usize = islands.iter().map(|island| island.nodes.len()).sum();
+    let most = (GRAFTING_WORK / nodes.max(1)).clamp(FEWEST_ISLANDS, MAX_ISLANDS);
+    if islands.len() > most {
         let mut lengths: Vec<usize> = islands.iter().map(|island| island.bytes.len()).collect();
-        let least = *lengths.select_nth_unstable(islands.len() - MAX_ISLANDS).1;
+        let least = *lengths.select_nth_unstable(islands.len() - most).1;
         islands.retain(|island| island.bytes.len() >= least);
-        islands.truncate(MAX_ISLANDS);
+        islands.truncate(most);
     }
     islands
 }

@@ -9,7 +9,7 @@ pub(crate) const MAX_INPUT: usize = 1 << 30;
 const COPIES: usize = 3;
 
 /// Steps and memory. There are `base` steps, and `per_byte` for each byte of input.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Effort {
     base: usize,
     per_byte: usize,
@@ -23,6 +23,8 @@ impl Effort {
     pub const PATIENT: Self = Self { base: 3_000_000, per_byte: 60, memory: 40 << 20 };
     /// For what a host must wait for with every mutant.
     pub const QUICK: Self = Self { base: 100_000, per_byte: 40, memory: 40 << 20 };
+    /// For a second try at an input that did not parse, where there is another way if it fails.
+    pub const SPARING: Self = Self { base: 200_000, per_byte: 12, memory: 40 << 20 };
 
     /// Evaluation gets as many steps as parsing.
     pub fn fuel(self, input: &[u8]) -> usize {

@@ -208,9 +208,10 @@ impl Parser {
         syntax: &Syntax,
         input: &[u8],
         director: &mut dyn Director,
+        effort: Effort,
         tree: &mut Tree,
     ) -> Option<bool> {
-        let (task, steps) = (Task::whole(syntax, syntax.start, input), Effort::QUICK.steps(input));
+        let (task, steps) = (Task::whole(syntax, syntax.start, input), effort.steps(input));
         let is_parse = self.descent.parse_tolerantly(task, syntax.tries.as_ref()?, director, steps)?;
         fill(syntax, tree, self.descent.bytes(task), self.descent.nodes(), &mut self.depths);
         Some(

@@ -103,15 +103,20 @@ impl Checker {
 
     /// Makes a tree of `input` as it is, faults and all, and says whether valid mutants can start from it.
     /// Only the preferred parse is looked at.
-    pub fn read_as_it_is(&mut self, spec: &Spec, input: &[u8]) -> Option<bool> {
+    pub fn read_as_it_is(&mut self, spec: &Spec, input: &[u8], effort: Effort) -> Option<bool> {
         let Language { syntax, plan, .. } = spec.language();
         if !syntax.descends() {
-            let is_valid = self.verdict(spec, input, Effort::QUICK).is_ok() && !self.is_only_tolerated(spec);
+            let is_valid = self.verdict(spec, input, effort).is_ok() && !self.is_only_tolerated(spec);
             return (!self.tree.nodes.is_empty()).then_some(is_valid);
         }
         let mut director = Lengths { syntax, plan, scratch: &mut self.lengths };
-        let is_parse =
-            self.parser.parse_tolerantly(syntax, &syntax.decoded(input), &mut director, &mut self.tree)?;
+        let is_parse = self.parser.parse_tolerantly(
+            syntax,
+            &syntax.decoded(input),
+            &mut director,
+            effort,
+            &mut self.tree,
+        )?;
         self.state.restart(Effort::QUICK.fuel(input));
         let mut evaluator = Evaluator { grammar: syntax, tree: &self.tree, state: &mut self.state };
         let holds =
@@ -139,7 +144,8 @@ impl Checker {
         let ending = match (is_directed, needs_lengths) {
             (false, _) => return,
             (_, true) => {
-                let approach = Approach { effort: Effort::QUICK, director: &mut director, lenient: true };
+                let effort = if effort == Effort::THOROUGH { Effort::QUICK } else { Effort::SPARING };
+                let approach = Approach { effort, director: &mut director, lenient: true };
                 self.parser.directed_parses(syntax, input, approach, &mut self.tree, first)
             }
             (_, false) => self.parser.parses(syntax, syntax.start, input, effort, &mut self.tree, first),

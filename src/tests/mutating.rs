@@ -5,6 +5,7 @@ use std::path::Path;
 
 use super::{assert_well_formed, cases, claims_validity};
 use crate::base::Rng;
+use crate::parse::Effort;
 use crate::spec::{BUNDLED, Checker};
 use crate::{Mutator, Spec};
 
@@ -89,7 +90,7 @@ fn a_tolerant_parse_spans_its_input_and_calls_no_invalid_one_valid() {
         for case in cases(200) {
             let seed = &seeds[case as usize % seeds.len()];
             let input = if case < 8 { seed.clone() } else { damaged(seed, &mut rng) };
-            let Some(is_valid) = checker.read_as_it_is(&spec, &input) else { continue };
+            let Some(is_valid) = checker.read_as_it_is(&spec, &input, Effort::QUICK) else { continue };
             let context = format!("{name}: {}", input.escape_ascii());
             read += 1;
             assert_eq!(checker.tree.decoded_input(syntax), syntax.decoded(&input), "{context}");
