@@ -94,8 +94,10 @@ fn new_names_are_bound_and_used() {
 
 #[test]
 fn graphs_change_their_kind_and_keep_their_edges() {
-    let mutants = valid_descendants("dot", "digraph { hornbeam -> lime -> yew }", 2000);
-    assert!(mutants.iter().any(|mutant| mutant.contains("hornbeam -- lime")));
+    let mut mutator = Mutator::new(&Spec::load("dot").unwrap(), 1);
+    let mutants =
+        std::iter::repeat_with(|| text(mutator.mutate(b"digraph { hornbeam -> lime -> yew }", 256).unwrap()));
+    assert!(mutants.take(2000).filter(|mutant| mutant.contains("hornbeam -- lime")).count() >= 5);
 }
 
 #[test]

@@ -189,7 +189,11 @@ fn parts_cross_between_encodings() {
 fn an_unparsable_file_gives_its_parts_in_any_encoding() {
     for spelling in &SPELLINGS {
         let (broken, mut mutator) = (spelling.save("<<< <tree>charmé</tree> &&"), Mutator::new(&XML, 1));
-        let mutants: Vec<String> = (0..50).map(|_| text(mutator.mutate(&broken, 512).unwrap())).collect();
+        let read = |mutant: &[u8]| match encoding_of(mutant) {
+            "one byte" => mutant.iter().copied().map(char::from).collect(),
+            _ => text(mutant),
+        };
+        let mutants: Vec<String> = (0..50).map(|_| read(mutator.mutate(&broken, 512).unwrap())).collect();
         assert!(mutants.iter().any(|mutant| mutant.contains("<tree>charmé</tree>")), "{mutants:?}");
         assert!(!mutants.iter().any(|mutant| mutant.contains('⟦')), "{mutants:?}");
     }
