@@ -189,8 +189,13 @@ fn parts_cross_between_encodings() {
 fn an_unparsable_file_gives_its_parts_in_any_encoding() {
     for spelling in &SPELLINGS {
         let (broken, mut mutator) = (spelling.save("<<< <tree>charmé</tree> &&"), Mutator::new(&XML, 1));
+        let wide = |mutant: &[u8], unit: fn([u8; 2]) -> u16| {
+            String::from_utf16(&mutant.as_chunks().0.iter().copied().map(unit).collect::<Vec<_>>()).unwrap()
+        };
         let read = |mutant: &[u8]| match encoding_of(mutant) {
             "one byte" => mutant.iter().copied().map(char::from).collect(),
+            "UTF-16LE" => wide(mutant, u16::from_le_bytes),
+            "UTF-16BE" => wide(mutant, u16::from_be_bytes),
             _ => text(mutant),
         };
         let mutants: Vec<String> = (0..50).map(|_| read(mutator.mutate(&broken, 512).unwrap())).collect();
