@@ -13,6 +13,7 @@ import signal
 import sys
 import time
 from pathlib import Path
+from types import FrameType
 from typing import Protocol
 
 # For each: the module, its grammar, and its constraints. reST's underline rule needs a predicate in Python.
@@ -51,8 +52,10 @@ class OutOfTime(BaseException):
     """Not an Exception, which the solver would catch."""
 
 
-def interrupt(*_: object) -> None:
-    raise OutOfTime
+def interrupt(_: int, frame: FrameType | None) -> None:
+    # Freeing a large parse can outlast the timer's interval, and nothing would catch a second exception there.
+    if frame and frame.f_code.co_name not in ("__exit__", "at_most"):
+        raise OutOfTime
 
 
 def export(target: Path) -> None:
