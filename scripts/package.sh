@@ -86,7 +86,7 @@ fill_tree() {
     packed manual --completions zsh | put share/zsh/site-functions/_pleach
     packed manual --completions fish | put share/fish/vendor_completions.d/pleach.fish
     install -D -m 644 -t "$tree/share/doc/pleach" README.md LICENSE-*
-    install -D -m 644 -t "$tree/share/doc/pleach/docs" docs/*.md
+    install -D -m 644 -t "$tree/share/doc/pleach/docs" docs/*.md docs/*.svg
     third_party_licences | put share/doc/pleach/THIRD-PARTY-LICENSES
 }
 
