@@ -53,7 +53,7 @@ class OutOfTime(BaseException):
 
 
 def interrupt(_: int, frame: FrameType | None) -> None:
-    # Freeing a large parse can outlast the timer's interval, and nothing would catch a second exception there.
+    # Freeing a large parse can outlast the timer's interval, and nothing catches a second exception.
     if frame and frame.f_code.co_name not in ("__exit__", "at_most"):
         raise OutOfTime
 
