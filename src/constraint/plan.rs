@@ -10,8 +10,7 @@ use super::{Confinement, Formula, Join, Key, Op, Quantifier, Slot, Sort, Term, T
 use crate::base::{Source, Span};
 use crate::grammar::{Grammar, Symbol};
 use crate::parse::Syntax;
-use crate::predicate::{Codec, Predicate, Structural};
-use crate::tree::Watch;
+use crate::predicate::{Predicate, Structural};
 
 /// The watcher that keeps the carriers of layers in step with their contents.
 pub(crate) const LAYERS_BIT: u64 = 1;
@@ -23,7 +22,7 @@ pub(crate) struct Constraint {
     /// What is enough for an input that is given, if the constraint tolerates more.
     pub lenient: Option<Formula>,
     pub outlook: Outlook,
-    /// Its bit in the masks of a [`Watch`]. Late constraints share the last.
+    /// Its bit in the masks of a [`crate::tree::Watch`]. Late constraints share the last.
     pub bit: u64,
     pub source: usize,
     pub span: Span,
@@ -39,14 +38,7 @@ impl Constraint {
 pub(crate) struct Plan {
     pub constraints: Vec<Constraint>,
     pub variables: Vec<Variable>,
-    /// By symbol: whom its nodes alert.
-    pub watches: Vec<Watch>,
-    /// By symbol: how some constraint reads its nodes as numbers.
-    pub codecs: Vec<Option<Codec>>,
-    /// By symbol: its nodes are computed from others, so an edit there would only be undone.
-    pub computed: Vec<bool>,
-    /// The bits of the constraints that compute a length, a count, an offset or a checksum.
-    pub field_bits: u64,
+    pub interests: Interests,
     pub directives: Vec<Directive>,
     pub predicates: Arc<[Arc<dyn Predicate>]>,
     /// Rendered, ready to print.
@@ -82,26 +74,12 @@ impl Plan {
             warnings.extend(resolver.warnings.drain(..).map(|fault| source.warning(&fault)));
         }
         warnings.dedup();
-        let Interests { watches, seen, opened, codecs, computed, field_bits } = interests;
         let (variables, predicates) = (resolver.variables, predicates.into());
         let mut grammar = Grammar::clone(syntax);
         let either = |a: &[bool], b: &[bool]| a.iter().zip(b).map(|(a, b)| a | b).collect::<Vec<_>>();
-        grammar
-            .collapse(&either(&seen, &lenient_interests.seen), &either(&opened, &lenient_interests.opened));
-        Ok((
-            Self {
-                constraints,
-                variables,
-                watches,
-                codecs,
-                computed,
-                field_bits,
-                directives,
-                predicates,
-                warnings,
-            },
-            grammar,
-        ))
+        let seen = either(&interests.seen, &lenient_interests.seen);
+        grammar.collapse(&seen, &either(&interests.opened, &lenient_interests.opened));
+        Ok((Self { constraints, variables, interests, directives, predicates, warnings }, grammar))
     }
 
     /// A plan for other formulas over the same variables, which see no more of `grammar` than this one does.
@@ -113,20 +91,8 @@ impl Plan {
             Constraint { outlook, formula, lenient: None, bit, source: 0, span: 0..0 }
         };
         let constraints = formulas.into_iter().enumerate().map(constraint).collect();
-        let Interests { watches, codecs, computed, field_bits, .. } = interests;
         let (variables, predicates) = (self.variables.clone(), self.predicates.clone());
-        let (directives, warnings) = Default::default();
-        Self {
-            constraints,
-            variables,
-            watches,
-            codecs,
-            computed,
-            field_bits,
-            directives,
-            predicates,
-            warnings,
-        }
+        Self { constraints, variables, interests, directives: Vec::new(), predicates, warnings: Vec::new() }
     }
 
     /// The symbol of a node variable.

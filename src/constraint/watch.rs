@@ -14,6 +14,7 @@ pub(crate) const TABLES_BIT: u64 = 1;
 
 /// Each table is indexed by symbol.
 pub(crate) struct Interests {
+    /// Whom its nodes alert.
     pub watches: Vec<Watch>,
     /// A constraint can see its every node.
     pub seen: Vec<bool>,
@@ -23,6 +24,7 @@ pub(crate) struct Interests {
     pub codecs: Vec<Option<Codec>>,
     /// It is computed from other nodes, so an edit there would only be undone.
     pub computed: Vec<bool>,
+    /// The bits of the constraints that compute a length, a count, an offset or a checksum.
     pub field_bits: u64,
 }
 

@@ -14,7 +14,6 @@ const NARROW_ABOVE: usize = 32;
 
 #[derive(Clone, Default)]
 struct Table {
-    version: u64,
     /// The top half of the hash, and the node in the bottom half.
     rows: Vec<u64>,
     /// How many partners were tried since the last edit.
@@ -27,19 +26,17 @@ struct Table {
 pub(super) struct Joins {
     /// By the slot of the inner quantifier.
     tables: Vec<Table>,
-    version: u64,
-    /// The slots whose tables are of this version.
+    /// The slots whose tables are up to date.
     current: Vec<Slot>,
 }
 
 impl Joins {
     pub fn new(slots: usize) -> Self {
-        Self { tables: vec![Table::default(); slots], version: 1, current: Vec::new() }
+        Self { tables: vec![Table::default(); slots], current: Vec::new() }
     }
 
     #[inline]
     pub fn forget(&mut self) {
-        self.version += 1;
         self.current.clear();
     }
 
@@ -73,7 +70,7 @@ impl Evaluator<'_> {
         join: &Join,
         mut found: impl FnMut(&mut Self) -> bool,
     ) -> bool {
-        if self.state.joins.tables[quantifier.slot].version != self.state.joins.version {
+        if !self.state.joins.current.contains(&quantifier.slot) {
             self.build_table(quantifier, join);
         }
         let mut scope = self.state.nodes[quantifier.scope];
@@ -166,8 +163,7 @@ impl Evaluator<'_> {
         rows.sort_unstable();
         rows.dedup();
         let table = &mut self.state.joins.tables[quantifier.slot];
-        (table.version, table.rows) = (self.state.joins.version, rows);
-        (table.visits, table.has_visible) = (0, false);
+        (table.rows, table.visits, table.has_visible) = (rows, 0, false);
         self.state.joins.current.push(quantifier.slot);
     }
 }

@@ -44,6 +44,8 @@ pub(crate) struct State {
     pub undecided: Cell<bool>,
     /// Steps that quantifiers may still take; running out makes the answer undecided.
     pub fuel: isize,
+    /// The fuel that it last started with.
+    tank: isize,
     /// The bytes that terms have gone through, and that have not yet been paid for in fuel.
     scanned: Cell<usize>,
     horizons: Vec<numbers::Horizon>,
@@ -62,6 +64,7 @@ impl State {
             enclosing: Enclosing::default(),
             undecided: Cell::new(false),
             fuel: isize::MAX,
+            tank: isize::MAX,
             scanned: Cell::new(0),
             horizons: vec![numbers::Horizon::default(); slots],
             joins: joins::Joins::new(slots),
@@ -94,7 +97,12 @@ impl State {
     #[inline]
     pub fn refuel(&mut self, fuel: usize) {
         self.undecided.set(false);
-        (self.fuel, self.scanned) = (fuel as isize, Cell::new(0));
+        (self.fuel, self.tank, self.scanned) = (fuel as isize, fuel as isize, Cell::new(0));
+    }
+
+    /// Since it was last refuelled.
+    pub fn fuel_used(&self) -> usize {
+        self.tank.saturating_sub(self.fuel).max(0) as usize
     }
 }
 

@@ -28,8 +28,9 @@ impl LibFuzzer {
     /// Reads the environment, and ends the process with a message if that is wrong.
     pub fn new(embedded: Embedded, mutate_bytes: Option<ByteMutator>) -> Self {
         let command = settings::command_line();
-        let dictionary = command.iter().rev().find_map(|it| it.as_bytes().strip_prefix(b"-dict="));
-        let words = dictionary.map(|path| dictionary::read(Path::new(OsStr::from_bytes(path)), u32::MAX));
+        let value_of = |flag: &[u8]| command.iter().rev().find_map(|it| it.as_bytes().strip_prefix(flag));
+        let words =
+            value_of(b"-dict=").map(|path| dictionary::read(Path::new(OsStr::from_bytes(path)), u32::MAX));
         // `-fork` and `-jobs` start many processes with one environment.
         let stats_path = settings::variable("PLEACH_STATS").map(|mut path| {
             path.push(format!(".{}", std::process::id()));
@@ -41,13 +42,7 @@ impl LibFuzzer {
             let cause = "PLEACH_MODE=fix needs LLVMFuzzerMutate: link Pleach in, instead of preloading it";
             settings::refuse(settings::USAGE, format!("error: {cause}"));
         }
-        let is_given = |flag: &[u8]| {
-            command
-                .iter()
-                .rev()
-                .find_map(|it| it.as_bytes().strip_prefix(flag))
-                .is_some_and(|value| value != b"0")
-        };
+        let is_given = |flag| value_of(flag).is_some_and(|value| value != b"0");
         let repeats = is_given(b"-seed=") && !is_given(b"-max_total_time=");
         Self { engine, calls: 0, pace: (!repeats).then(|| Pace::new(Instant::now())), hosts_last: None }
     }

@@ -34,6 +34,12 @@ impl Trail {
     }
 }
 
+/// Where a valid tree in the draft came from.
+enum Made {
+    Edited(Trail),
+    Generated,
+}
+
 impl Mutator {
     pub(super) fn mutant_of(
         &mut self,
@@ -54,36 +60,16 @@ impl Mutator {
             let usable = parent.filter(|parent| {
                 parent.tree.fits(&self.spec.language().syntax, max_size) || attempt < ATTEMPTS / 2
             });
-            let mut trail = usable.map(|parent| self.start(parent, last.take()));
-            let made = match trail.as_mut().and_then(|trail| self.edit(trail, other, max_size)) {
-                Some(()) => trail.as_mut().is_some_and(|trail| self.finish(trail, max_size)),
-                None => {
-                    trail = None;
-                    self.generate(max_size >> (attempt % 8))
-                }
-            };
-            if let Some(made) = trail.as_ref().filter(|_| made) {
+            let started = usable.map(|parent| self.start(parent, last.take()));
+            let made = match self.attempt(started, other, max_size, max_size >> (attempt % 8)) {
                 // A small language has few mutants, so repeats must pass in the end.
-                if self.was_recent() && attempt < 4 {
-                    last = trail.filter(|trail| trail.edits < *self.schedule.heights.end());
+                Some(Made::Edited(trail)) if self.was_recent() && attempt < 4 => {
+                    last = Some(trail).filter(|trail| trail.edits < *self.schedule.heights.end());
                     continue;
                 }
-                self.schedule.note_mutant(
-                    made.parent.tree.bytes.len(),
-                    self.draft.tree.bytes.len(),
-                    made.repaired,
-                );
-            }
-            let reshaped =
-                made && trail.as_ref().is_some_and(|it| !it.parent.tree.has_shape_of(&self.draft.tree));
-            if made
-                && (!near || self.step_outside())
-                && Some(self.result()).is_some_and(|mutant| mutant.len() <= max_size && mutant != input)
-            {
-                self.stats.operators[self.lead].emitted += 1;
-                self.stats.repaired += u64::from(trail.as_ref().is_some_and(|trail| trail.repaired));
-                self.stats.reshaped += u64::from(reshaped);
-                self.trail = trail.filter(|_| !near);
+                made => made,
+            };
+            if made.is_some_and(|made| self.emit(made, near, input, max_size)) {
                 return Some(self.last_result());
             }
             work += self.draft.work_done();
@@ -92,6 +78,44 @@ impl Mutator {
             }
         }
         None
+    }
+
+    /// Without a trail, or a place for an edit, it generates an input of at most `new_size`.
+    #[inline]
+    fn attempt(
+        &mut self,
+        trail: Option<Trail>,
+        other: &[u8],
+        max_size: usize,
+        new_size: usize,
+    ) -> Option<Made> {
+        match trail.and_then(|mut trail| self.edit(&mut trail, other, max_size).map(|()| trail)) {
+            Some(mut trail) => self.finish(&mut trail, max_size).then_some(Made::Edited(trail)),
+            None => self.generate(new_size).then_some(Made::Generated),
+        }
+    }
+
+    /// Says whether the draft can be handed out, and if so counts it.
+    #[inline]
+    fn emit(&mut self, made: Made, near: bool, input: &[u8], max_size: usize) -> bool {
+        let (trail, repaired, reshaped) = match made {
+            Made::Edited(trail) => {
+                let (parent, tree, repaired) = (&trail.parent.tree, &self.draft.tree, trail.repaired);
+                self.schedule.note_mutant(parent.bytes.len(), tree.bytes.len(), repaired);
+                let reshaped = !parent.has_shape_of(tree);
+                (Some(trail), repaired, reshaped)
+            }
+            Made::Generated => (None, false, false),
+        };
+        let is_usable = (!near || self.step_outside())
+            && Some(self.result()).is_some_and(|mutant| mutant.len() <= max_size && mutant != input);
+        if is_usable {
+            self.stats.operators[self.lead].emitted += 1;
+            self.stats.repaired += u64::from(repaired);
+            self.stats.reshaped += u64::from(reshaped);
+            self.trail = trail.filter(|_| !near);
+        }
+        is_usable
     }
 
     #[inline]

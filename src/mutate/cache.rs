@@ -88,19 +88,7 @@ impl Cache {
 
     /// The tree for `input`, without disturbing a draft: one that is not cached counts only if it is valid.
     pub fn donor(&mut self, spec: &Spec, rng: &mut Rng, input: &[u8]) -> Option<Arc<Entry>> {
-        let hash = hash_bytes(input);
-        if let Some(known) = self.valid.get(hash) {
-            return known.entry.clone();
-        }
-        self.faulty.get(hash).is_none().then_some(())?;
-        let valid = input.len() <= self.limits.bytes
-            && self.checker.verdict(spec, input, Effort::QUICK).is_ok()
-            && !self.checker.is_only_tolerated(spec);
-        if !valid {
-            return self.as_it_is(spec, rng, input).filter(|entry| entry.is_valid);
-        }
-        let entry = Entry::new(&self.checker.tree, &self.kinds);
-        self.insert(rng, hash, Standing::Valid, Some(entry)).entry.clone()
+        self.known(input).unwrap_or_else(|| self.as_it_is(spec, rng, input).filter(|entry| entry.is_valid))
     }
 
     /// The tree of `input` itself, valid or not.
@@ -183,11 +171,11 @@ impl Cache {
 
     /// Leaves a valid tree in the checker. What a tolerant parse gave is trusted only once its text has been checked.
     fn patch(&mut self, spec: &Spec, draft: &mut Draft, input: &[u8]) -> bool {
-        let language = spec.language();
-        self.checker.read_as_it_is(spec, input, Effort::SPARING).is_some()
+        let (language, limit) = (spec.language(), self.limits.effort);
+        let (sparing, quick) = (Effort::SPARING.with_memory_of(limit), Effort::QUICK.with_memory_of(limit));
+        self.checker.read_as_it_is(spec, input, sparing).is_some()
             && patch::patch(language, draft, &self.checker.tree).is_some()
-            && self.checker.read_as_it_is(spec, &draft.tree.wire(&language.syntax), Effort::QUICK)
-                == Some(true)
+            && self.checker.read_as_it_is(spec, &draft.tree.wire(&language.syntax), quick) == Some(true)
     }
 
     fn repair_parsed(

@@ -40,13 +40,13 @@ pub(super) fn kinds(language: &Language) -> Vec<u8> {
     let mut varied = vec![false; grammar.len()];
     for symbol in grammar.bottom_up() {
         let rule = &grammar[symbol];
-        varied[symbol.index()] = !language.plan.computed[symbol.index()]
+        varied[symbol.index()] = !language.plan.interests.computed[symbol.index()]
             && (rule.alts.len() != 1 || rule.recursive || rule.children().any(|child| varied[child.index()]));
     }
     for symbol in grammar.symbols() {
         let (rule, varied) = (&grammar[symbol], varied[symbol.index()] && symbol != grammar.start);
         let reshapes = || language.reshapes.of_symbol(symbol);
-        let is_read = language.plan.watches[symbol.index()].content.any & !LAYERS_BIT != 0;
+        let is_read = language.plan.interests.watches[symbol.index()].content.any & !LAYERS_BIT != 0;
         let of = [
             (Kind::Varied, varied),
             (Kind::Inner, varied && !rule.token),

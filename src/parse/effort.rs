@@ -26,6 +26,10 @@ impl Effort {
     /// For a second try at an input that did not parse, where there is another way if it fails.
     pub const SPARING: Self = Self { base: 200_000, per_byte: 12, memory: 40 << 20 };
 
+    pub fn with_memory_of(self, other: Self) -> Self {
+        Self { memory: other.memory, ..self }
+    }
+
     /// Evaluation gets as many steps as parsing.
     pub fn fuel(self, input: &[u8]) -> usize {
         self.steps(input)

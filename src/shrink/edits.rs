@@ -61,7 +61,8 @@ pub(super) fn list(language: &Language, tree: &Tree, least_gain: usize) -> Vec<E
     for node in tree.subtree(ROOT) {
         let (symbol, end) = (tree[node].symbol, tree.subtree(node).end);
         let rule = &language.syntax[symbol];
-        computed_until = computed_until.max(if language.plan.computed[symbol.index()] { end } else { ROOT });
+        computed_until =
+            computed_until.max(if language.plan.interests.computed[symbol.index()] { end } else { ROOT });
         decoded_until = decoded_until.max(if rule.decoded { end } else { ROOT });
         if node < computed_until {
             continue;
@@ -197,7 +198,7 @@ impl Lister<'_> {
     }
 
     fn lower(&mut self, node: NodeId) {
-        let Some(codec) = self.language.plan.codecs[self.tree[node].symbol.index()] else { return };
+        let Some(codec) = self.language.plan.interests.codecs[self.tree[node].symbol.index()] else { return };
         let Some(now) = codec.decode(self.tree.text(node)).to_i128().filter(|&now| now > 0) else { return };
         let mut values: Vec<i128> =
             [0, 1, 2].into_iter().chain((1..8).map(|shift| now - (now >> shift))).chain([now - 1]).collect();

@@ -217,7 +217,7 @@ impl Trees {
         self.alignment = Alignment::new(&self.best, &self.draft);
         // Lengths and checksums change with everything, so they are never to blame.
         for node in self.best.slice(self.best.subtree(ROOT)) {
-            if language.plan.computed[node.symbol.index()] {
+            if language.plan.interests.computed[node.symbol.index()] {
                 self.alignment.touched[node.span()].fill(false);
             }
         }

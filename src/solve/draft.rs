@@ -76,9 +76,9 @@ pub(crate) struct Draft {
     pub(super) pinned: Vec<Slot>,
     /// An edit removed an active node, so the formula at hand has nothing left to speak of.
     pub(super) lost: bool,
-    /// A constraint that repair leaves alone.
+    /// The one constraint that repair leaves alone. A bit would not do, since late constraints share one.
     pub(super) waived: Option<usize>,
-    /// The bits of further constraints that it leaves alone.
+    /// The bits of the constraints that a loose repair skips.
     pub(super) ignored: u64,
     pub(super) encoder: Encoder,
     pub(super) path: Vec<NodeId>,
@@ -179,8 +179,7 @@ impl Draft {
 
     /// The nodes that the last repair moved, and its steps of evaluation.
     pub fn work_done(&self) -> usize {
-        self.tree.nodes.len() * (1 + self.edits_made)
-            + (self.budget.fuel as isize - self.state.fuel).max(0) as usize
+        self.tree.nodes.len() * (1 + self.edits_made) + self.state.fuel_used()
     }
 
     /// Z3 is not called after this.
@@ -206,7 +205,7 @@ impl Draft {
         self.window.take_in(&self.tree, at);
         let moves_nodes = self.generator.out.moves_nodes(self.tree[at].size);
         let (map, alerted) =
-            self.tree.replace(at, &self.generator.out, &language.plan.watches, &mut self.names);
+            self.tree.replace(at, &self.generator.out, &language.plan.interests.watches, &mut self.names);
         (self.dirty, self.far) = (self.dirty | alerted.any, self.far | alerted.far);
         for &slot in &self.active {
             self.state.nodes[slot] = map.get(self.state.nodes[slot]);

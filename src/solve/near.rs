@@ -42,7 +42,7 @@ impl Draft {
         const ROUNDS: usize = 4;
         const EDITS: usize = 16;
         let budget = Budget { edits: EDITS, ..Budget::quick(&self.tree) };
-        self.ignored = waived & !language.plan.field_bits & !LAYERS_BIT;
+        self.ignored = waived & !language.plan.interests.field_bits & !LAYERS_BIT;
         for _ in 0..ROUNDS {
             (self.budget, self.edits_made) = (budget, 0);
             self.state.restart(budget.fuel);

@@ -44,7 +44,7 @@ pub(super) fn boundary(cx: &mut Context<'_>) -> Option<()> {
     let (rule, dfa) =
         (&language.syntax[draft.tree[node].symbol], language.syntax.dfa(draft.tree[node].symbol)?);
     let rng = &mut draft.generator.rng;
-    let codec = language.plan.codecs[draft.tree[node].symbol.index()];
+    let codec = language.plan.interests.codecs[draft.tree[node].symbol.index()];
     let is_word = language.syntax.binary && rule.min_len == rule.max_len && rule.max_len <= 8;
     if codec.is_some()
         || is_word

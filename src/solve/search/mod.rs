@@ -146,7 +146,7 @@ impl<'a> Search<'a> {
         draft.load_unknown(tree);
         let fuel = self.work.min(Budget::generous(tree).fuel);
         let verdict = draft.verify(self.language, fuel);
-        self.pay(draft, fuel);
+        self.pay(draft);
         match verdict {
             // A solution to which no constraint applies is seldom what is wanted.
             Some(true) if is_sample && !draft.rng().one_in(8) && !draft.exercises_any(self.language) => {}
@@ -160,10 +160,9 @@ impl<'a> Search<'a> {
         Progress::Working
     }
 
-    /// For the draft's tree, and for what is gone of `fuel`.
-    fn pay(&mut self, draft: &Draft, fuel: usize) {
-        let used = (fuel as isize - draft.state.fuel).max(0) as usize;
-        self.work = self.work.saturating_sub(used + draft.tree.size());
+    /// For the draft's tree, and for the fuel that it has used.
+    fn pay(&mut self, draft: &Draft) {
+        self.work = self.work.saturating_sub(draft.state.fuel_used() + draft.tree.size());
     }
 
     fn enqueue(&mut self, draft: &mut Draft, state: State<'a>) {

@@ -44,8 +44,7 @@ const RULES: &[(&str, Rule)] = &[
 /// Applies rules until the state forks or ends.
 pub(super) fn apply<'a>(search: &mut Search<'a>, draft: &mut Draft, mut state: State<'a>) {
     const FUEL: usize = 1 << 24;
-    let fuel = FUEL.min(search.work);
-    draft.state.restart(fuel);
+    draft.state.restart(FUEL.min(search.work));
     let mut rules = RULES.iter();
     while let Some((_name, rule)) = rules.next() {
         let step = rule(search, draft, &mut state);
@@ -60,5 +59,5 @@ pub(super) fn apply<'a>(search: &mut Search<'a>, draft: &mut Draft, mut state: S
         }
     }
     draft.pending.clear();
-    search.pay(draft, fuel);
+    search.pay(draft);
 }
