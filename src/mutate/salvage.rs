@@ -4,6 +4,7 @@ use super::entry::Kind;
 use crate::eval::{LengthScratch, Lengths};
 use crate::generate::Generator;
 use crate::grammar::Symbol;
+use crate::parse::Effort;
 use crate::solve::{Budget, Draft, Language};
 use crate::tree::{ROOT, Tree};
 
@@ -70,7 +71,8 @@ fn islands(
     };
     let mut director = Lengths { syntax, plan: &language.plan, scratch };
     let symbols: Vec<Symbol> = [syntax.start].into_iter().chain(syntax.symbols().filter(wanted)).collect();
-    let (mut islands, mut at, mut steps) = (Vec::<Tree>::new(), 0, 20_000 + 30 * input.len());
+    let mut steps = Effort::SPARING.fuel(input).min(20_000 + 30 * input.len());
+    let (mut islands, mut at) = (Vec::<Tree>::new(), 0);
     let (mut found, mut best) = (Tree::default(), Tree::default());
     // The tag of a charset belongs to a whole input, and to no part.
     let tag_len = syntax.untagged(input).map_or(0, |(charset, _)| charset.tag().len());

@@ -12,9 +12,10 @@ mod solving;
 use crate::grammar::{Grammar, Item};
 use crate::mutate::{Mutator, OPERATORS};
 use crate::tree::{ROOT, Tree};
+pub(crate) use mutating::{damaged, seeds};
 
 /// How many random cases to run: `usual`, times `PLEACH_TEST_SCALE` if that is set.
-fn cases(usual: u64) -> std::ops::Range<u64> {
+pub(crate) fn cases(usual: u64) -> std::ops::Range<u64> {
     0..usual * std::env::var("PLEACH_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap())
 }
 

@@ -12,7 +12,7 @@ use crate::{Mutator, Spec};
 const MAX_SIZE: usize = 16 << 10;
 
 /// Of a bundled spec, or in a folder with an absolute path.
-fn seeds(spec: &str) -> Vec<Vec<u8>> {
+pub(crate) fn seeds(spec: &str) -> Vec<Vec<u8>> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/seeds").join(spec);
     let mut seeds: Vec<_> =
         fs::read_dir(folder).unwrap().map(|it| fs::read(it.unwrap().path()).unwrap()).collect();
@@ -20,7 +20,7 @@ fn seeds(spec: &str) -> Vec<Vec<u8>> {
     seeds
 }
 
-fn damaged(input: &[u8], rng: &mut Rng) -> Vec<u8> {
+pub(crate) fn damaged(input: &[u8], rng: &mut Rng) -> Vec<u8> {
     let mut input = input.to_vec();
     for _ in 0..1 + rng.skewed(15) {
         let (at, from) = (rng.below(input.len()), rng.below(input.len()));

@@ -57,13 +57,14 @@ impl Place {
     }
 }
 
+#[derive(Clone)]
 struct Choice {
     place: Place,
     frames: u32,
     nodes: u32,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Descent {
     frames: Vec<Frame>,
     choices: Vec<Choice>,

@@ -17,6 +17,8 @@ const MAX_FAULTS_IN_TOKEN: usize = 4;
 const PATIENCE: usize = 200;
 /// How many rules above a dead end are searched for one whose length is known.
 const REACH: usize = 8;
+/// Fewer bytes before a fault are read again sooner than a [`Bookmark`] is made.
+const WORTH_A_BOOKMARK: u32 = 512;
 
 #[derive(Clone, Copy, PartialEq)]
 struct Fault {
@@ -26,9 +28,38 @@ struct Fault {
 }
 
 /// Where a pass ended, and what to forgive for it.
+#[derive(Clone, Copy)]
 struct Stall {
     at: u32,
     fault: Fault,
+}
+
+/// A pass as it stood when it first came to `at`. A later pass that forgives nothing new before that starts here.
+struct Bookmark {
+    at: u32,
+    descent: Descent,
+    stall: Stall,
+    patience: usize,
+}
+
+/// What one pass hands to the next.
+struct Passes {
+    faults: Vec<Fault>,
+    /// From where the input is left unread, or [`NONE`].
+    unread: u32,
+    bookmark: Option<Bookmark>,
+    first_bookmark: u32,
+}
+
+impl Passes {
+    fn new(first_bookmark: u32) -> Self {
+        Self { faults: Vec::new(), unread: NONE, bookmark: None, first_bookmark }
+    }
+
+    /// Where the next pass first differs from the last.
+    fn newest(&self) -> u32 {
+        self.faults.last().filter(|_| self.unread == NONE).map_or(self.unread, |fault| fault.at)
+    }
 }
 
 impl Descent {
@@ -40,19 +71,37 @@ impl Descent {
         director: &mut dyn Director,
         steps: usize,
     ) -> Option<bool> {
-        let (mut faults, mut unread) = (Vec::new(), NONE);
         self.steps = steps as isize;
+        self.parse_in_passes(task, tries, director, Passes::new(WORTH_A_BOOKMARK))
+    }
+
+    fn parse_in_passes(
+        &mut self,
+        task: Task<'_>,
+        tries: &Tries,
+        director: &mut dyn Director,
+        mut passes: Passes,
+    ) -> Option<bool> {
         loop {
-            self.begin(task, self.steps_left());
-            match self.pass(task, tries, director, &faults, unread) {
-                Ok(()) => return Some(faults.is_empty() && !self.nodes.iter().any(Node::is_open)),
-                Err(_) if unread != NONE || self.steps <= 0 || self.is_full(task) => return None,
-                Err(stall) if faults.len() == MAX_FAULTS || faults.contains(&stall.fault) => {
-                    unread = stall.at
+            match self.pass(task, tries, director, &mut passes) {
+                Ok(()) => return Some(passes.faults.is_empty() && !self.nodes.iter().any(Node::is_open)),
+                Err(_) if passes.unread != NONE || self.steps <= 0 || self.is_full(task) => return None,
+                Err(stall) if passes.faults.len() == MAX_FAULTS || passes.faults.contains(&stall.fault) => {
+                    passes.unread = stall.at
                 }
-                Err(stall) => faults.push(stall.fault),
+                Err(stall) => passes.faults.push(stall.fault),
             }
         }
+    }
+
+    /// Returns the pass's stall and patience so far.
+    fn begin_pass(&mut self, task: Task<'_>, bookmark: Option<Bookmark>) -> (Stall, usize) {
+        let Some(Bookmark { descent, stall, patience, .. }) = bookmark else {
+            self.begin(task, self.steps_left());
+            return (Stall { at: 0, fault: Fault { at: 0, node: None } }, PATIENCE);
+        };
+        *self = Self { steps: self.steps, ..descent };
+        (stall, patience)
     }
 
     fn pass(
@@ -60,10 +109,12 @@ impl Descent {
         task: Task<'_>,
         tries: &Tries,
         director: &mut dyn Director,
-        faults: &[Fault],
-        unread: u32,
+        passes: &mut Passes,
     ) -> Result<(), Stall> {
-        let (mut stall, mut patience) = (Stall { at: 0, fault: Fault { at: 0, node: None } }, PATIENCE);
+        let (newest, unread) = (passes.newest(), passes.unread);
+        let (mut stall, mut patience) =
+            self.begin_pass(task, passes.bookmark.take().filter(|it| it.at <= newest));
+        let mut mark = if newest >= passes.first_bookmark && unread == NONE { newest } else { NONE };
         while let Some(Choice { mut place, frames, nodes }) = self.choices.pop().filter(|_| patience > 0) {
             self.frames.truncate(frames as usize);
             self.nodes.truncate(nodes as usize);
@@ -72,11 +123,16 @@ impl Descent {
                 if self.steps < 0 || self.is_full(task) {
                     return Err(stall);
                 }
+                if place.at >= mark {
+                    let mut descent = self.clone();
+                    descent.remember(place);
+                    (passes.bookmark, mark) = (Some(Bookmark { at: mark, descent, stall, patience }), NONE);
+                }
                 if place.at == unread {
                     self.leave_unread(task, place);
                     return Ok(());
                 }
-                match self.advance_past(task, tries, director, faults, place) {
+                match self.advance_past(task, tries, director, &passes.faults, place) {
                     Some(next) if next.frame != NONE => place = next,
                     Some(_) => return Ok(()),
                     None => break,
@@ -186,5 +242,48 @@ impl Descent {
         }
         self.steps -= (at - place.at as usize) as isize / 4;
         end
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::Rng;
+    use crate::eval::{LengthScratch, Lengths};
+    use crate::spec::{BUNDLED, Spec};
+    use crate::tests::{cases, damaged, seeds};
+
+    /// The verdict and the nodes, and the steps that they took.
+    fn read(spec: &Spec, input: &[u8], first_bookmark: u32) -> (String, usize) {
+        const STEPS: isize = 1 << 24;
+        let (syntax, plan) = (&spec.language().syntax, &spec.language().plan);
+        let mut director = Lengths { syntax, plan, scratch: &mut LengthScratch::new(syntax, plan) };
+        let input = syntax.decoded(input);
+        let (task, tries) = (Task::whole(syntax, syntax.start, &input), syntax.tries.as_ref().unwrap());
+        let mut descent = Descent { steps: STEPS, ..Descent::default() };
+        let verdict = descent.parse_in_passes(task, tries, &mut director, Passes::new(first_bookmark));
+        (format!("{verdict:?} {:?}", descent.nodes), (STEPS - descent.steps) as usize)
+    }
+
+    #[test]
+    fn bookmarks_change_no_tree() {
+        for name in BUNDLED.iter().map(|it| it.name) {
+            let (spec, seeds, mut rng) = (Spec::load(name).unwrap(), seeds(name), Rng::new(0));
+            for case in cases(100) {
+                let input = damaged(&damaged(&seeds[case as usize % seeds.len()], &mut rng), &mut rng);
+                assert!(
+                    read(&spec, &input, 0).0 == read(&spec, &input, NONE).0,
+                    "{name}: {}",
+                    input.escape_ascii()
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn what_lies_before_many_faults_is_read_only_twice() {
+        let (spec, start) = (Spec::load("json").unwrap(), format!("[{}", "true,".repeat(20_000)));
+        let steps = |rest: &str| read(&spec, format!("{start}{rest}1]").as_bytes(), WORTH_A_BOOKMARK).1;
+        assert!(steps(&"trux,".repeat(MAX_FAULTS)) < 3 * steps(""));
     }
 }
