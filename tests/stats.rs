@@ -89,15 +89,16 @@ fn the_processes_of_libfuzzer_are_summed() {
     for seed in ["-seed=1", "-seed=2"] {
         let mut fuzzer = planted::command(folder.path().join("target"));
         fuzzer.current_dir(folder.path()).env("PLEACH_SPEC", planted::folder()).env("PLEACH_STATS", "counts");
-        Run::of(fuzzer.args([seed, "-runs=2000", "seeds"])).exits(0);
+        // In this mode every mutation is a call. In `mix`, their number is left to chance.
+        Run::of(fuzzer.env("PLEACH_MODE", "valid").args([seed, "-runs=2000", "seeds"])).exits(0);
     }
     let calls = |file| value(&std::fs::read_to_string(file).unwrap(), "calls");
-    let total: u64 = planted::files(folder.path(), "counts.").iter().map(calls).sum();
-    assert!(total > 2000);
+    let each: Vec<u64> = planted::files(folder.path(), "counts.").iter().map(calls).collect();
+    assert!(each.len() == 2 && each.iter().all(|&calls| calls > 1000), "{each:?}");
     for place in ["counts", "."] {
         let run =
             folder.pleach(&format!("stats {place}")).exits(0).says("2 instances: 0 running, 2 with Pleach");
-        assert_eq!(number(&run, "calls", 1), total);
+        assert_eq!(number(&run, "calls", 1), each[0] + each[1]);
     }
 }
 
