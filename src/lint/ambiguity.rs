@@ -95,7 +95,7 @@ impl Hunt<'_> {
         self.parses.work += self.draft.tree.nodes.len();
         if self.is_directed() {
             // This encodes the layers, which repair takes as they are in a tree that was loaded.
-            self.draft.verify(self.language, Effort::THOROUGH.fuel(&[]));
+            self.draft.verify(self.language, Effort::THOROUGH.steps(&[]));
             self.draft.repair(self.language, Budget::quick(&self.draft.tree));
             self.parses.work += self.draft.edits_made() * self.draft.tree.nodes.len() / 8;
         }

@@ -140,7 +140,7 @@ impl<'a> Corpus<'a> {
         let (language, tree) = (self.spec.language(), &self.checker.tree);
         let (mut state, mut causes) = (State::new(&language.plan), Vec::new());
         for (index, constraint) in language.plan.constraints.iter().enumerate() {
-            state.restart(Effort::PATIENT.fuel(&tree.bytes));
+            state.restart(Effort::PATIENT.steps(&tree.bytes));
             let mut evaluator = Evaluator { grammar: &language.syntax, tree, state: &mut state };
             if evaluator.holds(constraint.accepted()) || evaluator.state.undecided.get() {
                 continue;

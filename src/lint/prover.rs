@@ -139,7 +139,7 @@ impl<'a> Prover<'a> {
 }
 
 pub(super) fn all_hold(language: &Language, state: &mut State, tree: &Tree, formulas: &[&Formula]) -> bool {
-    state.restart(Effort::QUICK.fuel(&tree.bytes));
+    state.restart(Effort::QUICK.steps(&tree.bytes));
     let mut evaluator = Evaluator { grammar: &language.syntax, tree, state };
     formulas.iter().all(|formula| evaluator.holds(formula)) && !state.undecided.get()
 }

@@ -71,7 +71,7 @@ fn islands(
     };
     let mut director = Lengths { syntax, plan: &language.plan, scratch };
     let symbols: Vec<Symbol> = [syntax.start].into_iter().chain(syntax.symbols().filter(wanted)).collect();
-    let mut steps = Effort::SPARING.fuel(input).min(20_000 + 30 * input.len());
+    let mut steps = Effort::SPARING.steps(input).min(20_000 + 30 * input.len());
     let (mut islands, mut at) = (Vec::<Tree>::new(), 0);
     let (mut found, mut best) = (Tree::default(), Tree::default());
     // The tag of a charset belongs to a whole input, and to no part.

@@ -30,12 +30,8 @@ impl Effort {
         Self { memory: other.memory, ..self }
     }
 
-    /// Evaluation gets as many steps as parsing.
-    pub fn fuel(self, input: &[u8]) -> usize {
-        self.steps(input)
-    }
-
-    pub(super) fn steps(self, input: &[u8]) -> usize {
+    /// For parsing, and as many again for evaluation.
+    pub fn steps(self, input: &[u8]) -> usize {
         self.base + self.per_byte * input.len()
     }
 

@@ -66,7 +66,7 @@ impl Checker {
     pub fn verdict(&mut self, spec: &Spec, input: &[u8], effort: Effort) -> Result<(), InvalidKind> {
         let language = spec.language();
         let input = &*language.syntax.decoded(input);
-        let (mut undecided, mut fuel) = (false, effort.fuel(input));
+        let (mut undecided, mut fuel) = (false, effort.steps(input));
         self.first.clear();
         let mut director =
             Lengths { syntax: &language.syntax, plan: &language.plan, scratch: &mut self.lengths };
@@ -117,7 +117,7 @@ impl Checker {
             effort,
             &mut self.tree,
         )?;
-        self.state.restart(Effort::QUICK.fuel(input));
+        self.state.restart(Effort::QUICK.steps(input));
         let mut evaluator = Evaluator { grammar: syntax, tree: &self.tree, state: &mut self.state };
         let holds =
             is_parse && plan.constraints.iter().all(|constraint| evaluator.holds(&constraint.formula));
@@ -127,7 +127,7 @@ impl Checker {
     /// Whether the tree, just found valid, is so only by what its constraints tolerate. Edits must not start from it.
     pub fn is_only_tolerated(&mut self, spec: &Spec) -> bool {
         let language = spec.language();
-        self.state.restart(Effort::QUICK.fuel(&self.tree.bytes));
+        self.state.restart(Effort::QUICK.steps(&self.tree.bytes));
         let mut evaluator = Evaluator { grammar: &language.syntax, tree: &self.tree, state: &mut self.state };
         let mut lenient = language.plan.constraints.iter().filter(|constraint| constraint.lenient.is_some());
         !lenient.all(|constraint| evaluator.holds(&constraint.formula)) || self.state.undecided.get()
@@ -219,7 +219,7 @@ impl Checker {
     /// The first constraint that the tree surely breaks, with the texts that it bound.
     fn violation(&mut self, spec: &Spec) -> Option<String> {
         let (language, tree) = (spec.language(), Some(&self.tree).filter(|tree| !tree.nodes.is_empty())?);
-        self.state.restart(Effort::THOROUGH.fuel(&tree.bytes));
+        self.state.restart(Effort::THOROUGH.steps(&tree.bytes));
         let mut evaluator = Evaluator { grammar: &language.syntax, tree, state: &mut self.state };
         let index = language
             .plan

@@ -76,7 +76,7 @@ impl Reader {
         let Self { syntax, plan, parser, state, lengths, .. } = self;
         let (mut tree, mut director) = (Tree::default(), Lengths { syntax, plan, scratch: lengths });
         let approach = Approach { effort, director: &mut director, lenient: false };
-        let mut fuel = effort.fuel(input);
+        let mut fuel = effort.steps(input);
         let ending = parser.directed_parses(syntax, input, approach, &mut tree, |tree| {
             state.restart(fuel);
             let mut evaluator = Evaluator { grammar: syntax, tree, state };
