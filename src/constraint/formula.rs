@@ -2,7 +2,7 @@
 //!
 //! Invariant: negation stands only on atoms, and each variable has a slot of its own.
 
-use super::{Op, Pattern, Term, View};
+use super::{Op, Pattern, Sort, Term, View};
 use crate::base::Span;
 use crate::grammar::{Grammar, Symbol};
 use crate::predicate::{Level, Structural};
@@ -89,6 +89,13 @@ pub(crate) struct IntQuantifier {
     pub slot: Slot,
     pub body: Formula,
     pub span: Span,
+}
+
+/// In every instance of `forall`, the `view` of `node` gives the same number. So any one instance tells it.
+pub(crate) struct Agreement<'a> {
+    pub forall: &'a Quantifier,
+    pub view: View,
+    pub node: Slot,
 }
 
 #[derive(Clone, Debug)]
@@ -202,6 +209,24 @@ impl Atom {
             }
             _ => false,
         })
+    }
+}
+
+impl IntQuantifier {
+    /// Its parts, if it says that all nodes of a kind have the same count, length or value.
+    #[inline]
+    pub fn agreement(&self) -> Option<Agreement<'_>> {
+        let is_bound = |part: &&Formula| part.as_atom().is_some_and(|atom| atom.nodes.is_empty());
+        let mut rest = self.body.conjuncts().iter().filter(|part| !is_bound(part));
+        let (Some(Formula::Trees(forall)), None) = (rest.next(), rest.next()) else { return None };
+        let atom = forall.body.as_atom().filter(|atom| atom.positive)?;
+        let Test::Term(Term::Apply(Op::Equal(Sort::Int), sides)) = &atom.test else { return None };
+        let ([Term::View(view, node), Term::Number(_)] | [Term::Number(_), Term::View(view, node)]) = **sides
+        else {
+            return None;
+        };
+        let is_plain = self.exists && !forall.exists && forall.scope == START && atom.numbers == [self.slot];
+        (is_plain && forall.binds.contains(&node)).then_some(Agreement { forall, view, node })
     }
 }
 

@@ -18,7 +18,7 @@ mod watch;
 
 pub(crate) use directives::Directive;
 pub(crate) use formula::{
-    Atom, Confinement, Formula, IntQuantifier, Join, Key, Quantifier, START, Slot, Test, Variable,
+    Agreement, Atom, Confinement, Formula, IntQuantifier, Join, Key, Quantifier, START, Slot, Test, Variable,
 };
 pub(crate) use pattern::{Pattern, Shape};
 #[cfg(feature = "cli")]

@@ -57,8 +57,9 @@ impl Interests {
         bit: u64,
     ) -> Outlook {
         let reach = Reach::of(formula);
-        let (near, far) =
-            (Alerts { any: bit, far: if reach.is_none() { bit } else { 0 } }, Alerts { any: bit, far: bit });
+        let is_agreement = matches!(formula, Formula::Ints(number) if number.agreement().is_some());
+        let far = Alerts { any: bit, far: bit };
+        let near = if reach.is_some() || is_agreement { Alerts { far: 0, ..far } } else { far };
         let mut watcher = Watcher { interests: self, grammar, variables, alerts: near };
         formula.walk(&mut |part| match part {
             Formula::Trees(quantifier) => watcher.quantifier(quantifier),

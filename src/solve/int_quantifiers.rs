@@ -1,8 +1,9 @@
 //! The move for a quantifier over numbers: choose the number, then mend the body for it.
 
 use super::bounds::Bounds;
+use super::repair::Instances;
 use super::{Draft, Language};
-use crate::constraint::{Formula, IntQuantifier, Slot, Term};
+use crate::constraint::{Agreement, Formula, IntQuantifier, Slot, Term};
 use crate::eval::Evaluator;
 use crate::tree::{CHANGED, EDITED};
 
@@ -19,6 +20,26 @@ impl Draft {
             self.evaluator(language).over_numbers(quantifier);
         }
         self.mend(language, body, &[])
+    }
+
+    /// For a constraint that held before the edits. `None` if it is no [`Agreement`], or no instance is left unchanged.
+    pub(super) fn mend_agreement(&mut self, language: &Language, number: &IntQuantifier) -> Option<bool> {
+        let Agreement { forall, view, node } = number.agreement()?;
+        let mut evaluator = self.evaluator(language);
+        evaluator
+            .any_instance(forall, |this| !this.tree[this.state.nodes[forall.slot]].has(CHANGED))
+            .then_some(())?;
+        let agreed = view.of(evaluator.tree, evaluator.state.nodes[node]);
+        if !evaluator
+            .any_changed_instance(forall, |this| view.of(this.tree, this.state.nodes[node]) != agreed)
+        {
+            return Some(true);
+        }
+        Some(self.choose_number(language, number).is_some_and(|value| {
+            let instances = if agreed == value.into() { Instances::Changed } else { Instances::All };
+            self.state.numbers[number.slot] = value.into();
+            self.mend_forall(language, forall, instances, 0)
+        }))
     }
 
     /// Follows the edit if the bounds on the number allow, so that one longer row widens the table.

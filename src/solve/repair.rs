@@ -94,6 +94,11 @@ impl Draft {
                         };
                         self.mend_forall(language, forall, instances, bit)
                     }
+                    Formula::Ints(number)
+                        if only_changed && let Some(going) = self.mend_agreement(language, number) =>
+                    {
+                        going
+                    }
                     formula => self.holds(language, formula) || self.mend(language, formula, &[]),
                 };
                 if !going {
@@ -169,7 +174,7 @@ impl Draft {
     }
 
     /// `bit` is that of the constraint, if the quantifier is all of it.
-    fn mend_forall(
+    pub(super) fn mend_forall(
         &mut self,
         language: &Language,
         forall: &Quantifier,

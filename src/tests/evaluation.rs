@@ -118,6 +118,40 @@ fn evaluators_agree_after_chains_of_edits() {
     assert!(kept > 10_000 && broken > 3000, "{kept} chains kept validity, {broken} broke it");
 }
 
+/// Only changed instances are compared, with one that stayed. Random formulas seldom have this form.
+#[test]
+fn agreements_are_judged_after_edits_as_they_are_in_full() {
+    let bodies = [
+        r#"forall <call> c in start: count(c, "<value>", n)"#,
+        r#"(str.to.int(n) >= 1 and str.to.int(n) <= 2 and forall <call> c in start: count(c, "<value>", n))"#,
+        r#"forall <block> b in start: count(b, "<number>", n)"#,
+        r#"forall <set> s="{<name> x}={<number> y}" in start: str.to.int(n) = str.to.int(y)"#,
+        r#"forall <value> v in start: str.len(v) = str.to.int(n)"#,
+    ];
+    for body in bodies {
+        let spec = Spec::from_text(GRAMMAR, &format!("exists int n: {body}")).unwrap();
+        let (language, seed) = (spec.language(), b"a[b,c,];(b=1;c[a,b,]);((c=1;a[a,a,]))");
+        let formula = &language.plan.constraints[0].formula;
+        assert!(
+            matches!(formula, crate::constraint::Formula::Ints(it) if it.agreement().is_some()),
+            "{body}"
+        );
+        let (mut draft, mut parent, mut counts) = (Draft::new(language, 0), Tree::default(), [0; 3]);
+        assert!(Parser::default().parse(&language.syntax, language.syntax.start, seed, &mut parent));
+        for case in cases(3000) {
+            draft.load_valid(&parent);
+            (0..=draft.rng().below(3)).for_each(|_| edit(language, &mut draft));
+            let (input, edits) = (draft.tree.bytes.clone(), if case % 2 == 0 { 0 } else { 100 });
+            let outcome = draft.repair(language, Budget { edits, ..Budget::generous(&draft.tree) });
+            let context = format!("{outcome:?} for {}: {body}", input.escape_ascii());
+            assert_eq!(outcome == Outcome::Intact, spec.check(&input).is_ok(), "{context}");
+            assert_eq!(outcome.is_valid(), spec.check(&draft.tree.bytes).is_ok(), "{context}");
+            counts[usize::from(outcome.is_valid()) + usize::from(outcome == Outcome::Intact)] += 1;
+        }
+        assert!(counts.iter().all(|&count| count > 50), "{body}: {counts:?}");
+    }
+}
+
 #[test]
 fn the_plain_evaluator_accepts_the_mutants() {
     let mut made = 0;
