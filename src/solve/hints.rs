@@ -1,10 +1,15 @@
 //! Where the structural predicates of an `exists` want its new node.
 
+use smallvec::SmallVec;
+
 use super::Draft;
 use crate::constraint::{Formula, Quantifier, Slot, Test};
 use crate::grammar::Symbol;
 use crate::predicate::{Level, Structural};
-use crate::tree::{NodeId, Tree};
+use crate::tree::{NodeId, ROOT, Tree};
+
+/// In pre-order, and none inside another.
+type Scopes = SmallVec<[NodeId; 8]>;
 
 /// Where a new node should stand to an old one. Sites that pass are likely, not certain, to do.
 pub(super) enum Hint {
@@ -12,8 +17,8 @@ pub(super) enum Hint {
     After(NodeId),
     Inside(NodeId),
     Around(NodeId),
-    /// In no scope of this symbol that the node is not in.
-    Above(NodeId, Symbol),
+    /// In none of these scopes, which are those that the node is not in.
+    Above(NodeId, Scopes),
 }
 
 impl Hint {
@@ -37,19 +42,31 @@ impl Hint {
             Self::After(node) => tree.subtree(site).end > node,
             Self::Inside(node) => tree.contains(node, site),
             Self::Around(_) => true,
-            Self::Above(node, scope) => {
-                // Only nearby scopes are looked at, to keep this cheap.
-                let nearest = (site.saturating_sub(64)..site)
-                    .rfind(|&id| tree[id].symbol == scope && tree.contains(id, site));
-                nearest.is_none_or(|nearest| tree.contains(nearest, node))
+            Self::Above(_, ref others) => {
+                let earlier = &others[..others.partition_point(|&scope| scope < site)];
+                earlier.last().is_none_or(|&scope| !tree.contains(scope, site))
             }
         }
     }
 }
 
+/// The outermost nodes of `symbol` that do not hold `node`.
+fn scopes_without(tree: &Tree, symbol: Symbol, node: NodeId) -> Scopes {
+    let (mut scopes, mut rest) = (Scopes::new(), tree.subtree(ROOT));
+    while let Some(scope) = tree.next_of(symbol, rest.clone()) {
+        if tree.contains(scope, node) {
+            rest.start = scope + 1;
+        } else {
+            scopes.push(scope);
+            rest.start = tree.subtree(scope).end;
+        }
+    }
+    scopes
+}
+
 impl Draft {
     /// What the structural predicates of `exists` say about where its node goes.
-    pub(super) fn hints(&mut self, exists: &Quantifier) -> smallvec::SmallVec<[Hint; 4]> {
+    pub(super) fn hints(&mut self, exists: &Quantifier) -> SmallVec<[Hint; 4]> {
         let atoms = exists.body.conjuncts().iter().filter_map(Formula::as_atom).filter(|atom| atom.positive);
         let is_new = |slot: Slot| exists.binds.contains(&slot);
         let hint = |test: &Test| {
@@ -63,7 +80,7 @@ impl Draft {
                 (Structural::Inside, false, _) => Hint::Around(other),
                 (Structural::Level(Level::AtLeast | Level::Equal | Level::Greater, scope), true, _)
                 | (Structural::Level(Level::AtMost | Level::Equal | Level::Less, scope), false, _) => {
-                    Hint::Above(other, scope)
+                    Hint::Above(other, scopes_without(&self.tree, scope, other))
                 }
                 _ => return None,
             })
