@@ -33,7 +33,11 @@ impl Pace {
         // With a slow target, one turn of the host's earns more than can be saved.
         let earned = passed * (TURN_SHARE - f64::from(self.has_turn));
         self.turns = (self.turns + earned).clamp(-MAX_DEBT, MAX_CREDIT.max(earned));
-        self.inside > 0.0 && self.turns > 0.0
+        self.has_time_inside() && self.turns > 0.0
+    }
+
+    pub fn has_time_inside(&self) -> bool {
+        self.inside > 0.0
     }
 
     pub fn spend(&mut self, inside: Duration) {

@@ -145,10 +145,15 @@ impl Afl {
         Some(&mut self.output)
     }
 
-    /// Starts to trim `input`, and returns the most steps that this will take.
+    /// Starts to trim `input`, and returns the most steps that this will take: none while Pleach is over its share.
     pub fn start_trim(&mut self, input: &[u8]) -> i32 {
+        let start = Instant::now();
+        if self.stage.as_mut().is_some_and(|stage| !stage.can_spare_time(start)) {
+            return 0;
+        }
         let spec = self.engine.spec.clone();
         (self.shrinker, self.trim_step) = (self.engine.guarded(|_| Some(Shrinker::new(&spec, input))), 0);
+        self.spend(start);
         if self.advance_trim(false) { self.trim_steps() } else { 0 }
     }
 

@@ -37,9 +37,7 @@ impl Stage {
     /// Begins a visit. Its mutants are taken to cost what those of the last one did.
     pub fn rounds(&mut self, size: usize) -> usize {
         let now = Instant::now();
-        self.pace.book(self.end);
-        self.pace.has_turn = false;
-        self.pace.book(now);
+        self.book(now);
         self.pace.has_turn = true;
         self.for_entry = fixed_rounds(size);
         let rounds = match u32::try_from(self.made) {
@@ -48,6 +46,21 @@ impl Stage {
         };
         (self.start, self.end, self.made, self.inside) = (now, now, 0, Duration::ZERO);
         rounds.clamp(MIN_ROUNDS, MAX_ROUNDS)
+    }
+
+    /// Whether there is time for work that can be left out. Only for between visits.
+    pub fn can_spare_time(&mut self, now: Instant) -> bool {
+        self.book(now);
+        self.pace.has_time_inside()
+    }
+
+    /// The last visit ended with its last mutant, and the time since then was the host's.
+    fn book(&mut self, now: Instant) {
+        if self.pace.has_turn {
+            self.pace.book(self.end);
+            self.pace.has_turn = false;
+        }
+        self.pace.book(now);
     }
 
     /// Whether the host's entry has had its share of this visit.
@@ -70,5 +83,22 @@ impl Stage {
     /// For work other than mutants.
     pub fn spend(&mut self, inside: Duration) {
         self.pace.spend(inside);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_debt_leaves_no_time_to_spare_until_the_host_has_had_its_turn() {
+        let mut stage = Stage::new();
+        stage.rounds(100);
+        let later = |seconds| stage.end + Duration::from_secs(seconds);
+        let (soon, late) = (later(4), later(5));
+        stage.spend(Duration::from_secs(1));
+        // Asking again earns nothing.
+        assert!(!stage.can_spare_time(soon) && !stage.can_spare_time(soon));
+        assert!(stage.can_spare_time(late));
     }
 }
