@@ -72,23 +72,24 @@ impl Charset {
         char::decode_utf16(pairs.iter().copied().map(unit)).map(Result::ok).chain(odd.iter().map(|_| None))
     }
 
-    /// Whether `input` starts with a text of `mark`. Charsets of one byte agree with UTF-8 on ASCII.
-    fn shows(self, mark: &Dfa, input: &[u8]) -> bool {
-        if self.last_byte().is_some() {
-            let mut state = mark.start();
-            for &byte in input {
-                state = mark.step(state, byte);
-                if state == DEAD || mark.accepts(state) {
-                    break;
-                }
-            }
-            return mark.accepts(state);
-        }
-        let step = |state: &mut _, character: Option<char>| {
-            *state = mark.run(*state, character?.encode_utf8(&mut [0; 4]).as_bytes());
-            (*state != DEAD).then_some(*state)
+    /// Whether `input` starts with a text of `mark`, and at most how many bytes tell. `None` if it ends before they do.
+    fn shows(self, mark: &Dfa, input: &[u8]) -> Option<(bool, usize)> {
+        let mut state = mark.start();
+        let mut decides = |text: &[u8]| {
+            state = mark.run(state, text);
+            state == DEAD || mark.accepts(state)
         };
-        self.utf16_characters(input).scan(mark.start(), step).any(|state| mark.accepts(state))
+        let len = match self.last_byte() {
+            // Charsets of one byte agree with UTF-8 on ASCII.
+            Some(_) => 1 + input.iter().position(|&byte| decides(&[byte]))?,
+            None => {
+                let last = self.utf16_characters(input).position(|character| {
+                    character.is_none_or(|it| decides(it.encode_utf8(&mut [0; 4]).as_bytes()))
+                });
+                4 * (1 + last?)
+            }
+        };
+        Some((mark.accepts(state), len))
     }
 
     fn decode(self, input: &[u8]) -> Vec<u8> {
@@ -139,9 +140,21 @@ impl Charset {
 impl Grammar {
     /// The first rule whose mark `input` starts with.
     pub fn marked_by(&self, input: &[u8]) -> Option<Marked> {
-        let shown =
-            |marked: &&Marked| self.dfa(marked.mark).is_some_and(|it| marked.charset.shows(it, input));
-        self.charsets.iter().find(shown).copied()
+        self.charsets.iter().find(|marked| matches!(self.shows(marked, input), Some((true, _)))).copied()
+    }
+
+    /// So many bytes of `text` show that it has no mark and no tag, whatever follows them.
+    pub fn unmarked_head(&self, text: &[u8]) -> Option<usize> {
+        let longer = |head: usize, marked| match self.shows(marked, text)? {
+            (false, len) => Some(head.max(len)),
+            (true, _) => None,
+        };
+        let head = self.charsets.iter().try_fold(TAG_START.len(), longer)?;
+        (head <= text.len() && !text.starts_with(TAG_START.as_bytes())).then_some(head)
+    }
+
+    fn shows(&self, marked: &Marked, input: &[u8]) -> Option<(bool, usize)> {
+        marked.charset.shows(self.dfa(marked.mark)?, input)
     }
 
     /// The text to parse for `input`.

@@ -146,6 +146,7 @@ pub(super) fn all_hold(syntax: &Syntax, tree: &Tree, chart: &mut Chart, window: 
     };
     (!syntax.guarded.any_guard || guards_hold())
         && (syntax.charsets.is_empty()
+            || window.spares_charset()
             || (tag_is_own(syntax, tree) && syntax.survives_encoding(&tree.decoded_input(syntax))))
         && choices_hold(syntax, tree, chart, CHANGED)
 }

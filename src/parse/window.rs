@@ -1,7 +1,7 @@
 //! The part of a tree in which edits may have broken a guard, given that all held before.
 
 use super::{Syntax, guards};
-use crate::tree::{Node, NodeId, ROOT, Tree};
+use crate::tree::{Fragment, Node, NodeId, ROOT, Tree};
 
 /// Nearly every guard is decided by fewer bytes than this.
 const REACH: usize = 8;
@@ -14,17 +14,25 @@ pub(crate) struct Window {
     tail: u32,
     /// No guard reads further than [`REACH`], so none looks from afar into the window.
     is_calm: bool,
+    /// So many bytes show that the text is in UTF-8. `u32::MAX` if that is not known.
+    head: u32,
 }
 
 impl Window {
-    pub const ALL: Self = Self { from: 0, tail: 0, is_calm: false };
+    pub const ALL: Self = Self { from: 0, tail: 0, is_calm: false, head: u32::MAX };
 
     /// For a `tree` in which all guards hold.
     pub fn closed(syntax: &Syntax, tree: &Tree) -> Self {
         let is_calm = |node: &Node| {
             !guards::suspicions(syntax, tree, node).0 || guards::look_within(syntax, tree, node, REACH)
         };
-        Self { from: u32::MAX, tail: u32::MAX, is_calm: tree.nodes.iter().all(is_calm) }
+        let head = syntax.unmarked_head(&tree.bytes).filter(|_| !syntax[tree[ROOT].symbol].layered);
+        Self {
+            from: u32::MAX,
+            tail: u32::MAX,
+            is_calm: tree.nodes.iter().all(is_calm),
+            head: head.map_or(u32::MAX, |len| len as u32),
+        }
     }
 
     /// After a check that passed.
@@ -33,15 +41,30 @@ impl Window {
         (self.from, self.tail) = (u32::MAX, u32::MAX);
     }
 
-    /// Before `node` is replaced.
+    /// Before `node` is replaced by `with`. An edit of a list keeps all later items, which need no second look.
     #[inline]
-    pub fn take_in(&mut self, tree: &Tree, node: NodeId) {
+    pub fn take_in(&mut self, tree: &Tree, node: NodeId, with: &Fragment) {
         self.from = self.from.min(tree[node].start);
-        self.tail = self.tail.min(tree[ROOT].size - tree.subtree(node).end);
+        self.tail = self.tail.min(tree[ROOT].size - tree.subtree(node).end + with.kept_ending(tree, node));
+    }
+
+    /// The first of the nodes that stand after every edit.
+    #[inline]
+    pub fn end(&self, tree: &Tree) -> NodeId {
+        (tree.nodes.len() as NodeId).saturating_sub(self.tail)
+    }
+
+    /// Whether no edit has touched the start of the text, by which its character encoding is told.
+    #[inline]
+    pub(super) fn spares_charset(&mut self) -> bool {
+        if self.from < self.head {
+            self.head = u32::MAX;
+        }
+        self.head != u32::MAX
     }
 
     pub(super) fn guards_hold(&mut self, syntax: &Syntax, tree: &Tree) -> bool {
-        let nodes = &tree.nodes[..tree.nodes.len().saturating_sub(self.tail as usize)];
+        let nodes = tree.slice(ROOT..self.end(tree));
         let (from, mut id) = (if self.is_calm { self.from.saturating_sub(REACH as u32) } else { 0 }, 0);
         while let Some(node) = nodes.get(id).filter(|node| node.start < from) {
             if node.end >= from && !self.hold_at(syntax, tree, node) {

@@ -139,7 +139,7 @@ impl Draft {
     /// Starts from the tree that the last repair found valid.
     #[inline]
     pub fn go_on(&mut self) {
-        self.tree.clear_marks();
+        self.tree.clear_marks_before(self.window.end(&self.tree));
         self.window.close();
         (self.dirty, self.far, self.names, self.keeps_tables) = (0, 0, Names::NONE, true);
     }
@@ -202,7 +202,7 @@ impl Draft {
         if self.trace.on {
             self.trace.note(&language.syntax, &self.tree, at, &self.generator.out.tree);
         }
-        self.window.take_in(&self.tree, at);
+        self.window.take_in(&self.tree, at, &self.generator.out);
         let moves_nodes = self.generator.out.moves_nodes(self.tree[at].size);
         let (map, alerted) =
             self.tree.replace(at, &self.generator.out, &language.plan.interests.watches, &mut self.names);

@@ -38,6 +38,17 @@ impl Fragment {
         self.next_id() != size || !self.kept.is_empty()
     }
 
+    /// How many nodes at the end of the subtree of `old` it keeps as its own end, with no text added or lost after them.
+    #[inline]
+    pub fn kept_ending(&self, tree: &Tree, old: NodeId) -> u32 {
+        let ends_both = |kept: &&Kept| {
+            (kept.old + kept.size == tree.subtree(old).end && tree[kept.old].end == tree[old].end)
+                && (kept.new + kept.size == self.next_id()
+                    && self.tree[kept.new].span().end == self.tree.bytes.len())
+        };
+        self.kept.last().filter(ends_both).map_or(0, |kept| kept.size)
+    }
+
     #[inline]
     pub fn open(&mut self, symbol: Symbol, alt: usize) -> NodeId {
         let start = self.tree.bytes.len() as u32;

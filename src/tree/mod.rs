@@ -173,7 +173,13 @@ impl Tree {
     }
 
     pub fn clear_marks(&mut self) {
-        self.nodes.iter_mut().for_each(|node| node.tag &= ALT_BITS);
+        self.clear_marks_before(self.nodes.len() as NodeId);
+    }
+
+    #[inline]
+    pub fn clear_marks_before(&mut self, end: NodeId) {
+        self.nodes[..end as usize].iter_mut().for_each(|node| node.tag &= ALT_BITS);
+        debug_assert!(self.nodes.iter().all(|node| !node.has(!ALT_BITS)));
     }
 
     pub fn mark_all(&mut self, marks: u16) {
