@@ -117,8 +117,8 @@ impl Cache {
     }
 
     /// Some input that was seen, more likely a late one.
-    pub fn recent(&self, rng: &mut Rng, faulty: bool) -> Option<Arc<Entry>> {
-        faulty.then(|| self.faulty.recent(rng)).flatten().or_else(|| self.valid.recent(rng)).cloned()
+    pub fn recent(&self, rng: &mut Rng, faulty: bool) -> Option<&Arc<Entry>> {
+        faulty.then(|| self.faulty.recent(rng)).flatten().or_else(|| self.valid.recent(rng))
     }
 
     #[inline]

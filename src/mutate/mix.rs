@@ -15,9 +15,11 @@ const ATTEMPTS: usize = 4;
 /// How many stacks of edits in a hundred are loose, on a valid parent. A valid stack gives three mutants, and a loose one one.
 const LOOSE_PERCENT: usize = 75;
 const MAX_EDITS: usize = 3;
+/// The smallest of so many is the parent. Finds grow from one to the next, and with them the time that the target takes.
+const PARENTS_DRAWN: usize = 4;
 
 impl Mutator {
-    /// A mutant of `input`, which need not be valid. With `roams`, it is of some input that was seen, likely a late one.
+    /// A mutant of `input`, which need not be valid. With `roams`, it is of some input that was seen, likely a small, late one.
     pub(crate) fn mix(&mut self, input: &[u8], other: &[u8], max_size: usize, roams: bool) -> Option<&[u8]> {
         let goes_on = self.continues_series(input);
         let trail = self.trail.as_ref().filter(|trail| trail.goes_on());
@@ -50,7 +52,8 @@ impl Mutator {
 
     fn seen_parent(&mut self) -> Option<Arc<Entry>> {
         let faulty = self.draft.rng().one_in(2);
-        self.cache.recent(self.draft.rng(), faulty)
+        let drawn = (0..PARENTS_DRAWN).filter_map(|_| self.cache.recent(self.draft.rng(), faulty));
+        drawn.min_by_key(|entry| entry.tree.bytes.len()).cloned()
     }
 
     fn loose_mutant_of(&mut self, parent: &Entry, input: &[u8], max_size: usize) -> Option<&[u8]> {

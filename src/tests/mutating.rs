@@ -82,6 +82,27 @@ fn stacked_edits_stay_valid_under_constraints_on_names() {
     }
 }
 
+/// The character encoding is told again only after an edit in the head.
+#[test]
+fn nothing_after_an_unmarked_head_changes_the_encoding() {
+    let grammar = r#"
+        <start> ::= [^]* | <narrow> | <wide>
+        @latin1 <narrow> ::= ("a"+ "b") [^]*
+        @utf16le <wide> ::= ("b"+ "a") [^]*
+    "#;
+    let (spec, mut rng, mut heads) = (Spec::from_text(grammar, "").unwrap(), Rng::new(0), 0);
+    let (syntax, pieces) = (&spec.language().syntax, ["a", "b", "\0", "a\0", "b\0", "⟦", "UTF-16LE⟧"]);
+    let mut text = || (0..rng.below(8)).flat_map(|_| rng.pick(&pieces).unwrap().bytes()).collect::<Vec<_>>();
+    for _ in cases(20_000) {
+        let mut input = text();
+        let Some(head) = syntax.unmarked_head(&input) else { continue };
+        input.splice(head.., text());
+        assert!(syntax.marked_by(&input).is_none() && syntax.untagged(&input).is_none(), "{input:?}");
+        heads += 1;
+    }
+    assert!(heads > 2000, "{heads}");
+}
+
 #[test]
 fn a_tolerant_parse_spans_its_input_and_calls_no_invalid_one_valid() {
     for name in BUNDLED.iter().map(|it| it.name) {
@@ -133,6 +154,17 @@ fn in_a_mix_only_the_rows_that_say_so_are_invalid() {
         }
         assert!(counts.iter().all(|&count| count > 150), "{name}: {counts:?}");
     }
+}
+
+#[test]
+fn roaming_leans_to_small_parents_but_drops_none() {
+    let spec = Spec::from_text("<start> ::= <line>+\n<line> ::= [a-z]+ \"\\n\"", "").unwrap();
+    let (mut mutator, small, large) = (Mutator::new(&spec, 0), "ab\n".repeat(10), "ab\n".repeat(3000));
+    [&small, &large].into_iter().for_each(|find| mutator.note_find(find.as_bytes()));
+    let is_large =
+        |_: &_| mutator.mix(small.as_bytes(), &[], MAX_SIZE, true).is_some_and(|it| it.len() > 4000);
+    let count = (0..4000).filter(is_large).count();
+    assert!((50..600).contains(&count), "{count}");
 }
 
 #[test]
