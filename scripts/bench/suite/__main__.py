@@ -21,7 +21,8 @@ def plan(options: argparse.Namespace, workspace: Workspace) -> tuple[list[Mutato
     parts = MEASURING.intersection(options.parts) or MEASURING
     specs = [it for it in all_specs() if it.name in options.spec and "mutators" in parts]
     tools = [it for it in MUTATORS if it.tool in options.mutator]
-    runs = mutators.plan(workspace, specs, list(map(int, options.size)), tools, options.mutator_seconds)
+    sizes = list(map(int, options.size))
+    runs = mutators.plan(workspace, specs, sizes, tools, options.mutator_seconds, options.rounds)
     targets = [it for it in TARGETS if it.name in options.target and it.spec.name in options.spec]
     arms = [it for it in ARMS if it.name in options.arm] + list(dict.fromkeys(options.experiments))
     trials = []

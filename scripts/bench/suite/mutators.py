@@ -3,7 +3,7 @@
 import json
 import random
 import shutil
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
@@ -79,6 +79,8 @@ class MutatorRun(Job):
     spec: Spec
     size: int
     seconds: float
+    # After the first round only the rate is taken.
+    round: int = 1
 
     @property
     def is_slow_peer(self) -> bool:
@@ -89,10 +91,17 @@ class MutatorRun(Job):
         return seeds_at(self.workspace, self.spec, self.size)
 
     def title(self) -> str:
-        return f"{self.spec.name}, {self.size} B, {self.mutator.label}"
+        again = f", round {self.round}" if self.round > 1 else ""
+        return f"{self.spec.name}, {self.size} B, {self.mutator.label}{again}"
+
+    def is_repeated(self) -> bool:
+        """Whether a goal rests on its rate, and that is quick to take."""
+        return self.mutator == PLEACH or (self.mutator.way == "queue" and self.size == SIZES[0])
 
     def cost(self) -> float:
-        return self.seconds * SLOW_PEER_FACTOR * 1.5 + 3 if self.is_slow_peer else self.seconds + 1.5
+        if self.is_slow_peer:
+            return self.seconds * SLOW_PEER_FACTOR * 1.5 + 3
+        return self.seconds + (1.5 if self.round == 1 else 0.5)
 
     def pieces(self) -> set[str]:
         return {"judges", "driver"} | ({self.mutator.tool} - {"flipper", "pleach"})
@@ -123,14 +132,18 @@ class MutatorRun(Job):
     def measure(self, folder: Path) -> Record:
         outputs = fresh_folder(folder / "outputs")
         rates: Record = json.loads(self.drive(folder, outputs).splitlines()[-1])
+        verdicts = self.assess(outputs) if self.round == 1 else {}
+        shutil.rmtree(folder)
+        return rates | verdicts
+
+    def assess(self, outputs: Path) -> Record:
         # The rate counts fresh outputs, so the shares are of distinct ones too.
         distinct = list(dict.fromkeys(file.read_bytes() for file in files_in(outputs)))
         random.Random(0).shuffle(distinct)
         judged = distinct[: JUDGED[self.size]]
         accepted = judge_of(self.workspace, self.spec)[1](written(judged, outputs)) if judged else 0
         paths = self.path_coverage(written(distinct[: SURVEYED[self.size]], outputs)) if distinct else None
-        shutil.rmtree(folder)
-        return rates | {"judged": len(judged), "accepted": accepted, "path_coverage": paths}
+        return {"judged": len(judged), "accepted": accepted, "path_coverage": paths}
 
     def drive(self, folder: Path, outputs: Path) -> str:
         tool, way = self.mutator.tool, self.mutator.way
@@ -165,10 +178,15 @@ def written(inputs: list[bytes], folder: Path) -> Path:
 
 
 def plan(
-    workspace: Workspace, specs: list[Spec], sizes: list[int], mutators: list[Mutator], seconds: float
+    workspace: Workspace,
+    specs: list[Spec],
+    sizes: list[int],
+    mutators: list[Mutator],
+    seconds: float,
+    rounds: int,
 ) -> list[MutatorRun]:
     """What is compared runs close together in time. A generator takes no seeds, so it runs for one size."""
-    return [
+    first = [
         MutatorRun(workspace, mutator, spec, size, seconds)
         for size in sizes
         for spec in specs
@@ -177,3 +195,5 @@ def plan(
         and not obstacle(mutator, spec)
         and (mutator.way != "generate" or size == SIZES[0])
     ]
+    repeated = sorted(filter(MutatorRun.is_repeated, first), key=lambda it: specs.index(it.spec))
+    return first + [replace(it, round=number) for number in range(2, rounds + 1) for it in repeated]

@@ -57,6 +57,7 @@ def parse() -> argparse.Namespace:
         metavar="N",
         help="of each arm on each target (default 5)",
     )
+    add("--rounds", type=above_zero(int), default=7, metavar="N", help="of the mutators' rates (default 7)")
     for name, default, what in [
         ("seconds", 120, "a trial"),
         ("long-seconds", 1800, "each trial of the long pair"),

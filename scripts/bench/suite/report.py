@@ -19,12 +19,12 @@ def write(workspace: Workspace, runs: list[MutatorRun], trials: list[Trial]) -> 
     if campaigns.contests:
         plots.curves(campaigns.contests, plots.EDGES, workspace.out / "edges.svg")
         plots.curves(campaigns.contests, plots.MEMORY, workspace.out / "memory.svg")
-    done = sum(trial.file.exists() for trial in trials)
+    ran, done = (sum(job.file.exists() for job in jobs) for jobs in (runs, trials))
     goals = [goal.row() for goal in mutators.goals() + campaigns.goals()]
     sections = [
         "# Benchmark",
         f"Pleach's library `{digest(workspace.library)}` on {processor()}. There are results for"
-        f" {len(mutators.results)} of {len(runs)} mutator runs and {done} of {len(trials)} trials.",
+        f" {ran} of {len(runs)} mutator runs and {done} of {len(trials)} trials.",
         "## Goals",
         table("measure | target | verdict | >cases met | misses", goals),
         *campaigns.sections(),

@@ -1,6 +1,7 @@
 """The tables and goals of the mutator benchmark."""
 
 from itertools import pairwise
+from statistics import median
 
 from .jobs import Record
 from .judges import judge_of
@@ -19,10 +20,25 @@ def valid_rate(result: Record) -> float:
     return float(result["fresh_per_s"] * result["accepted"] / max(result["judged"], 1))
 
 
+def merged(rounds: list[Record]) -> Record:
+    """The first round's verdicts, with the median rate and the slowest call of all."""
+    if len(rounds) == 1:
+        return rounds[0]
+    return rounds[0] | {
+        "fresh_per_s": median(it["fresh_per_s"] for it in rounds),
+        "slowest_call_ms": max(it["slowest_call_ms"] for it in rounds),
+    }
+
+
 class MutatorReport:
     def __init__(self, runs: list[MutatorRun]) -> None:
         self.runs = runs
-        self.results = {(it.spec, it.size, it.mutator): result for it in runs if (result := it.result())}
+        rounds: dict[tuple[Spec, int, Mutator], list[Record]] = {}
+        for run in runs:
+            key = (run.spec, run.size, run.mutator)
+            if (result := run.result()) and (run.round == 1 or key in rounds):
+                rounds.setdefault(key, []).append(result)
+        self.results = {key: merged(results) for key, results in rounds.items()}
         self.specs = list(dict.fromkeys(spec for spec, _, _ in self.results))
 
     def fastest(self, spec: Spec, tool: str) -> tuple[Mutator, Record] | None:
