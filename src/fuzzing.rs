@@ -127,9 +127,10 @@ fn descend(spec: &Spec, mutator: &mut Mutator, input: &[u8], max_size: usize) {
 }
 
 fn shrink(spec: &Spec, input: &[u8]) {
-    let (mut shrinker, was_valid) = (Shrinker::new(spec, input), spec.check(input).is_ok());
+    let (meter, was_valid) = (crate::base::Meter::default(), spec.check(input).is_ok());
+    let Some(mut shrinker) = Shrinker::new(spec, input, &meter) else { return };
     for step in 0..8 {
-        let Some(candidate) = shrinker.next_candidate() else { return };
+        let Some(candidate) = shrinker.next_candidate(&meter) else { return };
         assert!(candidate.len() < input.len());
         if was_valid {
             assert_valid(spec, candidate);

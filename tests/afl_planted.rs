@@ -157,6 +157,67 @@ fn a_campaign_resumes(bench: &Bench) {
     assert!(bench.has_entry("default/crashes", "pleach_") && bench.counter("default", "emitted") > 0);
 }
 
+fn other_libraries_work_beside_it_in_either_order(bench: &Bench) {
+    let neighbour = bench.folder.path().join("neighbour.so");
+    let mut cc = Command::new("cc");
+    Run::of(cc.args(["-shared", "-fPIC", "-o"]).arg(&neighbour).arg(planted::folder().join("neighbour.c")))
+        .exits(0);
+    let [own, other] = [common::mutator_library(), neighbour].map(|path| path.display().to_string());
+    for libraries in [format!("{own};{other}"), format!("{other};{own}")] {
+        // AFL++ takes `0` for on.
+        let settings = [("AFL_CUSTOM_MUTATOR_LIBRARY", &*libraries), ("AFL_CUSTOM_MUTATOR_ONLY", "0")];
+        assert!(bench.hunt(bench.with_pleach(&settings), "magic").is_some(), "{libraries}");
+    }
+}
+
+fn a_synced_entry_runs_as_it_is(bench: &Bench) {
+    let wrong_checksum = b"Z\x11seventeen letters0000";
+    for (settings, options) in [([("PLEACH_MODE", "fix")], ""), ([ALONE], " -w ./target")] {
+        _ = fs::remove_dir_all(bench.folder.path().join("out"));
+        for name in ["is_main_node", "cmdline", "queue/id:000000,x"] {
+            bench.folder.write(&format!("out/main/{name}"), wrong_checksum);
+        }
+        let started = fs::File::open(bench.folder.path().join("out/main/cmdline")).unwrap();
+        started.set_modified(std::time::UNIX_EPOCH).unwrap();
+        let mut command = bench.with_pleach(&settings);
+        command.envs([("AFL_IMPORT_FIRST", "1"), ("AFL_DISABLE_TRIM", "1"), ("PLANTED", "long")]);
+        let options = if bench.host.starts_with("/usr") { "" } else { options };
+        bench.take_turn(command, &format!("-i seeds -S second{options}"));
+        assert!(!bench.has_entry("second/crashes", "sync:"));
+        let synced =
+            bench.entries("second/queue").into_iter().find(|it| it.to_string_lossy().contains("sync:"));
+        assert_eq!(fs::read(synced.expect("nothing was imported")).unwrap(), wrong_checksum);
+    }
+}
+
+fn with_nothing_to_run_the_host_is_stopped(bench: &Bench) {
+    let mut command = bench.with_pleach(&[ALONE]);
+    Run::of(command.args(["-dG", "5", "-i", "seeds", "-o", "out", "./target"]))
+        .exits(2)
+        .says("the shortest input of the spec has 6 bytes");
+}
+
+fn operators_are_rewarded_whatever_the_entries_are_called(bench: &Bench) {
+    for (settings, options) in [(("AFL_SHA1_FILENAMES", "1"), "-i seeds"), (ALONE, "-i seeds -e bin")] {
+        _ = fs::remove_dir_all(bench.folder.path().join("out"));
+        bench.take_turn(bench.with_pleach(&[ALONE, settings]), options);
+        let stats = bench.folder.read("out/default/pleach_stats");
+        let kept = stats.lines().filter_map(|row| row.split('\t').nth(3)?.parse::<u64>().ok());
+        assert!(kept.sum::<u64>() > 0, "{stats}");
+    }
+}
+
+fn with_a_seed_the_default_mode_repeats(bench: &Bench) {
+    // The host looks at its limit only now and then, so the runs may end apart.
+    let first_finds = || {
+        _ = fs::remove_dir_all(bench.folder.path().join("out"));
+        bench.take_turn(bench.with_pleach(&[]), "-i seeds");
+        assert!(bench.has_entry("default/queue", "pleach_"));
+        bench.entries("default/queue")[..20].iter().map(|entry| fs::read(entry).unwrap()).collect::<Vec<_>>()
+    };
+    assert_eq!(first_finds(), first_finds());
+}
+
 /// Makes a test of each scenario for each host.
 macro_rules! on_both_hosts {
     ($($scenario:ident),* $(,)?) => {$(
@@ -184,5 +245,10 @@ on_both_hosts!(
     words_of_the_dictionary_reach_the_leaves,
     instances_share_finds_but_not_statistics,
     a_campaign_resumes,
+    other_libraries_work_beside_it_in_either_order,
+    a_synced_entry_runs_as_it_is,
+    with_nothing_to_run_the_host_is_stopped,
+    operators_are_rewarded_whatever_the_entries_are_called,
+    with_a_seed_the_default_mode_repeats,
     trimming_keeps_valid_entries_valid_and_cuts_the_rest,
 );

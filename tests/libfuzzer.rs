@@ -186,3 +186,48 @@ fn a_static_target_carries_its_spec_and_is_clean_under_asan() {
     );
     Run::of(fuzzer.command(&[("PLEACH_SPEC", "xlm")]).arg(RUNS)).says("did you mean `xml`");
 }
+
+#[test]
+fn it_says_once_what_the_user_should_know() {
+    let Some(fuzzer) = Fuzzer::build(Link::Shared) else { return };
+    fuzzer.0.write("seeds/more/junk", "?");
+    let mut command = fuzzer.command(&[VALID, ("PLEACH_STATS", "no/stats")]);
+    let run = Run::of(command.args(["-runs=3000", "-max_len=5", "seeds"])).exits(0);
+    let notes = [
+        "2 seeds: 1 valid, 0 repaired, 1 unparsable",
+        "does not fit -max_len of 5",
+        "statistics to no/stats",
+    ];
+    assert_eq!(notes.map(|note| run.stderr.matches(note).count()), [1; 3], "{}", run.stderr);
+}
+
+#[test]
+fn an_invalid_crash_is_minimized() {
+    let Some(fuzzer) = Fuzzer::build(Link::Shared) else { return };
+    let finder = "#include <stdlib.h>\n#include <string.h>\n\
+        int LLVMFuzzerTestOneInput(const char *data, size_t size) { if (size && memchr(data, 1, size)) abort(); return 0; }";
+    fuzzer.0.write("finder.c", finder);
+    let mut clang = Command::new("/usr/bin/clang");
+    clang.current_dir(fuzzer.0.path()).args([
+        "-fsanitize=fuzzer",
+        "finder.c",
+        "-o",
+        "target",
+        "-Wl,--no-as-needed",
+    ]);
+    Run::of(clang.arg(common::mutator_library())).exits(0);
+    fuzzer.0.write("crash", "[\"hornbeam\", \"ha\u{1}zel\", \"dog rose\"]");
+    let options = ["-minimize_crash=1", "-runs=5000", "-symbolize=0", "-exact_artifact_path=small", "crash"];
+    Run::of(fuzzer.command(&[("PLEACH_SPEC", "json")]).args(options));
+    assert!(fuzzer.0.read("small").len() <= 4);
+}
+
+#[test]
+fn mutants_stay_valid_under_only_ascii() {
+    let Some(fuzzer) = Fuzzer::build(Link::Shared) else { return };
+    let corpus = Folder::new();
+    Run::of(fuzzer.command(&[VALID]).args(["-runs=5000", "-only_ascii=1"]).arg(corpus.path())).exits(0);
+    // A single space is what libFuzzer runs when it gets no mutant.
+    let files: Vec<_> = common::files_in(corpus.path()).into_iter().filter(|file| file.len() > 1).collect();
+    assert!(files.len() > 2 && files.iter().all(|file| planted::spec().check(file).is_ok()), "{files:?}");
+}

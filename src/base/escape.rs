@@ -7,6 +7,19 @@ pub(crate) fn quote(bytes: &[u8]) -> String {
     format!("\"{}\"{rest}", escape(&bytes[..bytes.len().min(SHOWN)]))
 }
 
+/// A short stretch of a binary file, with its text beside it if it has one: `49 45 4e 44 ("IEND")`.
+pub(crate) fn hex_dump(bytes: &[u8]) -> String {
+    const SHOWN: usize = 16;
+    let shown = &bytes[..bytes.len().min(SHOWN)];
+    let pairs = shown.iter().map(|byte| format!("{byte:02x}")).collect::<Vec<_>>().join(" ");
+    let rest = if bytes.len() > SHOWN { " ..." } else { "" };
+    match shown.iter().all(|byte| (b' '..=b'~').contains(byte)) {
+        _ if bytes.is_empty() => "no bytes".into(),
+        true => format!("{pairs}{rest} ({})", quote(shown)),
+        false => format!("{pairs}{rest}"),
+    }
+}
+
 /// All of `bytes`, as the inside of a literal.
 pub(crate) fn escape(bytes: &[u8]) -> String {
     with_escapes(bytes, &['"', '\\'])

@@ -89,6 +89,22 @@ impl Int {
         self.apply(other, i64::checked_mul, |a, b| a * b)
     }
 
+    /// Rounded toward zero, so a negative exponent mostly gives 0. `None` if it would have over a million bits.
+    pub fn power(&self, exponent: &Self) -> Option<Self> {
+        const MAX_BITS: u64 = 1 << 20;
+        let is_odd = exponent.remainder(&Self::Small(2)) == Self::Small(1);
+        match self {
+            _ if *exponent == Self::Small(0) => Some(Self::Small(1)),
+            Self::Small(-1) if !is_odd => Some(Self::Small(1)),
+            Self::Small(-1..=1) => Some(self.clone()),
+            _ if exponent.is_negative() => Some(Self::Small(0)),
+            _ => {
+                let (base, exponent) = (self.big(), u32::try_from(exponent.to_usize()?).ok()?);
+                (base.bits() * u64::from(exponent) <= MAX_BITS).then(|| base.pow(exponent).into())
+            }
+        }
+    }
+
     pub fn negated(&self) -> Self {
         Self::Small(0).minus(self)
     }

@@ -3,14 +3,16 @@
 mod escape;
 mod int;
 mod memory;
+mod meter;
 mod rng;
 mod scanner;
 mod source;
 mod suggest;
 
-pub(crate) use escape::{escape, printable, quote};
+pub(crate) use escape::{escape, hex_dump, printable, quote};
 pub(crate) use int::Int;
 pub(crate) use memory::available_memory;
+pub(crate) use meter::Meter;
 pub(crate) use rng::Rng;
 pub(crate) use scanner::Scanner;
 pub(crate) use source::{Fault, Source, Span, line_and_column};

@@ -112,6 +112,24 @@ impl<'a> Scanner<'a> {
 
     /// A quoted string. `\xNN` is one byte; an escape with no meaning keeps its backslash.
     pub fn string(&mut self) -> Result<Vec<u8>, Fault> {
+        self.quoted(false)
+    }
+
+    /// Like [`Self::string`], but `\u0041` is a character too, as in SMT-LIB.
+    pub fn smt_string(&mut self) -> Result<Vec<u8>, Fault> {
+        self.quoted(true)
+    }
+
+    /// The character of `u` and four hexadecimal digits, if those come next.
+    fn four_digit_escape(&mut self) -> Option<char> {
+        let digits =
+            self.rest().strip_prefix('u')?.get(..4).filter(|it| it.bytes().all(|b| b.is_ascii_hexdigit()))?;
+        let character = char::from_u32(u32::from_str_radix(digits, 16).ok()?)?;
+        self.at += 5;
+        Some(character)
+    }
+
+    fn quoted(&mut self, is_smt: bool) -> Result<Vec<u8>, Fault> {
         let start = self.skip();
         self.expect("\"")?;
         let mut bytes = Vec::new();
@@ -123,6 +141,7 @@ impl<'a> Scanner<'a> {
                     bytes.push(self.hex_byte()?);
                     continue;
                 }
+                Some('\\') if is_smt && let Some(character) = self.four_digit_escape() => character,
                 Some('\\') => self.escape()?.unwrap_or('\\'),
                 Some(plain) => plain,
             };

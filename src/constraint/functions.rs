@@ -35,6 +35,7 @@ pub(super) const FUNCTIONS: &[Function] = &[
     many("+", Op::Add, &[Int], Int),
     many("-", Op::Subtract, &[Int], Int),
     many("*", Op::Multiply, &[Int], Int),
+    fixed("^", Op::Power, &[Int, Int], Int),
     many("div", Op::Divide, &[Int, Int], Int),
     fixed("mod", Op::Modulo, &[Int, Int], Int),
     fixed("abs", Op::Abs, &[Int], Int),

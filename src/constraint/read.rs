@@ -7,11 +7,17 @@ use crate::base::{Fault, Int, Scanner, Span, nearest};
 
 /// From the loosest to the tightest. `not` and the quantifiers bind between the two tables.
 const CONNECTIVES: &[&[&str]] = &[&["iff"], &["implies"], &["xor"], &["or"], &["and"]];
-const OPERATORS: &[&[&str]] =
-    &[&["=", ">=", "<=", ">", "<"], &["+", "-"], &["*", "div", "mod"], &["re.++", "str.++", "str.<="]];
+const OPERATORS: &[&[&str]] = &[
+    &["=", ">=", "<=", ">", "<"],
+    &["+", "-"],
+    &["*", "div", "mod"],
+    &["^"],
+    &["re.++", "str.++", "str.<="],
+];
 /// Names that are not made of a name's characters alone, each before its own prefixes.
-const SIGNS: &[&str] =
-    &["re.++", "re.+", "re.*", "str.++", "str.<=", "str.<", "=>", ">=", "<=", "=", ">", "<", "+", "-", "*"];
+const SIGNS: &[&str] = &[
+    "re.++", "re.+", "re.*", "str.++", "str.<=", "str.<", "=>", ">=", "<=", "=", ">", "<", "+", "-", "*", "^",
+];
 
 #[derive(Debug)]
 pub(super) struct Expr<'a> {
@@ -272,7 +278,7 @@ impl<'a> Reader<'a> {
     fn primary(&mut self) -> Result<Expr<'a>, Fault> {
         let start = self.scanner.skip();
         let kind = if self.scanner.peek() == Some('"') {
-            Kind::Text(self.scanner.string()?)
+            Kind::Text(self.scanner.smt_string()?)
         } else if self.at_number() {
             let negative = self.scanner.eat_here("-");
             let value = self.digits();

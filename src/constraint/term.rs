@@ -37,6 +37,7 @@ pub(crate) enum Op {
     Add,
     Subtract,
     Multiply,
+    Power,
     Divide,
     Modulo,
     Abs,

@@ -1,6 +1,7 @@
 //! Answers the parser's questions about lengths, by evaluating directives on what it has read.
 
 use super::{Evaluator, State};
+use crate::base::Meter;
 use crate::constraint::{Directive, Plan, Quantifier, Term, View};
 use crate::grammar::Symbol;
 use crate::parse::{Director, SoFar, Syntax, fill};
@@ -18,9 +19,9 @@ pub(crate) struct LengthScratch {
 }
 
 impl LengthScratch {
-    pub fn new(syntax: &Syntax, plan: &Plan) -> Self {
+    pub fn new(syntax: &Syntax, plan: &Plan, meter: &Meter) -> Self {
         Self {
-            state: State::new(plan),
+            state: State::metered(plan, meter),
             excerpt: Fragment::default(),
             part: Tree::default(),
             stack: Vec::new(),
@@ -49,6 +50,7 @@ impl Director for Lengths<'_> {
         }
         let LengthScratch { state, excerpt, .. } = &mut *self.scratch;
         state.restart(1 << 20);
+        state.meter.spend(8 + excerpt.tree.nodes.len() + excerpt.tree.bytes.len() / 64);
         let mut evaluator = Evaluator { grammar: self.syntax, tree: &excerpt.tree, state };
         if directive.excuses.iter().any(|excuse| evaluator.holds(excuse)) {
             return None;
@@ -95,7 +97,9 @@ impl Lengths<'_> {
     fn find(&mut self, symbol: Symbol, so_far: SoFar<'_>) -> Option<usize> {
         let hint = &mut self.scratch.found[symbol.index()];
         if so_far.nodes.get(*hint).is_none_or(|node| node.symbol != symbol) {
-            *hint = so_far.nodes.iter().rposition(|node| node.symbol == symbol)?;
+            let found = so_far.nodes.iter().rposition(|node| node.symbol == symbol);
+            self.scratch.state.meter.spend((so_far.nodes.len() - found.unwrap_or(0)) / 8);
+            *hint = found?;
         }
         Some(*hint)
     }

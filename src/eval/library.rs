@@ -8,6 +8,8 @@ use crate::tree::{NodeId, Tree};
 
 /// Justifying pads to no more than this.
 const MAX_WIDTH: usize = 1 << 24;
+/// A call of a user's predicate counts as going through so many bytes.
+const PLUGIN_BYTES: usize = 4096;
 
 impl<'a> Terms<'a> {
     pub fn place(&self, term: &Term) -> NodeId {
@@ -111,8 +113,14 @@ impl<'a> Terms<'a> {
                 self.undecided.set(self.undecided.get() || parses.is_none());
                 parses == Some(true)
             }
-            Op::Refers(references) => references.astray(self.tree, self.place(&args[0])).is_empty(),
-            Op::Custom(index) => self.predicates[index].holds(&self.texts(args)),
+            Op::Refers(references) => {
+                self.charge(self.tree[self.place(&args[0])].size as usize);
+                references.astray(self.tree, self.place(&args[0])).is_empty()
+            }
+            Op::Custom(index) => {
+                self.charge(PLUGIN_BYTES);
+                self.predicates[index].holds(&self.texts(args))
+            }
             _ => unreachable!("{op:?} is not of sort Bool"),
         }
     }

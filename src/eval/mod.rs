@@ -25,7 +25,7 @@ pub(crate) use linear::Line;
 pub(crate) use partial::Partial;
 pub(crate) use terms::Terms;
 
-use crate::base::Int;
+use crate::base::{Int, Meter};
 use crate::constraint::{Atom, Formula, Plan, Quantifier, Test};
 use crate::parse::{Parser, Syntax};
 use crate::predicate::{Enclosing, Predicate};
@@ -34,6 +34,8 @@ use crate::tree::{CHANGED, NodeId, NodeMap, ROOT, Tree};
 /// Below this many nodes a scan is quicker than building a table.
 const JOIN_THRESHOLD: u32 = 24;
 const BYTES_PER_STEP: usize = 32;
+/// On the meter.
+const STEPS_PER_FUEL: usize = 3;
 
 /// The values of variables, and scratch memory.
 pub(crate) struct State {
@@ -46,6 +48,9 @@ pub(crate) struct State {
     pub fuel: isize,
     /// The fuel that it last started with.
     tank: isize,
+    /// What `fuel` was when the meter was last charged.
+    paid: isize,
+    pub meter: Meter,
     /// The bytes that terms have gone through, and that have not yet been paid for in fuel.
     scanned: Cell<usize>,
     horizons: Vec<numbers::Horizon>,
@@ -57,6 +62,10 @@ pub(crate) struct State {
 
 impl State {
     pub fn new(plan: &Plan) -> Self {
+        Self::metered(plan, &Meter::default())
+    }
+
+    pub fn metered(plan: &Plan, meter: &Meter) -> Self {
         let slots = plan.variables.len();
         Self {
             nodes: vec![ROOT; slots],
@@ -65,11 +74,13 @@ impl State {
             undecided: Cell::new(false),
             fuel: isize::MAX,
             tank: isize::MAX,
+            paid: isize::MAX,
+            meter: meter.clone(),
             scanned: Cell::new(0),
             horizons: vec![numbers::Horizon::default(); slots],
             joins: joins::Joins::new(slots),
             arena: Bump::new(),
-            parser: RefCell::default(),
+            parser: RefCell::new((Parser::new(meter), Tree::default())),
             predicates: plan.predicates.clone(),
         }
     }
@@ -98,6 +109,7 @@ impl State {
     pub fn refuel(&mut self, fuel: usize) {
         self.undecided.set(false);
         (self.fuel, self.tank, self.scanned) = (fuel as isize, fuel as isize, Cell::new(0));
+        self.paid = self.fuel;
     }
 
     /// Since it was last refuelled.
@@ -248,7 +260,9 @@ impl Evaluator<'_> {
         node: NodeId,
         found: &mut impl FnMut(&mut Self) -> bool,
     ) -> bool {
-        self.state.fuel -= 1;
+        if !self.spend(1) {
+            return false;
+        }
         let mut patterns = quantifier.patterns.iter();
         patterns.any(|pattern| {
             quantifier.bind(self.grammar, self.tree, node, pattern, &mut self.state.nodes) && found(self)
@@ -258,7 +272,9 @@ impl Evaluator<'_> {
     #[inline]
     fn spend(&mut self, steps: u32) -> bool {
         self.state.fuel -= steps as isize + (self.state.scanned.take() / BYTES_PER_STEP) as isize;
-        if self.state.fuel < 0 {
+        let unpaid = std::mem::replace(&mut self.state.paid, self.state.fuel) - self.state.fuel;
+        if !self.state.meter.spend(unpaid as usize * STEPS_PER_FUEL) || self.state.fuel < 0 {
+            (self.state.fuel, self.state.paid) = (-1, -1);
             self.state.undecided.set(true);
         }
         self.state.fuel >= 0

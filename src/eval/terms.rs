@@ -74,6 +74,8 @@ impl<'a> Terms<'a> {
                 self.charge(match view {
                     View::Length(Unit::Bytes) => 0,
                     View::Count(_) => node.size as usize / 8,
+                    // A number of very many digits takes more than linear time.
+                    View::Value(_) => node.len() * (1 + node.len() / 256),
                     _ => node.len(),
                 });
                 view.of(self.tree, self.nodes[*slot])
@@ -91,6 +93,10 @@ impl<'a> Terms<'a> {
             Op::Add => fold(Int::plus),
             Op::Subtract => fold(Int::minus),
             Op::Multiply => fold(Int::times),
+            Op::Power => self.int(&args[0]).power(&self.int(&args[1])).unwrap_or_else(|| {
+                self.undecided.set(true);
+                Int::Small(0)
+            }),
             Op::Divide => fold(Int::quotient),
             Op::Modulo => fold(Int::remainder),
             Op::Abs => match self.int(&args[0]) {

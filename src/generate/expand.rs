@@ -2,6 +2,7 @@
 
 use super::Generator;
 use super::stock::Shelf;
+use crate::automaton::DEAD;
 use crate::grammar::{Grammar, Item, Rule, Symbol, UNBOUNDED};
 use crate::tree::{GONE, NodeId};
 
@@ -45,7 +46,7 @@ impl Generator {
                 let rule = &grammar[symbol];
                 choices = choices.saturating_sub(1);
                 let alt = alt.unwrap_or_else(|| {
-                    if choices == 0 { rule.shortest } else { self.choose_alt(symbol, rule, slack) }
+                    if choices == 0 { rule.shortest_on_offer } else { self.choose_alt(symbol, rule, slack) }
                 });
                 let node = if token == GONE {
                     self.out.open(symbol, if rule.token { 0 } else { alt })
@@ -159,6 +160,7 @@ impl Generator {
         if let Some(dfa) = grammar.dfa(symbol).filter(|dfa| !dfa.matches(&bytes[start..])) {
             let len = bytes.len() - start;
             bytes.truncate(start);
+            let dfa = grammar.dfa_on_offer(symbol).filter(|it| it.start() != DEAD).unwrap_or(dfa);
             dfa.walk(dfa.start(), len, &mut self.rng, bytes);
         }
     }

@@ -8,7 +8,7 @@ mod stock;
 pub(crate) use reshape::{Change, Reshape, Reshapes, Source};
 pub(crate) use stock::Stock;
 
-use crate::base::Rng;
+use crate::base::{Meter, Rng};
 use crate::parse::Parser;
 use crate::tree::{Fragment, Tree};
 
@@ -28,12 +28,12 @@ pub(crate) struct Generator {
 }
 
 impl Generator {
-    pub fn new(seed: u64) -> Self {
-        let (out, parser, frames, parsed) = Default::default();
+    pub fn new(seed: u64, meter: &Meter) -> Self {
+        let (out, frames, parsed) = Default::default();
         Self {
             rng: Rng::new(seed),
             out,
-            parser,
+            parser: Parser::new(meter),
             overdraft: 0,
             leave_open: false,
             stock: None,

@@ -84,6 +84,10 @@ impl Generator {
         for (index, alt) in
             grammar[symbol].alts.iter().enumerate().filter(|(_, alt)| alt.min_len != UNBOUNDED)
         {
+            // Repair takes a `@seeded` way if a constraint leaves no other, and an operator never does.
+            if alt.seeded && (self.out.is_edit() || !ways.is_empty()) {
+                continue;
+            }
             ways.extend(
                 (0..alt.children.len()).filter(|&it| leads_on(alt.children[it])).map(|it| (index, it)),
             );

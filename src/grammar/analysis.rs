@@ -42,24 +42,23 @@ impl Grammar {
             }
             self.components.push(members);
         }
+        self.find_lookaheads();
         self.symbols().try_for_each(|symbol| self.check_rule(symbol))?;
-        self.symbols().for_each(|symbol| self.withhold_seeded(symbol));
+        self.withhold_seeded();
         self.spell_out();
         Ok(())
     }
 
-    /// Takes the alternatives that hold a `@seeded` rule off the offer, unless that would leave none.
-    fn withhold_seeded(&mut self, symbol: Symbol) {
-        let holds_one = |alt: &Alt| alt.children.iter().any(|&child| self[child].seeded && child != symbol);
-        let seeded: Vec<bool> = self[symbol].alts.iter().map(holds_one).collect();
-        let rule = &mut self.rules[symbol.index()];
-        rule.shortest_on_offer = rule.shortest;
-        let others = (0..seeded.len()).filter(|&alt| !seeded[alt] && rule.alts[alt].min_len != UNBOUNDED);
-        if let Some(shortest) = others.min_by_key(|&alt| (rule.alts[alt].min_len, alt != rule.shortest)) {
-            rule.shortest_on_offer = shortest;
-            rule.draws.retain(|&alt| !seeded[usize::from(alt)]);
-            rule.alts.iter_mut().zip(seeded).for_each(|(alt, seeded)| alt.seeded = seeded);
-        }
+    /// Whether some rule can derive itself with no text around it.
+    pub fn has_circles(&self) -> bool {
+        let alone = |symbol: Symbol| {
+            let alts = self[symbol].alts.iter().filter(|alt| alt.min_len != UNBOUNDED && !self[symbol].token);
+            let children =
+                alts.flat_map(|alt| alt.children.iter().filter(|&&it| self[it].min_len == alt.min_len));
+            children.map(|child| child.index()).collect()
+        };
+        let edges: Vec<Vec<usize>> = self.symbols().map(alone).collect();
+        components(&edges).iter().any(|members| members.len() > 1 || edges[members[0]].contains(&members[0]))
     }
 
     fn check_rule(&self, symbol: Symbol) -> Result<(), Fault> {

@@ -8,9 +8,11 @@ mod charset;
 mod class;
 mod components;
 mod layer;
+mod lookaheads;
 mod lower;
 mod read;
 mod regular;
+mod seeded;
 mod tokens;
 
 use std::ops::Index;
@@ -22,7 +24,7 @@ pub(crate) use components::components;
 pub(crate) use layer::{Encoder, Layer};
 
 use crate::automaton::{ByteSet, Dfa};
-use crate::base::{Fault, Map, Span, suggestion};
+use crate::base::{Fault, Map, Span, hex_dump, quote, suggestion};
 
 /// A length that has no bound.
 pub(crate) const UNBOUNDED: u32 = u32::MAX;
@@ -56,7 +58,7 @@ pub(crate) struct Alt {
     pub max_len: u32,
     /// The last item whose length can vary.
     pub last_flexible: usize,
-    /// It holds a `@seeded` rule, and some other alternative does not.
+    /// It cannot do without a `@seeded` rule, and some other alternative can.
     pub seeded: bool,
 }
 
@@ -77,6 +79,16 @@ pub(crate) enum Guard {
     Except(Symbol),
     /// What follows does not start with a text of that regular rule.
     NotBefore(Symbol),
+}
+
+impl Guard {
+    /// The rule whose texts decide it, as a guard of `owner`.
+    pub fn operand(self, owner: Symbol) -> Symbol {
+        match self {
+            Self::Longest => owner,
+            Self::Except(operand) | Self::NotBefore(operand) => operand,
+        }
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -105,7 +117,7 @@ pub(crate) struct Rule {
     pub max_len: u32,
     /// An alternative of least length; always taking it ends.
     pub shortest: usize,
-    /// The same among the alternatives that are on offer; always taking it need not end.
+    /// The same among the alternatives that are on offer.
     pub shortest_on_offer: usize,
     /// The bytes that its texts can start with.
     pub first: ByteSet,
@@ -120,7 +132,11 @@ pub(crate) struct Rule {
     pub regular: bool,
     /// Its nodes are leaves, matched by an automaton.
     pub token: bool,
+    lookaheads: lookaheads::Lookaheads,
     dfa: Arc<OnceLock<Option<Dfa>>>,
+    /// Some alternative in or below it is not on offer.
+    pub withholds: bool,
+    dfa_on_offer: Arc<OnceLock<Option<Dfa>>>,
     distances: OnceLock<Vec<u16>>,
 }
 
@@ -173,6 +189,11 @@ impl Grammar {
     /// All symbols, each after those that it needs, recursion aside.
     pub fn bottom_up(&self) -> impl Iterator<Item = Symbol> + '_ {
         self.components.iter().flatten().copied()
+    }
+
+    /// `bytes` of an input, for a message.
+    pub fn shown(&self, bytes: &[u8]) -> String {
+        if self.binary { hex_dump(bytes) } else { quote(bytes) }
     }
 
     pub fn symbol(&self, name: &str) -> Option<Symbol> {

@@ -34,15 +34,31 @@ impl Grammar {
     /// `None` if the rule is not regular, or its automaton would be too large.
     #[inline]
     pub fn dfa(&self, symbol: Symbol) -> Option<&Dfa> {
-        self.dfa_at(symbol, 0)
+        self.automaton(symbol, Texts::All, 0)
+    }
+
+    /// Like [`Self::dfa`], for the texts that can do without a `@seeded` alternative.
+    #[inline]
+    pub fn dfa_on_offer(&self, symbol: Symbol) -> Option<&Dfa> {
+        self.automaton(symbol, Texts::OnOffer, 0)
+    }
+
+    /// The automaton along which `text` may change: it has a `@seeded` form only if `text` has.
+    #[inline]
+    pub fn dfa_from(&self, symbol: Symbol, text: &[u8]) -> Option<&Dfa> {
+        self.dfa_on_offer(symbol)
+            .filter(|it| !self[symbol].withholds || it.matches(text))
+            .or(self.dfa(symbol))
     }
 
     #[inline]
-    fn dfa_at(&self, symbol: Symbol, depth: usize) -> Option<&Dfa> {
-        self[symbol].dfa.get_or_init(|| self.build_dfa(symbol, depth)).as_ref()
+    fn automaton(&self, symbol: Symbol, texts: Texts, depth: usize) -> Option<&Dfa> {
+        let rule = &self[symbol];
+        let known = if texts == Texts::OnOffer && rule.withholds { &rule.dfa_on_offer } else { &rule.dfa };
+        known.get_or_init(|| self.build_dfa(symbol, texts, depth)).as_ref()
     }
 
-    fn build_dfa(&self, symbol: Symbol, depth: usize) -> Option<Dfa> {
+    fn build_dfa(&self, symbol: Symbol, texts: Texts, depth: usize) -> Option<Dfa> {
         if !self[symbol].regular || depth > MAX_DEPTH {
             return None;
         }
@@ -52,21 +68,26 @@ impl Grammar {
                 if let [Item::Rule(other)] = only.items[..]
                     && !self[symbol].recursive =>
             {
-                self.dfa_at(other, depth + 1)?.clone()
+                self.automaton(other, texts, depth + 1)?.clone()
             }
             _ => {
-                let mut builder = Builder { grammar: self, nfa: Nfa::new(), depth };
+                let mut builder = Builder { grammar: self, nfa: Nfa::new(), texts, depth };
                 builder.body(symbol, Nfa::START, Nfa::END)?;
                 builder.nfa.determinize()?.minimized()
             }
         };
         self[symbol].guards.iter().try_fold(base, |dfa, guard| match guard {
-            Guard::Except(removed) => {
-                dfa.combine(self.dfa_at(*removed, depth + 1)?, |kept, removed| kept && !removed)
-            }
+            Guard::Except(removed) if self.automaton_decides(symbol, *guard) => dfa
+                .combine(self.automaton(*removed, Texts::All, depth + 1)?, |kept, removed| kept && !removed),
             _ => Some(dfa),
         })
     }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Texts {
+    All,
+    OnOffer,
 }
 
 #[derive(Clone, Copy)]
@@ -88,6 +109,7 @@ impl End {
 struct Builder<'a> {
     grammar: &'a Grammar,
     nfa: Nfa,
+    texts: Texts,
     depth: usize,
 }
 
@@ -101,7 +123,11 @@ impl Builder<'_> {
             match item {
                 Item::Text(text) => self.nfa.literal(from, text, next)?,
                 Item::Rule(child) if self.grammar.subtracts(*child) => {
-                    self.nfa.embed(from, self.grammar.dfa_at(*child, self.depth + 1)?, next)?;
+                    self.nfa.embed(
+                        from,
+                        self.grammar.automaton(*child, self.texts, self.depth + 1)?,
+                        next,
+                    )?;
                 }
                 Item::Rule(child) => self.body(*child, from, next)?,
             }
@@ -133,7 +159,8 @@ impl Builder<'_> {
         let mut done = 0;
         while let Some(&(rule, state)) = states.get(done) {
             done += 1;
-            for alt in &grammar[rule].alts {
+            let texts = self.texts;
+            for alt in grammar[rule].alts.iter().filter(|alt| texts == Texts::All || !alt.seeded) {
                 let (items, other) = match end.split(&alt.items) {
                     Some((&Item::Rule(child), rest)) if shares_state(child) => {
                         if states.iter().all(|known| known.0 != child) {

@@ -22,7 +22,14 @@ impl Grammar {
                 let looks_ahead = self[child].guards.iter().any(|guard| !matches!(guard, Guard::Except(_)));
                 !seen[child.index()] && !looks_ahead && has(&opaque, child)
             };
-            let is_opaque = members.iter().all(|&it| self[it].regular && self[it].children().all(can_vanish));
+            let is_exact = |symbol: Symbol| {
+                let subtractions =
+                    self[symbol].guards.iter().filter(|guard| matches!(guard, Guard::Except(_)));
+                subtractions.copied().all(|guard| self.automaton_decides(symbol, guard))
+            };
+            let is_opaque = members
+                .iter()
+                .all(|&it| self[it].regular && is_exact(it) && self[it].children().all(can_vanish));
             let lexical = |&member: &Symbol| {
                 let loops = |children: &[Symbol]| {
                     children.iter().filter(|&&child| self[child].max_len == UNBOUNDED).count()

@@ -3,7 +3,11 @@
 #[cfg(feature = "afl")]
 mod afl;
 #[cfg(any(feature = "afl", feature = "libfuzzer"))]
+mod census;
+#[cfg(any(feature = "afl", feature = "libfuzzer"))]
 mod dictionary;
+#[cfg(any(feature = "afl", feature = "libfuzzer"))]
+mod drought;
 #[cfg(any(feature = "afl", feature = "libfuzzer"))]
 mod engine;
 #[cfg(feature = "libfuzzer")]

@@ -33,11 +33,12 @@ impl Pace {
         // With a slow target, one turn of the host's earns more than can be saved.
         let earned = passed * (TURN_SHARE - f64::from(self.has_turn));
         self.turns = (self.turns + earned).clamp(-MAX_DEBT, MAX_CREDIT.max(earned));
-        self.has_time_inside() && self.turns > 0.0
+        self.inside > 0.0 && self.turns > 0.0
     }
 
-    pub fn has_time_inside(&self) -> bool {
-        self.inside > 0.0
+    #[cfg(feature = "afl")]
+    pub fn has_time_inside(&self, now: Instant) -> bool {
+        self.inside + now.duration_since(self.booked).as_secs_f64() * INSIDE_SHARE > 0.0
     }
 
     pub fn spend(&mut self, inside: Duration) {

@@ -86,3 +86,14 @@ pub(super) fn command_line() -> Vec<OsString> {
         Err(_) => env::args_os().skip(1).collect(),
     }
 }
+
+/// The number that `text` starts with, as `atoi` reads it: 0 if there is none.
+pub(super) fn leading_number(text: &[u8]) -> i64 {
+    let text = text.trim_ascii_start();
+    let (sign, digits) = match text {
+        [b'-', rest @ ..] => (-1, rest),
+        [b'+', rest @ ..] | rest => (1, rest),
+    };
+    let digits = digits.iter().take_while(|byte| byte.is_ascii_digit());
+    sign * digits.fold(0i64, |sum, digit| sum.saturating_mul(10).saturating_add((digit - b'0').into()))
+}

@@ -30,7 +30,7 @@ pub(super) fn check(spec: &Spec, valid: &[Vec<u8>], seed: u64) -> Vec<Finding> {
     let mut hunt = Hunt {
         language,
         draft: Draft::new(language, seed),
-        lengths: LengthScratch::new(&language.syntax, &language.plan),
+        lengths: LengthScratch::new(&language.syntax, &language.plan, &crate::base::Meter::default()),
         state: State::new(&language.plan),
         parses: Parses::default(),
         examples: Examples::new(),
@@ -143,7 +143,8 @@ impl Hunt<'_> {
 
 /// A token is one leaf to the mutator, so two readings of its inside cost nothing. They may still be a slip.
 fn inside_tokens(spec: &Spec, outside: &Sampler<'_>, seed: u64, examples: &mut Examples) {
-    let (syntax, mut generator, mut parses) = (spec.spelled_out(), Generator::new(seed), Parses::default());
+    let (syntax, mut generator, mut parses) =
+        (spec.spelled_out(), Generator::new(seed, &crate::base::Meter::default()), Parses::default());
     let mut is_inner = vec![true; syntax.len()];
     outside
         .symbols

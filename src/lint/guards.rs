@@ -16,7 +16,8 @@ const WORK: usize = 200_000;
 
 pub(super) fn check(spec: &Spec, seed: u64) -> Vec<Finding> {
     let syntax = &spec.language().syntax;
-    let (mut generator, mut findings, mut work) = (Generator::new(seed), Vec::new(), 0);
+    let (mut generator, mut findings, mut work) =
+        (Generator::new(seed, &crate::base::Meter::default()), Vec::new(), 0);
     for symbol in Sampler::new(syntax).symbols {
         let place = || Place::of_rule(syntax, symbol);
         for alt in usable_alts(syntax, symbol) {

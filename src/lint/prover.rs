@@ -1,7 +1,7 @@
 //! Asks the solver whether some formulas can hold together, within one budget for all questions.
 
 use super::sampler::Sampler;
-use crate::base::Set;
+use crate::base::{Meter, Set};
 use crate::constraint::{Atom, Formula, IntQuantifier, Quantifier};
 use crate::eval::{Evaluator, State};
 use crate::generate::Generator;
@@ -15,6 +15,10 @@ use crate::tree::Tree;
 pub(super) const STEPS: u64 = 1_500;
 /// A question that stays open counts [`STEPS`]; any other what it took to set up.
 const BUDGET: u64 = 24 * STEPS;
+/// On the meter, for one question. That leaves room for a few calls of Z3.
+const WORK: usize = 24_000_000;
+/// The same for all questions.
+const ALL_WORK: usize = 6 * WORK;
 const SOLUTIONS: usize = 24;
 const SAMPLES_EACH: usize = 8;
 const MAX_SAMPLES: usize = 1_000;
@@ -34,6 +38,7 @@ pub(super) struct Prover<'a> {
     spec: &'a Spec,
     seed: u64,
     spent: u64,
+    work: usize,
     /// Every tree that was found may answer a later question.
     trees: Vec<Tree>,
     state: State,
@@ -46,7 +51,8 @@ impl<'a> Prover<'a> {
             checker.verdict(spec, input, Effort::PATIENT).ok().map(|()| checker.tree.clone())
         };
         let trees = valid.iter().filter_map(parse).collect();
-        let mut this = Self { spec, seed, spent: 0, trees, state: State::new(&spec.language().plan) };
+        let mut this =
+            Self { spec, seed, spent: 0, work: 0, trees, state: State::new(&spec.language().plan) };
         // A generated carrier does not stand for its content.
         if !spec.language().syntax.has_layers() {
             this.sample();
@@ -58,7 +64,7 @@ impl<'a> Prover<'a> {
     fn sample(&mut self) {
         let Language { syntax, plan, .. } = self.spec.language();
         let (sampler, mut generator, mut quantifiers) =
-            (Sampler::new(syntax), Generator::new(self.seed), Vec::new());
+            (Sampler::new(syntax), Generator::new(self.seed, &crate::base::Meter::default()), Vec::new());
         for constraint in &plan.constraints {
             constraint.formula.walk(&mut |part| {
                 quantifiers.extend(if let Formula::Trees(it) = part { Some(it) } else { None })
@@ -95,7 +101,7 @@ impl<'a> Prover<'a> {
         if self.is_known(formulas) {
             return Answer::Possible;
         }
-        if self.spent > BUDGET {
+        if self.spent > BUDGET || self.work > ALL_WORK {
             return Answer::NotAsked;
         }
         let Language { syntax, plan, .. } = self.spec.language();
@@ -106,17 +112,25 @@ impl<'a> Prover<'a> {
     }
 
     fn solve(&mut self, language: &Language, patience: u64, wanted: usize) -> Answer {
-        let mut solver =
-            Solver::new(language, SolverOptions { patience, ..SolverOptions::default() }, self.seed);
+        let meter = Meter::default();
+        meter.refill(WORK);
+        let options = SolverOptions { patience, ..SolverOptions::default() };
+        let (mut solver, mut answer) =
+            (Solver::metered(language, options, self.seed, &meter), Answer::Possible);
         for found in 0..wanted {
             match solver.next_solution() {
                 Ok(tree) => self.trees.push(tree.clone()),
-                Err(_) if found > 0 => break,
-                Err(Stop::Unsatisfiable) => return Answer::Impossible,
-                Err(_) => return Answer::NotFound,
+                Err(stop) => {
+                    if found == 0 {
+                        answer =
+                            if stop == Stop::Unsatisfiable { Answer::Impossible } else { Answer::NotFound };
+                    }
+                    break;
+                }
             }
         }
-        Answer::Possible
+        self.work += WORK - meter.left();
+        answer
     }
 
     fn is_known(&mut self, formulas: &[&Formula]) -> bool {

@@ -34,6 +34,17 @@ impl Trail {
     }
 }
 
+/// Why an attempt gave no mutant.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub(crate) enum Obstacle {
+    Size,
+    Ascii,
+    Constraint(usize),
+    Budget,
+    /// It came back to its parent, or to no parse.
+    Sameness,
+}
+
 /// Where a valid tree in the draft came from.
 enum Made {
     Edited(Trail),
@@ -55,10 +66,13 @@ impl Mutator {
             .take()
             .filter(|it| it.goes_on() && parent.is_some_and(|parent| Arc::ptr_eq(parent, &it.parent)));
         let mut work = 0;
+        self.obstacle = Obstacle::Budget;
         for attempt in 0..ATTEMPTS {
             // Without a parent that can be brought under the limit, start from nothing.
             let usable = parent.filter(|parent| {
-                parent.tree.fits(&self.spec.language().syntax, max_size) || attempt < ATTEMPTS / 2
+                attempt < ATTEMPTS / 2
+                    || (parent.tree.fits(&self.spec.language().syntax, max_size)
+                        && self.host_takes(&parent.tree.bytes))
             });
             let started = usable.map(|parent| self.start(parent, last.take()));
             let made = match self.attempt(started, other, max_size, max_size >> (attempt % 8)) {
@@ -73,7 +87,7 @@ impl Mutator {
                 return Some(self.last_result());
             }
             work += self.draft.work_done();
-            if work > WORK_PER_CALL {
+            if work > WORK_PER_CALL || self.meter.is_spent() {
                 break;
             }
         }
@@ -107,8 +121,7 @@ impl Mutator {
             }
             Made::Generated => (None, false, false),
         };
-        let is_usable = (!near || self.step_outside())
-            && Some(self.result()).is_some_and(|mutant| mutant.len() <= max_size && mutant != input);
+        let is_usable = (!near || self.step_outside()) && self.can_hand_out(input, max_size);
         if is_usable {
             self.stats.operators[self.lead].emitted += 1;
             self.stats.repaired += u64::from(repaired);
@@ -116,6 +129,19 @@ impl Mutator {
             self.trail = trail.filter(|_| !near);
         }
         is_usable
+    }
+
+    /// Whether the draft is a mutant of `input` that the host can take.
+    #[inline]
+    pub(super) fn can_hand_out(&mut self, input: &[u8], max_size: usize) -> bool {
+        self.result();
+        self.obstacle = match self.last_result() {
+            mutant if mutant.len() > max_size => Obstacle::Size,
+            mutant if mutant == input => Obstacle::Sameness,
+            mutant if !self.host_takes(mutant) => Obstacle::Ascii,
+            _ => return true,
+        };
+        false
     }
 
     #[inline]
@@ -134,7 +160,11 @@ impl Mutator {
     fn generate(&mut self, max_size: usize) -> bool {
         self.lead = operators::GENERATE;
         self.stats.operators[self.lead].tried += 1;
-        salvage::generate(self.spec.language(), &mut self.draft, max_size.min(256))
+        let outcome = salvage::generate(self.spec.language(), &mut self.draft, max_size.min(256));
+        if let Outcome::Failed(constraint) = outcome {
+            self.obstacle = Obstacle::Constraint(constraint);
+        }
+        outcome.is_valid()
     }
 
     /// Makes one edit, or as many as it takes to reach the least height and to fit. `None` if it found no place for any.
@@ -150,6 +180,9 @@ impl Mutator {
         thrift.is_on = schedule.wants_thrift();
         let mut context = Context { spec, language, draft, cache, dictionary, hints, thrift, parent, other };
         for _ in 0..TRIES_FOR_A_PLACE + 4 * least {
+            if context.draft.meter().is_spent() {
+                break;
+            }
             let too_long = !context.draft.tree.fits(&language.syntax, max_size);
             let hinted = first.take().or_else(|| hints.pick(context.draft.rng())).filter(|_| !too_long);
             let operator = hinted.unwrap_or_else(|| schedule.pick(context.draft.rng(), too_long));
@@ -180,10 +213,13 @@ impl Mutator {
         stats.broken += u64::from(matches!(outcome, Outcome::Repaired | Outcome::Failed(_)));
         stats.unsound += u64::from(outcome == Outcome::Unsound);
         if !outcome.is_valid() || self.draft.tree.bytes == parent.bytes {
+            self.obstacle =
+                if let Outcome::Failed(it) = outcome { Obstacle::Constraint(it) } else { Obstacle::Sameness };
             return false;
         }
         stats.mended += u64::from(outcome == Outcome::Repaired);
         trail.repaired |= outcome == Outcome::Repaired;
+        self.obstacle = Obstacle::Size;
         self.draft.tree.fits(&language.syntax, max_size)
     }
 

@@ -10,7 +10,7 @@ use super::novelty::Novelty;
 use super::pool::{Pool, Slot, Standing};
 use super::stats::InputStats;
 use super::{patch, salvage};
-use crate::base::{Rng, hash_bytes};
+use crate::base::{Meter, Rng, hash_bytes};
 use crate::parse::Effort;
 use crate::solve::{Budget, Draft, Strategy};
 use crate::spec::{Checker, InvalidKind, Spec};
@@ -22,6 +22,9 @@ const MAX_FAULTY_MEMORY: usize = 24 << 20;
 pub(crate) const MAX_PARENT_BYTES: usize = 1 << 20;
 /// How much of its start is searched for parts, if an input is past a limit.
 const EXCERPT_BYTES: usize = 16 << 10;
+
+/// Each way to read an input may take so many percent of what is left of the call, so that the next has some too.
+const READING_SHARE: usize = 70;
 
 /// What an input may cost.
 #[derive(Clone, Copy)]
@@ -41,6 +44,7 @@ pub(super) struct Cache {
     /// Invalid inputs as they are, for loose mutants.
     faulty: Pool,
     checker: Checker,
+    meter: Meter,
     kinds: Vec<u8>,
     pub novelty: Novelty,
     pub limits: Limits,
@@ -48,12 +52,13 @@ pub(super) struct Cache {
 }
 
 impl Cache {
-    pub fn new(spec: &Spec) -> Self {
-        let (checker, kinds) = (Checker::new(spec), entry::kinds(spec.language()));
+    pub fn new(spec: &Spec, meter: &Meter) -> Self {
+        let (checker, kinds) = (Checker::metered(spec, meter), entry::kinds(spec.language()));
         Self {
             valid: Pool::new(MAX_MEMORY),
             faulty: Pool::new(MAX_FAULTY_MEMORY),
             checker,
+            meter: meter.clone(),
             kinds,
             novelty: Novelty::new(),
             limits: Limits::HOST,
@@ -99,7 +104,11 @@ impl Cache {
             return known.entry.clone();
         }
         let oversized = input.len() > self.limits.bytes;
-        let validity = if oversized { None } else { self.checker.read_as_it_is(spec, input, Effort::QUICK) };
+        let validity = if oversized {
+            None
+        } else {
+            self.meter.with_share(READING_SHARE, || self.checker.read_as_it_is(spec, input, Effort::QUICK))
+        };
         self.checker.shrink_scratch();
         self.stats.all += 1;
         self.stats.oversized += u64::from(oversized);
@@ -197,16 +206,25 @@ impl Cache {
     pub fn admit(&mut self, spec: &Spec, draft: &mut Draft, input: &[u8]) -> &Slot {
         self.stats.all += 1;
         let oversized = input.len() > self.limits.bytes;
-        let verdict = (!oversized).then(|| self.checker.verdict(spec, input, self.limits.effort));
+        let meter = self.meter.clone();
+        let verdict = (!oversized).then(|| {
+            meter.with_share(READING_SHARE, || self.checker.verdict(spec, input, self.limits.effort))
+        });
         self.checker.shrink_scratch();
         let is_tolerated = verdict == Some(Ok(())) && self.checker.is_only_tolerated(spec);
         let (standing, tree) = match verdict {
             Some(Ok(())) if !is_tolerated => (Standing::Valid, Some(&self.checker.tree)),
-            Some(Ok(())) if self.repair_quickly(spec, draft) => (Standing::Valid, Some(&draft.tree)),
-            Some(Err(InvalidKind::Violated | InvalidKind::Undecided)) if self.repair_quickly(spec, draft) => {
+            Some(Ok(())) if meter.with_share(READING_SHARE, || self.repair_quickly(spec, draft)) => {
+                (Standing::Valid, Some(&draft.tree))
+            }
+            Some(Err(InvalidKind::Violated | InvalidKind::Undecided))
+                if meter.with_share(READING_SHARE, || self.repair_quickly(spec, draft)) =>
+            {
                 (Standing::Repaired, Some(&draft.tree))
             }
-            Some(Err(InvalidKind::Violated | InvalidKind::Unparsable)) if self.patch(spec, draft, input) => {
+            Some(Err(InvalidKind::Violated | InvalidKind::Unparsable))
+                if meter.with_share(READING_SHARE, || self.patch(spec, draft, input)) =>
+            {
                 (Standing::Repaired, Some(&self.checker.tree))
             }
             _ => {
@@ -231,7 +249,10 @@ impl Cache {
     }
 
     fn insert(&mut self, rng: &mut Rng, hash: u64, standing: Standing, entry: Option<Entry>) -> &Slot {
-        entry.iter().for_each(|entry| self.novelty.note(&entry.tree));
+        if let Some(entry) = &entry {
+            self.meter.spend(2 * entry.tree.nodes.len());
+            self.novelty.note(&entry.tree);
+        }
         self.valid.insert(rng, Slot { hash, standing, entry: entry.map(Arc::new) })
     }
 }

@@ -21,6 +21,7 @@ const PARENTS_DRAWN: usize = 4;
 impl Mutator {
     /// A mutant of `input`, which need not be valid. With `roams`, it is of some input that was seen, likely a small, late one.
     pub(crate) fn mix(&mut self, input: &[u8], other: &[u8], max_size: usize, roams: bool) -> Option<&[u8]> {
+        self.begin_call();
         let goes_on = self.continues_series(input);
         let trail = self.trail.as_ref().filter(|trail| trail.goes_on());
         let (parent, is_loose) = match trail {
@@ -47,6 +48,7 @@ impl Mutator {
 
     /// Makes `input`, which the host has kept, a parent for later mutants.
     pub(crate) fn note_find(&mut self, input: &[u8]) {
+        self.begin_call();
         self.cache.as_it_is(&self.spec, self.draft.rng(), input);
     }
 
@@ -60,12 +62,15 @@ impl Mutator {
         self.stats.calls += 1;
         self.trail = None;
         (0..ATTEMPTS).find(|_| {
+            if self.meter.is_spent() {
+                return false;
+            }
             self.draft.load_valid(&parent.tree);
             let made = match parent.is_valid && self.draft.rng().one_in(8) {
                 true => self.step_outside(),
                 false => self.edit_loosely(parent),
             };
-            made && Some(self.result()).is_some_and(|it| (1..=max_size).contains(&it.len()) && it != input)
+            made && self.can_hand_out(input, max_size) && !self.last_result().is_empty()
         })?;
         self.stats.operators[self.lead].emitted += 1;
         Some(self.last_result())

@@ -19,12 +19,13 @@ mod thrift;
 use std::sync::Arc;
 use std::time::Duration;
 
+pub(crate) use attempt::Obstacle;
 pub(crate) use cache::MAX_PARENT_BYTES;
 pub(crate) use operators::{ByteMutator, Hints, OPERATORS};
 pub(crate) use pool::Standing;
 pub(crate) use stats::Stats;
 
-use crate::base::{Rng, hash_bytes};
+use crate::base::{Meter, Rng, hash_bytes};
 use crate::generate::Stock;
 #[cfg(feature = "cli")]
 use crate::solve::Change;
@@ -36,6 +37,8 @@ use entry::Entry;
 use schedule::Schedule;
 use thrift::Thrift;
 
+/// The budget of one call.
+pub(crate) const CALL_STEPS: usize = 12_000_000;
 /// Small enough to stay in the processor's cache.
 const RECENT_SLOTS: usize = 1 << 16;
 const EDITS_BETWEEN_INDEXES: usize = 6;
@@ -43,6 +46,12 @@ const EDITS_BETWEEN_INDEXES: usize = 6;
 /// Makes valid mutants of inputs. The same seed and the same calls give the same mutants.
 pub struct Mutator {
     spec: Spec,
+    meter: Meter,
+    call_steps: usize,
+    /// The host would overwrite any other byte.
+    pub(crate) only_ascii: bool,
+    /// What last kept an attempt from giving a mutant.
+    obstacle: Obstacle,
     draft: Draft,
     cache: Cache,
     schedule: Schedule,
@@ -67,11 +76,16 @@ pub struct Mutator {
 impl Mutator {
     /// A mutator for `spec`, whose randomness all comes from `seed`.
     pub fn new(spec: &Spec, seed: u64) -> Self {
-        let mut draft = Draft::new(spec.language(), seed);
+        let meter = Meter::default();
+        let mut draft = Draft::metered(spec.language(), seed, &meter);
         draft.generator.stock = Some(Stock::new());
         Self {
             draft,
-            cache: Cache::new(spec),
+            cache: Cache::new(spec, &meter),
+            meter,
+            call_steps: CALL_STEPS,
+            only_ascii: false,
+            obstacle: Obstacle::Sameness,
             schedule: Schedule::new(),
             thrift: Thrift::new(spec.language().syntax.len()),
             recent: vec![0; RECENT_SLOTS],
@@ -96,6 +110,7 @@ impl Mutator {
 
     /// Like [`Self::mutate`], but may take parts of `other`.
     pub fn crossover(&mut self, input: &[u8], other: &[u8], max_size: usize) -> Option<&[u8]> {
+        self.begin_call();
         let parent = self.entry(input);
         self.series = None;
         self.mutant_of(parent.as_ref(), input, other, max_size)
@@ -104,6 +119,7 @@ impl Mutator {
     /// Like [`Self::crossover`], for a caller that mostly passes the last mutant back in, as libFuzzer does.
     /// That one is not parsed again, and stays out of the pool of parts, which is for inputs that the host kept.
     pub(crate) fn mutate_in_series(&mut self, input: &[u8], other: &[u8], max_size: usize) -> Option<&[u8]> {
+        self.begin_call();
         let parent = if self.continues_series(input) { self.parent_in_series() } else { self.entry(input) };
         self.series = None;
         let hash = hash_bytes(self.mutant_of(parent.as_ref(), input, other, max_size)?);
@@ -130,6 +146,7 @@ impl Mutator {
 
     /// Like [`Self::mutate`], for a host's own mutant, which is seldom worth much work and is no part of its corpus.
     pub(crate) fn mutate_in_passing(&mut self, input: &[u8], max_size: usize) -> Option<&[u8]> {
+        self.begin_call();
         self.release_draft();
         let parent = self.cache.passing(&self.spec, &mut self.draft, input)?;
         self.mutant_of(Some(&parent), input, &[], max_size)
@@ -142,6 +159,25 @@ impl Mutator {
             self.release_draft();
             self.cache.admit(&self.spec, &mut self.draft, input).entry.clone()
         })
+    }
+
+    #[inline]
+    fn begin_call(&self) {
+        self.meter.refill(self.call_steps);
+    }
+
+    pub(crate) fn meter(&self) -> &Meter {
+        &self.meter
+    }
+
+    /// Why the last call gave no mutant.
+    pub(crate) fn obstacle(&self) -> Obstacle {
+        self.obstacle
+    }
+
+    /// Whether the host would pass `bytes` on as they are.
+    pub(crate) fn host_takes(&self, bytes: &[u8]) -> bool {
+        !self.only_ascii || bytes.iter().all(|byte| matches!(byte, b'\t'..=b'\r' | b' '..=b'~'))
     }
 
     /// The draft is about to hold something other than the last mutant.
@@ -165,6 +201,7 @@ impl Mutator {
         time: Duration,
         strategy: Strategy,
     ) -> Option<&[u8]> {
+        self.meter.refill(usize::MAX);
         self.release_draft();
         self.cache.repair(&self.spec, &mut self.draft, input, time, strategy).then(|| self.result())
     }
@@ -178,6 +215,7 @@ impl Mutator {
     /// `input` with its lengths, counts, offsets and checksums computed afresh, and nothing else changed.
     /// It need not be valid. `None` if it cannot be parsed or needs no change.
     pub fn fix(&mut self, input: &[u8]) -> Option<&[u8]> {
+        self.begin_call();
         self.release_draft();
         self.draft.load_unknown(self.cache.parse_invalid(&self.spec, input)?);
         self.draft.fix_fields(self.spec.language()).then(|| self.result())
@@ -210,7 +248,7 @@ impl Mutator {
     /// Takes inputs as large as `check` does, for a user who waits.
     #[cfg(feature = "cli")]
     pub(crate) fn lift_limits(&mut self) {
-        self.cache.limits = cache::Limits::COMMAND;
+        (self.cache.limits, self.call_steps) = (cache::Limits::COMMAND, usize::MAX);
     }
 
     #[cfg(feature = "cli")]
@@ -226,6 +264,7 @@ impl Mutator {
 
     /// Makes `input` a source of parts for later mutants, and says what it was worth.
     pub(crate) fn learn(&mut self, input: &[u8]) -> Standing {
+        self.begin_call();
         self.release_draft();
         self.cache.standing(&self.spec, &mut self.draft, input)
     }
@@ -238,6 +277,7 @@ impl Mutator {
 
     #[cfg(feature = "cli")]
     pub(crate) fn draft(&mut self) -> &mut Draft {
+        self.meter.refill(usize::MAX);
         self.release_draft();
         &mut self.draft
     }

@@ -5,7 +5,7 @@ use crate::eval::{LengthScratch, Lengths};
 use crate::generate::Generator;
 use crate::grammar::Symbol;
 use crate::parse::Effort;
-use crate::solve::{Budget, Draft, Language};
+use crate::solve::{Budget, Draft, Language, Outcome};
 use crate::tree::{ROOT, Tree};
 
 /// What a host can spare for the search, once for an input.
@@ -20,11 +20,11 @@ const MIN_ISLAND_BYTES: usize = 3;
 const MAX_DETOUR: u16 = 4;
 
 /// Leaves a random valid tree of about `size` bytes in `draft`.
-pub(super) fn generate(language: &Language, draft: &mut Draft, size: usize) -> bool {
+pub(super) fn generate(language: &Language, draft: &mut Draft, size: usize) -> Outcome {
     let slack = draft.rng().below(size + 1);
     draft.load_random(language, slack);
     let budget = Budget { growth: 4096, ..Budget::quick(&draft.tree) };
-    draft.repair(language, budget).is_valid()
+    draft.repair(language, budget)
 }
 
 /// Leaves a valid tree in `draft`, with as much of `input` as could be kept.
@@ -35,18 +35,24 @@ pub(super) fn salvage(
     scratch: &mut LengthScratch,
     input: &[u8],
 ) -> bool {
-    let mut islands = islands(language, draft, kinds, scratch, &language.syntax.decoded(input));
-    while !islands.is_empty() {
-        draft.load_random(language, 0);
-        // Last first, each at the first place that takes it: that keeps their order.
-        islands.iter().rev().for_each(|island| graft(language, draft, island));
-        let budget = Budget::quick(&draft.tree);
-        if draft.repair(language, budget).is_valid() {
-            return true;
+    let meter = draft.meter().clone();
+    let text = language.syntax.decoded(input);
+    let mut islands = meter.with_share(30, || islands(language, draft, kinds, scratch, &text));
+    let is_grafted = meter.with_share(60, || {
+        while !islands.is_empty() && !meter.is_spent() {
+            draft.load_random(language, 0);
+            // Last first, each at the first place that takes it: that keeps their order.
+            islands.iter().rev().take_while(|_| !meter.is_spent()).for_each(|it| graft(language, draft, it));
+            let budget = Budget::quick(&draft.tree);
+            if draft.repair(language, budget).is_valid() {
+                return true;
+            }
+            islands.truncate(islands.len() / 2);
         }
-        islands.truncate(islands.len() / 2);
-    }
-    (0..8).any(|attempt| generate(language, draft, 128 >> attempt))
+        false
+    });
+    is_grafted
+        || (0..8).any(|attempt| generate(language, draft, 128 >> attempt).is_valid())
         || draft.generate_by_search(language, SEARCH_STEPS)
 }
 
@@ -76,7 +82,7 @@ fn islands(
     let (mut found, mut best) = (Tree::default(), Tree::default());
     // The tag of a charset belongs to a whole input, and to no part.
     let tag_len = syntax.untagged(input).map_or(0, |(charset, _)| charset.tag().len());
-    while at < input.len() && steps > 0 {
+    while at < input.len() && steps > 0 && draft.meter().spend(1 + symbols.len() / 4) {
         best.bytes.clear();
         let candidates = if at < tag_len { &symbols[..1] } else { &symbols[usize::from(at > 0)..] };
         for &symbol in candidates.iter().filter(|&&symbol| syntax[symbol].first.contains(input[at])) {
@@ -116,6 +122,7 @@ fn graft(language: &Language, draft: &mut Draft, island: &Tree) {
         true
     };
     let before = draft.tree.clone();
+    draft.meter().spend(2 * before.size());
     let distances = language.syntax.distances_to(symbol);
     let distance = |tree: &Tree, node| distances[tree[node].symbol.index()];
     let nearest = before.subtree(ROOT).map(|node| distance(&before, node)).min().unwrap_or(0);

@@ -4,7 +4,7 @@ use super::effort::{reserved, tree_memory};
 use super::lookahead::Lookahead;
 use super::{Syntax, Task};
 use crate::automaton::ByteSet;
-use crate::base::Map;
+use crate::base::{Map, Meter};
 use crate::grammar::{Grammar, Item, Symbol, UNBOUNDED};
 
 pub(super) const NONE: u32 = u32::MAX;
@@ -97,6 +97,9 @@ pub(super) struct Chart {
     pub waits: Map<(u32, Symbol), Wait>,
     /// The finished entries that are whole parses.
     pub roots: Vec<u32>,
+    /// Where each prefix that is a parse ends, if prefixes were asked for.
+    pub ends: Vec<u32>,
+    pub meter: Meter,
     /// Links were dropped, so some parses are missing.
     pub pruned: bool,
     pub scratch: super::earley::Scratch,

@@ -6,19 +6,36 @@ use std::collections::BinaryHeap;
 use super::chart::{Chart, Dot, Entry, Link, NONE, Wait};
 use super::{Task, guards};
 use crate::automaton::DEAD;
-use crate::base::{Map, quote};
+use crate::base::Map;
 use crate::grammar::{Item, Symbol};
 
 /// Keeps a very ambiguous grammar from needing cubic memory.
 const MAX_LINKS: u16 = 32;
 /// An entry costs memory as well as time.
 const STEPS_PER_ENTRY: usize = 4;
+/// A step here looks into hash tables, so it counts more on the meter.
+const STEPS_PER_WORK: usize = 2;
 
 /// Where an input stops fitting the grammar.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Mismatch {
     pub at: usize,
     pub expected: Vec<String>,
+}
+
+impl Mismatch {
+    /// Notes that `what` was expected at `at`, unless something else came further.
+    pub(super) fn add(&mut self, at: usize, what: impl FnOnce() -> String) {
+        if at > self.at {
+            *self = Self { at, expected: Vec::new() };
+        }
+        if at == self.at {
+            let what = what();
+            if !self.expected.contains(&what) {
+                self.expected.push(what);
+            }
+        }
+    }
 }
 
 #[derive(Default)]
@@ -68,6 +85,7 @@ impl<'a> Recognizer<'a> {
         chart.links.clear();
         chart.waits.clear();
         chart.roots.clear();
+        chart.ends.clear();
         chart.pruned = false;
         chart.scratch.scanned.clear();
         chart.scratch.current.clear();
@@ -76,16 +94,21 @@ impl<'a> Recognizer<'a> {
         this.wait_for(task.symbol).count += 1;
         let mut done = 0;
         loop {
-            let set_start = done;
+            let (set_start, paid) = (done, this.work);
+            let steps = steps.min(paid.saturating_add(this.chart.meter.left() / STEPS_PER_WORK));
             while done < this.chart.entries.len() && this.work < steps {
                 this.process(done as u32);
                 done += 1;
             }
             this.rank_choices(set_start);
-            if this.chart.is_full(task) {
-                this.work = steps;
+            if !this.chart.meter.spend(STEPS_PER_WORK * (this.work - paid))
+                || this.work >= steps
+                || this.chart.is_full(task)
+            {
+                this.work = usize::MAX;
+                return this;
             }
-            if this.work >= steps || !this.open_next_set() {
+            if !this.open_next_set() {
                 return this;
             }
         }
@@ -116,7 +139,10 @@ impl<'a> Recognizer<'a> {
     }
 
     fn allows(&self, dot: u32, at: usize) -> bool {
-        at >= self.diagnose_from || self.dot(dot).lookahead.allows(self.task.input.get(at))
+        // Anything may follow what a guard reads.
+        at >= self.diagnose_from
+            || self.task.for_guard
+            || self.dot(dot).lookahead.allows(self.task.input.get(at))
     }
 
     fn add(&mut self, dot: u32, origin: u32) -> Option<usize> {
@@ -165,7 +191,13 @@ impl<'a> Recognizer<'a> {
             Some(Item::Text(text)) if self.task.input[self.at..].starts_with(text) => {
                 self.scanned(id, self.at + text.len())
             }
-            Some(Item::Text(text)) => self.expected(self.at, || quote(text)),
+            Some(Item::Text(text)) => {
+                let (syntax, rest) = (self.task.syntax, &self.task.input[self.at..]);
+                // In a text, the start of a misspelt word says more than the letter.
+                let read =
+                    if syntax.binary { text.iter().zip(rest).take_while(|(a, b)| a == b).count() } else { 0 };
+                self.expected(self.at + read, || syntax.shown(&text[read..]))
+            }
             Some(&Item::Rule(symbol)) if self.task.syntax[symbol].token => self.scan_token(id, symbol),
             Some(&Item::Rule(symbol)) => {
                 let wait = self.wait_for(symbol);
@@ -224,26 +256,26 @@ impl<'a> Recognizer<'a> {
     }
 
     fn expected(&mut self, at: usize, what: impl FnOnce() -> String) {
-        if at >= self.diagnose_from.max(self.mismatch.at) {
-            if at > self.mismatch.at {
-                self.mismatch = Mismatch { at, expected: Vec::new() };
-            }
-            let what = what();
-            if !self.mismatch.expected.contains(&what) {
-                self.mismatch.expected.push(what);
-            }
+        if at >= self.diagnose_from {
+            self.mismatch.add(at, what);
         }
     }
 
     fn complete(&mut self, id: u32, entry: Entry) {
         let Task { syntax, input, .. } = self.task;
         let symbol = self.dot(entry.dot).symbol;
-        if !guards::allow(syntax, symbol, input, entry.origin as usize..self.at) {
+        let span = entry.origin as usize..self.at;
+        let allowed = match self.task.for_guard && symbol == self.task.symbol {
+            true => guards::allow_any_length(syntax, symbol, input, span),
+            false => guards::allow(syntax, symbol, input, span),
+        };
+        if !allowed {
             return self.expected(self.at, || format!("what {} allows next", syntax[symbol].name));
         }
         if symbol == self.task.symbol && entry.origin == 0 {
             if self.task.prefix || self.at == input.len() {
-                let Chart { roots, entries, .. } = &mut *self.chart;
+                let Chart { roots, entries, ends, .. } = &mut *self.chart;
+                ends.push(entry.at);
                 roots.retain(|&root| entries[root as usize].at == entry.at);
                 roots.push(id);
             }

@@ -23,6 +23,8 @@ impl Effort {
     pub const PATIENT: Self = Self { base: 3_000_000, per_byte: 60, memory: 40 << 20 };
     /// For what a host must wait for with every mutant.
     pub const QUICK: Self = Self { base: 100_000, per_byte: 40, memory: 40 << 20 };
+    /// For an entry to be trimmed, which takes several copies of its tree.
+    pub const FRUGAL: Self = Self { memory: 6 << 20, ..Self::PATIENT };
     /// For a second try at an input that did not parse, where there is another way if it fails.
     pub const SPARING: Self = Self { base: 200_000, per_byte: 12, memory: 40 << 20 };
 

@@ -56,7 +56,7 @@ impl<'a> Forest<'a> {
             if std::mem::replace(&mut self.started, true) && !self.count_up() {
                 return if self.chart.pruned { Ending::OutOfSteps } else { Ending::Exhausted };
             }
-            if *steps == 0 {
+            if *steps == 0 || !self.chart.meter.spend(20 + 4 * self.nodes.len()) {
                 return Ending::OutOfSteps;
             }
             let found = self.extract().is_some();

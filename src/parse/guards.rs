@@ -92,19 +92,42 @@ fn is_clear(syntax: &Syntax, symbol: Symbol, next: Option<&u8>) -> bool {
 }
 
 fn guards_allow(syntax: &Syntax, symbol: Symbol, input: &[u8], span: Range<usize>) -> bool {
-    syntax.guarded.guards[symbol.index()].iter().all(|guard| {
-        let (text, following) = (&input[span.clone()], &input[span.end..]);
-        match *guard {
-            Guard::Longest => syntax.dfa(symbol).is_some_and(|dfa| !dfa.extends(text, following)),
-            // Reading prefixes stops where the text leaves the language, which is mostly at once.
-            Guard::Except(removed) => syntax
-                .dfa(removed)
-                .is_some_and(|dfa| dfa.prefixes(dfa.start(), text).last() != Some(text.len())),
-            Guard::NotBefore(unwanted) => {
-                syntax.dfa(unwanted).is_some_and(|dfa| dfa.prefixes(dfa.start(), following).next().is_none())
-            }
+    syntax.guarded.guards[symbol.index()]
+        .iter()
+        .all(|&guard| holds(syntax, symbol, guard, input, span.clone()))
+}
+
+/// Like [`allow`], but for `@longest`.
+pub(super) fn allow_any_length(syntax: &Syntax, symbol: Symbol, input: &[u8], span: Range<usize>) -> bool {
+    let mut guards = syntax.guarded.guards[symbol.index()].iter();
+    guards.all(|&guard| guard == Guard::Longest || holds(syntax, symbol, guard, input, span.clone()))
+}
+
+/// An automaton knows no lookahead. So where it matches a rule that has one inside, the parser has the last word.
+fn holds(syntax: &Syntax, symbol: Symbol, guard: Guard, input: &[u8], span: Range<usize>) -> bool {
+    let (text, following, operand) = (&input[span.clone()], &input[span.end..], guard.operand(symbol));
+    let Some(dfa) = syntax.dfa(operand) else { return false };
+    let may_object = match guard {
+        Guard::Longest => dfa.extends(text, following),
+        // Reading prefixes stops where the text leaves the language, which is mostly at once.
+        Guard::Except(_) => dfa.prefixes(dfa.start(), text).last() == Some(text.len()),
+        Guard::NotBefore(_) => dfa.prefixes(dfa.start(), following).next().is_some(),
+    };
+    if !may_object || syntax.automaton_decides(symbol, guard) {
+        return !may_object;
+    }
+    let ends = |input: &[u8]| {
+        let task = Task { prefix: true, for_guard: true, ..Task::whole(syntax, operand, input) };
+        let mut chart = Chart::default();
+        chart.fill(task, &mut Effort::QUICK.steps(input)).then_some(chart.ends)
+    };
+    match guard {
+        Guard::Longest => {
+            ends(&input[span.start..]).is_some_and(|ends| ends.iter().all(|&end| end as usize <= text.len()))
         }
-    })
+        Guard::Except(_) => ends(text).is_some_and(|ends| !ends.contains(&(text.len() as u32))),
+        Guard::NotBefore(_) => ends(following).is_some_and(|ends| ends.is_empty()),
+    }
 }
 
 /// Whether the guards of `node` could fail for what follows it, and whether for anything.
@@ -122,6 +145,7 @@ pub(super) fn look_within(syntax: &Syntax, tree: &Tree, node: &Node, reach: usiz
     let ahead = tree.bytes.get(node.end as usize..node.end as usize + reach);
     let dies = |dfa: &Dfa, state| ahead.is_none_or(|ahead| dfa.run(state, ahead) == DEAD);
     syntax.guarded.guards[node.symbol.index()].iter().all(|guard| match *guard {
+        Guard::Longest | Guard::NotBefore(_) if !syntax.automaton_decides(node.symbol, *guard) => false,
         Guard::Longest => syntax
             .dfa(node.symbol)
             .is_some_and(|dfa| dies(dfa, dfa.run(dfa.start(), &tree.bytes[node.span()]))),
@@ -149,6 +173,7 @@ pub(super) fn all_hold(syntax: &Syntax, tree: &Tree, chart: &mut Chart, window: 
             || window.spares_charset()
             || (tag_is_own(syntax, tree) && syntax.survives_encoding(&tree.decoded_input(syntax))))
         && choices_hold(syntax, tree, chart, CHANGED)
+        && syntax.circle(tree).is_none()
 }
 
 /// A rule that takes any text could read the tag of a character encoding as part of the input.

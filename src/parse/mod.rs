@@ -18,8 +18,9 @@ mod window;
 use std::ops::{ControlFlow, Deref};
 
 use crate::automaton::ByteSet;
+use crate::base::Meter;
 use crate::grammar::{Grammar, Symbol};
-use crate::tree::{NodeId, Tree};
+use crate::tree::{CHANGED, NodeId, Tree};
 
 pub(crate) use direction::{Director, Site, SoFar, Undirected};
 pub(crate) use earley::Mismatch;
@@ -40,6 +41,7 @@ pub(crate) struct Syntax {
     guarded: guards::Guarded,
     /// By symbol: the bytes that can follow it.
     follow: Vec<ByteSet>,
+    has_circles: bool,
 }
 
 impl Syntax {
@@ -51,6 +53,7 @@ impl Syntax {
             dots: chart::Dots::new(&grammar, &follow),
             guarded: guards::Guarded::new(&grammar),
             follow,
+            has_circles: grammar.has_circles(),
             grammar,
         }
     }
@@ -59,6 +62,26 @@ impl Syntax {
     #[inline]
     pub fn runs_on(&self, tree: &Tree, node: NodeId) -> bool {
         !guards::allow(self, tree[node].symbol, &tree.bytes, tree[node].span())
+    }
+
+    /// A changed node that derives itself by the same alternative over the same text, and that inner node. No parse has such a pair.
+    #[inline]
+    pub fn circle(&self, tree: &Tree) -> Option<(NodeId, NodeId)> {
+        if !self.has_circles {
+            return None;
+        }
+        let suspects = (0..).zip(&tree.nodes).filter(|(_, it)| it.has(CHANGED) && self[it.symbol].recursive);
+        suspects.into_iter().find_map(|(outer, node)| {
+            let (mut inner, end) = (outer + 1, outer + node.size);
+            while inner < end {
+                let is_whole = tree[inner].span() == node.span();
+                if is_whole && (tree[inner].symbol, tree[inner].alt()) == (node.symbol, node.alt()) {
+                    return Some((outer, inner));
+                }
+                inner += if is_whole { 1 } else { tree[inner].size };
+            }
+            None
+        })
     }
 
     /// Whether lengths can be directed and layers decoded, which only the descent does.
@@ -96,13 +119,23 @@ struct Task<'a> {
     prefix: bool,
     /// One node may have another length than it is directed to.
     lenient: bool,
+    /// It is run for a guard of `symbol`, so its own `@longest` does not apply.
+    for_guard: bool,
     /// See [`Effort::memory`].
     memory: usize,
 }
 
 impl<'a> Task<'a> {
     fn whole(syntax: &'a Syntax, symbol: Symbol, input: &'a [u8]) -> Self {
-        Self { syntax, symbol, input, prefix: false, lenient: false, memory: Effort::QUICK.memory() }
+        Self {
+            syntax,
+            symbol,
+            input,
+            prefix: false,
+            lenient: false,
+            for_guard: false,
+            memory: Effort::QUICK.memory(),
+        }
     }
 
     fn with(self, effort: Effort) -> Self {
@@ -129,6 +162,13 @@ pub(crate) struct Parser {
 }
 
 impl Parser {
+    /// One whose work is charged to `meter`.
+    pub fn new(meter: &Meter) -> Self {
+        let mut parser = Self::default();
+        (parser.descent.meter, parser.chart.meter) = (meter.clone(), meter.clone());
+        parser
+    }
+
     /// Reads the preferred parse of `input` into `tree`.
     pub fn parse(&mut self, syntax: &Syntax, symbol: Symbol, input: &[u8], tree: &mut Tree) -> bool {
         self.recognizes(syntax, symbol, input, tree) == Some(true)
@@ -233,7 +273,7 @@ impl Parser {
                 |_| ControlFlow::Break(()),
             );
             if self.exhausted_by_descent {
-                return self.furthest(syntax, input);
+                return self.furthest(syntax, input, &mut Undirected);
             }
         }
         self.chart.mismatch(task, Effort::THOROUGH.steps(input))
@@ -247,31 +287,15 @@ impl Parser {
     /// Gives back the memory that a large input took.
     pub fn shrink(&mut self) {
         if self.descent.memory() + self.chart.memory() > KEPT_MEMORY {
-            *self = Self { out_of_memory: self.out_of_memory, ..Self::default() };
+            *self = Self { out_of_memory: self.out_of_memory, ..Self::new(&self.chart.meter) };
         }
     }
 
-    /// How far the last descent came, for grammars on which [`Self::mismatch`] would lose its way.
-    pub fn furthest(&self, syntax: &Syntax, input: &[u8]) -> Mismatch {
-        let (at, symbol, in_layer) = self.descent.furthest;
-        let name = &syntax[symbol].name;
-        let Some(tries) = syntax.tries.as_ref().filter(|_| !in_layer) else {
-            let expected = format!("a stream for {name} that decodes, to content that fits");
-            return Mismatch { at, expected: vec![expected] };
-        };
-        let (at, edges) = self.descent.dead_end(syntax, tries, input);
-        let mut expected: Vec<String> = edges
-            .iter()
-            .map(|edge| match &edge.action {
-                tries::Move::Text(text) => crate::base::quote(text),
-                tries::Move::Token(part) | tries::Move::Call(part) if !syntax[*part].hidden => {
-                    syntax[*part].name.to_string()
-                }
-                _ => format!("more of {name}"),
-            })
-            .collect();
-        expected.dedup();
-        Mismatch { at, expected }
+    /// Where the directed descent stops on `input`, for grammars on which [`Self::mismatch`] would lose its way.
+    pub fn furthest(&mut self, syntax: &Syntax, input: &[u8], director: &mut dyn Director) -> Mismatch {
+        let task = Task::whole(syntax, syntax.start, input).with(Effort::THOROUGH);
+        let Some(tries) = &syntax.tries else { return Mismatch::default() };
+        self.descent.diagnose(task, tries, director, Effort::THOROUGH.steps(input))
     }
 
     fn search(
@@ -304,6 +328,10 @@ impl Parser {
                 }
             };
             *steps -= allowance - self.descent.steps_left();
+            self.descent.pay();
+            if self.chart.meter.is_spent() && ending != Ending::Stopped {
+                return Ending::OutOfSteps;
+            }
             (self.exhausted_by_descent, self.out_of_memory) =
                 (ending == Ending::Exhausted, self.descent.is_full(task));
             if ending != Ending::OutOfSteps || self.out_of_memory {

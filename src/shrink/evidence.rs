@@ -44,8 +44,8 @@ impl Evidence {
         self.failures.iter().any(|failure| covers(spans, failure))
     }
 
-    /// Works out the risks for an input of `len` bytes.
-    pub fn weigh(&mut self, len: usize) {
+    /// Works out the risks for an input of `len` bytes, and returns how many bytes it went through.
+    pub fn weigh(&mut self, len: usize) -> usize {
         let mut chances = vec![(NEEDED_AT_FIRST / len as f64).min(MAX_PRIOR); len];
         self.failures.sort_by_cached_key(|spans| spans.iter().map(Range::len).sum::<usize>());
         for failure in &self.failures {
@@ -58,6 +58,7 @@ impl Evidence {
             Some(*sum)
         });
         self.risks = [0.0].into_iter().chain(sums).collect();
+        len + self.failures.iter().flatten().map(Range::len).sum::<usize>()
     }
 
     /// Minus the logarithm of the chance that none of these bytes is needed. Risks add up.

@@ -11,16 +11,14 @@ mod edits;
 mod evidence;
 mod trees;
 
-use crate::base::{Set, hash_bytes};
+use crate::base::{Meter, Set, hash_bytes};
 use crate::parse::Effort;
-use crate::spec::{Checker, Spec};
+use crate::spec::{Checker, InvalidKind, Spec};
 use blocks::Blocks;
 use trees::Trees;
 
 /// How many edits may come to nothing in one call from a host.
 const STEPS_PER_CALL: usize = 256;
-/// The same, in bytes of the input, since each takes time in proportion to it.
-const BYTES_PER_CALL: usize = 1 << 20;
 
 /// What a short stretch of work led to.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -48,21 +46,25 @@ pub(crate) struct Shrinker {
 }
 
 impl Shrinker {
-    /// For a host: a valid input stays valid, and any other loses blocks of bytes.
-    pub fn new(spec: &Spec, input: &[u8]) -> Self {
-        let mut checker = Checker::new(spec);
-        let pass = match checker.verdict(spec, input, Effort::QUICK) {
-            Ok(()) => Pass::Trees(Trees::new(spec, checker, false).into()),
+    /// For a host: a valid input stays valid, and an invalid one loses blocks of bytes. `None` if that takes too
+    /// much to tell, or to do.
+    pub fn new(spec: &Spec, input: &[u8], meter: &Meter) -> Option<Self> {
+        let mut checker = Checker::metered(spec, meter);
+        let pass = match meter.with_share(30, || checker.verdict(spec, input, Effort::FRUGAL)) {
+            Ok(()) => Pass::Trees(Trees::new(spec, checker, false, meter).into()),
+            Err(InvalidKind::Undecided) => return None,
             Err(_) => Pass::Blocks(Blocks::coarse(input.len())),
         };
-        Self::with(pass, input)
+        Some(Self::with(pass, input))
     }
 
     /// For a user who waits. An invalid input goes on breaking the same constraints, or stays unparsable.
     pub fn thorough(spec: &Spec, input: &[u8]) -> Self {
         let mut checker = Checker::new(spec);
         let pass = match checker.verdict(spec, input, Effort::THOROUGH) {
-            Ok(()) | Err(crate::InvalidKind::Violated) => Pass::Trees(Trees::new(spec, checker, true).into()),
+            Ok(()) | Err(InvalidKind::Violated) => {
+                Pass::Trees(Trees::new(spec, checker, true, &Meter::default()).into())
+            }
             Err(_) => Pass::InvalidBlocks(Blocks::fine(input.len()), spec.clone(), checker.into()),
         };
         Self::with(pass, input)
@@ -79,8 +81,11 @@ impl Shrinker {
 
     /// Something to run that is shorter than the best and not empty. `None` when there is no more, or when
     /// finding it would take long. Unless [`Self::accept`] is called, the last candidate counts as bad.
-    pub fn next_candidate(&mut self) -> Option<&[u8]> {
-        for _ in 0..(BYTES_PER_CALL / self.best.len().max(1)).clamp(8, STEPS_PER_CALL) {
+    pub fn next_candidate(&mut self, meter: &Meter) -> Option<&[u8]> {
+        for _ in 0..STEPS_PER_CALL {
+            if !meter.spend(self.best.len() / 32) {
+                break;
+            }
             match self.step() {
                 Step::Candidate if self.candidate.is_empty() => {}
                 Step::Candidate => return Some(self.candidate()),

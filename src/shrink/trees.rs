@@ -6,7 +6,7 @@ use super::Step;
 use super::align::Alignment;
 use super::edits::{self, Action, Edit};
 use super::evidence::{Evidence, merged};
-use crate::base::Rng;
+use crate::base::{Meter, Rng};
 use crate::parse::Effort;
 use crate::solve::{Budget, Draft, Outcome};
 use crate::spec::{Checker, InvalidKind, Spec};
@@ -44,8 +44,8 @@ pub(super) struct Trees {
 
 impl Trees {
     /// `checker` holds the tree of the input.
-    pub fn new(spec: &Spec, checker: Checker, thorough: bool) -> Self {
-        let mut draft = Draft::new(spec.language(), 0);
+    pub fn new(spec: &Spec, checker: Checker, thorough: bool, meter: &Meter) -> Self {
+        let mut draft = Draft::metered(spec.language(), 0, meter);
         let violations = if thorough { draft.violations(spec.language(), &checker.tree) } else { Vec::new() };
         let candidate = checker.tree.clone();
         let (best, evidence, edits, tries, alignment) = Default::default();
@@ -80,6 +80,7 @@ impl Trees {
         self.least_gain = least_gain.max(1);
         self.edits = edits::list(self.spec.language(), &self.best, self.least_gain);
         self.tries = vec![0; self.edits.len()];
+        self.draft.meter().spend(10 * (self.best.nodes.len() + self.edits.len()));
         self.ranking = None;
     }
 
@@ -123,7 +124,8 @@ impl Trees {
         let Self { evidence, edits, tries, .. } = self;
         let ranking = self.ranking.get_or_insert_with(|| {
             self.failed_batches = 0;
-            evidence.weigh(self.best.bytes.len());
+            let weighed = evidence.weigh(self.best.bytes.len());
+            self.draft.meter().spend(2 * weighed + 10 * edits.len());
             let worth = |edit: &Edit| {
                 (edit.gain as f64).ln()
                     - evidence.risk(&edit.spans)
@@ -221,7 +223,7 @@ impl Trees {
                 self.alignment.touched[node.span()].fill(false);
             }
         }
-        if self.evidence.dooms(&self.alignment.spans()) {
+        if !self.draft.meter().spend(self.best.size()) || self.evidence.dooms(&self.alignment.spans()) {
             return false;
         }
         self.candidate.copy_from(&self.draft.tree);

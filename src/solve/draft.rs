@@ -5,7 +5,7 @@
 
 use super::trace::Trace;
 use super::{Language, smt, texts};
-use crate::base::Rng;
+use crate::base::{Meter, Rng};
 use crate::constraint::{Formula, LAYERS_BIT, Slot, TABLES_BIT};
 use crate::eval::{Evaluator, State};
 use crate::generate::Generator;
@@ -97,10 +97,15 @@ struct Saved {
 
 impl Draft {
     pub fn new(language: &Language, seed: u64) -> Self {
+        Self::metered(language, seed, &Meter::default())
+    }
+
+    pub fn metered(language: &Language, seed: u64, meter: &Meter) -> Self {
         let tree = Tree::default();
-        let (text, aside, active, pending, pinned, path, automata, smt, saved) = Default::default();
+        let (text, aside, active, pending, pinned, path, automata, saved) = Default::default();
+        let smt = smt::Smt::new(meter);
         let (state, generator, budget) =
-            (State::new(&language.plan), Generator::new(seed), Budget::quick(&tree));
+            (State::metered(&language.plan, meter), Generator::new(seed, meter), Budget::quick(&tree));
         Self {
             tree,
             generator,
@@ -163,6 +168,7 @@ impl Draft {
 
     #[inline]
     fn begin(&mut self, dirty: u64, names: Names) {
+        self.charge_pass();
         (self.dirty, self.far, self.names) = (dirty, dirty, names);
         (self.keeps_tables, self.window) = (false, Window::ALL);
     }
@@ -170,6 +176,16 @@ impl Draft {
     #[inline]
     pub fn rng(&mut self) -> &mut Rng {
         &mut self.generator.rng
+    }
+
+    pub fn meter(&self) -> &Meter {
+        &self.state.meter
+    }
+
+    /// For going through the tree once.
+    #[inline]
+    pub(super) fn charge_pass(&self) {
+        self.state.meter.spend(16 + self.tree.nodes.len() / 3 + self.tree.bytes.len() / 32);
     }
 
     /// How many edits the last repair made.
@@ -214,6 +230,7 @@ impl Draft {
         self.pending.iter_mut().for_each(|node| *node = map.get(*node));
         self.budget.edits = self.budget.edits.saturating_sub(1);
         self.edits_made += 1;
+        self.charge_pass();
         if alerted.far & TABLES_BIT != 0 {
             self.state.forget();
         } else if moves_nodes {
@@ -225,10 +242,13 @@ impl Draft {
     #[inline]
     pub fn respell(&mut self, language: &Language, node: NodeId, marks: u16) -> bool {
         self.generator.begin(marks, 0);
-        self.generator
-            .spelling(&language.syntax, self.tree[node].symbol, &self.text)
-            .then(|| self.commit(language, node))
-            .is_some()
+        let is_spelled = self.generator.spelling(&language.syntax, self.tree[node].symbol, &self.text)
+            && (marks & EDITED == 0
+                || !makes_up_seeded(language, &self.generator.out.tree, &self.tree, node));
+        if is_spelled {
+            self.commit(language, node);
+        }
+        is_spelled
     }
 
     /// Expands `node` afresh, to about the size that it has.
@@ -262,6 +282,7 @@ impl Draft {
 
     /// Remembers the tree, for one level of [`Self::restore`].
     pub(super) fn save(&mut self) {
+        self.charge_pass();
         self.saved.tree.copy_from(&self.tree);
         self.saved.nodes.clone_from(&self.state.nodes);
         self.saved.pending.clone_from(&self.pending);
@@ -276,4 +297,22 @@ impl Draft {
         self.lost = false;
         self.state.forget();
     }
+}
+
+/// Whether `new` takes a `@seeded` alternative that the subtree of `node`, which it is to replace, does not.
+#[inline]
+pub(super) fn makes_up_seeded(language: &Language, new: &Tree, tree: &Tree, node: NodeId) -> bool {
+    new.nodes.iter().any(|made| {
+        let rule = &language.syntax[made.symbol];
+        let mut olds = tree.find(node, made.symbol);
+        match rule.token {
+            true => {
+                let offered = language.syntax.dfa_on_offer(made.symbol).filter(|_| rule.withholds);
+                offered.is_some_and(|dfa| {
+                    !dfa.matches(&new.bytes[made.span()]) && olds.all(|old| dfa.matches(tree.text(old)))
+                })
+            }
+            false => rule.alts[made.alt()].seeded && olds.all(|old| tree[old].alt() != made.alt()),
+        }
+    })
 }

@@ -30,6 +30,7 @@ impl Draft {
         else {
             return true;
         };
+        self.state.meter.spend(tree[node].len() / 2);
         let content = tree.wire_parts(&language.syntax, content);
         let pieces = tree.find(carrier, layer.piece).map(|piece| tree.text(piece));
         if !self.encoder.renew(layer.encoding, content, pieces) {

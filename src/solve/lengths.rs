@@ -21,6 +21,9 @@ impl Draft {
             let slack = len.saturating_sub(least) + self.rng().below(len / 4 + 1);
             self.generator.begin(MENDED, 0);
             self.generator.expand(&language.syntax, symbol, slack);
+            if !self.meter().spend(3 * self.generator.out.tree.size()) {
+                return false;
+            }
             let miss = unit.measure(&self.generator.out.tree.bytes).abs_diff(len);
             if miss == 0 {
                 self.commit(language, node);
@@ -41,6 +44,7 @@ impl Draft {
     fn resize_leaf(&mut self, language: &Language, node: NodeId, unit: Unit, len: usize) -> bool {
         let now = unit.measure(self.tree.text(node));
         (0..8).any(|_| {
+            self.charge_pass();
             let tree = &self.tree;
             let flexible = |&id: &NodeId| {
                 let rule = &language.syntax[tree[id].symbol];
@@ -57,7 +61,9 @@ impl Draft {
 
     /// Keeps as much of the text's start as it can.
     fn resize_text(&mut self, language: &Language, node: NodeId, unit: Unit, len: usize) -> bool {
-        let Some(dfa) = language.syntax.dfa(self.tree[node].symbol) else { return false };
+        let Some(dfa) = language.syntax.dfa_from(self.tree[node].symbol, self.tree.text(node)) else {
+            return false;
+        };
         let old = self.tree.text(node);
         if dfa.accepts_anything() && unit == Unit::Bytes {
             // Repeating what is there costs a copy, and compresses as it did.
@@ -94,7 +100,7 @@ impl Draft {
         wanted: usize,
     ) -> bool {
         let edits = self.budget.edits;
-        while self.budget.edits > 0 && !self.lost {
+        while self.budget.edits > 0 && !self.lost && !self.meter().is_spent() {
             let now = View::Count(symbol).of(&self.tree, scope).to_usize().unwrap_or_default();
             let moved = match now.cmp(&wanted) {
                 std::cmp::Ordering::Less => self.add_one(language, scope, symbol),

@@ -3,6 +3,7 @@
 use smallvec::SmallVec;
 
 use super::bounds::Bounds;
+use super::draft::makes_up_seeded;
 use super::{Draft, Language};
 use crate::constraint::{Atom, Formula, Slot, Term, Test, View};
 use crate::grammar::UNBOUNDED;
@@ -213,10 +214,19 @@ impl Draft {
             rule.min_len as usize,
             if rule.max_len == UNBOUNDED { usize::MAX } else { rule.max_len as usize },
         );
-        self.generator.begin(marks, 0);
-        let spelled = codec.spell(value, widths, &mut self.text, |text| {
-            self.generator.spelling(&language.syntax, symbol, text)
-        });
-        spelled.then(|| self.commit(language, node)).is_some()
+        // Repair takes a `@seeded` spelling only if there is no other, and an operator never does.
+        let spelled =
+            [false, true].into_iter().take(if marks & EDITED == 0 { 2 } else { 1 }).any(|takes_any| {
+                codec.spell(value, widths, &mut self.text, |text| {
+                    self.generator.begin(marks, 0);
+                    self.generator.spelling(&language.syntax, symbol, text)
+                        && (takes_any
+                            || !makes_up_seeded(language, &self.generator.out.tree, &self.tree, node))
+                })
+            });
+        if spelled {
+            self.commit(language, node);
+        }
+        spelled
     }
 }

@@ -53,7 +53,7 @@ impl Draft {
             if self.generator.parser.seams_hold_in(&language.syntax, &self.tree, &mut self.window) {
                 return if self.budget.edits == budget.edits { Outcome::Intact } else { Outcome::Repaired };
             }
-            if !self.part_tokens(language) {
+            if !self.cut_circles(language) && !self.part_tokens(language) {
                 break;
             }
         }
@@ -131,7 +131,8 @@ impl Draft {
     /// Makes a move on a false `formula`, which `siblings` must hold with. False if there is none.
     /// Every success spends an edit, so that the loop ends.
     pub(super) fn mend(&mut self, language: &Language, formula: &Formula, siblings: &[Formula]) -> bool {
-        let can_go_on = !self.state.undecided.get() && self.tree.size() <= self.budget.size;
+        let can_go_on =
+            !self.state.undecided.get() && !self.meter().is_spent() && self.tree.size() <= self.budget.size;
         let Some(edits) = self.budget.edits.checked_sub(1).filter(|_| can_go_on) else {
             return false;
         };

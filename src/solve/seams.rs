@@ -21,6 +21,19 @@ impl Draft {
         parted && self.edits_made > made
     }
 
+    /// Takes out what no parse would have: the way from a node to itself, as through an empty item of a list.
+    pub(super) fn cut_circles(&mut self, language: &Language) -> bool {
+        let made = self.edits_made;
+        while let Some((outer, inner)) = language.syntax.circle(&self.tree).filter(|_| self.budget.edits > 0)
+        {
+            self.generator.begin(MENDED, 0);
+            self.generator.out.keep(&self.tree, inner);
+            self.commit(language, outer);
+        }
+        self.trace.blame(Cause::Seam);
+        self.edits_made > made
+    }
+
     fn part(&mut self, language: &Language, node: NodeId) -> bool {
         let (syntax, tree) = (&language.syntax, &self.tree);
         let following = (tree.subtree(node).end..tree[ROOT].size).take(REACH);

@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use super::search::{Progress, Search, SearchOptions};
 use super::{Budget, Draft, Language, Outcome};
-use crate::base::{Set, hash_bytes};
+use crate::base::{Meter, Set, hash_bytes};
 use crate::tree::Tree;
 
 /// Direct attempts in a row without a new solution, after which the search joins in.
@@ -64,7 +64,11 @@ pub(crate) struct Solver<'a> {
 
 impl<'a> Solver<'a> {
     pub fn new(language: &'a Language, options: SolverOptions, seed: u64) -> Self {
-        let mut draft = Draft::new(language, seed);
+        Self::metered(language, options, seed, &Meter::default())
+    }
+
+    pub fn metered(language: &'a Language, options: SolverOptions, seed: u64, meter: &Meter) -> Self {
+        let mut draft = Draft::metered(language, seed, meter);
         draft.set_deadline(options.deadline);
         let (search, resistance) =
             (Search::new(language, options.search, None), vec![0; language.plan.constraints.len()]);
@@ -76,6 +80,9 @@ impl<'a> Solver<'a> {
         for step in 0..self.options.patience {
             if self.options.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
                 return Err(Stop::OutOfTime(self.most_resistant()));
+            }
+            if self.draft.meter().is_spent() {
+                break;
             }
             if step == STEPS_BEFORE_REFUTING && self.seen[0].is_empty() {
                 self.search.start_refuting();

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 
 use super::Spec;
 use super::place::{encoding_note, place};
-use crate::base::quote;
+use crate::base::{Meter, quote};
 use crate::constraint::{Formula, Op, Term, Test};
 use crate::eval::{Evaluator, LengthScratch, Lengths, State, Witness};
 use crate::parse::{Approach, Effort, Ending, MAX_INPUT, Mismatch, Parser};
@@ -47,19 +47,20 @@ pub(crate) struct Checker {
     state: State,
     first: Tree,
     pub lengths: LengthScratch,
-    /// How far parsing came with all lengths as the constraints fix them, if it never got through.
-    stuck: Option<Mismatch>,
 }
 
 impl Checker {
     pub fn new(spec: &Spec) -> Self {
+        Self::metered(spec, &Meter::default())
+    }
+
+    pub fn metered(spec: &Spec, meter: &Meter) -> Self {
         Self {
             tree: Tree::default(),
-            parser: Parser::default(),
-            state: State::new(&spec.language().plan),
+            parser: Parser::new(meter),
+            state: State::metered(&spec.language().plan, meter),
             first: Tree::default(),
-            lengths: LengthScratch::new(&spec.language().syntax, &spec.language().plan),
-            stuck: None,
+            lengths: LengthScratch::new(&spec.language().syntax, &spec.language().plan, meter),
         }
     }
 
@@ -90,7 +91,7 @@ impl Checker {
             return Ok(());
         }
         std::mem::swap(&mut self.tree, &mut self.first);
-        self.stuck = None;
+
         if self.tree.nodes.is_empty() && ending == Ending::Exhausted {
             self.parse_leniently(spec, input, effort);
         }
@@ -137,11 +138,8 @@ impl Checker {
     fn parse_leniently(&mut self, spec: &Spec, input: &[u8], effort: Effort) {
         let Language { syntax, plan, .. } = spec.language();
         let (is_directed, first) = (!plan.directives.is_empty(), |_: &Tree| ControlFlow::Break(()));
-        // Without its lengths a binary grammar reads anything in countless ways.
-        let needs_lengths = syntax.has_layers() || (is_directed && syntax.binary);
-        self.stuck = needs_lengths.then(|| self.parser.furthest(syntax, input));
         let mut director = Lengths { syntax, plan, scratch: &mut self.lengths };
-        let ending = match (is_directed, needs_lengths) {
+        let ending = match (is_directed, needs_lengths(spec)) {
             (false, _) => return,
             (_, true) => {
                 let effort = if effort == Effort::THOROUGH { Effort::QUICK } else { Effort::SPARING };
@@ -187,9 +185,13 @@ impl Checker {
     /// Where the input stops fitting the grammar. The last verdict must have been that it is unparsable.
     /// `text` is what `Grammar::decoded` makes of the input.
     pub fn stop(&mut self, spec: &Spec, text: &[u8]) -> Mismatch {
-        let syntax = &spec.language().syntax;
-        let mut mismatch =
-            self.stuck.take().unwrap_or_else(|| self.parser.mismatch(syntax, syntax.start, text));
+        let Language { syntax, plan, .. } = spec.language();
+        let mut mismatch = match needs_lengths(spec) {
+            true => {
+                self.parser.furthest(syntax, text, &mut Lengths { syntax, plan, scratch: &mut self.lengths })
+            }
+            false => self.parser.mismatch(syntax, syntax.start, text),
+        };
         for marked in &syntax.charsets {
             mismatch.expected.retain(|expected| *expected != quote(marked.charset.tag().as_bytes()));
         }
@@ -202,8 +204,11 @@ impl Checker {
         let text = &*syntax.decoded(input);
         let mut mismatch = self.stop(spec, text);
         let rest = &text[mismatch.at..];
-        let found =
-            if rest.is_empty() { "the end of the input".into() } else { quote(&rest[..rest.len().min(16)]) };
+        let found = if rest.is_empty() {
+            "the end of the input".into()
+        } else {
+            syntax.shown(&rest[..rest.len().min(if syntax.binary { 8 } else { 16 })])
+        };
         if mismatch.expected.len() > LISTED {
             mismatch.expected.splice(LISTED.., ["others".into()]);
         }
@@ -250,10 +255,16 @@ impl Checker {
         {
             let syntax = &language.syntax;
             let at = place(syntax, &tree.decoded_input(syntax), tree.wire_offset(syntax, node));
-            _ = write!(text, "\n  {name} = {} at {at}", quote(tree.text(node)));
+            _ = write!(text, "\n  {name} = {} at {at}", syntax.shown(tree.text(node)));
         }
         Some(text)
     }
+}
+
+/// Without its lengths a binary grammar reads anything in countless ways.
+fn needs_lengths(spec: &Spec) -> bool {
+    let Language { syntax, plan, .. } = spec.language();
+    syntax.has_layers() || (!plan.directives.is_empty() && syntax.binary && syntax.descends())
 }
 
 /// A predicate on all references binds no variable that could show which of them is at fault.

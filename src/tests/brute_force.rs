@@ -16,6 +16,8 @@ pub enum Dialect {
     Ordered,
     /// Groups, and what looks past a node's end: `!` and `@longest`.
     Lookahead,
+    /// All of them, with lookaheads inside each other.
+    Everything,
 }
 
 enum Expr {
@@ -49,7 +51,7 @@ impl Dice<'_> {
         Expr::Text(self.rng.pick(&["a", "a", "b", "b", "ab", "aa", ""]).unwrap())
     }
 
-    /// A `regular` item names no rule and looks at nothing but its own text.
+    /// A `regular` item names no rule.
     fn item(&mut self, depth: usize, regular: bool) -> Expr {
         let kinds = if depth == 0 || self.dialect == Dialect::Plain { 6 } else { 12 };
         match self.rng.below(kinds) {
@@ -65,7 +67,7 @@ impl Dice<'_> {
                 Expr::Repeat(self.item(depth - 1, regular).into(), min, max)
             }
             10 => Expr::Except(self.sequence(depth - 1, regular).into(), self.item(depth - 1, true).into()),
-            11 if !regular && self.dialect == Dialect::Lookahead => {
+            11 if self.dialect == Dialect::Everything || (!regular && self.dialect == Dialect::Lookahead) => {
                 Expr::NotBefore(self.item(depth - 1, true).into())
             }
             _ => self.text(),
@@ -77,12 +79,16 @@ impl Dice<'_> {
     }
 
     fn is_ordered(&mut self) -> bool {
-        self.dialect == Dialect::Ordered && self.rng.one_in(2)
+        matches!(self.dialect, Dialect::Ordered | Dialect::Everything) && self.rng.one_in(2)
     }
 
     fn rule(&mut self, index: usize) -> Rule {
-        let longest = self.dialect == Dialect::Lookahead && index > 0 && self.rng.one_in(3);
-        let alts = (0..=self.rng.below(3)).map(|_| self.sequence(2, longest)).collect();
+        let longest = matches!(self.dialect, Dialect::Lookahead | Dialect::Everything)
+            && index > 0
+            && self.rng.one_in(3);
+        let alts = (0..=self.rng.below(3))
+            .map(|_| self.sequence(if self.dialect == Dialect::Everything { 3 } else { 2 }, longest))
+            .collect();
         Rule { longest, ordered: self.is_ordered(), alts }
     }
 }
@@ -163,7 +169,19 @@ impl Spans<'_> {
             Expr::Rule(rule) => self.known[*rule][start],
             Expr::Sequence(parts) => parts.iter().fold(1 << start, |places, part| self.advance(part, places)),
             Expr::Choice(alts, sign) => self.choose(alts, *sign == " / ", start),
-            Expr::Except(base, removed) => self.ends(base, start) & !self.ends(removed, start),
+            Expr::Except(base, removed) => {
+                // What is subtracted are texts, so it sees nothing of what follows.
+                let is_removed = |end: usize| {
+                    let alone =
+                        Spans { input: &self.input[..end], known: Vec::new(), unordered: None, ..*self };
+                    alone.ends(removed, start) >> end & 1 != 0
+                };
+                let ends = self.ends(base, start);
+                (start..=self.input.len())
+                    .filter(|&end| ends >> end & 1 != 0 && !is_removed(end))
+                    .map(|end| 1 << end)
+                    .sum()
+            }
             Expr::Repeat(item, min, max) => {
                 let least = (0..*min).fold(1 << start, |places, _| self.advance(item, places));
                 let more = max.map_or(rest.len(), |max| max - min);

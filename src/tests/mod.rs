@@ -1,6 +1,7 @@
 //! Property tests that need the crate's internals. Each oracle has its own data structures and no clever parts.
 
 mod brute_force;
+mod budget;
 mod evaluation;
 mod formulas;
 mod mutating;

@@ -7,8 +7,10 @@ use super::{assert_well_formed, cases};
 use crate::base::Rng;
 use crate::grammar::Grammar;
 use crate::parse::{Effort, Ending, Parser, Syntax};
+use crate::solve::{Solver, SolverOptions};
+use crate::spec::Checker;
 use crate::tree::Tree;
-use crate::{Mutator, Spec};
+use crate::{InvalidKind, Mutator, Spec};
 
 /// Every text over `a` and `b` of up to five bytes.
 fn short_inputs() -> impl Iterator<Item = Vec<u8>> {
@@ -104,4 +106,65 @@ macro_rules! for_dialects {
     )*};
 }
 
-for_dialects!(plain: Plain, groups: Groups, ordered: Ordered, lookahead: Lookahead);
+for_dialects!(plain: Plain, groups: Groups, ordered: Ordered, lookahead: Lookahead, everything: Everything);
+
+/// Counts and lengths make it matter which tree an output has, and not only which text.
+#[test]
+fn every_output_passes_check_from_its_bytes() {
+    let mut made = 0;
+    for dialect in [Dialect::Groups, Dialect::Lookahead, Dialect::Everything] {
+        for (number, (grammar, _)) in (0..).zip(grammars(dialect, 400)) {
+            let (source, rng) = (grammar.to_string(), &mut Rng::new(number));
+            let (name, count) = (NAMES[rng.below(source.lines().count())], 1 + rng.below(3));
+            let constraint = match rng.below(3) {
+                0 => format!("count(start, \"{name}\", \"{count}\")"),
+                1 => format!("exists {name} it: str.len(it) = {}", count - 1),
+                _ => format!("forall {name} it: count(it, \"{name}\") <= {count}"),
+            };
+            let source = if number % 4 == 0 { source.replace("\n<p>", "\n@seeded <p>") } else { source };
+            let spec = Spec::from_text(&source, &constraint).unwrap();
+            let options = SolverOptions { patience: 40, ..SolverOptions::default() };
+            let (mut solver, mut mutator) =
+                (Solver::new(spec.language(), options, number), Mutator::new(&spec, number));
+            for _ in 0..3 {
+                let Ok(solution) = solver.next_solution().map(|tree| tree.bytes.clone()) else { break };
+                let mutants = (0..4).filter_map(|_| mutator.mutate(&solution, 6).map(<[u8]>::to_vec));
+                for output in mutants.collect::<Vec<_>>().iter().chain([&solution]).filter(|it| it.len() <= 6)
+                {
+                    // A very ambiguous grammar may have too many parses to find the one that was made.
+                    let verdict = Checker::new(&spec).verdict(&spec, output, Effort::QUICK);
+                    let context = format!("\"{}\" for {constraint} in\n{source}", output.escape_ascii());
+                    assert!(
+                        matches!(verdict, Ok(()) | Err(InvalidKind::Undecided)),
+                        "{verdict:?}: {context}"
+                    );
+                    made += usize::from(verdict.is_ok());
+                }
+            }
+        }
+    }
+    assert!(made > 3000, "only {made} outputs");
+}
+
+#[test]
+fn no_operator_makes_up_a_seeded_form() {
+    let shapes = [
+        r#"<tag> ::= "10" | <old>"#,
+        r#"<tag> ::= "10" <old>?"#,
+        "<tag> ::= \"10\" | <way>\n<way> ::= <old> | <old> <old>",
+        r#"<tag> ::= "10" | "(" <tag> ")" | <old> <tag>"#,
+    ];
+    for shape in shapes {
+        let grammar =
+            format!("<start> ::= <tag> \":\" [a-z]*\n{shape}\n@seeded <old> ::= \"11\" | \"9\" | \"255\"");
+        for constraint in ["", "str.to.int(<tag>) < 5000"] {
+            let spec = Spec::from_text(&grammar, constraint).unwrap();
+            let (mut mutator, has_one) =
+                (Mutator::new(&spec, 0), Spec::from_text(&grammar, "exists <old> it: true").unwrap());
+            for _ in 0..2000 {
+                let mutant = mutator.mutate(b"10:hedge", 64).unwrap();
+                assert!(has_one.check(mutant).is_err(), "{} from {shape}", mutant.escape_ascii());
+            }
+        }
+    }
+}

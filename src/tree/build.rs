@@ -32,6 +32,12 @@ impl Fragment {
         self.tree.nodes.len() as NodeId
     }
 
+    /// Whether an operator is writing it, not repair.
+    #[inline]
+    pub fn is_edit(&self) -> bool {
+        self.marks & super::EDITED != 0
+    }
+
     /// Whether putting it in the place of `size` nodes gives any other node a new place.
     #[inline]
     pub fn moves_nodes(&self, size: u32) -> bool {

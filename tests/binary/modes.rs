@@ -119,3 +119,19 @@ fn fix_leaves_other_faults_as_they_are() {
     assert_eq!(fixed[29..33], crc32fast::hash(&image[12..29]).to_be_bytes());
     assert_eq!((&fixed[..29], &fixed[33..]), (&image[..29], &image[33..]));
 }
+
+#[test]
+fn an_error_names_the_wrong_byte_in_hex() {
+    let grammar =
+        r#"<start> ::= "\x89HEDGE" <size> <name> "\xff\xfe"  <size> ::= b[\x00-\xff]  <name> ::= [a-z]*"#;
+    for constraint in ["", "uint_be(<size>) = byte_length(<name>)"] {
+        let spec = pleach::Spec::from_text(grammar, constraint).unwrap();
+        let message = |input: &[u8]| spec.check(input).unwrap_err().to_string();
+        assert!(
+            message(b"\x89HEDxE\x00\xff\xfe")
+                .contains("byte 4: expected 47 45 (\"GE\"), found 78 45 00 ff fe")
+        );
+        assert!(message(b"\x89HEDGE\x04el\x01m\xff\xfe").contains("byte 9: "));
+        assert!(message(b"\x89HEDGE\x03elm\xff\x00").contains("byte 11: expected fe, found 00"));
+    }
+}

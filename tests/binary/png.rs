@@ -128,7 +128,12 @@ fn the_suite_is_told_apart_with_causes() {
         let cause = match &name[..3] {
             "xc1" | "xc9" => "byte 25: expected <colour-type>",
             "xd0" | "xd3" | "xd9" => "byte 24: expected <bit-depth>",
-            "xcr" | "xlf" | "xs1" | "xs2" | "xs4" | "xs7" => "byte 0: expected <signature>",
+            "xs1" => "byte 0: expected <signature>, found 09 50",
+            "xs2" => "byte 1: expected more of <signature>, found 51 4e",
+            "xs4" => "byte 3: expected more of <signature>",
+            "xlf" => "byte 4: expected more of <signature>",
+            "xcr" => "byte 5: expected more of <signature>",
+            "xs7" => "byte 6: expected more of <signature>",
             "xcs" | "xhd" => "A chunk ends with the CRC",
             "xdt" => "expected \"IDAT\"",
             _ => {

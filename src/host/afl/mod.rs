@@ -1,42 +1,46 @@
 //! The mutator as AFL++ drives it.
 
+mod gate;
 mod options;
 mod stage;
+mod trim;
 
 use std::ffi::{CStr, CString};
+use std::io::Read;
 use std::path::Path;
 use std::time::Instant;
 
+use super::census::Census;
 use super::engine::Engine;
-use super::settings::{self, Mode, USAGE, refuse};
-use crate::mutate::{Hints, Mutator, OPERATORS, Standing};
-use crate::shrink::Shrinker;
-use options::is_set;
+use super::settings::{Mode, USAGE, refuse};
+use crate::mutate::{Hints, MAX_PARENT_BYTES, Mutator, OPERATORS};
+use gate::Gate;
+use options::{Options, is_set};
 use stage::Stage;
+use trim::Trim;
 
 /// FrameShift may write a little past the end of a mutant.
 const SPARE_BYTES: usize = 64;
-/// Runs spent on trimming one queue entry, which is about what AFL++'s own trimmer takes for a kilobyte.
-const TRIM_STEPS: i32 = 512;
-/// The same for `afl-tmin`, which has nothing else to do.
-const TMIN_STEPS: i32 = 100_000;
 const CREDIT_PREFIX: &str = "pleach_";
+/// A host that has nothing to run never looks at its own limits. It is stopped after so many visits of an entry
+/// without a mutant, and one more for each mutant before them, up to the second number.
+const BARREN_VISITS: (usize, usize) = (24, 2000);
 
 pub struct Afl {
     engine: Engine,
     /// The host may write to this, so it is never the cache's own memory.
     output: Vec<u8>,
     size_limit: usize,
-    /// No stage of the host's own should run.
-    alone: bool,
+    gate: Gate,
+    /// How many more visits may pass without a mutant, if nothing but Pleach mutates.
+    patience: Option<usize>,
     /// The host has announced a queue entry, so it is a fuzzer, not `afl-showmap` or `afl-tmin`.
     fuzzing: bool,
-    /// By [`Standing`]; `None` once reported.
-    seeds: Option<[usize; 4]>,
+    /// `None` once reported.
+    seeds: Option<Census>,
     credits: Vec<CString>,
-    /// While an entry is being trimmed, `output` holds the shrinker's last candidate.
-    shrinker: Option<Shrinker>,
-    trim_step: i32,
+    /// While an entry is being trimmed, `output` holds the last candidate.
+    trim: Option<Trim>,
     /// Only in `mix` mode, beside the stages of a real fuzzer.
     stage: Option<Stage>,
 }
@@ -44,27 +48,33 @@ pub struct Afl {
 impl Afl {
     /// Reads the environment, and ends the process with a message if that is wrong.
     pub fn new(seed: u64) -> Self {
-        let command = settings::command_line();
-        let hints = Hints { words: options::words(&command), mutate_bytes: None };
-        let engine = Engine::new(seed, |_| None, hints, options::stats_path());
+        let options = Options::of_host();
+        let hints = Hints { words: options.words(), mutate_bytes: None };
+        let engine = Engine::new(seed, |_| None, hints, options::stats_path(), "the limit (-G)");
+        let (alone, has_company) = (is_set("AFL_CUSTOM_MUTATOR_ONLY"), options::has_company());
         let conflicts = [
-            ("AFL_CUSTOM_MUTATOR_ONLY", "nothing would mutate"),
-            ("AFL_POST_PROCESS_KEEP_ORIGINAL", "saved crashes would not reproduce without Pleach"),
+            ("AFL_CUSTOM_MUTATOR_ONLY", !has_company, "nothing would mutate"),
+            ("AFL_POST_PROCESS_KEEP_ORIGINAL", true, "saved crashes would not reproduce without Pleach"),
         ];
-        if let Some((flag, why)) = conflicts.iter().find(|it| engine.mode == Mode::Fix && is_set(it.0)) {
+        if let Some((flag, _, why)) =
+            conflicts.iter().find(|it| engine.mode == Mode::Fix && it.1 && is_set(it.0))
+        {
             refuse(USAGE, format!("error: PLEACH_MODE=fix does not go with {flag}: {why}"));
         }
-        let alone = is_set("AFL_CUSTOM_MUTATOR_ONLY");
+        if has_company && engine.mode != Mode::Fix {
+            gate::warn_of_frameshift();
+        }
+        let (is_exclusive, is_campaign) = (alone && !has_company, options::is_campaign());
         Self {
-            stage: (engine.mode == Mode::Mix && !alone && options::is_campaign()).then(Stage::new),
+            stage: (engine.mode == Mode::Mix && !alone && is_campaign).then(|| Stage::new(options.repeats())),
             engine,
             output: Vec::with_capacity(SPARE_BYTES),
-            size_limit: options::size_limit(&command).unwrap_or(usize::MAX),
-            alone,
+            size_limit: options.size_limit().unwrap_or(usize::MAX),
+            gate: Gate::new(is_exclusive),
+            patience: (is_exclusive && is_campaign).then_some(BARREN_VISITS.0),
             fuzzing: false,
-            seeds: Some([0; 4]),
-            shrinker: None,
-            trim_step: 0,
+            seeds: Some(Census::default()),
+            trim: None,
             credits: OPERATORS
                 .iter()
                 .map(|it| CString::new(format!("{CREDIT_PREFIX}{}", it.name)).unwrap_or_default())
@@ -79,13 +89,17 @@ impl Afl {
 
     /// The host is about to fuzz another queue entry, of this size.
     pub fn rounds(&mut self, size: usize) -> u32 {
-        if let Some([valid, repaired, unparsable, skipped]) = self.seeds.take() {
-            let all = valid + repaired + unparsable + skipped;
-            let rest = if skipped > 0 { format!(", {skipped} past a limit") } else { String::new() };
-            eprintln!(
-                "\npleach: {all} seeds: {valid} valid, {repaired} repaired, {unparsable} unparsable{rest}"
-            );
+        if let Some(seeds) = self.seeds.take() {
+            seeds.report(None);
         }
+        if self.patience == Some(0) {
+            self.engine.write_stats();
+            let cause = self.engine.drought_cause(self.size_limit);
+            refuse(USAGE, format!("\npleach: error: nothing to run: {cause}"));
+        }
+        self.patience.iter_mut().for_each(|visits| *visits -= 1);
+        self.gate.end_frameshift();
+        self.engine.drought.wake();
         self.engine.write_stats_if_due();
         match &mut self.stage {
             Some(stage) => stage.rounds(size) as u32,
@@ -100,7 +114,7 @@ impl Afl {
             return self.emit(max_size, |mutator, max_size| mutator.crossover(input, other, max_size));
         };
         if self.stage.as_ref().is_some_and(Stage::has_overrun) {
-            return self.emit(max_size, |_, _| None);
+            return self.emit_nothing();
         }
         let start = Instant::now();
         // Every entry has passed through `new_entry`, so there is no need for the host's second input.
@@ -115,7 +129,12 @@ impl Afl {
 
     /// Like [`Self::fuzz`], as one step among the host's byte mutations. Empty too if `input` no longer parses.
     pub fn havoc(&mut self, input: &[u8], max_size: usize) -> &mut [u8] {
-        self.emit(max_size, |mutator, max_size| mutator.mutate_in_passing(input, max_size))
+        self.output.clear();
+        if self.mutates() {
+            let max_size = max_size.min(self.size_limit);
+            self.engine.guarded(|it| it.mutate_in_passing(input, max_size).map(keep_in(&mut self.output)));
+        }
+        &mut self.output
     }
 
     /// In percent, for each step of a havoc stack. In `mix` mode loose mutants do that job, and havoc keeps its speed.
@@ -131,15 +150,25 @@ impl Afl {
         self.output.clear();
         if self.mutates() {
             let max_size = max_size.min(self.size_limit);
-            self.engine.guarded(|it| make(it, max_size).map(keep_in(&mut self.output)));
+            let made = self.engine.mutate(max_size, |it| make(it, max_size).map(keep_in(&mut self.output)));
+            if let Some(visits) = made.and(self.patience.as_mut()) {
+                *visits = (*visits + 1).clamp(BARREN_VISITS.0, BARREN_VISITS.1);
+            }
         }
+        &mut self.output
+    }
+
+    fn emit_nothing(&mut self) -> &mut [u8] {
+        self.output.clear();
         &mut self.output
     }
 
     /// `input` with its lengths and checksums mended, if that changes it.
     pub fn fix(&mut self, input: &[u8]) -> Option<&mut [u8]> {
         // Other tools, such as `afl-cmin`, have to see each file as it is.
-        self.fuzzing.then_some(())?;
+        if !self.fuzzing || self.gate.is_synced(input) {
+            return None;
+        }
         let fits = |fixed: &&[u8]| (1..=self.size_limit).contains(&fixed.len());
         self.engine.guarded(|it| it.fix(input).filter(fits).map(keep_in(&mut self.output)))?;
         Some(&mut self.output)
@@ -148,13 +177,12 @@ impl Afl {
     /// Starts to trim `input`, and returns the most steps that this will take: none while Pleach is over its share.
     pub fn start_trim(&mut self, input: &[u8]) -> i32 {
         let start = Instant::now();
-        if self.stage.as_mut().is_some_and(|stage| !stage.can_spare_time(start)) {
+        if self.stage.as_ref().is_some_and(|stage| !stage.can_spare_time(start)) {
             return 0;
         }
-        let spec = self.engine.spec.clone();
-        (self.shrinker, self.trim_step) = (self.engine.guarded(|_| Some(Shrinker::new(&spec, input))), 0);
-        self.spend(start);
-        if self.advance_trim(false) { self.trim_steps() } else { 0 }
+        let (spec, is_fuzzing) = (self.engine.spec.clone(), self.fuzzing);
+        let trim = self.engine.guarded(|mutator| Trim::new(&spec, input, mutator.meter(), is_fuzzing));
+        self.advance_trim(trim, start).map_or(0, |_| trim::most_steps(is_fuzzing))
     }
 
     /// What the host should run in this step.
@@ -164,35 +192,37 @@ impl Afl {
 
     /// Takes the host's verdict on the candidate, and returns the number of the next step.
     pub fn finish_trim_step(&mut self, was_good: bool) -> i32 {
-        self.trim_step = self.trim_step.saturating_add(1);
-        if self.advance_trim(was_good) { self.trim_step } else { self.trim_steps() }
-    }
-
-    fn trim_steps(&self) -> i32 {
-        if self.fuzzing { TRIM_STEPS } else { TMIN_STEPS }
-    }
-
-    /// Whether there is another candidate.
-    fn advance_trim(&mut self, accept: bool) -> bool {
-        let shrinker = self.shrinker.take().filter(|_| self.trim_step < self.trim_steps());
-        self.output.clear();
-        let start = Instant::now();
-        self.shrinker = self.engine.guarded(|_| {
-            let mut shrinker = shrinker?;
-            if accept {
-                shrinker.accept();
-            }
-            shrinker.next_candidate().map(keep_in(&mut self.output))?;
-            Some(shrinker)
+        let (start, most, trim) = (Instant::now(), trim::most_steps(self.fuzzing), self.trim.take());
+        let trim = self.engine.guarded(|_| {
+            let mut trim = trim?;
+            trim.judge(was_good);
+            (trim.step < most).then_some(trim)
         });
-        self.spend(start);
-        self.shrinker.is_some()
+        self.advance_trim(trim, start).unwrap_or(most)
     }
 
-    /// Whether the host should run `input`. This is what keeps FrameShift from rewriting valid mutants:
-    /// alone, only Pleach's own run; beside havoc, FrameShift is denied the probe that it starts from.
-    pub fn admits(&self, input: &[u8]) -> bool {
-        !self.fuzzing || std::ptr::eq(input, &self.output[..]) || !(self.alone || input == b"a")
+    /// Puts the next candidate in `output`, and returns the number of its step.
+    fn advance_trim(&mut self, trim: Option<Trim>, call_start: Instant) -> Option<i32> {
+        self.output.clear();
+        self.trim = self.engine.guarded(|_| {
+            let mut trim = trim?;
+            trim.next_candidate().map(keep_in(&mut self.output))?;
+            Some(trim)
+        });
+        self.spend(call_start);
+        self.trim.as_ref().map(|trim| trim.step)
+    }
+
+    /// Whether the host should run `input`.
+    pub fn admits(&mut self, input: &[u8]) -> bool {
+        if !self.fuzzing || std::ptr::eq(input, &self.output[..]) {
+            return true;
+        }
+        let is_admitted = self.gate.admits(input);
+        if let Some(stage) = self.stage.as_mut().filter(|_| is_admitted) {
+            stage.note_run();
+        }
+        is_admitted
     }
 
     /// Whether `input` is memory that the next call will overwrite.
@@ -212,20 +242,21 @@ impl Afl {
         }
         let (start, is_find) = (Instant::now(), self.stage.is_some() && (has_parent || self.seeds.is_none()));
         self.engine.guarded(|mutator| {
-            let name = file.file_name()?.to_string_lossy();
-            let credit = name.split(',').find_map(|field| field.strip_prefix(CREDIT_PREFIX));
-            if let Some(operator) =
-                OPERATORS.iter().position(|operator| has_parent && Some(operator.name) == credit)
-            {
+            let mut input = Vec::new();
+            std::fs::File::open(file).ok()?.take(MAX_PARENT_BYTES as u64 + 1).read_to_end(&mut input).ok()?;
+            // The name may be a hash, and the bytes may be a later post-processor's.
+            let operator = mutator.last_operator();
+            let is_credited =
+                memchr::memmem::find(file.file_name()?.as_encoded_bytes(), self.credits[operator].as_bytes());
+            if has_parent && (is_credited.is_some() || (input == self.output && self.trim.is_none())) {
                 mutator.reward(operator);
             }
-            let input = std::fs::read(file).ok()?;
             if is_find {
                 mutator.note_find(&input);
                 return Some(());
             }
-            let standing: Standing = mutator.learn(&input);
-            self.seeds.as_mut().filter(|_| !has_parent)?[standing as usize] += 1;
+            let standing = mutator.learn(&input);
+            self.seeds.as_mut().filter(|_| !has_parent)?.add(standing);
             Some(())
         });
         self.spend(start);

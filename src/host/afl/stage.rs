@@ -20,6 +20,8 @@ pub(super) fn fixed_rounds(size: usize) -> usize {
 /// Pleach's visits of queue entries, each as long as the pace allows.
 pub(super) struct Stage {
     pace: Pace,
+    /// Where no clock may decide: the runs of inputs other than Pleach's since the last visit.
+    other_runs: Option<usize>,
     start: Instant,
     end: Instant,
     made: usize,
@@ -29,9 +31,17 @@ pub(super) struct Stage {
 }
 
 impl Stage {
-    pub fn new() -> Self {
+    pub fn new(repeats: bool) -> Self {
         let now = Instant::now();
-        Self { pace: Pace::new(now), start: now, end: now, made: 0, for_entry: 0, inside: Duration::ZERO }
+        Self {
+            pace: Pace::new(now),
+            other_runs: repeats.then_some(0),
+            start: now,
+            end: now,
+            made: 0,
+            for_entry: 0,
+            inside: Duration::ZERO,
+        }
     }
 
     /// Begins a visit. Its mutants are taken to cost what those of the last one did.
@@ -40,8 +50,9 @@ impl Stage {
         self.book(now);
         self.pace.has_turn = true;
         self.for_entry = fixed_rounds(size);
-        let rounds = match u32::try_from(self.made) {
-            Ok(made @ 1..) => self.pace.affordable(self.inside / made, (self.end - self.start) / made),
+        let rounds = match (self.other_runs.as_mut().map(std::mem::take), u32::try_from(self.made)) {
+            (Some(other_runs), _) => self.for_entry.max(other_runs * self.for_entry / ROUNDS),
+            (_, Ok(made @ 1..)) => self.pace.affordable(self.inside / made, (self.end - self.start) / made),
             _ => self.for_entry,
         };
         (self.start, self.end, self.made, self.inside) = (now, now, 0, Duration::ZERO);
@@ -49,9 +60,8 @@ impl Stage {
     }
 
     /// Whether there is time for work that can be left out. Only for between visits.
-    pub fn can_spare_time(&mut self, now: Instant) -> bool {
-        self.book(now);
-        self.pace.has_time_inside()
+    pub fn can_spare_time(&self, now: Instant) -> bool {
+        self.other_runs.is_some() || self.pace.has_time_inside(now)
     }
 
     /// The last visit ended with its last mutant, and the time since then was the host's.
@@ -70,7 +80,11 @@ impl Stage {
 
     /// Whether its mutants cost so much more than the last visit's that the rest should be left out.
     pub fn has_overrun(&self) -> bool {
-        self.inside > MAX_INSIDE
+        self.other_runs.is_none() && self.inside > MAX_INSIDE
+    }
+
+    pub fn note_run(&mut self) {
+        self.other_runs.iter_mut().for_each(|runs| *runs += 1);
     }
 
     pub fn note_mutant(&mut self, start: Instant) {
@@ -92,7 +106,7 @@ mod tests {
 
     #[test]
     fn a_debt_leaves_no_time_to_spare_until_the_host_has_had_its_turn() {
-        let mut stage = Stage::new();
+        let mut stage = Stage::new(false);
         stage.rounds(100);
         let later = |seconds| stage.end + Duration::from_secs(seconds);
         let (soon, late) = (later(4), later(5));

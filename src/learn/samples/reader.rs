@@ -45,7 +45,8 @@ impl Reader {
         let opened = each(&|it| !lexicon.words[it.index()] && !spelled_out.visible_children(it).0.is_empty());
         grammar.collapse(&seen, &opened);
         let syntax = Syntax::new(grammar, &plan.directives.iter().map(|it| it.site).collect::<Vec<_>>());
-        let (state, lengths) = (State::new(&plan), LengthScratch::new(&syntax, &plan));
+        let (state, lengths) =
+            (State::new(&plan), LengthScratch::new(&syntax, &plan, &crate::base::Meter::default()));
         Some(Self {
             syntax: syntax.into(),
             lexicon: lexicon.into(),

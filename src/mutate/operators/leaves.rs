@@ -77,7 +77,7 @@ pub(super) fn boundary(cx: &mut Context<'_>) -> Option<()> {
 pub(super) fn bytes(cx: &mut Context<'_>) -> Option<()> {
     let node = cx.pick(Kind::Leaf)?;
     let draft = &mut *cx.draft;
-    let dfa = cx.language.syntax.dfa(draft.tree[node].symbol)?;
+    let dfa = cx.language.syntax.dfa_from(draft.tree[node].symbol, draft.tree.text(node))?;
     let (old, new, rng) = (draft.tree.text(node), &mut draft.text, &mut draft.generator.rng);
     let at = rng.below(old.len() + 1);
     let (dropped, added) = [(1, 1), (1, 1), (0, 1), (1, 0), (2, 2), (0, 3), (3, 0), (4, 4)][rng.below(8)];

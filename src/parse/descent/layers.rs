@@ -32,11 +32,16 @@ impl Descent {
     ) -> Option<(usize, Vec<u8>)> {
         let (mut content, limit) = (
             Vec::new(),
-            (self.steps_left() * DECODED_BYTES_PER_STEP).min(MAX_INPUT - self.buffer.len().min(MAX_INPUT)),
+            (self.steps_left().min(self.meter.left()) * DECODED_BYTES_PER_STEP)
+                .min(MAX_INPUT.min(task.memory / 3).saturating_sub(self.buffer.len())),
         );
         let consumed =
             task.syntax[frame.symbol].layer?.encoding.decode(&self.bytes(task)[span], limit, &mut content);
         self.steps -= 200 + (content.len() / DECODED_BYTES_PER_STEP) as isize;
+        // The stream may be whole, so this is no mismatch.
+        if content.len() > limit {
+            self.steps = self.steps.min(-1);
+        }
         if frame.horizon as usize == task.input.len() && frame.start as usize >= self.furthest.0 {
             self.furthest = (frame.start as usize, frame.symbol, true);
         }

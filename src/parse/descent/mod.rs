@@ -2,6 +2,7 @@
 //!
 //! Invariant: frames and nodes are only appended, so going back to a choice point is two truncations.
 
+mod diagnosis;
 mod layers;
 mod lengths;
 mod tolerant;
@@ -9,8 +10,9 @@ mod tolerant;
 use super::direction::Director;
 use super::effort::{reserved, tree_memory};
 use super::tries::{Edge, Move, Tries};
-use super::{Ending, Syntax, Task, guards};
+use super::{Ending, Mismatch, Task, guards};
 use crate::automaton::DEAD;
+use crate::base::Meter;
 use crate::grammar::Symbol;
 use crate::tree::Node;
 
@@ -73,28 +75,32 @@ pub(super) struct Descent {
     /// With layers: the input, and after it all that was decoded.
     buffer: Vec<u8>,
     steps: isize,
+    /// What `steps` was when the meter was last charged.
+    paid: isize,
+    pub meter: Meter,
     /// The furthest place in the input at which a way ended, the rule there, and whether a layer was at fault.
     pub furthest: (usize, Symbol, bool),
-    /// The state in which that way ended, and where its rule had to.
-    stuck: (u32, u32),
+    /// While it looks for the place of a fault: the furthest byte that some way could not read.
+    diagnosis: Option<Mismatch>,
     /// How far the strict descent before a lenient one came.
     frontier: usize,
 }
 
 impl Descent {
     pub fn begin(&mut self, task: Task<'_>, steps: usize) {
-        self.steps = steps as isize;
+        (self.steps, self.paid) = (steps as isize, steps as isize);
         self.nodes.clear();
         self.choices.clear();
         self.frames.clear();
         self.buffer.clear();
         if task.syntax[task.symbol].layered {
             self.buffer.extend_from_slice(task.input);
+            self.meter.spend(task.input.len() / 256);
         }
         self.frontier = self.furthest.0;
         self.furthest = (0, task.symbol, false);
         let (symbol, limit) = (task.symbol, task.input.len() as u32);
-        self.stuck = (symbol.0.into(), limit);
+
         self.frames.push(Frame {
             symbol,
             exact: !task.prefix,
@@ -118,6 +124,11 @@ impl Descent {
     #[inline]
     pub fn bytes<'a>(&'a self, task: Task<'a>) -> &'a [u8] {
         if self.buffer.is_empty() { task.input } else { &self.buffer }
+    }
+
+    /// Charges the steps since the last time. False if the meter is spent.
+    pub fn pay(&mut self) -> bool {
+        self.meter.spend((std::mem::replace(&mut self.paid, self.steps) - self.steps) as usize)
     }
 
     pub fn steps_left(&self) -> usize {
@@ -146,7 +157,7 @@ impl Descent {
             loop {
                 self.steps -= 1;
                 if self.steps < next_look {
-                    if self.steps < 0 || self.is_full(task) {
+                    if self.steps < 0 || !self.pay() || self.is_full(task) {
                         return Ending::OutOfSteps;
                     }
                     next_look = (self.steps - STEPS_BETWEEN_LOOKS).max(0);
@@ -161,30 +172,23 @@ impl Descent {
                     None => break,
                 }
             }
-            self.note_failure(task, place);
+            self.note_failure(task, tries, place);
         }
-        Ending::Exhausted
+        if self.steps < 0 { Ending::OutOfSteps } else { Ending::Exhausted }
     }
 
-    fn note_failure(&mut self, task: Task<'_>, place: Place) {
-        let frame = &self.frames[place.frame as usize];
-        if place.at as usize > self.furthest.0 && frame.horizon as usize == task.input.len() {
+    fn note_failure(&mut self, task: Task<'_>, tries: &Tries, place: Place) {
+        let frame = self.frames[place.frame as usize];
+        if frame.horizon as usize != task.input.len() {
+            return;
+        }
+        if place.at as usize > self.furthest.0 {
             self.furthest = (place.at as usize, frame.symbol, false);
-            self.stuck = (place.state, frame.limit);
         }
-    }
-
-    /// Where the furthest way ended, and the moves that it had there.
-    /// Lookahead ends a way early, so this first steps over the tokens that do match.
-    pub fn dead_end<'a>(&self, syntax: &Syntax, tries: &'a Tries, input: &[u8]) -> (usize, &'a [Edge]) {
-        let (mut at, mut edges) = (self.furthest.0, &tries.states[self.stuck.0 as usize].edges[..]);
-        while let [Edge { action: Move::Token(symbol), sites, next, .. }] = edges
-            && let Some(dfa) = syntax.dfa(*symbol).filter(|_| sites.is_empty())
-            && let Some(len) = dfa.prefixes(dfa.start(), &input[at..self.stuck.1 as usize]).last()
-        {
-            (at, edges) = (at + len, &tries.states[*next as usize].edges);
+        if let Some(mismatch) = &mut self.diagnosis {
+            self.steps -=
+                diagnosis::note(mismatch, task, tries, (place.state, place.at as usize), frame) as isize;
         }
-        (at, edges)
     }
 
     fn whole_token(&mut self, task: Task<'_>) -> Ending {
@@ -259,7 +263,9 @@ impl Descent {
             Move::Token(symbol) => {
                 let end = match end {
                     Some(end) => {
-                        task.syntax.dfa(symbol)?.matches(&self.bytes(task)[at..end]).then_some(end)?
+                        let dfa = task.syntax.dfa(symbol)?;
+                        self.meter.spend(if dfa.accepts_anything() { 0 } else { (end - at) / 8 });
+                        dfa.matches(&self.bytes(task)[at..end]).then_some(end)?
                     }
                     None => self.token_end(task, tries, place, symbol, edge.next)?,
                 };
@@ -338,14 +344,18 @@ impl Descent {
         symbol: Symbol,
         next: u32,
     ) -> Option<usize> {
+        let bytes = if self.buffer.is_empty() { task.input } else { &self.buffer };
         let (dfa, input) =
-            (task.syntax.dfa(symbol)?, &self.bytes(task)[..self.frames[place.frame as usize].limit as usize]);
+            (task.syntax.dfa(symbol)?, &bytes[..self.frames[place.frame as usize].limit as usize]);
         let follow = &tries.states[next as usize].lookahead;
         let (mut state, mut at) = (dfa.start(), place.at as usize);
         let (mut end, mut ends) = (0, 0);
         if dfa.accepts_anything() {
             let last = input.len().min((place.retry as usize).checked_sub(1)?);
-            (end, ends, state) = ((at..=last).rfind(|&end| follow.allows(input.get(end)))?, 2, DEAD);
+            let found = (at..=last).rfind(|&end| follow.allows(input.get(end)));
+            let skipped = last.saturating_sub(found.unwrap_or(at));
+            self.meter.spend(skipped / 8);
+            (end, ends, state) = (found?, 2, DEAD);
         }
         while state != DEAD && at < place.retry as usize {
             if dfa.accepts(state) && follow.allows(input.get(at)) {

@@ -71,8 +71,10 @@ impl Descent {
         director: &mut dyn Director,
         steps: usize,
     ) -> Option<bool> {
-        self.steps = steps as isize;
-        self.parse_in_passes(task, tries, director, Passes::new(WORTH_A_BOOKMARK))
+        (self.steps, self.paid) = (steps as isize, steps as isize);
+        let verdict = self.parse_in_passes(task, tries, director, Passes::new(WORTH_A_BOOKMARK));
+        self.pay();
+        verdict
     }
 
     fn parse_in_passes(
@@ -85,7 +87,9 @@ impl Descent {
         loop {
             match self.pass(task, tries, director, &mut passes) {
                 Ok(()) => return Some(passes.faults.is_empty() && !self.nodes.iter().any(Node::is_open)),
-                Err(_) if passes.unread != NONE || self.steps <= 0 || self.is_full(task) => return None,
+                Err(_) if passes.unread != NONE || self.steps <= 0 || !self.pay() || self.is_full(task) => {
+                    return None;
+                }
                 Err(stall) if passes.faults.len() == MAX_FAULTS || passes.faults.contains(&stall.fault) => {
                     passes.unread = stall.at
                 }
@@ -100,7 +104,7 @@ impl Descent {
             self.begin(task, self.steps_left());
             return (Stall { at: 0, fault: Fault { at: 0, node: None } }, PATIENCE);
         };
-        *self = Self { steps: self.steps, ..descent };
+        *self = Self { steps: self.steps, paid: self.paid, ..descent };
         (stall, patience)
     }
 
@@ -120,10 +124,11 @@ impl Descent {
             self.nodes.truncate(nodes as usize);
             loop {
                 self.steps -= 1;
-                if self.steps < 0 || self.is_full(task) {
+                if self.steps < 0 || !self.pay() || self.is_full(task) {
                     return Err(stall);
                 }
                 if place.at >= mark {
+                    self.meter.spend(self.memory() / 64);
                     let mut descent = self.clone();
                     descent.remember(place);
                     (passes.bookmark, mark) = (Some(Bookmark { at: mark, descent, stall, patience }), NONE);
@@ -248,7 +253,7 @@ impl Descent {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::base::Rng;
+    use crate::base::{Meter, Rng};
     use crate::eval::{LengthScratch, Lengths};
     use crate::spec::{BUNDLED, Spec};
     use crate::tests::{cases, damaged, seeds};
@@ -257,10 +262,11 @@ mod tests {
     fn read(spec: &Spec, input: &[u8], first_bookmark: u32) -> (String, usize) {
         const STEPS: isize = 1 << 24;
         let (syntax, plan) = (&spec.language().syntax, &spec.language().plan);
-        let mut director = Lengths { syntax, plan, scratch: &mut LengthScratch::new(syntax, plan) };
+        let mut director =
+            Lengths { syntax, plan, scratch: &mut LengthScratch::new(syntax, plan, &Meter::default()) };
         let input = syntax.decoded(input);
         let (task, tries) = (Task::whole(syntax, syntax.start, &input), syntax.tries.as_ref().unwrap());
-        let mut descent = Descent { steps: STEPS, ..Descent::default() };
+        let mut descent = Descent { steps: STEPS, paid: STEPS, ..Descent::default() };
         let verdict = descent.parse_in_passes(task, tries, &mut director, Passes::new(first_bookmark));
         (format!("{verdict:?} {:?}", descent.nodes), (STEPS - descent.steps) as usize)
     }

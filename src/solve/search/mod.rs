@@ -126,7 +126,7 @@ impl<'a> Search<'a> {
         self.work = steps * WORK_PER_STEP;
         (0..steps)
             .take_while(in_time)
-            .map_while(|_| (self.work > 0).then(|| self.step(draft)))
+            .map_while(|_| (self.work > 0 && !draft.meter().is_spent()).then(|| self.step(draft)))
             .find(|progress| *progress != Progress::Working)
             == Some(Progress::Solution)
     }
@@ -162,10 +162,12 @@ impl<'a> Search<'a> {
 
     /// For the draft's tree, and for the fuel that it has used.
     fn pay(&mut self, draft: &Draft) {
+        draft.meter().spend(200 + 4 * draft.tree.size());
         self.work = self.work.saturating_sub(draft.state.fuel_used() + draft.tree.size());
     }
 
     fn enqueue(&mut self, draft: &mut Draft, state: State<'a>) {
+        draft.meter().spend(100 + 10 * state.tree().nodes.len() + 4 * state.goals.len());
         let cost = self.costs.of(&state, draft.rng());
         self.queue.push(state, cost);
     }

@@ -12,18 +12,21 @@ pub(super) use query::{Query, Unknown};
 use std::time::Instant;
 
 use super::{Draft, Language};
-use crate::base::Map;
+use crate::base::{Map, Meter};
 use crate::constraint::{Atom, Formula, Op, Sort, Term, Test};
 use crate::tree::MENDED;
 
 /// A call is earned by this many repairs.
 const REPAIRS_PER_CALL: usize = 20_000;
 const CALLS_IN_ADVANCE: usize = 24;
+/// What a call counts on the meter.
+const STEPS_PER_CALL: usize = 7_000_000;
 const MAX_CACHED: usize = 512;
 const MAX_QUERY_BYTES: usize = 16 << 10;
 
 pub(crate) struct Smt {
     credit: usize,
+    meter: Meter,
     /// No call starts after this.
     pub deadline: Option<Instant>,
     pub calls: u64,
@@ -32,9 +35,10 @@ pub(crate) struct Smt {
     answers: Map<String, Answer>,
 }
 
-impl Default for Smt {
-    fn default() -> Self {
+impl Smt {
+    pub fn new(meter: &Meter) -> Self {
         Self {
+            meter: meter.clone(),
             credit: CALLS_IN_ADVANCE * REPAIRS_PER_CALL,
             deadline: None,
             calls: 0,
@@ -42,9 +46,7 @@ impl Default for Smt {
             answers: Map::default(),
         }
     }
-}
 
-impl Smt {
     #[inline]
     pub fn earn(&mut self) {
         self.credit = (self.credit + 1).min(CALLS_IN_ADVANCE * REPAIRS_PER_CALL);
@@ -67,6 +69,7 @@ impl Smt {
         }
         if text.len() > MAX_QUERY_BYTES
             || self.credit < REPAIRS_PER_CALL
+            || self.meter.left() < STEPS_PER_CALL
             || self.deadline.is_some_and(|it| Instant::now() >= it)
         {
             return Answer::Unknown;
@@ -74,6 +77,7 @@ impl Smt {
         self.credit = self.credit.saturating_sub(REPAIRS_PER_CALL);
         self.calls += 1;
         let answer = engine::solve(&text, query);
+        self.meter.spend(STEPS_PER_CALL);
         if self.answers.len() == MAX_CACHED {
             self.answers.clear();
         }

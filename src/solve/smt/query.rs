@@ -149,6 +149,11 @@ impl<'a> Query<'a> {
                     _ => number(&known?.int(term)),
                 }
             }
+            // Z3's own power is one of real numbers.
+            Term::Apply(Op::Power, args) => {
+                let Term::Int(Int::Small(exponent @ 0..=16)) = args[1] else { return None };
+                format!("(* 1 1 {})", vec![self.term(&args[0], known)?; exponent as usize].join(" "))
+            }
             Term::Apply(op, args) => {
                 let args = args.iter().map(|arg| self.term(arg, known)).collect::<Option<Vec<_>>>()?;
                 match (op, &args[..]) {

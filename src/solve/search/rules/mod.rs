@@ -54,6 +54,10 @@ pub(super) fn apply<'a>(search: &mut Search<'a>, draft: &mut Draft, mut state: S
         }
         match step {
             Step::NotApplicable => {}
+            Step::Rewrote if !draft.meter().spend(20 + 20 * state.goals.len()) => {
+                search.queue.lossy = true;
+                break;
+            }
             Step::Rewrote => rules = RULES.iter(),
             Step::Consumed => break,
         }

@@ -1,8 +1,9 @@
 //! The mutator as libFuzzer drives it, whether the target is written in C or in Rust.
 
-use std::ffi::OsStr;
-use std::os::unix::ffi::OsStrExt;
-use std::path::{Path, PathBuf};
+mod flags;
+mod seeds;
+
+use std::path::PathBuf;
 use std::time::Instant;
 
 use super::dictionary;
@@ -11,6 +12,8 @@ use super::pace::Pace;
 use super::settings::{self, Embedded, Mode};
 use crate::base::{Rng, hash_bytes};
 use crate::mutate::{ByteMutator, Hints};
+use flags::Flags;
+use seeds::Seeds;
 
 /// Reading the clock for every mutant would show in a profile.
 const CALLS_BETWEEN_CLOCKS: u32 = 1024;
@@ -18,6 +21,8 @@ const CALLS_BETWEEN_CLOCKS: u32 = 1024;
 pub struct LibFuzzer {
     engine: Engine,
     calls: u32,
+    /// `None` once they are counted.
+    seeds: Option<Seeds>,
     /// `None` if the run must repeat, and so no clock may decide anything.
     pace: Option<Pace>,
     /// The hash of the host's last mutant, if it made the last one.
@@ -27,29 +32,30 @@ pub struct LibFuzzer {
 impl LibFuzzer {
     /// Reads the environment, and ends the process with a message if that is wrong.
     pub fn new(embedded: Embedded, mutate_bytes: Option<ByteMutator>) -> Self {
-        let command = settings::command_line();
-        let value_of = |flag: &[u8]| command.iter().rev().find_map(|it| it.as_bytes().strip_prefix(flag));
-        let words =
-            value_of(b"-dict=").map(|path| dictionary::read(Path::new(OsStr::from_bytes(path)), u32::MAX));
+        let flags = Flags::new(settings::command_line());
+        let words = flags.path("dict").map(|path| dictionary::read(path, u32::MAX));
         // `-fork` and `-jobs` start many processes with one environment.
         let stats_path = settings::variable("PLEACH_STATS").map(|mut path| {
             path.push(format!(".{}", std::process::id()));
             PathBuf::from(path)
         });
         let hints = Hints { words: words.unwrap_or_default(), mutate_bytes };
-        let engine = Engine::new(0, embedded, hints, stats_path);
+        let mut engine = Engine::new(0, embedded, hints, stats_path, "-max_len");
+        engine.mutator.only_ascii = flags.is_on("only_ascii");
         if engine.mode == Mode::Fix && mutate_bytes.is_none() {
             let cause = "PLEACH_MODE=fix needs LLVMFuzzerMutate: link Pleach in, instead of preloading it";
             settings::refuse(settings::USAGE, format!("error: {cause}"));
         }
-        let is_given = |flag| value_of(flag).is_some_and(|value| value != b"0");
-        let repeats = is_given(b"-seed=") && !is_given(b"-max_total_time=");
-        Self { engine, calls: 0, pace: (!repeats).then(|| Pace::new(Instant::now())), hosts_last: None }
+        let repeats = flags.is_on("seed") && !flags.is_on("max_total_time");
+        let (seeds, pace) = (Seeds::list(flags.corpora()), (!repeats).then(|| Pace::new(Instant::now())));
+        Self { engine, calls: 0, seeds, pace, hosts_last: None }
     }
 
     /// Replaces the first `size` bytes of `buffer` with a mutant of at most `max_size`. Returns its size, or 0.
     pub fn mutate(&mut self, buffer: &mut [u8], size: usize, max_size: usize, seed: u64) -> usize {
-        self.count_call();
+        if !self.begin_call() {
+            return 0;
+        }
         if let (Mode::Fix, Some(mutate_bytes)) = (self.engine.mode, self.engine.mutator.hints.mutate_bytes) {
             // The input is over the limit when the host minimizes a crash. Cutting it would lose its end each time.
             let size = mutate_bytes(buffer, size);
@@ -57,13 +63,28 @@ impl LibFuzzer {
                 return 0;
             }
             let out = &mut buffer[..max_size];
-            return self.engine.guarded(|it| write(it.fix(&out[..size])?, out)).unwrap_or(size);
+            if self.engine.mutator.only_ascii {
+                to_ascii(&mut out[..size]);
+            }
+            let fixed = self.engine.guarded(|it| {
+                let fixed = it.fix(&out[..size])?.to_vec();
+                if it.host_takes(&fixed) { write(&fixed, out) } else { None }
+            });
+            return fixed.unwrap_or(size);
         }
-        if let Some(mutate_bytes) = self.host_in_mix().filter(|_| size <= max_size) {
-            return self.mix(&mut buffer[..max_size], size, &[], seed, mutate_bytes);
+        match self.host_in_mix() {
+            Some(host) if size <= max_size => {
+                return self.mix(&mut buffer[..max_size], size, &[], seed, host);
+            }
+            // The host is minimizing a crash, which may need what no valid input has.
+            Some(host) if Rng::new(!seed).one_in(2) => {
+                let size = host(buffer, size);
+                return if size <= max_size { size } else { 0 };
+            }
+            _ => {}
         }
         self.engine
-            .guarded(|mutator| {
+            .mutate(max_size, |mutator| {
                 mutator.reseed(seed);
                 write(mutator.mutate_in_series(&buffer[..size], &[], max_size)?, buffer)
             })
@@ -76,12 +97,14 @@ impl LibFuzzer {
         if self.engine.mode == Mode::Fix {
             return 0;
         }
-        self.count_call();
+        if !self.begin_call() {
+            return 0;
+        }
         if let Some((mutate_bytes, size)) = self.host_in_mix().and_then(|it| Some((it, write(input, out)?))) {
             return self.mix(out, size, other, seed, mutate_bytes);
         }
         self.engine
-            .guarded(|mutator| {
+            .mutate(out.len(), |mutator| {
                 mutator.reseed(seed);
                 write(mutator.mutate_in_series(input, other, out.len())?, out)
             })
@@ -101,7 +124,7 @@ impl LibFuzzer {
                 self.pace.as_mut().map_or_else(|| Rng::new(!seed).one_in(2), |pace| pace.book(start))
                     || self.engine.mutator.continues_series(input);
             let mutant = has_turn.then(|| {
-                self.engine.guarded(|mutator| {
+                self.engine.mutate(buffer.len(), |mutator| {
                     mutator.reseed(seed);
                     write(mutator.mix(&buffer[..size], other, buffer.len(), false)?, buffer)
                 })
@@ -123,11 +146,27 @@ impl LibFuzzer {
         self.engine.write_stats();
     }
 
-    fn count_call(&mut self) {
+    /// False if the call went to the seeds. The host then calls again.
+    fn begin_call(&mut self) -> bool {
         self.calls = (self.calls + 1) % CALLS_BETWEEN_CLOCKS;
         if self.calls == 0 {
             self.engine.write_stats_if_due();
         }
+        let Some(seeds) = &mut self.seeds else { return true };
+        if seeds.read_more(&mut self.engine) {
+            self.seeds = None;
+        }
+        false
+    }
+}
+
+/// What `-only_ascii` will do to a mutant. Fields have to be computed from that.
+fn to_ascii(bytes: &mut [u8]) {
+    for byte in bytes {
+        *byte = match *byte & 0x7f {
+            kept @ (b'\t'..=b'\r' | b' '..=b'~') => kept,
+            _ => b' ',
+        };
     }
 }
 
