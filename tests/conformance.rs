@@ -7,11 +7,6 @@ use std::fs;
 use common::Folder;
 use serde_json::Value;
 
-/// The files give the reference's verdict, `violated`, but the language specification wins. Their inputs have no
-/// `<block>`, so `exists <block> y: true` is false, which makes them `true xor false` and `false iff false`.
-/// The reference loses that quantifier under the negation that `xor` and `iff` expand to.
-const SATISFIED_BY_THE_SPECIFICATION: [&str; 2] = ["prog-42-no0", "prog-44-no0"];
-
 fn input(case: &Value) -> Vec<u8> {
     if let Some(hex) = case["input_hex"].as_str() {
         return (0..hex.len())
@@ -30,8 +25,7 @@ fn fault(folder: &Folder, case: &Value) -> Option<String> {
     folder
         .write("constraint.isla", if field("constraint").is_empty() { "true" } else { field("constraint") });
     folder.write("input", input(case));
-    let overruled = SATISFIED_BY_THE_SPECIFICATION.contains(&field("id"));
-    let (code, words) = match if overruled { "satisfied" } else { field("expect") } {
+    let (code, words) = match field("expect") {
         "satisfied" => (0, "input satisfies the ISLa constraint"),
         "violated" => (1, "input does not satisfy the ISLa constraint"),
         "no-parse" => (1, "input could not be parsed"),
@@ -65,4 +59,9 @@ fn broken_specs_are_refused() {
 #[test]
 fn faults_of_other_tools_are_absent() {
     run_cases("reported.jsonl", 10);
+}
+
+#[test]
+fn pleachs_own_cases_hold() {
+    run_cases("own.jsonl", 18);
 }
