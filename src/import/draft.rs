@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 
+use super::ADDED_START;
 use super::expr::Expr;
 use super::report::{Place, Refusal, Warnings, excerpt};
 use crate::base::{Map, suggestion};
@@ -120,6 +121,18 @@ impl Draft {
             std::cmp::Reverse(if favoured(&self.rules[rule]) { 2 * reach + 1 } else { reach })
         };
         (0..uses.len()).filter(|&rule| !entered[component_of[rule]]).take(MAX_CANDIDATES).min_by_key(score)
+    }
+
+    /// A rule's name for a message. The added start rule goes by that of the user's rule which it stands for.
+    pub fn written_name(&self, number: usize) -> &str {
+        let Rule { name, place, .. } = &self.rules[number];
+        if name != ADDED_START {
+            return name;
+        }
+        self.rules
+            .iter()
+            .find(|rule| rule.place == *place && rule.name != *name)
+            .map_or("start", |rule| &rule.name)
     }
 
     /// Says which rules are left out because `start` does not lead to them. Those that only such rules use go unsaid.

@@ -190,8 +190,8 @@ fn write(read: Read, sources: &[Source], warnings: &mut Warnings) -> Result<Stri
         }
         let Err(fault) = Grammar::read(&bnf) else { return Ok(bnf) };
         let (_, number) = offsets[offsets.partition_point(|it| it.0 <= fault.span.start).saturating_sub(1)];
+        let name = excerpt(draft.written_name(number));
         let rule = &mut draft.rules[number];
-        let name = excerpt(&rule.name);
         if relaxed == MAX_RELAXED || !fault.cause.contains("automaton") || !rule.drop_guards() {
             return Err(Refusal::new(
                 rule.place,
