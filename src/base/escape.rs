@@ -1,5 +1,7 @@
 //! Users' bytes as text that a terminal shows and does not obey.
 
+use std::ffi::OsStr;
+
 /// A short literal.
 pub(crate) fn quote(bytes: &[u8]) -> String {
     const SHOWN: usize = 72;
@@ -28,6 +30,24 @@ pub(crate) fn escape(bytes: &[u8]) -> String {
 /// Quotes and backslashes stay as they are, so this is for reading, not for reading back.
 pub(crate) fn printable(bytes: &[u8]) -> String {
     with_escapes(bytes, &[])
+}
+
+/// A file's name. Only what a terminal would obey, and bytes that are no text, are escaped, so that a name in any
+/// script can be given to another program as it is printed.
+pub(crate) fn shown(name: impl AsRef<OsStr>) -> String {
+    let mut out = String::new();
+    for chunk in name.as_ref().as_encoded_bytes().utf8_chunks() {
+        for character in chunk.valid().chars() {
+            let changes_direction = matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+            if character.is_control() || changes_direction {
+                out += &printable(character.to_string().as_bytes());
+            } else {
+                out.push(character);
+            }
+        }
+        out += &printable(chunk.invalid());
+    }
+    out
 }
 
 fn with_escapes(bytes: &[u8], special: &[char]) -> String {

@@ -9,7 +9,7 @@ mod scanner;
 mod source;
 mod suggest;
 
-pub(crate) use escape::{escape, hex_dump, printable, quote};
+pub(crate) use escape::{escape, hex_dump, printable, quote, shown};
 pub(crate) use int::Int;
 pub(crate) use memory::available_memory;
 pub(crate) use meter::Meter;

@@ -4,9 +4,9 @@ use std::ffi::OsStr;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use super::SpecError;
 use super::bundled::BUNDLED;
-use crate::base::{Fault, Source, suggestion};
+use super::{SpecError, strays};
+use crate::base::{Fault, Source, shown, suggestion};
 use crate::grammar::Grammar;
 
 const MAX_FILE_BYTES: u64 = 8 << 20;
@@ -16,6 +16,10 @@ pub(crate) struct Sources {
     /// Their rules together make one grammar.
     pub grammars: Vec<Source>,
     pub constraints: Vec<Source>,
+    /// Those that were read.
+    pub files: Vec<PathBuf>,
+    /// Of files that were not.
+    pub warnings: Vec<String>,
 }
 
 impl Sources {
@@ -26,22 +30,23 @@ impl Sources {
             return Ok(Self {
                 grammars: vec![Source::new(format!("grammars/{}.bnf", bundled.name), bundled.grammar)],
                 constraints: bundled.constraints.map(constraints).into_iter().collect(),
+                ..Self::default()
             });
         }
-        let (path, shown) = (Path::new(spec), spec.display().to_string());
+        let (path, shown) = (Path::new(spec), shown(spec));
+        let mut sources = Self::default();
         let files: Vec<PathBuf> = if path.is_dir() {
             let entries = path
                 .read_dir()
                 .map_err(|error| SpecError::missing(format!("cannot read {shown}: {error}")))?;
             let is_hidden =
                 |file: &Path| file.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
-            let mut files: Vec<_> = entries
-                .flatten()
-                .map(|entry| entry.path())
-                .filter(|file| Self::takes(file) && !is_hidden(file))
-                .collect();
-            files.sort();
-            files
+            let mut entries: Vec<PathBuf> = entries.flatten().map(|entry| entry.path()).collect();
+            entries.sort();
+            let (parts, others): (Vec<_>, Vec<_>) =
+                entries.into_iter().partition(|file| Self::takes(file) && !is_hidden(file));
+            sources.warnings.extend(others.iter().filter_map(|entry| strays::warning(entry)));
+            parts
         } else if path.is_file() {
             vec![path.into()]
         } else if shown.contains(['.', ':']) {
@@ -53,10 +58,11 @@ impl Sources {
                 "`{shown}` is no folder, no file and no bundled spec ({all}){hint}"
             )));
         };
-        let mut sources = Self::default();
         files.iter().try_for_each(|file| sources.add_file(file))?;
         if sources.grammars.is_empty() {
-            return Err(SpecError::missing(format!("{shown} has no grammar: a spec needs a .bnf file")));
+            let mut error = SpecError::missing(format!("{shown} has no grammar: a spec needs a .bnf file"));
+            error.message.extend(sources.warnings.iter().flat_map(|warning| ["\n", warning]));
+            return Err(error);
         }
         Ok(sources)
     }
@@ -67,7 +73,7 @@ impl Sources {
     }
 
     pub fn add_file(&mut self, path: &Path) -> Result<(), SpecError> {
-        let name = path.display().to_string();
+        let name = shown(path);
         if path.extension().is_some_and(|extension| extension == "py") {
             let cause = "Pleach runs no Python. Write a grammar as BNF (`isla.language.unparse_grammar` prints it), \
                          and a predicate with the functions in docs/constraints.md";
@@ -89,6 +95,7 @@ impl Sources {
         }
         let kind = if name.ends_with(".bnf") { &mut self.grammars } else { &mut self.constraints };
         kind.push(Source::decode(name, &bytes).map_err(SpecError::broken)?);
+        self.files.push(path.into());
         Ok(())
     }
 

@@ -4,6 +4,7 @@ mod bundled;
 mod check;
 mod locate;
 mod place;
+mod strays;
 
 use std::ffi::OsStr;
 use std::sync::Arc;
@@ -14,7 +15,7 @@ pub(crate) use check::Checker;
 pub use check::{Invalid, InvalidKind};
 pub(crate) use locate::Sources;
 
-use crate::base::{Fault, Source};
+use crate::base::{Fault, Source, shown};
 use crate::constraint::Plan;
 use crate::parse::Syntax;
 use crate::predicate::Predicate;
@@ -35,7 +36,7 @@ impl SpecError {
     }
 
     pub(crate) fn missing(cause: impl std::fmt::Display) -> Self {
-        Self { message: format!("error: {cause}"), missing: true }
+        Self { message: format!("error: {}", shown(cause.to_string())), missing: true }
     }
 }
 
@@ -76,13 +77,14 @@ impl Spec {
     ) -> Result<Self, SpecError> {
         let (grammars, constraints) =
             (vec![Source::new("grammar", grammar)], vec![Source::new("constraints", constraints)]);
-        Self::compile(Sources { grammars, constraints }, predicates)
+        Self::compile(Sources { grammars, constraints, ..Sources::default() }, predicates)
     }
 
     pub(crate) fn compile(sources: Sources, predicates: &[Arc<dyn Predicate>]) -> Result<Self, SpecError> {
         let spelled_out = Syntax::new(sources.grammar()?, &[]);
-        let (plan, grammar) =
+        let (mut plan, grammar) =
             Plan::compile(&spelled_out, &sources.constraints, predicates).map_err(SpecError::broken)?;
+        plan.warnings.extend_from_slice(&sources.warnings);
         let syntax =
             Syntax::new(grammar, &plan.directives.iter().map(|directive| directive.site).collect::<Vec<_>>());
         if let Some(layer) =
@@ -136,7 +138,7 @@ impl Spec {
 
 impl std::fmt::Debug for Spec {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let Sources { grammars, constraints } = &self.0.sources;
+        let Sources { grammars, constraints, .. } = &self.0.sources;
         out.debug_list().entries(grammars.iter().chain(constraints).map(|source| &source.name)).finish()
     }
 }
