@@ -1,6 +1,12 @@
 //! The command: its arguments, exit codes, files and messages.
 
 mod common;
+#[path = "cli/names.rs"]
+mod names;
+#[path = "cli/running.rs"]
+mod running;
+#[path = "cli/writing.rs"]
+mod writing;
 
 use std::collections::BTreeSet;
 
@@ -60,6 +66,16 @@ fn wrong_usage_exits_with_2() {
     ] {
         assert_eq!(folder.pleach(line).exits(2).says(words).stdout, "", "{line}");
     }
+}
+
+#[test]
+fn flags_can_be_spelled_as_for_the_reference() {
+    for flag in ["-v", "-V", "--version", "--vers"] {
+        assert_eq!(pleach([flag]).exits(0).stdout, concat!("pleach ", env!("CARGO_PKG_VERSION"), "\n"));
+    }
+    let solutions = pleach(["solve", "--gram", "<start> ::= [a-z]", "--num=3", "--uns"]).exits(0).stdout;
+    assert_eq!(solutions.lines().count(), 3);
+    pleach(["solve", "--spec", "csv", "--t", "1"]).exits(2);
 }
 
 #[test]
@@ -172,6 +188,7 @@ fn mutate_gives_up_on_a_language_of_one_word() {
 fn repair_mends_or_says_why_not() {
     let folder = project();
     assert_eq!(folder.pleach("repair --spec spec good --seed 1").exits(0).stdout, "a=1\nb=22");
+    folder.pleach("repair --spec spec large -o ./large").exits(2).says("is the input");
     folder.pleach("repair --spec spec large -o large --seed 1").exits(0);
     folder.pleach("check --spec spec large").exits(0);
     assert!(folder.read("large").starts_with("a=1\nb="));

@@ -98,9 +98,45 @@ fn names_are_just_names_and_nothing_is_overwritten() {
     folder.pleach("cmin --spec xml -i -in -o -out").exits(0);
     assert_eq!(names(&folder, "-out"), ["-it's \"x\"".into(), "1--it's \"x\"".into()].into());
     folder.pleach("cmin --spec xml -i -in -o -out").exits(2).says("not empty");
-    folder.pleach("cmin --spec xml -i -in -o -in/new/out").exits(2).says("within the input");
+    std::os::unix::fs::symlink("-in/a", folder.path().join("link")).unwrap();
+    for output in ["-in/new/out", "new/../-in/out", "link/out", "new/../link/../out"] {
+        folder.pleach(&format!("cmin --spec xml -i -in -o {output}")).exits(2).says("within the input");
+    }
+    folder.pleach("cmin --spec xml -i -in -o -in/new/../../beside").exits(0);
     folder.pleach("cmin --spec xml -i absent -o out").exits(2).says("cannot read absent");
     assert_eq!(names(&folder, "-in").len(), 2);
+}
+
+#[test]
+fn the_longest_name_can_come_twice() {
+    let name = "é".repeat(125) + "x.xml";
+    let folder = Folder::with(&[(&format!("in/a/{name}"), "?"), (&format!("in/b/{name}"), "!")]);
+    folder.pleach("cmin --spec xml -i in -o out").exits(0);
+    assert_eq!(names(&folder, "out"), [format!("1-{}", &name[2..]), name].into());
+}
+
+#[test]
+fn afl_showmap_is_given_every_custom_mutator_but_pleach() {
+    let folder = corpus(20);
+    if !build(&folder, "/usr/bin/afl-clang-fast", "-DSTANDALONE") {
+        return;
+    }
+    fs::copy(common::mutator_library(), folder.path().join("renamed.so")).unwrap();
+    folder.write("tools/afl-showmap", "#!/bin/sh\necho \"$AFL_CUSTOM_MUTATOR_LIBRARY\" >given\nunset AFL_CUSTOM_MUTATOR_LIBRARY\nexec /usr/bin/afl-showmap \"$@\"");
+    folder.shell("chmod +x tools/afl-showmap").exits(0);
+    let run = |settings: &str, line: &str| {
+        folder
+            .shell(&format!("rm -rf out; {settings} pleach {line} --spec scriptsize-c -o out -- ./target @@"))
+            .exits(0)
+    };
+    for line in ["cmin -i in", "tmin --coverage --time-limit 0 -i in/0"] {
+        run("AFL_CUSTOM_MUTATOR_LIBRARY=$PWD/renamed.so AFL_CUSTOM_MUTATOR_ONLY=1", line);
+    }
+    run(
+        "AFL_PATH=tools AFL_CUSTOM_MUTATOR_LIBRARY='a.so;./renamed.so:b.so,libpleach_mutator.so'",
+        "cmin -i in",
+    );
+    assert_eq!(folder.read("given"), "a.so;b.so\n");
 }
 
 #[test]

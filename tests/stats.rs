@@ -65,6 +65,57 @@ fn a_finished_afl_campaign_is_summed_over_its_instances() {
 }
 
 #[test]
+fn finds_crashes_and_hangs_are_counted_however_afl_names_them() {
+    // It goes by the number of the run, so that nothing is left to chance.
+    const TARGET: &str = r#"#include <stdio.h>
+        #include <stdlib.h>
+        #include <unistd.h>
+        int main(void) {
+            FILE *runs = fopen("runs", "a");
+            fputc('.', runs);
+            fflush(runs);
+            long run = ftell(runs);
+            if (run == 100) abort();
+            if (run == 110) pause();
+            if (run >= 120) puts("new");
+        }"#;
+    let folder = Folder::with(&[("target.c", TARGET), ("seeds/a", "a"), ("seeds/b", "b")]);
+    let afl = common::root().join("target/tools/afl-4.40c/afl-fuzz");
+    if !common::require(&afl) || !common::require("/usr/bin/afl-clang-fast".as_ref()) {
+        return;
+    }
+    folder.shell("/usr/bin/afl-clang-fast -O0 target.c -o target").exits(0);
+    for (name, by_hash, flags) in [("hash", true, ""), ("both", true, "-e xml"), ("ending", false, "-e xml")]
+    {
+        folder.write("runs", "");
+        let mut fuzzer = planted::command(&afl);
+        fuzzer.current_dir(folder.path()).envs(by_hash.then_some(("AFL_SHA1_FILENAMES", "1")));
+        let line = format!("-i seeds -o {name} -s 1 -t 1000 -V 120 -E 300 {flags} -- ./target");
+        Run::of(fuzzer.args(line.split_whitespace())).exits(0);
+        let host = folder.read(&format!("{name}/default/fuzzer_stats"));
+        let expected = ["corpus_found", "saved_crashes", "saved_hangs"].map(|row| value(&host, row));
+        let run = folder.pleach(&format!("stats {name}")).exits(0);
+        assert_eq!([6, 7, 8].map(|column| number(&run, "default", column)), expected, "{}", run.stdout);
+        assert!(!expected.contains(&0), "{name}: {expected:?}");
+    }
+}
+
+#[test]
+fn where_names_are_hashes_the_counts_give_pleachs_share() {
+    let folder = Folder::with(&[
+        ("out/fuzzer_stats", "corpus_found : 4\n"),
+        ("out/pleach_stats", "operator\ttried\tkept\nfold\t9\t1\nsplit\t9\t2\n"),
+    ]);
+    for number in 0..6 {
+        folder.write(&format!("out/queue/{number:040x}.xml"), "");
+    }
+    folder.write(&format!("out/crashes/{:040x}", 1), "");
+    let run = folder.pleach("stats out").exits(0);
+    assert_eq!(row(&run, "finds"), ["finds", "3", "1", "75%"]);
+    assert!(!run.stdout.contains("\ncrashes"), "nothing says who made it:\n{}", run.stdout);
+}
+
+#[test]
 fn a_live_afl_campaign_is_running_until_it_is_killed() {
     let Some(folder) = xml_seeds() else { return };
     let mut fuzzer =

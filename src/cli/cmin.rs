@@ -12,13 +12,13 @@ use rayon::iter::{ParallelBridge, ParallelIterator};
 use super::coverage::measure;
 use super::failure::{Failure, Outcome};
 use super::inputs::SpecArguments;
+use super::output::cannot_write_to;
 use super::progress;
 use super::solve::path_length;
-use super::target::{TargetArguments, cannot_run, interruptible};
+use super::target::{TargetArguments, cannot_run};
 use crate::Mutator;
-use crate::corpus::{
-    Batch, Coverage, Entry, Pool, Target, Tracer, interrupted, read_input, stream_inputs, write_named,
-};
+use crate::base::shown;
+use crate::corpus::{Batch, Coverage, Entry, OutputFolder, Pool, Target, Tracer, read_input, stream_inputs};
 use crate::parse::Effort;
 use crate::solve::Strategy;
 use crate::spec::{Checker, Spec};
@@ -77,6 +77,7 @@ struct Tally {
 
 struct Survey<'a> {
     arguments: &'a Cmin,
+    output: OutputFolder,
     spec: &'a Spec,
     measure: Measure<'a>,
     bar: ProgressBar,
@@ -90,33 +91,23 @@ impl Cmin {
             Some(target) => Measure::Edges(target, Tracer::new(target).map_err(cannot_run(target))?),
             None => Measure::Paths(measure(&spec, self.k)?),
         };
-        fs::read_dir(&self.input).map_err(Failure::io(format!("read {}", self.input.display())))?;
+        fs::read_dir(&self.input).map_err(Failure::io(format!("read {}", shown(&self.input))))?;
         let count = stream_inputs(&self.input).count();
         if count == 0 {
             return Err(Failure::usage("no input: the folder has no files"));
         }
-        self.create_output().map_err(Failure::io(format!("write to {}", self.output.display())))?;
+        let output = OutputFolder::create_apart_from(&self.input, &self.output)
+            .map_err(cannot_write_to(&self.output))?;
         let bar = progress::bar(count, "files");
-        let survey = Survey { arguments: &self, spec: &spec, measure, bar, tally: Mutex::default() };
+        progress::clear_on_signal(&bar);
+        let survey = Survey { arguments: &self, output, spec: &spec, measure, bar, tally: Mutex::default() };
         let (mut paths, size) =
             (stream_inputs(&self.input), (count / rayon::current_num_threads()).clamp(1, MAX_CHUNK));
         let chunks = std::iter::from_fn(|| {
             Some(Vec::from_iter(paths.by_ref().take(size))).filter(|it| !it.is_empty())
         });
-        interruptible(|| {
-            chunks.par_bridge().try_for_each(|chunk| survey.add(chunk))?;
-            survey.finish()
-        })
-    }
-
-    fn create_output(&self) -> io::Result<()> {
-        let output = std::path::absolute(&self.output)?;
-        let existing = output.ancestors().find_map(|folder| folder.canonicalize().ok()).unwrap_or_default();
-        if existing.starts_with(self.input.canonicalize()?) {
-            return Err(io::Error::other("it is within the input"));
-        }
-        fs::create_dir_all(&output)?;
-        fs::read_dir(&output)?.next().map_or(Ok(()), |_| Err(io::Error::other("it is not empty")))
+        chunks.par_bridge().try_for_each(|chunk| survey.add(chunk))?;
+        survey.finish()
     }
 }
 
@@ -127,9 +118,6 @@ impl Survey<'_> {
         let mut batch = has_target.then(Batch::new).transpose().map_err(cannot_stage())?;
         let (mut checker, mut entries) = (Checker::new(self.spec), Vec::new());
         for path in self.bar.wrap_iter(chunk.into_iter()) {
-            if interrupted() {
-                return Err(Failure::Negative);
-            }
             let Ok(path) = path.inspect_err(|error| self.warn(format!("skipped: {error}"))) else { continue };
             let Some((mut entry, bytes)) = self.admit(path, &mut checker)? else { continue };
             if let Measure::Paths(coverage) = &self.measure {
@@ -155,7 +143,7 @@ impl Survey<'_> {
 
     /// Reads a file and deals with it if it is invalid. What it returns is to be measured; its tree is in `checker`.
     fn admit(&self, path: PathBuf, checker: &mut Checker) -> Outcome<Option<(Entry, Vec<u8>)>> {
-        let skip = |error: &io::Error| self.warn(format!("skipped {}: {error}", path.display()));
+        let skip = |error: &io::Error| self.warn(format!("skipped {}: {error}", shown(&path)));
         let Ok(mut bytes) = read_input(&path).inspect_err(skip) else { return Ok(None) };
         let mut is_valid = |bytes: &[u8]| checker.verdict(self.spec, bytes, Effort::THOROUGH).is_ok();
         let (valid, mut repaired) = (is_valid(&bytes), None);
@@ -191,7 +179,7 @@ impl Survey<'_> {
         let pool = std::mem::take(&mut self.tally().pool);
         for Entry { path, repaired, .. } in pool.cover() {
             let bytes = repaired.clone().map_or_else(|| read_input(path), Ok);
-            self.copy(path, &bytes.map_err(Failure::io(format!("read {}", path.display())))?)?;
+            self.copy(path, &bytes.map_err(Failure::io(format!("read {}", shown(path))))?)?;
         }
         let covered = match self.measure {
             Measure::Paths(_) => format!("{} paths and constraints", pool.features().saturating_sub(1)),
@@ -205,16 +193,17 @@ impl Survey<'_> {
     }
 
     fn copy(&self, path: &Path, bytes: &[u8]) -> Outcome {
-        let (folder, mut tally) = (&self.arguments.output, self.tally());
+        let mut tally = self.tally();
         (tally.copied_files, tally.copied_bytes) = (tally.copied_files + 1, tally.copied_bytes + bytes.len());
-        write_named(folder, path.file_name().unwrap_or_default(), bytes)
-            .map_err(Failure::io(format!("write to {}", folder.display())))
+        self.output
+            .add_named(path.file_name().unwrap_or_default(), bytes)
+            .map_err(cannot_write_to(&self.arguments.output))
     }
 
     fn report(&self, path: &Path, what: &str) -> Outcome {
         use io::Write;
         // A reader that has had enough of the report still wants the corpus.
-        match self.bar.suspend(|| writeln!(io::stdout(), "{} {what}", path.display())) {
+        match self.bar.suspend(|| writeln!(io::stdout(), "{} {what}", shown(path))) {
             Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error.into()),
             _ => Ok(()),
         }

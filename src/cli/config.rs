@@ -7,7 +7,8 @@ use clap::{Arg, Args, Command, CommandFactory};
 use toml::{Table, Value};
 
 use super::failure::{Failure, Outcome};
-use super::output::write_one;
+use super::output::Destination;
+use crate::base::shown;
 
 const FILE_NAME: &str = ".islarc";
 
@@ -42,7 +43,7 @@ impl Config {
                 text += &format!("\n[[defaults.{}]]\n{lines}", command.get_name());
             }
         }
-        write_one(self.output_file.as_deref(), text.as_bytes())
+        Destination::open(self.output_file.as_deref(), &[])?.write(text.as_bytes())
     }
 }
 
@@ -71,7 +72,7 @@ pub(super) fn with_defaults(program: &Command, mut arguments: Vec<OsString>) -> 
                     command.get_arguments().any(|arg| flag_name(arg).is_some_and(|name| name == flag))
                 };
                 if !knows(flag) && section != "default" {
-                    eprintln!("warning: {}: `{section}` has no flag `{flag}`", path.display());
+                    eprintln!("warning: {}: `{section}` has no flag `{flag}`", shown(&path));
                 }
                 let argument = match value {
                     Value::Boolean(true) => Some(flag.clone()),
@@ -84,7 +85,7 @@ pub(super) fn with_defaults(program: &Command, mut arguments: Vec<OsString>) -> 
                     _ => {
                         return Err(Failure::usage(format!(
                             "{}: `{flag}` needs a string, a number, true or false",
-                            path.display()
+                            shown(&path)
                         )));
                     }
                 };
@@ -97,6 +98,6 @@ pub(super) fn with_defaults(program: &Command, mut arguments: Vec<OsString>) -> 
 }
 
 fn read(path: &Path) -> Outcome<Table> {
-    let text = std::fs::read_to_string(path).map_err(Failure::io(format!("read {}", path.display())))?;
-    text.parse().map_err(|error| Failure::usage(format!("{}: {error}", path.display())))
+    let text = std::fs::read_to_string(path).map_err(Failure::io(format!("read {}", shown(path))))?;
+    text.parse().map_err(|error| Failure::usage(format!("{}: {error}", shown(path))))
 }

@@ -1,12 +1,14 @@
 //! `create`.
 
-use std::fs::{self, File};
+use std::ffi::OsString;
 use std::io::{Write, stdout};
 use std::path::{Path, PathBuf};
 
 use clap::Args;
 
 use super::failure::{Failure, Outcome};
+use super::output::{cannot_write_to, create_folder};
+use crate::base::shown;
 
 const GRAMMAR: &str = r#"# Orders, one to a line: a quantity, a product, and that product's length as a check.
 
@@ -39,21 +41,18 @@ pub(super) struct Create {
 impl Create {
     pub fn run(self) -> Outcome {
         let files = [("bnf", GRAMMAR), ("isla", CONSTRAINTS)]
-            .map(|(ending, text)| (self.output_dir.join(format!("{}.{ending}", self.base_name)), text));
+            .map(|(ending, text)| (format!("{}.{ending}", self.base_name).into(), text));
         write_spec(&self.output_dir, &files)
     }
 }
 
-/// Writes all of `files` in `folder`, or none if one exists.
-pub(super) fn write_spec(folder: &Path, files: &[(PathBuf, &str)]) -> Outcome {
-    if let Some((path, _)) = files.iter().find(|file| file.0.exists()) {
-        return Err(Failure::usage(format!("{} exists already", path.display())));
+/// Writes all of `files`, which are names and texts, or none.
+pub(super) fn write_spec(path: &Path, files: &[(OsString, &str)]) -> Outcome {
+    let folder = create_folder(path)?;
+    if let Some((name, _)) = files.iter().find(|file| folder.has(&file.0)) {
+        return Err(Failure::usage(format!("{} exists already", shown(path.join(name)))));
     }
-    for (path, text) in files {
-        let written =
-            fs::create_dir_all(folder).and_then(|()| File::create_new(path)?.write_all(text.as_bytes()));
-        written.map_err(Failure::io(format!("write {}", path.display())))?;
-    }
-    files.iter().try_for_each(|(path, _)| writeln!(stdout(), "wrote {}", path.display()))?;
+    folder.add_all(files).map_err(cannot_write_to(path))?;
+    files.iter().try_for_each(|(name, _)| writeln!(stdout(), "wrote {}", shown(path.join(name))))?;
     Ok(writeln!(stdout(), "give the folder to `pleach solve --spec`, or to PLEACH_SPEC")?)
 }

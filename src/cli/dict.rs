@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::failure::Outcome;
-use super::inputs::SpecArguments;
-use super::output::write_one;
+use super::inputs::{SpecArguments, files_read};
+use super::output::Destination;
 use crate::corpus::dictionary;
 
 #[derive(Args)]
@@ -20,6 +20,8 @@ pub(super) struct Dict {
 
 impl Dict {
     pub fn run(self) -> Outcome {
-        write_one(self.output_file.as_deref(), dictionary(&self.spec.load_alone()?).as_bytes())
+        let spec = self.spec.load_alone()?;
+        Destination::open(self.output_file.as_deref(), &files_read(&spec, &[]))?
+            .write(dictionary(&spec).as_bytes())
     }
 }

@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 
 use super::failure::{Failure, Outcome};
-use super::output::write_one;
-use crate::base::Source;
+use super::output::{Destination, refuse_inputs};
+use crate::base::{Source, shown};
 use crate::import::{Imported, MAX_BYTES, Options, import};
 use crate::spec::SpecError;
 
@@ -30,22 +30,30 @@ pub(super) struct Import {
 
 impl Import {
     pub fn run(self) -> Outcome {
+        let is_stdin = |path: &PathBuf| path.as_os_str() == "-";
+        let mut files: Vec<PathBuf> = self
+            .files
+            .iter()
+            .map(|path| if is_stdin(path) { "/dev/stdin".into() } else { path.clone() })
+            .collect();
+        let destination = Destination::open(self.output_file.as_deref(), &files)?;
         let mut sources = Vec::new();
-        let target = self.output_file.as_ref().and_then(|path| path.canonicalize().ok());
         for path in &self.files {
-            if target.is_some() && path.canonicalize().ok() == target {
-                return Err(Failure::usage(format!("the BNF would overwrite {}", path.display())));
-            }
-            sources.push(read(path).map_err(Failure::io(format!("read {}", path.display())))?);
+            sources.push(read(path).map_err(Failure::io(format!("read {}", shown(path))))?);
         }
         let mut find = |name: &str| {
-            self.files.iter().find_map(|given| read(&given.with_file_name(format!("{name}.g4"))).ok())
+            let mut places = self.files.iter().map(|given| given.with_file_name(format!("{name}.g4")));
+            let (source, path) = places.find_map(|path| Some((read(&path).ok()?, path)))?;
+            files.push(path);
+            Some(source)
         };
         let Imported { warnings, bnf } =
             import(sources, Options { start: self.start.as_deref(), ebnf: self.ebnf }, &mut find);
         // A reader that has had enough of the warnings still gets the BNF.
         let _ = warnings.iter().try_for_each(|warning| writeln!(io::stderr(), "{warning}"));
-        write_one(self.output_file.as_deref(), bnf.map_err(SpecError::broken)?.as_bytes())
+        // The grammar may have named further files.
+        refuse_inputs(self.output_file.as_deref(), &files)?;
+        destination.write(bnf.map_err(SpecError::broken)?.as_bytes())
     }
 }
 
@@ -53,7 +61,7 @@ impl Import {
 fn read(path: &Path) -> io::Result<Source> {
     let (name, file): (_, Box<dyn Read>) = match path.to_str() {
         Some("-") => ("standard input".into(), Box::new(io::stdin())),
-        _ => (path.display().to_string(), Box::new(File::open(path)?)),
+        _ => (shown(path), Box::new(File::open(path)?)),
     };
     let mut bytes = Vec::new();
     if file.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes)? > MAX_BYTES {
@@ -62,11 +70,12 @@ fn read(path: &Path) -> io::Result<Source> {
     let utf16 = |unit: fn([u8; 2]) -> u16| {
         String::from_utf16_lossy(&bytes.as_chunks().0.iter().copied().map(unit).collect::<Vec<_>>())
     };
-    let text = match (&bytes[..], str::from_utf8(&bytes)) {
+    let text: String = match (&bytes[..], str::from_utf8(&bytes)) {
         (_, Ok(text)) => text.into(),
         ([0xff, 0xfe, ..], _) => utf16(u16::from_le_bytes),
         ([0xfe, 0xff, ..], _) => utf16(u16::from_be_bytes),
         _ => bytes.iter().copied().map(char::from).collect(),
     };
-    Ok(Source::new(name, &text))
+    // In each of the formats, a carriage return alone ends a line too.
+    Ok(Source::new(name, &text.replace("\r\n", "\n").replace('\r', "\n")))
 }

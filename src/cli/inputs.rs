@@ -1,12 +1,12 @@
 //! The arguments that name a spec and inputs.
 
 use std::ffi::OsString;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 
 use super::failure::{Failure, Outcome};
-use crate::base::Source;
+use crate::base::{Source, shown};
 use crate::corpus::{inputs_under, read_input, text_of_json_tree};
 use crate::parse::Effort;
 use crate::spec::{Checker, Invalid, InvalidKind, Sources, Spec};
@@ -65,7 +65,7 @@ impl SpecArguments {
         rest.first().map_or(Ok(spec), |file| {
             Err(Failure::usage(format!(
                 "{} is no .bnf or .isla file, and this command takes no input",
-                file.display()
+                shown(file)
             )))
         })
     }
@@ -116,18 +116,30 @@ impl InputArguments {
     }
 }
 
+/// The files that a command reads for `spec` and `inputs`, which it must not write.
+pub(super) fn files_read(spec: &Spec, inputs: &[Input]) -> Vec<PathBuf> {
+    let mut files = spec.sources().files.clone();
+    files.extend(std::env::split_paths(&std::env::var_os("PLEACH_PLUGIN").unwrap_or_default()));
+    files.extend(inputs.iter().filter_map(Input::path).map(PathBuf::from));
+    files
+}
+
 impl Input {
-    pub fn name(&self) -> String {
+    pub fn path(&self) -> Option<&Path> {
         match self {
-            Self::Inline(_) => "--input-string".into(),
-            Self::File(path) => path.display().to_string(),
+            Self::Inline(_) => None,
+            Self::File(path) => Some(path),
         }
+    }
+
+    pub fn name(&self) -> String {
+        self.path().map_or("--input-string".into(), shown)
     }
 
     pub fn bytes(&self) -> Outcome<Vec<u8>> {
         match self {
             Self::Inline(bytes) => Ok(bytes.clone()),
-            Self::File(path) => read_input(path).map_err(Failure::io(format!("read {}", path.display()))),
+            Self::File(path) => read_input(path).map_err(Failure::io(format!("read {}", shown(path)))),
         }
     }
 

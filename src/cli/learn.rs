@@ -2,16 +2,17 @@
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
+use std::slice;
 
 use clap::Args;
 use regex::bytes::Regex;
 
 use super::failure::{Failure, Outcome};
-use super::output::write_one;
+use super::output::Destination;
 use super::progress;
-use super::target::{TargetArguments, cannot_run, interruptible};
-use crate::base::Source;
-use crate::corpus::{inputs_under, interrupted, read_input};
+use super::target::{TargetArguments, cannot_run};
+use crate::base::{Source, shown};
+use crate::corpus::{Target, inputs_under, read_input};
 use crate::learn::{Error, Input, Judge, Lesson, Signs, learn, read_catalogue};
 use crate::spec::{Sources, SpecError};
 
@@ -58,48 +59,45 @@ pub(super) struct Learn {
 
 impl Learn {
     pub fn run(self) -> Outcome {
-        if let Some(output) = self.output.as_ref().filter(|it| it.is_file() && !self.force) {
-            return Err(Failure::usage(format!("{} exists; --force overwrites it", output.display())));
+        let (valid, invalid) = (listed(&self.input)?, listed(&self.invalid)?);
+        let target = self.target.target();
+        let of_target = target.as_ref().map(Target::files).unwrap_or_default();
+        let files = [slice::from_ref(&self.grammar), &self.catalogue, &valid, &invalid, &of_target].concat();
+        let destination = Destination::open(self.output.as_deref(), &files)?.overwriting_if(self.force)?;
+        let lesson = self.lesson(&valid, &invalid)?;
+        let bar = progress::bar(if target.is_some() { self.max_runs as usize } else { 1 }, "runs at most");
+        progress::clear_on_signal(&bar);
+        let signs =
+            Signs { exit_code: self.exit_code, accept: self.accept.clone(), reject: self.reject.clone() };
+        let judge =
+            target.as_ref().map(|it| Judge::new(it, signs, extension(&lesson.valid), self.max_runs as usize));
+        let mut judge = judge.transpose().map_err(Failure::io("create a temporary folder"))?;
+        judge.iter_mut().for_each(|it| it.progress = Box::new(|runs| bar.set_position(runs as u64)));
+        let learned = learn(&lesson, judge.as_mut(), &|cause| bar.suspend(|| eprintln!("warning: {cause}")));
+        bar.finish_and_clear();
+        let learned = learned.map_err(|error| match (error, &target) {
+            (Error::Spec(error), _) => error.into(),
+            (Error::Pattern(cause), _) => SpecError::broken(format!("error: {cause}")).into(),
+            (Error::Judge(error), Some(target)) => cannot_run(target)(error),
+            (error, _) => Failure::usage(error.to_string()),
+        })?;
+        destination.write(learned.text.as_bytes())?;
+        if self.output.is_some() {
+            learned.summary.iter().for_each(|line| eprintln!("{line}"));
+            (1..).zip(&learned.titles).for_each(|(rank, title)| eprintln!("{rank:3}. {title}"));
         }
-        let (lesson, target) = (self.lesson()?, self.target.target());
-        interruptible(|| {
-            let bar =
-                progress::bar(if target.is_some() { self.max_runs as usize } else { 1 }, "runs at most");
-            let signs =
-                Signs { exit_code: self.exit_code, accept: self.accept.clone(), reject: self.reject.clone() };
-            let judge = target
-                .as_ref()
-                .map(|it| Judge::new(it, signs, extension(&lesson.valid), self.max_runs as usize));
-            let mut judge = judge.transpose().map_err(Failure::io("create a temporary folder"))?;
-            judge.iter_mut().for_each(|it| it.progress = Box::new(|runs| bar.set_position(runs as u64)));
-            let learned =
-                learn(&lesson, judge.as_mut(), &|cause| bar.suspend(|| eprintln!("warning: {cause}")));
-            bar.finish_and_clear();
-            let learned = learned.map_err(|error| match (error, &target) {
-                _ if interrupted() => Failure::Negative,
-                (Error::Spec(error), _) => error.into(),
-                (Error::Pattern(cause), _) => SpecError::broken(format!("error: {cause}")).into(),
-                (Error::Judge(error), Some(target)) => cannot_run(target)(error),
-                (error, _) => Failure::usage(error.to_string()),
-            })?;
-            write_one(self.output.as_deref(), learned.text.as_bytes())?;
-            if self.output.is_some() {
-                learned.summary.iter().for_each(|line| eprintln!("{line}"));
-                (1..).zip(&learned.titles).for_each(|(rank, title)| eprintln!("{rank:3}. {title}"));
-            }
-            Ok(())
-        })
+        Ok(())
     }
 
-    fn lesson(&self) -> Outcome<Lesson> {
+    fn lesson(&self, valid: &[PathBuf], invalid: &[PathBuf]) -> Outcome<Lesson> {
         let mut sources = Sources::default();
         sources.add_file(&self.grammar)?;
-        let no_grammar = || Failure::usage(format!("{} is no .bnf file", self.grammar.display()));
+        let no_grammar = || Failure::usage(format!("{} is no .bnf file", shown(&self.grammar)));
         let grammar = sources.grammars.pop().ok_or_else(no_grammar)?;
         let files: Vec<Source> = self.catalogue.iter().map(|path| text_of(path)).collect::<Outcome<_>>()?;
         let patterns = read_catalogue(&files).map_err(SpecError::broken)?;
         let mut room = MAX_BYTES;
-        let (valid, invalid) = (samples(&self.input, &mut room)?, samples(&self.invalid, &mut room)?);
+        let (valid, invalid) = (samples(valid, &mut room)?, samples(invalid, &mut room)?);
         if valid.is_empty() {
             return Err(Failure::usage("no input: the folder has no files"));
         }
@@ -108,15 +106,18 @@ impl Learn {
 }
 
 fn text_of(path: &Path) -> Outcome<Source> {
-    let text = std::fs::read_to_string(path).map_err(Failure::io(format!("read {}", path.display())))?;
-    Ok(Source::new(path.display().to_string(), &text))
+    let text = std::fs::read_to_string(path).map_err(Failure::io(format!("read {}", shown(path))))?;
+    Ok(Source::new(shown(path), &text))
 }
 
-fn samples(paths: &[PathBuf], room: &mut usize) -> Outcome<Vec<Input>> {
+fn listed(paths: &[PathBuf]) -> Outcome<Vec<PathBuf>> {
     let files = paths.iter().flat_map(|path| inputs_under(path));
-    let read = |file: std::io::Result<PathBuf>| {
-        let name = file.map_err(Failure::io("list the samples"))?;
-        let bytes = read_input(&name).map_err(Failure::io(format!("read {}", name.display())))?;
+    files.collect::<Result<_, _>>().map_err(Failure::io("list the samples"))
+}
+
+fn samples(files: &[PathBuf], room: &mut usize) -> Outcome<Vec<Input>> {
+    let read = |name: &PathBuf| {
+        let bytes = read_input(name).map_err(Failure::io(format!("read {}", shown(name))))?;
         let too_much = || {
             Failure::usage(format!(
                 "the samples come to more than {} MiB; a few hundred small ones are enough",
@@ -124,9 +125,9 @@ fn samples(paths: &[PathBuf], room: &mut usize) -> Outcome<Vec<Input>> {
             ))
         };
         *room = room.checked_sub(bytes.len()).ok_or_else(too_much)?;
-        Ok(Input { name: name.display().to_string(), bytes })
+        Ok(Input { name: shown(name), bytes })
     };
-    files.map(read).collect()
+    files.iter().map(read).collect()
 }
 
 /// That of the first sample that has a plain one.

@@ -13,7 +13,8 @@ use std::{env, fs};
 use clap::Args;
 
 use super::failure::Outcome;
-use super::output::write_one;
+use super::output::print;
+use crate::base::shown;
 use cache::Cache;
 
 const STAMP: &str = env!("PLEACH_STAMP");
@@ -45,7 +46,7 @@ impl LibPath {
             (_, true) => library(STATIC_LIBRARY)?,
             _ => library(SHARED_LIBRARY)?,
         };
-        write_one(None, &[path.as_os_str().as_bytes(), b"\n"].concat())
+        print(&[path.as_os_str().as_bytes(), b"\n"].concat())
     }
 }
 
@@ -57,7 +58,7 @@ fn library(name: &str) -> Outcome<PathBuf> {
         return Ok(path);
     }
     for path in foreign {
-        eprintln!("warning: ignoring {}, which is not from the same build as this command", path.display());
+        eprintln!("warning: ignoring {}, which is not from the same build as this command", shown(&path));
     }
     let cache = Cache::open()?;
     let path = cache.path(name);

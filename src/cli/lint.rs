@@ -8,6 +8,7 @@ use console::style;
 use super::failure::{Failure, Outcome};
 use super::inputs::SpecArguments;
 use super::progress;
+use crate::base::shown;
 use crate::corpus::inputs_under;
 use crate::lint::{self, Corpus, Finding, Kind, STAGES, counted};
 use crate::spec::Spec;
@@ -27,11 +28,12 @@ pub(super) struct Lint {
 
 impl Lint {
     pub fn run(self) -> Outcome {
-        // The loader's warnings are among the findings.
+        // The compiler's warnings are among the findings; those of files that were passed over are not.
         let (spec, paths) = self.spec.load_quietly()?;
+        spec.sources().warnings.iter().for_each(|warning| eprintln!("{warning}"));
         let mut files = Vec::new();
         for path in &paths {
-            path.metadata().map_err(Failure::io(format!("read {}", path.display())))?;
+            path.metadata().map_err(Failure::io(format!("read {}", shown(path))))?;
             let found = inputs_under(path).into_iter();
             files.extend(
                 found.filter_map(|file| file.map_err(|error| eprintln!("warning: skipped: {error}")).ok()),

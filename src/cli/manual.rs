@@ -8,7 +8,7 @@ use clap_mangen::Man;
 use clap_mangen::roff::{Roff, bold, roman};
 
 use super::failure::Outcome;
-use super::output::write_one;
+use super::output::print;
 
 const ENVIRONMENT: &[(&str, &str)] = &[
     (
@@ -43,7 +43,7 @@ const EXIT_STATUS: &[(&str, &str)] = &[
     ("1", "An input is not known to be valid, or nothing was found."),
     ("2", "Wrong usage, or a file cannot be read, written or built."),
     ("65", "The spec is broken."),
-    ("130", "tmin was interrupted, and kept its best result."),
+    ("130", "Ctrl-C ended the command; tmin has kept its best result."),
 ];
 
 const EXAMPLES: &[(&str, &str)] = &[
@@ -70,7 +70,7 @@ impl Manual {
             Some(shell) => clap_complete::generate(shell, &mut program, "pleach", &mut text),
             None => text = man_page(program)?.into_bytes(),
         }
-        write_one(None, &text)
+        print(&text)
     }
 }
 

@@ -26,10 +26,12 @@ mod target;
 mod tmin;
 mod tune;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{ArgAction, CommandFactory, Parser, Subcommand};
 
+use crate::base::shown;
 use failure::Failure;
 
 /// Checks, repairs, mutates and generates inputs that keep to a grammar and its ISLa constraints.
@@ -37,12 +39,28 @@ use failure::Failure;
 #[command(
     name = "pleach",
     version,
+    disable_version_flag = true,
     args_override_self = true,
+    infer_long_args = true,
     after_help = "Exit codes: 0 success, 1 invalid or not found, 2 wrong usage, 65 a bad spec."
 )]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
+    /// Print version
+    #[arg(short = 'V', visible_short_alias = 'v', long, action = ArgAction::Version)]
+    version: (),
+}
+
+impl Arguments {
+    /// Ends the process if the arguments are wrong, or ask for help.
+    fn read(words: &[OsString]) -> Self {
+        Self::try_parse_from(words).unwrap_or_else(|error| {
+            // The error quotes a word as it is, and that may be a file's name.
+            let as_text = Self::try_parse_from(words.iter().map(shown)).err();
+            as_text.filter(|it| it.kind() == error.kind()).unwrap_or(error).exit()
+        })
+    }
 }
 
 #[derive(Subcommand)]
@@ -97,9 +115,8 @@ pub fn run_command() -> ExitCode {
 }
 
 fn run() -> failure::Outcome {
-    match Arguments::parse_from(config::with_defaults(&Arguments::command(), std::env::args_os().collect())?)
-        .command
-    {
+    let words = config::with_defaults(&Arguments::command(), std::env::args_os().collect())?;
+    match Arguments::read(&words).command {
         Command::Check(command) => command.run(),
         Command::Find(command) => command.run(),
         Command::Parse(command) => command.run(),

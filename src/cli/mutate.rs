@@ -2,17 +2,17 @@
 
 use std::io::{Write, stdout};
 use std::path::PathBuf;
+use std::slice;
 use std::time::{Duration, Instant};
 
 use clap::Args;
 
 use super::check::describe;
 use super::failure::{Failure, Outcome};
-use super::inputs::{Input, InputArguments};
-use super::output::{Output, write_one};
+use super::inputs::{Input, InputArguments, files_read};
+use super::output::{Destination, Output};
 use super::solve::{Seed, StrategyName, seconds};
 use super::{explain, progress};
-use crate::base::printable;
 use crate::mutate::{Mutator, Standing};
 use crate::parse::MAX_INPUT;
 use crate::spec::{Checker, Spec};
@@ -62,8 +62,9 @@ impl Mutate {
     pub fn run(self) -> Outcome {
         let (spec, inputs) = self.inputs.load()?;
         let mut mutator = self.mutator(&spec)?;
-        let parents = parents(&spec, &inputs, &mut mutator)?;
+        let destination = Destination::open(self.output_file.as_deref(), &files_read(&spec, &inputs))?;
         let mut output = Output::new(self.output_dir.as_deref())?;
+        let parents = parents(&spec, &inputs, &mut mutator)?;
         let bar = match self.output_dir.is_some() && !self.explain {
             true => progress::bar(self.number, "mutants"),
             false => progress::bar_beside_output(self.number, "mutants"),
@@ -75,7 +76,7 @@ impl Mutate {
             }
             if mutator.mutate(&parent.bytes, MAX_INPUT).is_some() {
                 (made, misses, last_success) = (made + 1, 0, Instant::now());
-                self.hand_out(&spec, &mutator, parent, made, &mut output)?;
+                self.hand_out(&spec, &mutator, parent, made, &destination, &mut output)?;
                 bar.inc(1);
             } else if misses < MAX_MISSES + parents.len()
                 && (misses < MIN_MISSES || last_success.elapsed() < self.timeout)
@@ -113,6 +114,7 @@ impl Mutate {
         mutator: &Mutator,
         parent: &Parent,
         number: usize,
+        destination: &Destination,
         output: &mut Output,
     ) -> Outcome {
         let (mutant, changes) = mutator.last_changes();
@@ -122,7 +124,7 @@ impl Mutate {
                 Standing::Repaired => "a repaired copy of ",
                 Standing::Unparsable | Standing::Skipped => "parts of ",
             };
-            let title = format!("mutant {number}, from {origin}{}", printable(parent.name.as_bytes()));
+            let title = format!("mutant {number}, from {origin}{}", parent.name);
             let text = explain::explanation(spec, &title, changes);
             if self.output_dir.is_none() && self.output_file.is_none() {
                 return Ok(writeln!(stdout(), "{text}{}", explain::result(spec, mutant))?);
@@ -131,7 +133,7 @@ impl Mutate {
             _ = writeln!(stdout(), "{text}");
         }
         if self.number == 1 && self.output_dir.is_none() {
-            return write_one(self.output_file.as_deref(), mutant);
+            return destination.write(mutant);
         }
         output.add(".txt", mutant)
     }
@@ -169,7 +171,7 @@ fn parents(spec: &Spec, inputs: &[Input], mutator: &mut Mutator) -> Outcome<Vec<
 pub(super) struct Repair {
     #[command(flatten)]
     input: InputArguments,
-    /// Write the result here instead of printing it
+    /// Write the result here instead of printing it; the input's own name repairs it in place
     #[arg(short, long, value_name = "FILE")]
     output_file: Option<PathBuf>,
     /// Give up after this long
@@ -185,10 +187,14 @@ pub(super) struct Repair {
 impl Repair {
     pub fn run(self) -> Outcome {
         let (spec, input) = self.input.load_one()?;
+        // To give one name twice is to ask for a repair in place. Any other way to the input is an accident.
+        let in_place = input.path() == self.output_file.as_deref();
+        let kept = if in_place { &[] } else { slice::from_ref(&input) };
+        let destination = Destination::open(self.output_file.as_deref(), &files_read(&spec, kept))?;
         let bytes = input.read(&spec, &mut Checker::new(&spec))?;
         let mut mutator = Mutator::new(&spec, self.seed.value());
         if let Some(repaired) = mutator.repair_within(&bytes, self.timeout, self.strategy.into()) {
-            return write_one(self.output_file.as_deref(), repaired);
+            return destination.write(repaired);
         }
         eprintln!("sorry, I could not repair {}: {}", input.name(), describe(&spec.check(&bytes)));
         Err(Failure::Negative)

@@ -1,12 +1,15 @@
 //! Where results go: standard output, one file, or a folder with a file for each.
+//!
+//! Each is opened before the work starts, so that a bad one costs no time.
 
-use std::fs::File;
 use std::io::{self, BufWriter, IsTerminal, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::failure::{Failure, Outcome};
-use crate::corpus::OutputFolder;
+use crate::base::shown;
+use crate::corpus::{OutputFile, OutputFolder, is_same};
 
+/// For any number of results.
 pub(super) enum Output {
     /// Each result is followed by a line end, as `isla` prints them.
     Lines(BufWriter<io::Stdout>),
@@ -16,9 +19,7 @@ pub(super) enum Output {
 impl Output {
     pub fn new(folder: Option<&Path>) -> Outcome<Self> {
         Ok(match folder {
-            Some(path) => Self::Folder(
-                OutputFolder::create(path).map_err(Failure::io(format!("create {}", path.display())))?,
-            ),
+            Some(path) => Self::Folder(create_folder(path)?),
             None => Self::Lines(BufWriter::new(io::stdout())),
         })
     }
@@ -29,10 +30,9 @@ impl Output {
                 out.write_all(result).and_then(|()| out.write_all(b"\n"))?;
                 if out.get_ref().is_terminal() { Ok(out.flush()?) } else { Ok(()) }
             }
-            Self::Folder(folder) => folder
-                .add(suffix, result)
-                .map(drop)
-                .map_err(Failure::io(format!("write to {}", folder.path().display()))),
+            Self::Folder(folder) => {
+                folder.add(suffix, result).map(drop).map_err(cannot_write_to(folder.path()))
+            }
         }
     }
 
@@ -41,27 +41,71 @@ impl Output {
     }
 }
 
-/// Writes one result exactly, so that a pipe or a file holds the valid input and nothing else.
-pub(super) fn write_one(file: Option<&Path>, result: &[u8]) -> Outcome {
-    let Some(path) = file else {
-        let mut out = io::stdout();
-        let line_end: &[u8] = if out.is_terminal() && !result.ends_with(b"\n") { b"\n" } else { b"" };
-        return Ok(out
-            .write_all(result)
-            .and_then(|()| out.write_all(line_end))
-            .and_then(|()| out.flush())?);
-    };
-    replace_file(path, result).map_err(Failure::io(format!("write {}", path.display())))
+pub(super) fn create_folder(path: &Path) -> Outcome<OutputFolder> {
+    OutputFolder::create(path).map_err(Failure::io(format!("create {}", shown(path))))
 }
 
-/// The output may be the input, so a failed write must leave the old file whole.
-fn replace_file(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    if !path.is_file() {
-        return File::create(path)?.write_all(bytes);
+/// For `map_err`.
+pub(super) fn cannot_write_to(folder: &Path) -> impl FnOnce(io::Error) -> Failure {
+    move |error| Failure::io(format!("write to {}", shown(folder)))(error)
+}
+
+/// For one result.
+#[derive(Clone)]
+pub(super) enum Destination {
+    StandardOutput,
+    Named { name: String, file: OutputFile },
+}
+
+impl Destination {
+    /// Refuses a file that is one of `inputs`, which are all the files that the command reads.
+    pub fn open(path: Option<&Path>, inputs: &[PathBuf]) -> Outcome<Self> {
+        refuse_inputs(path, inputs)?;
+        let Some(path) = path else { return Ok(Self::StandardOutput) };
+        let name = shown(path);
+        let file = OutputFile::open(path).map_err(Failure::io(format!("write {name}")))?;
+        Ok(Self::Named { name, file })
     }
-    let path = path.canonicalize()?;
-    let mut draft = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(&path))?;
-    draft.as_file().set_permissions(path.metadata()?.permissions())?;
-    draft.write_all(bytes)?;
-    draft.persist(&path).map(drop).map_err(|failure| failure.error)
+
+    /// For a command that overwrites a file only with `--force`.
+    pub fn overwriting_if(self, force: bool) -> Outcome<Self> {
+        match &self {
+            Self::Named { name, file: OutputFile::Whole(path) } if !force && path.exists() => {
+                Err(Failure::usage(format!("{name} exists; --force overwrites it")))
+            }
+            _ => Ok(self),
+        }
+    }
+
+    /// Whether a second write takes the place of the first.
+    pub fn is_rewritable(&self) -> bool {
+        matches!(self, Self::Named { file: OutputFile::Whole(_), .. })
+    }
+
+    pub fn write(&self, result: &[u8]) -> Outcome {
+        match self {
+            Self::StandardOutput => print(result),
+            Self::Named { name, file } => file.write(result).map_err(Failure::io(format!("write {name}"))),
+        }
+    }
+}
+
+pub(super) fn refuse_inputs(output: Option<&Path>, inputs: &[PathBuf]) -> Outcome {
+    // A terminal, or /dev/null, can be both.
+    let Some(output) = output.filter(|path| path.is_file()) else { return Ok(()) };
+    match inputs.iter().find(|input| is_same(input, output)) {
+        Some(input) => Err(Failure::usage(format!(
+            "cannot write {}: it is the input {}, which that would overwrite",
+            shown(output),
+            shown(input)
+        ))),
+        None => Ok(()),
+    }
+}
+
+/// Prints one result exactly, so that a pipe or a file holds the valid input and nothing else.
+pub(super) fn print(result: &[u8]) -> Outcome {
+    let mut out = io::stdout();
+    let line_end: &[u8] = if out.is_terminal() && !result.ends_with(b"\n") { b"\n" } else { b"" };
+    Ok(out.write_all(result).and_then(|()| out.write_all(line_end)).and_then(|()| out.flush())?)
 }

@@ -2,13 +2,14 @@
 
 use std::io::{self, BufWriter, IsTerminal, Write, stdout};
 use std::path::PathBuf;
+use std::slice;
 
 use clap::{Args, ValueEnum};
 
 use super::check::describe;
 use super::failure::{Failure, Outcome};
-use super::inputs::InputArguments;
-use super::output::write_one;
+use super::inputs::{InputArguments, files_read};
+use super::output::Destination;
 use crate::corpus::{write_dot_tree, write_json_tree, write_text_tree};
 use crate::spec::{Checker, Spec};
 use crate::tree::Tree;
@@ -44,6 +45,8 @@ pub(super) struct Parse {
 impl Parse {
     pub fn run(self) -> Outcome {
         let (spec, input) = self.input.load_one()?;
+        let destination =
+            Destination::open(self.output_file.as_deref(), &files_read(&spec, slice::from_ref(&input)))?;
         let mut checker = Checker::new(&spec);
         let bytes = input.read(&spec, &mut checker)?;
         let verdict = checker.check(&spec, &bytes);
@@ -51,10 +54,10 @@ impl Parse {
             _ = writeln!(stdout(), "{}", describe(&verdict));
             return Err(Failure::Negative);
         }
-        if let Some(file) = &self.output_file {
+        if self.output_file.is_some() {
             let mut text = Vec::new();
             self.write(&spec, &checker.tree, &mut text)?;
-            return write_one(Some(file), &text);
+            return destination.write(&text);
         }
         let mut out = BufWriter::new(stdout().lock());
         self.write(&spec, &checker.tree, &mut out)?;

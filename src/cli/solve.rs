@@ -64,7 +64,7 @@ pub(super) struct SolverArguments {
     num_solutions: i64,
     /// Stop after this long; a negative number means never
     #[arg(short, long, value_name = "SECONDS", default_value = "-1", value_parser = seconds, allow_negative_numbers = true)]
-    timeout: Duration,
+    pub timeout: Duration,
     /// How to solve
     #[arg(long, value_enum, default_value_t)]
     strategy: StrategyName,

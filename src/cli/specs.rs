@@ -22,17 +22,18 @@ impl Specs {
     pub fn run(self) -> Outcome {
         let mut out = stdout().lock();
         if let Some(name) = self.name {
-            let Sources { grammars, constraints } = Sources::locate(name.as_ref())?;
+            let Sources { grammars, constraints, warnings, .. } = Sources::locate(name.as_ref())?;
+            warnings.iter().for_each(|warning| eprintln!("{warning}"));
             let mut sources = grammars.iter().chain(&constraints);
             let Some(folder) = self.output_dir else {
                 return Ok(
                     sources.try_for_each(|source| writeln!(out, "# {}\n{}", source.name, source.text))?
                 );
             };
-            let path = |name: &str| folder.join(Path::new(name).file_name().unwrap_or_default());
+            let file_name = |name: &str| Path::new(name).file_name().unwrap_or_default().to_owned();
             return write_spec(
                 &folder,
-                &Vec::from_iter(sources.map(|source| (path(&source.name), &*source.text))),
+                &Vec::from_iter(sources.map(|source| (file_name(&source.name), &*source.text))),
             );
         }
         for spec in BUNDLED {

@@ -7,7 +7,7 @@ use clap::Args;
 use console::{Alignment, measure_text_width, pad_str, style};
 
 use super::failure::{Failure, Outcome};
-use crate::base::printable;
+use crate::base::shown;
 use crate::corpus::{Campaign, Counts, Finds, Instance, advice};
 
 #[derive(Args)]
@@ -21,7 +21,7 @@ type Row = Vec<String>;
 
 impl Stats {
     pub fn run(self) -> Outcome {
-        let shown = printable(self.path.as_os_str().as_encoded_bytes());
+        let shown = shown(&self.path);
         let campaign = Campaign::read(&self.path).map_err(Failure::io(format!("read {shown}")))?;
         if campaign.instances.is_empty() {
             return Err(Failure::usage(format!(
@@ -80,13 +80,15 @@ fn instances(campaign: &Campaign) -> Vec<Row> {
     rows
 }
 
-/// Who made what AFL++ saved. Copies from other instances would count twice, so they are left out.
+/// Who made what AFL++ saved, where that is known. Copies from other instances would count twice, so they are left out.
 fn origins(all: &[Instance]) -> Vec<Row> {
     let mut rows = vec![["saved", "by Pleach", "by AFL++", "Pleach's share"].map(String::from).into()];
     for (index, name) in ["finds", "crashes", "hangs"].into_iter().enumerate() {
         let sum = |of: fn(&Finds) -> u64| all.iter().flat_map(|it| &it.finds).map(|it| of(&it[index])).sum();
         let (own, host): (u64, u64) = (sum(|it| it.by_pleach), sum(|it| it.by_host));
-        if let Some(share) = (100 * own).checked_div(own + host) {
+        if sum(|it| it.uncredited) == 0
+            && let Some(share) = (100 * own).checked_div(own + host)
+        {
             rows.push(vec![name.into(), grouped(own), grouped(host), format!("{share}%")]);
         }
     }
@@ -122,8 +124,7 @@ fn write_table(out: &mut impl Write, rows: &[Row]) -> io::Result<()> {
     if rows.len() < 2 {
         return Ok(());
     }
-    let rows: Vec<Row> =
-        rows.iter().map(|row| row.iter().map(|cell| printable(cell.as_bytes())).collect()).collect();
+    let rows: Vec<Row> = rows.iter().map(|row| row.iter().map(shown).collect()).collect();
     let width = |column: usize| rows.iter().map(|row| measure_text_width(&row[column])).max().unwrap_or(0);
     let widths: Vec<usize> = (0..rows[0].len()).map(width).collect();
     for (number, row) in rows.iter().enumerate() {

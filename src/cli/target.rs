@@ -6,12 +6,10 @@ use std::time::Duration;
 
 use clap::Args;
 
-use super::failure::{Failure, Outcome};
+use super::failure::Failure;
 use super::solve::seconds;
-use crate::corpus::{Target, catch_interrupts, interrupted};
-
-/// What a shell reports of a command that Ctrl-C ended.
-const INTERRUPTED: i32 = 130;
+use crate::base::shown;
+use crate::corpus::Target;
 
 #[derive(Args)]
 pub(super) struct TargetArguments {
@@ -32,15 +30,5 @@ impl TargetArguments {
 
 /// For `map_err`.
 pub(super) fn cannot_run(target: &Target) -> impl FnOnce(io::Error) -> Failure {
-    Failure::io(format!("run {}", target.program.display()))
-}
-
-/// Lets `work` clean up after Ctrl-C, and then exits as if it had not been caught.
-pub(super) fn interruptible(work: impl FnOnce() -> Outcome) -> Outcome {
-    catch_interrupts().map_err(Failure::io("catch Ctrl-C"))?;
-    let outcome = work();
-    if interrupted() {
-        std::process::exit(INTERRUPTED);
-    }
-    outcome
+    Failure::io(format!("run {}", shown(&target.program)))
 }

@@ -1,22 +1,21 @@
 //! `tmin`.
 
-use std::fs::File;
 use std::io;
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use clap::Args;
+use indicatif::WeakProgressBar;
 use regex::bytes::Regex;
-use tempfile::TempDir;
 
 use super::failure::{Failure, Outcome};
-use super::inputs::SpecArguments;
-use super::output::write_one;
+use super::inputs::{SpecArguments, files_read};
+use super::output::Destination;
 use super::progress;
 use super::solve::seconds;
-use super::target::{TargetArguments, cannot_run, interruptible};
-use crate::corpus::{Batch, Ending, Run, Target, Tracer, interrupted, read_input};
+use super::target::{TargetArguments, cannot_run};
+use crate::base::shown;
+use crate::corpus::{Batch, Ending, Run, Scratch, Target, Tracer, on_signal, read_input};
 use crate::shrink::{Shrinker, Step};
 
 #[derive(Args)]
@@ -58,50 +57,34 @@ impl Tmin {
     pub fn run(self) -> Outcome {
         let target = self.target.target().ok_or(Failure::usage("no command: end with `-- COMMAND @@`"))?;
         let spec = self.spec.load_alone()?;
-        let input = read_input(&self.input).map_err(Failure::io(format!("read {}", self.input.display())))?;
-        self.check_output()?;
+        let input = read_input(&self.input).map_err(Failure::io(format!("read {}", shown(&self.input))))?;
+        let files = [vec![self.input.clone()], files_read(&spec, &[]), target.files()].concat();
+        let output = Destination::open(Some(&self.output), &files)?.overwriting_if(self.force)?;
+        on_signal(|| eprintln!("interrupted before there was a result"));
         if let Err(invalid) = spec.check(&input) {
-            eprintln!("note: {} is not valid, and will stay so: {invalid}", self.input.display());
+            eprintln!("note: {} is not valid, and will stay so: {invalid}", shown(&self.input));
         }
-        interruptible(|| {
-            let scratch = TempDir::new().map_err(Failure::io("create a temporary folder"))?;
-            // Compilers and the like go by a file's extension.
-            let extension = self
-                .input
-                .extension()
-                .filter(|it| it.as_encoded_bytes().iter().all(u8::is_ascii_alphanumeric));
-            let file = scratch.path().join("input").with_extension(extension.unwrap_or_default());
-            let judge = if self.coverage {
-                same_edges(&target, &input)?
-            } else {
-                self.same_run(&target, &input, file)?
-            };
-            if !self.force {
-                File::create_new(&self.output)
-                    .map_err(Failure::io(format!("create {}", self.output.display())))?;
-            }
-            self.shrink(Shrinker::thorough(&spec, &input), |input| judge(input).map_err(cannot_run(&target)))
+        let judge =
+            if self.coverage { same_edges(&target, &input)? } else { self.same_run(&target, &input)? };
+        self.shrink(Shrinker::thorough(&spec, &input), &output, |input| {
+            judge(input).map_err(cannot_run(&target))
         })
     }
 
-    fn check_output(&self) -> Outcome {
-        let identity = |path: &Path| path.metadata().ok().map(|it| (it.dev(), it.ino()));
-        let name = self.output.display();
-        match identity(&self.output) {
-            output if output == identity(&self.input) => Err(Failure::usage(format!("{name} is the input"))),
-            Some(_) if !self.force => Err(Failure::usage(format!("{name} exists; --force overwrites it"))),
-            _ => Ok(()),
-        }
-    }
-
-    fn same_run<'a>(&'a self, target: &'a Target, input: &[u8], file: PathBuf) -> Outcome<Judge<'a>> {
-        let first = target.run(input, &file).map_err(cannot_run(target))?;
+    fn same_run<'a>(&'a self, target: &'a Target, input: &[u8]) -> Outcome<Judge<'a>> {
+        let scratch = Scratch::new().map_err(Failure::io("create a temporary folder"))?;
+        // Compilers and the like go by a file's extension.
+        let extension =
+            self.input.extension().filter(|it| it.as_encoded_bytes().iter().all(u8::is_ascii_alphanumeric));
+        let name = Path::new("input").with_extension(extension.unwrap_or_default());
+        let run_on = move |input: &[u8]| target.run(&scratch.write(&name, input)?);
+        let first = run_on(input).map_err(cannot_run(target))?;
         let (ending, signature) = (first.ending, first.signature());
         let keeps_crash = self.exit_code.is_none() && self.pattern.is_none();
         let has_code = |run: &Run| self.exit_code.is_none_or(|code| run.ending == Ending::Code(code.into()));
         let matches = |run: &Run| self.pattern.as_ref().is_none_or(|pattern| pattern.is_match(&run.output));
         let kept = match ending {
-            Ending::Stopped => return Err(nothing_to_keep("does not end in time; raise --timeout")),
+            Ending::OutOfTime => return Err(nothing_to_keep("does not end in time; raise --timeout")),
             _ if !has_code(&first) => return Err(nothing_to_keep("does not exit with that code")),
             _ if !matches(&first) => return Err(nothing_to_keep("prints nothing that matches")),
             _ if !keeps_crash => None,
@@ -114,28 +97,48 @@ impl Tmin {
         if let Some(kept) = kept {
             eprintln!(
                 "keeping {kept}{}",
-                signature.as_ref().map(|it| format!(" with \"{it}\"")).unwrap_or_default()
+                signature.as_ref().map(|it| format!(" with \"{}\"", shown(it))).unwrap_or_default()
             );
         }
         Ok(Box::new(move |input| {
-            let run = target.run(input, &file)?;
+            let run = run_on(input)?;
             Ok(if keeps_crash {
                 run.ending == ending && run.signature() == signature
             } else {
-                run.ending != Ending::Stopped && has_code(&run) && matches(&run)
+                run.ending != Ending::OutOfTime && has_code(&run) && matches(&run)
             })
         }))
     }
 
-    /// The output file holds the best so far all along.
-    fn shrink(&self, mut shrinker: Shrinker, is_good: impl Fn(&[u8]) -> Outcome<bool>) -> Outcome {
+    /// An output file holds the best so far all along. A stream gets it once, at the end or on a signal.
+    fn shrink(
+        &self,
+        mut shrinker: Shrinker,
+        output: &Destination,
+        is_good: impl Fn(&[u8]) -> Outcome<bool>,
+    ) -> Outcome {
         let (start, before, mut runs) = (Instant::now(), shrinker.best().len(), 1);
         let (bar, mut bytes_to_come) = (progress::bar(before, "bytes gone"), self.allow_invalid);
-        write_one(Some(&self.output), shrinker.best())?;
+        let summary = |best: &[u8], runs| Summary {
+            output: output.clone(),
+            bar: bar.downgrade(),
+            before,
+            best: best.into(),
+            runs,
+        };
+        let note_progress = |best: &[u8], runs, is_new| -> Outcome {
+            if is_new && output.is_rewritable() {
+                output.write(best)?;
+            }
+            let summary = summary(best, runs);
+            on_signal(move || _ = summary.deliver(" (interrupted)").map_err(Failure::report));
+            bar.set_position((before - best.len()) as u64);
+            bar.set_message(format!("in {runs} runs"));
+            Ok(())
+        };
+        note_progress(shrinker.best(), runs, true)?;
         let why = loop {
-            if interrupted() {
-                break " (interrupted)";
-            } else if self.time_limit.is_some_and(|limit| start.elapsed() >= limit) {
+            if self.time_limit.is_some_and(|limit| start.elapsed() >= limit) {
                 break " (out of time)";
             }
             match shrinker.step() {
@@ -144,19 +147,38 @@ impl Tmin {
                 Step::Done => break "",
                 Step::Candidate => {
                     runs += 1;
-                    if is_good(shrinker.candidate())
-                        .or_else(|failure| if interrupted() { Ok(false) } else { Err(failure) })?
-                    {
+                    let is_better = is_good(shrinker.candidate())?;
+                    if is_better {
                         shrinker.accept();
-                        write_one(Some(&self.output), shrinker.best())?;
                     }
-                    bar.set_position((before - shrinker.best().len()) as u64);
-                    bar.set_message(format!("in {runs} runs"));
+                    note_progress(shrinker.best(), runs, is_better)?;
                 }
             }
         };
-        drop(bar);
-        eprintln!("{before} -> {} bytes in {runs} runs{why}", shrinker.best().len());
+        // Or a signal now would deliver it a second time.
+        on_signal(|| ());
+        summary(shrinker.best(), runs).deliver(why)
+    }
+}
+
+/// All that it takes to end the command, from any thread.
+struct Summary {
+    output: Destination,
+    bar: WeakProgressBar,
+    before: usize,
+    best: Vec<u8>,
+    runs: usize,
+}
+
+impl Summary {
+    fn deliver(self, why: &str) -> Outcome {
+        if let Some(bar) = self.bar.upgrade() {
+            bar.finish_and_clear();
+        }
+        if !self.output.is_rewritable() {
+            self.output.write(&self.best)?;
+        }
+        eprintln!("{} -> {} bytes in {} runs{why}", self.before, self.best.len(), self.runs);
         Ok(())
     }
 }
@@ -177,8 +199,6 @@ fn same_edges<'a>(target: &'a Target, input: &[u8]) -> Outcome<Judge<'a>> {
 }
 
 fn nothing_to_keep(cause: &str) -> Failure {
-    if !interrupted() {
-        eprintln!("nothing to keep: on this input the command {cause}");
-    }
+    eprintln!("nothing to keep: on this input the command {cause}");
     Failure::Negative
 }

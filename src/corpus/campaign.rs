@@ -2,15 +2,18 @@
 //!
 //! The files may be changing or missing, or come from another release, so whatever cannot be read is left out.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+
+use super::paths::folder_of;
 
 /// Statistics files have a few kilobytes. A larger file is something else.
 const MAX_FILE_BYTES: u64 = 1 << 16;
 const HEADER: &str = "operator\t";
 const CREDIT_PREFIX: &str = "pleach_";
+const SHA1_DIGITS: usize = 40;
 
 /// Numbers by name, in the order in which the names were first seen.
 #[derive(Default)]
@@ -39,11 +42,13 @@ impl Counts {
 pub(crate) struct Finds {
     pub by_pleach: u64,
     pub by_host: u64,
+    /// With `AFL_SHA1_FILENAMES`, a name credits nobody.
+    pub uncredited: u64,
 }
 
 impl Finds {
     fn read(folder: &Path) -> Self {
-        let mut finds = Self::default();
+        let (mut finds, mut hashes) = (Self::default(), BTreeSet::new());
         for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
             let name = entry.file_name();
             let name = name.to_string_lossy();
@@ -51,12 +56,25 @@ impl Finds {
             if name.starts_with("id:") && !has("orig:") && !has("sync:") {
                 *if has(CREDIT_PREFIX) { &mut finds.by_pleach } else { &mut finds.by_host } += 1;
             }
+            // `-e` adds an ending, and Nyx puts a log beside each crash.
+            let stem = name.split('.').next().unwrap_or_default();
+            if stem.len() == SHA1_DIGITS && stem.bytes().all(|byte| byte.is_ascii_hexdigit()) {
+                hashes.insert(stem.to_owned());
+            }
         }
-        finds
+        Self { uncredited: hashes.len() as u64, ..finds }
+    }
+
+    /// In a queue, hashes name the seeds too. So the counts decide: all that the host has found, and Pleach's part.
+    fn settle_queue(&mut self, found: u64, kept_of_pleach: u64) {
+        let hashed = std::mem::take(&mut self.uncredited).min(found.saturating_sub(self.own()));
+        let by_pleach = hashed.min(kept_of_pleach.saturating_sub(self.by_pleach));
+        self.by_pleach += by_pleach;
+        self.by_host += hashed - by_pleach;
     }
 
     pub fn own(&self) -> u64 {
-        self.by_pleach + self.by_host
+        self.by_pleach + self.by_host + self.uncredited
     }
 }
 
@@ -84,7 +102,10 @@ impl Instance {
         let rows = host.iter().flat_map(|text| text.lines()).filter_map(|line| line.split_once(':'));
         let mut this = Self::named(folder, own);
         this.host = rows.map(|(key, value)| (key.trim().into(), value.trim().into())).collect();
-        this.finds = Some(["queue", "crashes", "hangs"].map(|name| Finds::read(&folder.join(name))));
+        let mut finds = ["queue", "crashes", "hangs"].map(|name| Finds::read(&folder.join(name)));
+        let kept = this.operators.iter().map(|(_, row)| row.get("kept")).fold(0, u64::saturating_add);
+        finds[0].settle_queue(this.number("corpus_found").unwrap_or(0), kept);
+        this.finds = Some(finds);
         // The number alone could have gone to another process since.
         let program =
             this.number("fuzzer_pid").and_then(|pid| fs::read_link(format!("/proc/{pid}/exe")).ok());
@@ -146,10 +167,8 @@ impl Campaign {
                 |entry: &PathBuf| Instance::of_afl(entry).or_else(|| Instance::of_file(entry, false));
             entries(path)?.iter().filter_map(of_entry).collect()
         } else {
-            let folder =
-                path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
             let belongs = |file: &&PathBuf| pid_in(file).is_some() && file.file_stem() == path.file_name();
-            let files = entries(folder).unwrap_or_default();
+            let files = entries(folder_of(path)).unwrap_or_default();
             let of_processes = files.iter().filter(belongs).filter_map(|file| Instance::of_file(file, true));
             let all: Vec<_> = Instance::of_file(path, false).into_iter().chain(of_processes).collect();
             if all.is_empty() {

@@ -1,12 +1,12 @@
-//! Reading a corpus, and adding to one without ever overwriting.
+//! Reading a corpus.
 
-use std::ffi::{OsStr, OsString};
-use std::fs::{self, File};
-use std::io::{self, Read, Write};
+use std::fs::File;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use walkdir::WalkDir;
+use walkdir::{DirEntry, WalkDir};
 
+use crate::base::shown;
 use crate::parse::MAX_INPUT;
 
 /// `path` itself unless it is a folder, else its files at any depth, sorted.
@@ -28,19 +28,10 @@ fn visible_files(walk: WalkDir) -> impl Iterator<Item = io::Result<PathBuf>> {
         .into_iter()
         .filter_entry(|entry| entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b"."));
     let files = visible.filter(|entry| entry.as_ref().map_or(true, |entry| entry.path().is_file()));
-    files.map(|entry| Ok(entry?.into_path()))
-}
-
-/// Writes a file of this name, or with a number before it if that is taken.
-pub(crate) fn write_named(folder: &Path, name: &OsStr, bytes: &[u8]) -> io::Result<()> {
-    let (mut path, mut number) = (folder.join(name), 0);
-    loop {
-        match File::create_new(&path) {
-            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => number += 1,
-            file => return file?.write_all(bytes),
-        }
-        path = folder.join(OsString::from_iter([format!("{number}-").as_ref(), name]));
-    }
+    // The error names the file.
+    files.map(|entry| {
+        entry.map(DirEntry::into_path).map_err(|error| io::Error::other(shown(error.to_string())))
+    })
 }
 
 pub(crate) fn read_input(path: &Path) -> io::Result<Vec<u8>> {
@@ -52,39 +43,4 @@ pub(crate) fn read_input(path: &Path) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     file.take(MAX_INPUT as u64 + 1).read_to_end(&mut bytes)?;
     if bytes.len() > MAX_INPUT { Err(too_large()) } else { Ok(bytes) }
-}
-
-/// Writes numbered files, skipping numbers that are taken.
-pub(crate) struct OutputFolder {
-    path: PathBuf,
-    next: usize,
-}
-
-impl OutputFolder {
-    pub fn create(path: &Path) -> io::Result<Self> {
-        fs::create_dir_all(path).map(|()| Self { path: path.into(), next: 0 })
-    }
-
-    /// Names the file by a number and `suffix`, and returns the number.
-    pub fn add(&mut self, suffix: &str, bytes: &[u8]) -> io::Result<usize> {
-        loop {
-            self.next += 1;
-            match self.add_as(self.next - 1, suffix, bytes) {
-                Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {}
-                written => return written.map(|()| self.next - 1),
-            }
-        }
-    }
-
-    pub fn add_as(&self, number: usize, suffix: &str, bytes: &[u8]) -> io::Result<()> {
-        self.new_file(number, suffix)?.write_all(bytes)
-    }
-
-    pub fn new_file(&self, number: usize, suffix: &str) -> io::Result<File> {
-        File::create_new(self.path.join(format!("{number}{suffix}")))
-    }
-
-    pub fn path(&self) -> &Path {
-        &self.path
-    }
 }

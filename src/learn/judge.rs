@@ -2,13 +2,13 @@
 
 use std::ffi::OsString;
 use std::io;
+use std::path::Path;
 
 use rayon::iter::{IndexedParallelIterator, IntoParallelRefIterator, ParallelIterator};
 use regex::bytes::Regex;
-use tempfile::TempDir;
 
 use crate::base::{Map, hash_of};
-use crate::corpus::{Ending, Run, Target, interrupted};
+use crate::corpus::{Ending, Run, Scratch, Target};
 
 /// What a run must show for its input to be valid.
 pub(crate) struct Signs {
@@ -20,7 +20,7 @@ pub(crate) struct Signs {
 pub(crate) struct Judge<'a> {
     target: &'a Target,
     signs: Signs,
-    scratch: TempDir,
+    scratch: Scratch,
     /// Of the input's file, which compilers and the like go by.
     extension: OsString,
     /// By the hash of the input. `None` if the run did not end in time.
@@ -36,7 +36,7 @@ impl Signs {
         let by_output = self.accept.is_some() || self.reject.is_some();
         let wanted = self.exit_code.or((!by_output).then_some(0));
         match run.ending {
-            Ending::Stopped => None,
+            Ending::OutOfTime => None,
             Ending::Signal(_) => Some(false),
             Ending::Code(code) => Some(
                 wanted.is_none_or(|wanted| code == i32::from(wanted))
@@ -49,7 +49,7 @@ impl Signs {
 
 impl<'a> Judge<'a> {
     pub fn new(target: &'a Target, signs: Signs, extension: OsString, max_runs: usize) -> io::Result<Self> {
-        let (scratch, verdicts, progress) = (TempDir::new()?, Map::default(), Box::new(|_| ()));
+        let (scratch, verdicts, progress) = (Scratch::new()?, Map::default(), Box::new(|_| ()));
         Ok(Self { target, signs, scratch, extension, verdicts, max_runs, progress })
     }
 
@@ -78,13 +78,10 @@ impl<'a> Judge<'a> {
         news.truncate(self.runs_left());
         let Self { target, signs, scratch, extension, .. } = &*self;
         let runs = news.par_iter().enumerate().map(|(index, input)| {
-            let file = scratch.path().join(format!("input{index}")).with_extension(extension);
-            if interrupted() { Ok(None) } else { target.run(input, &file).map(|run| signs.verdict(&run)) }
+            let file = scratch.write(Path::new(&format!("input{index}")).with_extension(extension), input)?;
+            target.run(&file).map(|run| signs.verdict(&run))
         });
         let verdicts = runs.collect::<io::Result<Vec<_>>>()?;
-        if interrupted() {
-            return Err(io::ErrorKind::Interrupted.into());
-        }
         self.verdicts.extend(news.iter().map(|&input| hash_of(input)).zip(verdicts));
         (self.progress)(self.runs());
         Ok(inputs.iter().map(|&input| self.verdicts.get(&hash_of(input)).copied().flatten()).collect())

@@ -112,6 +112,13 @@ impl Folder {
     pub fn pleach(&self, line: &str) -> Run {
         Run::of(command().current_dir(self.path()).args(line.split_whitespace()))
     }
+
+    /// Runs a shell script here, in which `pleach` is the command.
+    pub fn shell(&self, script: &str) -> Run {
+        let mut shell = Command::new("sh");
+        shell.current_dir(self.path()).env_remove("PLEACH_SPEC").env_remove("PLEACH_MODE");
+        Run::of(shell.args(["-c", &format!("PATH=${{0%/*}}:$PATH\n{script}"), COMMAND]))
+    }
 }
 
 pub fn text(bytes: &[u8]) -> String {

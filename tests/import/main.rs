@@ -130,3 +130,21 @@ fn the_start_rule_can_be_named() {
         .rejects(&["a=b"]);
     run(&files, "g.abnf --start pairs").exits(65).says("did you mean `pair`?");
 }
+
+#[test]
+fn any_line_end_will_do() {
+    for end in ["\n", "\r\n", "\r"] {
+        for (name, text) in [
+            ("g.abnf", "; A note.|word = %x61|  %x62|"),
+            ("g.g4", "// A note.|grammar G;|s : 'a' // Another.|'b';|"),
+            ("g.py", "# A note.|ctx.rule('START', '{A}b')|ctx.rule('A', 'a')|"),
+        ] {
+            Imported::of(name, &(text.replace('|', end) + "\n")).accepts(&["ab"]).rejects(&["a"]);
+        }
+    }
+}
+
+#[test]
+fn a_start_rule_past_a_limit_has_the_users_name() {
+    refused("g.abnf", "word = 60000(60000%x78)").says("`word` is past a limit");
+}

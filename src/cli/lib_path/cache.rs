@@ -2,13 +2,13 @@
 //!
 //! A file appears there whole or not at all, so only a builder needs the lock.
 
-use std::fs::{self, File, Permissions, TryLockError};
-use std::io::{self, Write};
-use std::os::unix::fs::PermissionsExt;
+use std::fs::{self, File, TryLockError};
 use std::path::{Path, PathBuf};
 
 use super::STAMP;
+use crate::base::shown;
 use crate::cli::failure::{Failure, Outcome};
+use crate::corpus::replace_file;
 
 pub(super) struct Cache(PathBuf);
 
@@ -22,7 +22,7 @@ impl Cache {
             .ok_or_else(|| Failure::usage("there is no home folder for the library: set XDG_CACHE_HOME"))?;
         let folder = root.join("pleach").join(STAMP);
         fs::create_dir_all(&folder)
-            .map_err(Failure::io(format!("create {} (XDG_CACHE_HOME moves it)", folder.display())))?;
+            .map_err(Failure::io(format!("create {} (XDG_CACHE_HOME moves it)", shown(&folder))))?;
         Ok(Self(folder))
     }
 
@@ -49,21 +49,13 @@ impl Cache {
             }
             Ok(file)
         };
-        lock().map_err(Failure::io(format!("lock {}", path.display())))
+        lock().map_err(Failure::io(format!("lock {}", shown(&path))))
     }
 
     /// A fuzzer that has an older file of this name loaded keeps that one.
     pub fn store(&self, name: &str, bytes: &[u8]) -> Outcome {
         let path = self.path(name);
-        let store = || -> io::Result<()> {
-            let readable = Permissions::from_mode(0o644);
-            let mut draft = tempfile::Builder::new().permissions(readable).tempfile_in(&self.0)?;
-            draft.write_all(bytes)?;
-            draft.as_file().sync_all()?;
-            draft.persist(&path)?;
-            Ok(())
-        };
-        store().map_err(Failure::io(format!("write {}", path.display())))
+        replace_file(&path, bytes).map_err(Failure::io(format!("write {}", shown(&path))))
     }
 }
 

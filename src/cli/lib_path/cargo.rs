@@ -9,6 +9,7 @@ use serde_json::Value;
 
 use super::cache::Cache;
 use super::{SHARED_LIBRARY, SOURCES, STATIC_LIBRARY};
+use crate::base::shown;
 use crate::cli::failure::{Failure, Outcome};
 
 /// In a shell that is set up to build a fuzz target, these would instrument the mutator too.
@@ -19,7 +20,7 @@ const TARGET_SETTINGS: [&str; 6] =
 pub(super) fn build_libraries(cache: &Cache) -> Outcome {
     let root = cache.path("build");
     let outcome = unpack(&root)
-        .map_err(Failure::io(format!("write the library's sources to {}", root.display())))
+        .map_err(Failure::io(format!("write the library's sources to {}", shown(&root))))
         .and_then(|package| compile(&package))
         .and_then(|built| keep(&built, cache));
     // Hundreds of megabytes that no later call reads. Whatever stays is removed by the next build.
@@ -86,7 +87,7 @@ fn settle_offline(package: &Path) -> Outcome<bool> {
     if suffice()? {
         return Ok(true);
     }
-    fs::rename(&aside, &lock).map_err(Failure::io(format!("restore {}", lock.display())))?;
+    fs::rename(&aside, &lock).map_err(Failure::io(format!("restore {}", shown(&lock))))?;
     Ok(false)
 }
 
@@ -105,7 +106,7 @@ fn run(cargo: &mut Command) -> Outcome<Output> {
         Failure::usage(format!(
             "no mutator library is installed with this command, and building one needs cargo: cannot run `{}`: \
              {error}\nPut cargo on the PATH, or install Pleach from a tarball or a .deb, which hold the library.",
-            cargo.get_program().display()
+            shown(cargo.get_program())
         ))
     })
 }
@@ -115,12 +116,12 @@ fn keep(built: &[PathBuf], cache: &Cache) -> Outcome {
         let path = built.iter().find(|path| path.file_name() == Some(OsStr::new(name))).ok_or_else(|| {
             Failure::usage(format!("cargo made no {name}: its target must be Linux with glibc"))
         })?;
-        cache.store(name, &fs::read(path).map_err(Failure::io(format!("read {}", path.display())))?)?;
+        cache.store(name, &fs::read(path).map_err(Failure::io(format!("read {}", shown(path))))?)?;
         // With a shared CARGO_TARGET_DIR, another build may have replaced the file.
         if super::is_own(&cache.path(name)) {
             Ok(())
         } else {
-            Err(Failure::usage(format!("{} does not match this command", path.display())))
+            Err(Failure::usage(format!("{} does not match this command", shown(path))))
         }
     })
 }
