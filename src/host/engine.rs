@@ -7,7 +7,7 @@ use std::{fs, io};
 
 use super::drought::{self, Drought};
 use super::settings::{self, Embedded, Mode};
-use crate::base::printable;
+use crate::base::shown;
 use crate::mutate::{CALL_STEPS, Hints, Mutator};
 use crate::spec::Spec;
 
@@ -100,7 +100,7 @@ impl Engine {
             && let Err(error) = replace(path, &self.mutator.stats().to_string())
             && !std::mem::replace(&mut self.has_stats_failed, true)
         {
-            let name = printable(path.as_os_str().as_encoded_bytes());
+            let name = shown(path);
             eprintln!("pleach: warning: cannot write the statistics to {name}: {error}");
         }
     }
@@ -118,7 +118,7 @@ fn replace(path: &Path, text: &str) -> io::Result<()> {
         return fs::write(path, text);
     }
     let draft = path.with_file_name(format!(".pleach-{}", std::process::id()));
-    fs::write(&draft, text).and_then(|()| fs::rename(&draft, path)).or_else(|_| fs::write(path, text))
+    fs::write(&draft, text).and_then(|()| fs::rename(&draft, path)).inspect_err(|_| _ = fs::remove_file(&draft))
 }
 
 fn new_mutator(spec: &Spec, mode: Mode, hints: Hints, seed: u64) -> Mutator {
