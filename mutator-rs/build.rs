@@ -13,7 +13,8 @@ fn main() {
         return;
     }
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
-    for source in ["Cargo.lock", "Cargo.toml", "build.rs", "grammars", "mutator-c", "specs", "src"] {
+    for source in ["Cargo.lock", "Cargo.toml", "build.rs", "crates/engine", "grammars", "mutator-c", "specs"]
+    {
         println!("cargo::rerun-if-changed={}", root.join(source).display());
     }
     let (out, target) = (PathBuf::from(variable("OUT_DIR")), variable("TARGET"));

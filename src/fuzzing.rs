@@ -5,13 +5,14 @@
 use std::sync::LazyLock;
 use std::time::Duration;
 
-use crate::base::Source;
-use crate::corpus::{text_of_json_tree, write_json_tree};
-use crate::import::Options;
-use crate::shrink::Shrinker;
-use crate::solve::Strategy;
-use crate::spec::{BUNDLED, Checker};
-use crate::{InvalidKind, Mutator, Spec};
+use engine::base::Source;
+use engine::mutate::Mutator;
+use engine::shrink::Shrinker;
+use engine::solve::Strategy;
+use engine::spec::{BUNDLED, Checker};
+use engine::spec::{InvalidKind, Spec};
+use import::Options;
+use tools::corpus::{text_of_json_tree, write_json_tree};
 
 /// Small, so that constraints for it are easy to hit on; with a list, a recursion, numbers and a layer.
 const GRAMMAR: &str = r#"
@@ -60,7 +61,7 @@ pub fn import(data: &[u8]) {
     let text = String::from_utf8_lossy(data);
     let sources = text.split('\0').map(|text| Source::new("grammar", text)).collect();
     let options = Options { start: None, ebnf: data.len() % 2 == 1 };
-    if let Ok(bnf) = crate::import::import(sources, options, &mut |_| None).bnf {
+    if let Ok(bnf) = import::import(sources, options, &mut |_| None).bnf {
         exercise(&Spec::from_text(&bnf, "").unwrap_or_else(|error| panic!("{error}")), &[b""]);
     }
 }
@@ -127,7 +128,7 @@ fn descend(spec: &Spec, mutator: &mut Mutator, input: &[u8], max_size: usize) {
 }
 
 fn shrink(spec: &Spec, input: &[u8]) {
-    let (meter, was_valid) = (crate::base::Meter::default(), spec.check(input).is_ok());
+    let (meter, was_valid) = (engine::base::Meter::default(), spec.check(input).is_ok());
     let Some(mut shrinker) = Shrinker::new(spec, input, &meter) else { return };
     for step in 0..8 {
         let Some(candidate) = shrinker.next_candidate(&meter) else { return };
@@ -142,6 +143,6 @@ fn shrink(spec: &Spec, input: &[u8]) {
 }
 
 fn assert_valid(spec: &Spec, input: &[u8]) {
-    let verdict = Checker::new(spec).verdict(spec, input, crate::parse::Effort::QUICK);
+    let verdict = Checker::new(spec).verdict(spec, input, engine::parse::Effort::QUICK);
     assert!(matches!(verdict, Ok(()) | Err(InvalidKind::Undecided)), "{verdict:?}: {}", input.escape_ascii());
 }

@@ -11,81 +11,25 @@
 //! ```
 
 #![warn(missing_docs)]
-#![cfg_attr(
-    not(all(feature = "cli", feature = "afl", feature = "libfuzzer")),
-    allow(
-        dead_code,
-        unused_imports,
-        reason = "parts of the engine serve only the command, or only one host"
-    )
-)]
-
-/// Unlike the standard one, does not panic when nobody reads standard error any more.
-macro_rules! eprintln {
-    ($($format:tt)*) => {{
-        _ = std::io::Write::write_fmt(&mut std::io::stderr(), format_args!("{}\n", format_args!($($format)*)));
-    }};
-}
-
-// Each module imports only those above it.
-mod base;
-
-mod automaton;
-
-mod grammar;
-
-mod tree;
-
-mod parse;
-
-mod predicate;
-
-mod constraint;
-
-mod eval;
-
-mod generate;
-
-mod solve;
-
-mod spec;
-
-mod mutate;
-
-mod shrink;
-
-mod api;
 
 #[cfg(feature = "cli")]
-mod corpus;
-
-#[cfg(feature = "cli")]
-mod import;
-
-#[cfg(feature = "cli")]
-mod lint;
-
-#[cfg(feature = "cli")]
-mod learn;
-
-#[doc(hidden)]
-#[allow(missing_docs)]
-pub mod host;
+#[macro_use]
+extern crate engine;
 
 #[cfg(feature = "cli")]
 mod cli;
-
 #[cfg(feature = "fuzzing")]
 #[doc(hidden)]
 pub mod fuzzing;
+mod mutator;
+mod solutions;
+mod spec;
 
-#[cfg(test)]
-mod tests;
-
-pub use api::{Solutions, SolveEnd};
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::run_command;
-pub use mutate::Mutator;
-pub use predicate::Predicate;
-pub use spec::{Invalid, InvalidKind, Spec, SpecError};
+pub use engine::predicate::Predicate;
+pub use engine::spec::{Invalid, InvalidKind, SpecError};
+pub use mutator::Mutator;
+pub use solutions::{Solutions, SolveEnd};
+pub use spec::Spec;

@@ -4,7 +4,7 @@
 
 use std::cell::RefCell;
 
-use pleach::host::{Afl, LibFuzzer};
+use pleach_mutator::host::{Afl, LibFuzzer};
 
 const MAX_SIZE: usize = 16 << 10;
 

@@ -10,7 +10,7 @@ use std::ffi::{CStr, OsStr, c_char, c_uint, c_void};
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
-use pleach::host::Afl;
+use crate::host::Afl;
 
 use crate::bytes;
 

@@ -1,6 +1,11 @@
 //! The C interface of Pleach. Each function only forwards; `include/pleach_mutator.h` declares them.
 
+#[macro_use]
+extern crate engine;
+
 mod afl;
+#[doc(hidden)]
+pub mod host;
 mod libfuzzer;
 
 /// # Safety

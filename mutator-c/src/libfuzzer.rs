@@ -7,7 +7,7 @@
 use std::ffi::{CStr, CString, c_char, c_int, c_uint};
 use std::sync::{Mutex, PoisonError};
 
-use pleach::host::LibFuzzer;
+use crate::host::LibFuzzer;
 
 use crate::{bytes, bytes_mut};
 

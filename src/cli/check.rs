@@ -7,8 +7,8 @@ use clap::Args;
 use super::failure::{Failure, Outcome};
 use super::inputs::InputArguments;
 use super::progress;
-use crate::parse::Effort;
-use crate::spec::{Checker, Invalid, InvalidKind};
+use engine::parse::Effort;
+use engine::spec::{Checker, Invalid, InvalidKind};
 
 /// In the reference's words, with the place and the cause after them.
 pub(super) fn describe(verdict: &Result<(), Invalid>) -> String {
@@ -16,7 +16,7 @@ pub(super) fn describe(verdict: &Result<(), Invalid>) -> String {
     let headline = match invalid.kind() {
         InvalidKind::Unparsable => "input could not be parsed",
         InvalidKind::Violated => "input does not satisfy the ISLa constraint",
-        InvalidKind::Undecided => "undecided whether the input is valid",
+        _ => "undecided whether the input is valid",
     };
     format!("{headline}\n  {}", invalid.to_string().replace('\n', "\n  "))
 }

@@ -16,12 +16,12 @@ use super::output::cannot_write_to;
 use super::progress;
 use super::solve::path_length;
 use super::target::{TargetArguments, cannot_run};
-use crate::Mutator;
-use crate::base::shown;
-use crate::corpus::{Batch, Coverage, Entry, OutputFolder, Pool, Target, Tracer, read_input, stream_inputs};
-use crate::parse::Effort;
-use crate::solve::Strategy;
-use crate::spec::{Checker, Spec};
+use engine::base::shown;
+use engine::mutate::Mutator;
+use engine::parse::Effort;
+use engine::solve::Strategy;
+use engine::spec::{Checker, Spec};
+use tools::corpus::{Batch, Coverage, Entry, OutputFolder, Pool, Target, Tracer, read_input, stream_inputs};
 
 /// How many files a thread takes at a time.
 const MAX_CHUNK: usize = 256;

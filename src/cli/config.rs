@@ -8,7 +8,7 @@ use toml::{Table, Value};
 
 use super::failure::{Failure, Outcome};
 use super::output::Destination;
-use crate::base::shown;
+use engine::base::shown;
 
 const FILE_NAME: &str = ".islarc";
 

@@ -9,9 +9,9 @@ use super::failure::{Failure, Outcome};
 use super::inputs::InputArguments;
 use super::progress;
 use super::solve::path_length;
-use crate::corpus::{self, MAX_PATHS};
-use crate::parse::Effort;
-use crate::spec::{Checker, Spec};
+use engine::parse::Effort;
+use engine::spec::{Checker, Spec};
+use tools::corpus::{self, MAX_PATHS};
 
 const LISTED: usize = 20;
 

@@ -8,7 +8,7 @@ use clap::Args;
 
 use super::failure::{Failure, Outcome};
 use super::output::{cannot_write_to, create_folder};
-use crate::base::shown;
+use engine::base::shown;
 
 const GRAMMAR: &str = r#"# Orders, one to a line: a quantity, a product, and that product's length as a check.
 

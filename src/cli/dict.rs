@@ -7,7 +7,7 @@ use clap::Args;
 use super::failure::Outcome;
 use super::inputs::{SpecArguments, files_read};
 use super::output::Destination;
-use crate::corpus::dictionary;
+use tools::corpus::dictionary;
 
 #[derive(Args)]
 pub(super) struct Dict {

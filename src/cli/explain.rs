@@ -4,10 +4,10 @@ use std::fmt::Write;
 
 use console::{Style, style};
 
-use crate::base::printable;
-use crate::grammar::Symbol;
-use crate::solve::{Cause, Change};
-use crate::spec::Spec;
+use engine::base::printable;
+use engine::grammar::Symbol;
+use engine::solve::{Cause, Change};
+use engine::spec::Spec;
 
 /// Of a longer change, this many bytes of text are shown at each end.
 const SHOWN: usize = 40;

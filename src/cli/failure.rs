@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::io;
 use std::process::ExitCode;
 
-use crate::spec::SpecError;
+use engine::spec::SpecError;
 
 pub(super) enum Failure {
     /// An input is invalid, or nothing was found. The command has said so.

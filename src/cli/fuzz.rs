@@ -12,8 +12,8 @@ use super::failure::{Failure, Outcome};
 use super::inputs::SpecArguments;
 use super::output::create_folder;
 use super::solve::SolverArguments;
-use crate::base::shown;
-use crate::corpus::{Ending, MAX_OUTPUT, OutputFolder, Scratch, run_with_two_streams};
+use engine::base::shown;
+use tools::corpus::{Ending, MAX_OUTPUT, OutputFolder, Scratch, run_with_two_streams};
 
 const INPUT: &str = "_input.txt";
 const RESULTS: [&str; 3] = ["_stdout.txt", "_stderr.txt", "_status.txt"];

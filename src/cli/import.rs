@@ -8,9 +8,9 @@ use clap::Args;
 
 use super::failure::{Failure, Outcome};
 use super::output::{Destination, refuse_inputs};
-use crate::base::{Source, shown};
-use crate::import::{Imported, MAX_BYTES, Options, import};
-use crate::spec::SpecError;
+use engine::base::{Source, shown};
+use engine::spec::SpecError;
+use import::{Imported, MAX_BYTES, Options, import};
 
 #[derive(Args)]
 pub(super) struct Import {

@@ -6,10 +6,10 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 
 use super::failure::{Failure, Outcome};
-use crate::base::{Source, shown};
-use crate::corpus::{inputs_under, read_input, text_of_json_tree};
-use crate::parse::Effort;
-use crate::spec::{Checker, Invalid, InvalidKind, Sources, Spec};
+use engine::base::{Source, shown};
+use engine::parse::Effort;
+use engine::spec::{Checker, Invalid, InvalidKind, Sources, Spec};
+use tools::corpus::{inputs_under, read_input, text_of_json_tree};
 
 #[derive(Args)]
 pub(super) struct SpecArguments {
@@ -56,7 +56,7 @@ impl SpecArguments {
         if sources.grammars.is_empty() {
             return Err(Failure::usage("no grammar: give --spec, a .bnf file or --grammar"));
         }
-        Ok((Spec::compile(sources, &crate::host::plugin::from_environment()?)?, rest))
+        Ok((Spec::compile(sources, &engine::spec::plugin::from_environment()?)?, rest))
     }
 
     /// For a command that takes no inputs.

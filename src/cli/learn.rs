@@ -11,10 +11,10 @@ use super::failure::{Failure, Outcome};
 use super::output::Destination;
 use super::progress;
 use super::target::{TargetArguments, cannot_run};
-use crate::base::{Source, shown};
-use crate::corpus::{Target, inputs_under, read_input};
-use crate::learn::{Error, Input, Judge, Lesson, Signs, learn, read_catalogue};
-use crate::spec::{Sources, SpecError};
+use engine::base::{Source, shown};
+use engine::spec::{Sources, SpecError};
+use tools::corpus::{Target, inputs_under, read_input};
+use tools::learn::{Error, Input, Judge, Lesson, Signs, learn, read_catalogue};
 
 /// The most bytes of samples, all of which are held as trees.
 const MAX_BYTES: usize = 16 << 20;

@@ -14,8 +14,8 @@ use clap::Args;
 
 use super::failure::Outcome;
 use super::output::print;
-use crate::base::shown;
 use cache::Cache;
+use engine::base::shown;
 
 const STAMP: &str = env!("PLEACH_STAMP");
 

@@ -8,10 +8,10 @@ use console::style;
 use super::failure::{Failure, Outcome};
 use super::inputs::SpecArguments;
 use super::progress;
-use crate::base::shown;
-use crate::corpus::inputs_under;
-use crate::lint::{self, Corpus, Finding, Kind, STAGES, counted};
-use crate::spec::Spec;
+use engine::base::shown;
+use engine::spec::Spec;
+use tools::corpus::inputs_under;
+use tools::lint::{self, Corpus, Finding, Kind, STAGES, counted};
 
 /// Of each kind of finding, and of the causes in a corpus.
 const SHOWN: usize = 20;

@@ -31,7 +31,7 @@ use std::process::ExitCode;
 
 use clap::{ArgAction, CommandFactory, Parser, Subcommand};
 
-use crate::base::shown;
+use engine::base::shown;
 use failure::Failure;
 
 /// Checks, repairs, mutates and generates inputs that keep to a grammar and its ISLa constraints.

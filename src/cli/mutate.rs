@@ -13,9 +13,9 @@ use super::inputs::{Input, InputArguments, files_read};
 use super::output::{Destination, Output};
 use super::solve::{Seed, StrategyName, seconds};
 use super::{explain, progress};
-use crate::mutate::{Mutator, Standing};
-use crate::parse::MAX_INPUT;
-use crate::spec::{Checker, Spec};
+use engine::mutate::{Mutator, Standing};
+use engine::parse::MAX_INPUT;
+use engine::spec::{Checker, Spec};
 
 /// Calls in a row without a mutant, after which there is taken to be none.
 const MAX_MISSES: usize = 200;

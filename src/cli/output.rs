@@ -6,8 +6,8 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use super::failure::{Failure, Outcome};
-use crate::base::shown;
-use crate::corpus::{OutputFile, OutputFolder, is_same};
+use engine::base::shown;
+use tools::corpus::{OutputFile, OutputFolder, is_same};
 
 /// For any number of results.
 pub(super) enum Output {

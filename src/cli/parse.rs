@@ -10,9 +10,9 @@ use super::check::describe;
 use super::failure::{Failure, Outcome};
 use super::inputs::{InputArguments, files_read};
 use super::output::Destination;
-use crate::corpus::{write_dot_tree, write_json_tree, write_text_tree};
-use crate::spec::{Checker, Spec};
-use crate::tree::Tree;
+use engine::spec::{Checker, Spec};
+use engine::tree::Tree;
+use tools::corpus::{write_dot_tree, write_json_tree, write_text_tree};
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Format {

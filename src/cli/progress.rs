@@ -4,7 +4,7 @@ use std::io::{IsTerminal, stdout};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use crate::corpus::on_signal;
+use tools::corpus::on_signal;
 
 pub(super) fn bar(total: usize, unit: &'static str) -> ProgressBar {
     let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} {prefix} {msg} ({eta} left)")

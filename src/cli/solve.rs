@@ -10,10 +10,10 @@ use clap::{Args, ValueEnum};
 use super::failure::{Failure, Outcome};
 use super::inputs::SpecArguments;
 use super::output::Output;
-use crate::corpus::write_json_tree;
-use crate::solve::{SearchOptions, Solver, SolverOptions, Stop, Strategy, Weights};
-use crate::spec::Spec;
-use crate::tree::Tree;
+use engine::solve::{SearchOptions, Solver, SolverOptions, Stop, Strategy, Weights};
+use engine::spec::Spec;
+use engine::tree::Tree;
+use tools::corpus::write_json_tree;
 
 #[derive(Args)]
 pub(super) struct Seed {

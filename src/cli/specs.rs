@@ -7,7 +7,7 @@ use clap::Args;
 
 use super::create::write_spec;
 use super::failure::Outcome;
-use crate::spec::{BUNDLED, Sources};
+use engine::spec::{BUNDLED, Sources};
 
 #[derive(Args)]
 pub(super) struct Specs {

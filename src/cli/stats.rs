@@ -7,8 +7,8 @@ use clap::Args;
 use console::{Alignment, measure_text_width, pad_str, style};
 
 use super::failure::{Failure, Outcome};
-use crate::base::shown;
-use crate::corpus::{Campaign, Counts, Finds, Instance, advice};
+use engine::base::shown;
+use tools::corpus::{Campaign, Counts, Finds, Instance, advice};
 
 #[derive(Args)]
 pub(super) struct Stats {

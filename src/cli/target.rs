@@ -8,8 +8,8 @@ use clap::Args;
 
 use super::failure::Failure;
 use super::solve::seconds;
-use crate::base::shown;
-use crate::corpus::Target;
+use engine::base::shown;
+use tools::corpus::Target;
 
 #[derive(Args)]
 pub(super) struct TargetArguments {

@@ -14,9 +14,9 @@ use super::output::Destination;
 use super::progress;
 use super::solve::seconds;
 use super::target::{TargetArguments, cannot_run};
-use crate::base::shown;
-use crate::corpus::{Batch, Ending, Run, Scratch, Target, Tracer, on_signal, read_input};
-use crate::shrink::{Shrinker, Step};
+use engine::base::shown;
+use engine::shrink::{Shrinker, Step};
+use tools::corpus::{Batch, Ending, Run, Scratch, Target, Tracer, on_signal, read_input};
 
 #[derive(Args)]
 pub(super) struct Tmin {

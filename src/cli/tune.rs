@@ -11,9 +11,9 @@ use super::failure::{Failure, Outcome};
 use super::inputs::SpecArguments;
 use super::progress;
 use super::solve::{Seed, path_length, seconds};
-use crate::base::Rng;
-use crate::solve::{SearchOptions, Solver, SolverOptions, Strategy, Weights};
-use crate::spec::Spec;
+use engine::base::Rng;
+use engine::solve::{SearchOptions, Solver, SolverOptions, Strategy, Weights};
+use engine::spec::Spec;
 
 const MAX_WEIGHT: usize = 20;
 

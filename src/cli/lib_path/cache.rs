@@ -6,9 +6,9 @@ use std::fs::{self, File, TryLockError};
 use std::path::{Path, PathBuf};
 
 use super::STAMP;
-use crate::base::shown;
 use crate::cli::failure::{Failure, Outcome};
-use crate::corpus::replace_file;
+use engine::base::shown;
+use tools::corpus::replace_file;
 
 pub(super) struct Cache(PathBuf);
 

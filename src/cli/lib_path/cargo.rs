@@ -9,8 +9,8 @@ use serde_json::Value;
 
 use super::cache::Cache;
 use super::{SHARED_LIBRARY, SOURCES, STATIC_LIBRARY};
-use crate::base::shown;
 use crate::cli::failure::{Failure, Outcome};
+use engine::base::shown;
 
 /// In a shell that is set up to build a fuzz target, these would instrument the mutator too.
 const TARGET_SETTINGS: [&str; 6] =

@@ -1,0 +1,80 @@
+//! Integer terms as straight lines in one unknown, with everything else at its current value.
+
+use num_integer::Integer;
+
+use super::Terms;
+use crate::constraint::{Op, Term};
+
+/// `slope * unknown + offset`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Line {
+    pub slope: i128,
+    pub offset: i128,
+}
+
+impl Line {
+    pub fn at(self, unknown: i128) -> Option<i128> {
+        self.slope.checked_mul(unknown)?.checked_add(self.offset)
+    }
+
+    /// Where it crosses zero, rounded down.
+    pub fn root_floor(self) -> Option<i128> {
+        match self.slope {
+            0 => None,
+            1 => self.offset.checked_neg(),
+            -1 => Some(self.offset),
+            slope => Some(Integer::div_floor(&self.offset.checked_neg()?, &slope)),
+        }
+    }
+
+    fn plus(self, other: Self) -> Option<Self> {
+        Some(Self {
+            slope: self.slope.checked_add(other.slope)?,
+            offset: self.offset.checked_add(other.offset)?,
+        })
+    }
+
+    pub fn negated(self) -> Option<Self> {
+        Some(Self { slope: self.slope.checked_neg()?, offset: self.offset.checked_neg()? })
+    }
+
+    fn times(self, other: Self) -> Option<Self> {
+        let (line, factor) = if other.slope == 0 { (self, other) } else { (other, self) };
+        let scaled = Self {
+            slope: line.slope.checked_mul(factor.offset)?,
+            offset: line.offset.checked_mul(factor.offset)?,
+        };
+        (factor.slope == 0).then_some(scaled)
+    }
+}
+
+impl Terms<'_> {
+    /// `unknown` is a [`Term::View`] or a [`Term::Number`]. `None` if `term` depends on its variable in another way.
+    pub fn line(&self, term: &Term, unknown: &Term) -> Option<Line> {
+        let is_unknown = match (term, unknown) {
+            (Term::View(view, slot), Term::View(other_view, other_slot)) => {
+                (view, slot) == (other_view, other_slot)
+            }
+            (Term::Number(slot), Term::Number(other)) => slot == other,
+            _ => false,
+        };
+        if is_unknown {
+            return Some(Line { slope: 1, offset: 0 });
+        }
+        let Term::Apply(op @ (Op::Add | Op::Subtract | Op::Multiply), args) = term else {
+            let is_constant = !term.mentions(unknown.slot()?);
+            return Some(Line { slope: 0, offset: is_constant.then(|| self.int(term))?.to_i128()? });
+        };
+        args[1..].iter().try_fold(self.line(&args[0], unknown)?, |sum, arg| {
+            match (op, self.line(arg, unknown)?) {
+                (Op::Add, line) => sum.plus(line),
+                (Op::Subtract, line) => sum.plus(line.negated()?),
+                (_, line) => sum.times(line),
+            }
+        })
+    }
+
+    pub fn difference(&self, left: &Term, right: &Term, unknown: &Term) -> Option<Line> {
+        self.line(left, unknown)?.plus(self.line(right, unknown)?.negated()?)
+    }
+}

@@ -1,0 +1,51 @@
+//! Expands nonterminals into fragments. Everything made here is within the grammar; seams are checked later.
+
+mod expand;
+mod reshape;
+mod steer;
+mod stock;
+
+pub use reshape::{Change, Reshape, Reshapes, Source};
+pub use stock::Stock;
+
+use crate::base::{Meter, Rng};
+use crate::parse::Parser;
+use crate::tree::{Fragment, Tree};
+
+/// Writes to `out`. *Slack* is how many bytes beyond its shortest text an expansion should aim for.
+pub struct Generator {
+    pub rng: Rng,
+    pub out: Fragment,
+    pub parser: Parser,
+    /// Bytes that expansions may still take beyond their slack, so that long keywords turn up in small edits.
+    pub overdraft: usize,
+    /// Expansion makes open leaves, for the search.
+    pub leave_open: bool,
+    /// With one, the tokens inside larger expansions are often ones that were made before.
+    pub stock: Option<Stock>,
+    frames: Vec<expand::Frame>,
+    parsed: Tree,
+}
+
+impl Generator {
+    pub fn new(seed: u64, meter: &Meter) -> Self {
+        let (out, frames, parsed) = Default::default();
+        Self {
+            rng: Rng::new(seed),
+            out,
+            parser: Parser::new(meter),
+            overdraft: 0,
+            leave_open: false,
+            stock: None,
+            frames,
+            parsed,
+        }
+    }
+
+    /// Starts a fragment whose new nodes carry `marks`.
+    #[inline]
+    pub fn begin(&mut self, marks: u16, overdraft: usize) {
+        self.out.reset(marks);
+        self.overdraft = overdraft;
+    }
+}

@@ -1,0 +1,141 @@
+//! Deriving a node anew by another alternative while keeping its children.
+//!
+//! This is how lists work without being special: an item goes in by [`Change::Wrap`] or [`Change::Grow`],
+//! and out by [`Change::Shrink`] or by hoisting the list's tail.
+
+use super::Generator;
+use crate::grammar::{Alt, Grammar, Symbol};
+use crate::tree::{NodeId, Tree};
+
+/// Pairs of alternatives are tabulated only for rules of up to this many.
+const MAX_PAIRED_ALTS: usize = 32;
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Change {
+    /// The node becomes a child of a new one with the same symbol.
+    Wrap,
+    /// All items stay, and more come.
+    Grow,
+    /// Some items go, and none come.
+    Shrink,
+    /// Some children stay, and the rest differs.
+    Switch,
+}
+
+/// Where a child of the new node comes from.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Source {
+    New,
+    Child(usize),
+    Whole,
+}
+
+pub struct Reshape {
+    pub change: Change,
+    pub alt: usize,
+    pub sources: Vec<Source>,
+}
+
+/// By symbol, then by the alternative that the node has now.
+pub struct Reshapes(Vec<Vec<Vec<Reshape>>>);
+
+impl Reshapes {
+    pub fn new(grammar: &Grammar) -> Self {
+        let of_symbol = |symbol: Symbol| {
+            let alts = if grammar[symbol].token { &[][..] } else { &grammar[symbol].alts };
+            let usable = || alts.iter().enumerate().filter(|(_, alt)| alt.is_on_offer());
+            let of_alt = |(index, from): (usize, &Alt)| {
+                let others = usable().filter(|(other, _)| *other != index && alts.len() <= MAX_PAIRED_ALTS);
+                let wraps = usable().flat_map(|(to, alt)| wraps(symbol, to, alt)).take(MAX_PAIRED_ALTS);
+                wraps.chain(others.filter_map(|(to, alt)| between(from, to, alt))).collect()
+            };
+            alts.iter().enumerate().map(of_alt).collect()
+        };
+        Self(grammar.symbols().map(of_symbol).collect())
+    }
+
+    #[inline]
+    pub fn of(&self, tree: &Tree, node: NodeId) -> &[Reshape] {
+        self.0[tree[node].symbol.index()].get(tree[node].alt()).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn of_symbol(&self, symbol: Symbol) -> impl Iterator<Item = &Reshape> {
+        self.0[symbol.index()].iter().flatten()
+    }
+}
+
+impl Reshape {
+    pub fn adds(&self) -> bool {
+        matches!(self.change, Change::Wrap | Change::Grow)
+    }
+
+    /// The number and symbol of each new child.
+    pub fn new_children<'a>(
+        &'a self,
+        grammar: &'a Grammar,
+        symbol: Symbol,
+    ) -> impl Iterator<Item = (usize, Symbol)> + Clone + 'a {
+        grammar[symbol].alts[self.alt]
+            .children
+            .iter()
+            .copied()
+            .enumerate()
+            .filter(|(index, _)| self.sources[*index] == Source::New)
+    }
+}
+
+fn wraps(symbol: Symbol, index: usize, alt: &Alt) -> impl Iterator<Item = Reshape> {
+    let holes =
+        (0..alt.children.len()).filter(move |&hole| alt.children[hole] == symbol && alt.items.len() > 1);
+    holes.map(move |hole| {
+        let sources =
+            (0..alt.children.len()).map(|child| if child == hole { Source::Whole } else { Source::New });
+        Reshape { change: Change::Wrap, alt: index, sources: sources.collect() }
+    })
+}
+
+fn between(from: &Alt, index: usize, to: &Alt) -> Option<Reshape> {
+    let mut next = 0;
+    let source = |child: &Symbol| {
+        from.children[next..].iter().position(|old| old == child).map_or(Source::New, |skipped| {
+            next += skipped + 1;
+            Source::Child(next - 1)
+        })
+    };
+    let sources: Vec<Source> = to.children.iter().map(source).collect();
+    let kept = sources.iter().filter(|source| **source != Source::New).count();
+    let within = |small: &Alt, large: &Alt| {
+        let mut items = large.items.iter();
+        small.items.iter().all(|item| items.any(|other| other == item))
+    };
+    let change = if kept == from.children.len() && within(from, to) {
+        Change::Grow
+    } else if kept == to.children.len() && within(to, from) {
+        Change::Shrink
+    } else {
+        (kept > 0).then_some(Change::Switch)?
+    };
+    Some(Reshape { change, alt: index, sources })
+}
+
+impl Generator {
+    /// Writes `node` reshaped; `new_child` writes each child that is new, given its number and symbol.
+    #[inline]
+    pub fn reshaped(
+        &mut self,
+        grammar: &Grammar,
+        tree: &Tree,
+        node: NodeId,
+        reshape: &Reshape,
+        mut new_child: impl FnMut(&mut Self, usize, Symbol) -> bool,
+    ) -> bool {
+        self.node(grammar, tree[node].symbol, reshape.alt, |this, index, symbol| {
+            let kept = match reshape.sources[index] {
+                Source::New => return new_child(this, index, symbol),
+                Source::Child(number) => tree.children(node).nth(number),
+                Source::Whole => Some(node),
+            };
+            kept.map(|kept| this.out.keep(tree, kept)).is_some()
+        })
+    }
+}

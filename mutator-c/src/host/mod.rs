@@ -1,0 +1,13 @@
+//! What the C interface forwards to. This is no public API.
+
+mod afl;
+mod census;
+mod dictionary;
+mod drought;
+mod engine;
+mod libfuzzer;
+mod pace;
+mod settings;
+
+pub use afl::Afl;
+pub use libfuzzer::LibFuzzer;
