@@ -50,7 +50,6 @@ impl Codec {
             }
             (Self::Leb128 { .. }, _) => None,
             (Self::Padded(radix), _) => {
-                let is_content = |byte: &u8| !b" \0".contains(byte);
                 let end = text.iter().rposition(is_content).map_or(0, |last| last + 1);
                 digits(&text[text.iter().position(is_content).unwrap_or(0)..end], radix.into())
             }
@@ -89,6 +88,19 @@ impl Codec {
             Self::Leb128 { signed } => positional(128, signed),
             Self::Padded(radix) => positional(radix.into(), false),
         }
+    }
+
+    /// Spells `value` with the width, the fill and the ending of `old`, if that is a padded number with room for it.
+    pub fn spell_like(self, old: &[u8], value: i128, text: &mut Vec<u8>) -> bool {
+        let (Self::Padded(radix), Ok(value)) = (self, u128::try_from(value)) else { return false };
+        let numeral = Numeral::new(value, radix);
+        let end = old.iter().rposition(is_content).map_or(0, |last| last + 1);
+        let fits = numeral.len() <= end && self.decode(old) != NOT_A_NUMBER;
+        if fits {
+            let fill = if is_content(&old[0]) { b'0' } else { old[0] };
+            numeral.fit(text, b"", fill, &old[end..], old.len());
+        }
+        fits
     }
 
     /// Offers `take` the spellings of `value`, the plainest first, until it takes one.
@@ -139,6 +151,10 @@ impl Codec {
             }
         }
     }
+}
+
+fn is_content(byte: &u8) -> bool {
+    !b" \0".contains(byte)
 }
 
 fn spell_padded(

@@ -217,12 +217,17 @@ impl Draft {
         // Repair takes a `@seeded` spelling only if there is no other, and an operator never does.
         let spelled =
             [false, true].into_iter().take(if marks & EDITED == 0 { 2 } else { 1 }).any(|takes_any| {
-                codec.spell(value, widths, &mut self.text, |text| {
+                let mut take = |text: &[u8]| {
                     self.generator.begin(marks, 0);
                     self.generator.spelling(&language.syntax, symbol, text)
                         && (takes_any
                             || !makes_up_seeded(language, &self.generator.out.tree, &self.tree, node))
-                })
+                };
+                // A field of fixed width may allow many spellings, and keeps the one that it has.
+                let is_kept = widths.0 == widths.1
+                    && codec.spell_like(self.tree.text(node), value, &mut self.text)
+                    && take(&self.text);
+                is_kept || codec.spell(value, widths, &mut self.text, take)
             });
         if spelled {
             self.commit(language, node);
