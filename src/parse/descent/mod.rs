@@ -365,7 +365,12 @@ impl Descent {
             (state, at) = (dfa.step(state, byte), at + 1);
         }
         self.steps -= (at - place.at as usize) as isize / 4;
-        if ends > 1 && !task.syntax.guarded.is_longest(symbol) {
+        // The last item of a node of known length has only one end that can do.
+        let is_pinned = || {
+            self.frames[place.frame as usize].exact
+                && matches!(tries.states[next as usize].edges[..], [Edge { action: Move::Finish(_), .. }])
+        };
+        if ends > 1 && !task.syntax.guarded.is_longest(symbol) && !is_pinned() {
             self.remember(Place { retry: end as u32, ..place });
         }
         (ends > 0).then_some(end)
