@@ -14,7 +14,7 @@ for manifest in Cargo.toml fuzz/Cargo.toml; do
 done
 
 say "shellcheck"
-shellcheck --external-sources scripts/*.sh scripts/bench/*.sh mutator-c/*.sh .ci/run
+shellcheck --external-sources scripts/*.sh scripts/bench/*.sh mutator-c/*.sh tests/*/*.sh .ci/run
 
 say "ruff and mypy"
 mapfile -t python_files < <(find scripts tests -name '*.py')

@@ -37,18 +37,27 @@ impl Format {
 
     /// Mutants in lines of descent that start from the seeds in turn, and then from nothing.
     pub fn mutants(&self) -> Vec<Vec<u8>> {
-        const GENERATIONS: usize = 50;
-        let count = std::env::var("PLEACH_TEST_MUTANTS").map_or(2000, |count| count.parse().unwrap());
-        let (mut mutator, mut seeds) = (Mutator::new(&self.spec(), 1), self.seeds());
-        seeds.push(Vec::new());
+        self.descendants(&[self.seeds(), vec![Vec::new()]].concat(), sample_size(), 50)
+    }
+
+    /// Mutants in short lines of descent, which stay like `seeds`, after the spec and the judge have accepted them.
+    pub fn judged_mutants_of(&self, seeds: &[Vec<u8>]) -> Vec<Vec<u8>> {
+        let mutants = self.descendants(seeds, sample_size() / 2, 5);
+        self.assert_valid(&mutants);
+        mutants
+    }
+
+    fn descendants(&self, seeds: &[Vec<u8>], count: usize, generations: usize) -> Vec<Vec<u8>> {
+        let mut mutator = Mutator::new(&self.spec(), 1);
+        let max_size = seeds.iter().map(|seed| 2 * seed.len()).fold(MAX_SIZE, usize::max);
         let mut mutants: Vec<Vec<u8>> = Vec::new();
         for index in 0..count {
-            let parent = match index % GENERATIONS {
-                0 => &seeds[index / GENERATIONS % seeds.len()],
+            let parent = match index % generations {
+                0 => &seeds[index / generations % seeds.len()],
                 _ => &mutants[index - 1],
             };
             let other = mutants.get(index / 2).map_or(&[][..], Vec::as_slice);
-            let mutant = (0..4).find_map(|_| mutator.crossover(parent, other, MAX_SIZE).map(<[u8]>::to_vec));
+            let mutant = (0..4).find_map(|_| mutator.crossover(parent, other, max_size).map(<[u8]>::to_vec));
             mutants.push(mutant.unwrap_or_else(|| panic!("no mutant of {}", parent.escape_ascii())));
         }
         mutants
@@ -68,14 +77,20 @@ impl Format {
     }
 
     pub fn assert_mutants_are_valid(&self) {
-        let (spec, inputs) = (self.spec(), [self.seeds(), self.mutants()].concat());
+        let inputs = [self.seeds(), self.mutants()].concat();
         let distinct = inputs.iter().collect::<HashSet<_>>().len();
         assert!(distinct * 10 >= inputs.len() * 8, "only {distinct} of {} mutants differ", inputs.len());
-        for input in &inputs {
+        self.assert_valid(&inputs);
+    }
+
+    /// By the spec and by the judge.
+    pub fn assert_valid(&self, inputs: &[Vec<u8>]) {
+        let spec = self.spec();
+        for input in inputs {
             spec.check(input).unwrap_or_else(|why| panic!("{why}\n{}", input.escape_ascii()));
         }
         if self.is_installed() {
-            self.assert_accepted(&inputs);
+            self.assert_accepted(inputs);
         }
     }
 
@@ -86,7 +101,8 @@ impl Format {
         }
         let (spec, text) = (self.spec(), read(self.constraints));
         let parts: Vec<&str> = text.split("\n\nand\n\n").collect();
-        for (index, part) in parts.iter().enumerate() {
+        // What is only tolerated restricts mutants, and no input breaks it.
+        for (index, part) in parts.iter().enumerate().filter(|(_, part)| !part.contains("tolerated(true)")) {
             let (definitions, constraint) = part.rsplit_once("\n\n").unwrap_or(("", part));
             let title = constraint.lines().next().unwrap().trim_start_matches("# ").trim_end_matches('.');
             let mut others = parts.clone();
@@ -111,6 +127,22 @@ impl Format {
             }
         }
     }
+}
+
+fn sample_size() -> usize {
+    std::env::var("PLEACH_TEST_MUTANTS").map_or(2000, |count| count.parse().unwrap())
+}
+
+/// The files that `writer` leaves in an empty folder, after `spec` has accepted them.
+pub fn accepted_files_of(writer: &mut Command, spec: &str) -> Vec<Vec<u8>> {
+    let folder = Folder::new();
+    Run::of(writer.current_dir(folder.path())).exits(0);
+    folder.pleach(&format!("check --spec {spec} .")).exits(0);
+    common::files_in(folder.path())
+}
+
+pub fn count_with(inputs: &[Vec<u8>], part: &str) -> usize {
+    inputs.iter().filter(|input| memchr::memmem::find(input, part.as_bytes()).is_some()).count()
 }
 
 fn read(file: &str) -> String {
