@@ -2,11 +2,12 @@
 
 use std::collections::BTreeSet;
 use std::io::Write;
+use std::process::Command;
 
 use pleach::{InvalidKind, Mutator, Spec};
 
 use crate::common::{self, root, text};
-use crate::format::{Format, kinds_of, python_judge};
+use crate::format::{Format, accepted_files_of, count_with, kinds_of, python_judge};
 
 pub const PNG: Format = Format {
     grammar: "grammars/png.bnf",
@@ -20,14 +21,32 @@ fn chunk(body: &[u8]) -> Vec<u8> {
     [&(body.len() as u32 - 4).to_be_bytes(), body, &crc32fast::hash(body).to_be_bytes()].concat()
 }
 
+fn packed(start: &[u8], scanlines: &[u8]) -> Vec<u8> {
+    let mut encoder = flate2::write::ZlibEncoder::new(start.to_vec(), flate2::Compression::default());
+    encoder.write_all(scanlines).unwrap();
+    encoder.finish().unwrap()
+}
+
 /// An image of one pixel, whose `bodies` come before the image data.
 fn image(depth: u8, colour: u8, bodies: &[&[u8]], scanlines: &[u8]) -> Vec<u8> {
     let header = [b"IHDR\0\0\0\x01\0\0\0\x01", &[depth, colour, 0, 0, 0][..]].concat();
-    let mut encoder = flate2::write::ZlibEncoder::new(b"IDAT".to_vec(), flate2::Compression::default());
-    encoder.write_all(scanlines).unwrap();
-    let data = encoder.finish().unwrap();
+    let data = packed(b"IDAT", scanlines);
     let bodies = [&[&header[..]], bodies, &[&data, b"IEND"]].concat();
     b"\x89PNG\r\n\x1a\n".iter().copied().chain(bodies.into_iter().flat_map(chunk)).collect()
+}
+
+/// Two frames of one grey pixel, if the second is given what it should have.
+fn animation(stated_frames: u8, sequence: u8, left: u8, scanlines: &[u8]) -> Vec<u8> {
+    let control = |sequence: u8, left: u8| {
+        let numbers = [sequence, 1, 1, left, 0].map(|number| [0, 0, 0, number]);
+        [b"fcTL", numbers.as_flattened(), &[0; 6]].concat()
+    };
+    let count = [&b"acTL\0\0\0"[..], &[stated_frames, 0, 0, 0, 0]].concat();
+    let mut image = image(8, 0, &[&count, &control(0, 0)], &[0, 7]);
+    let data = packed(&[&b"fdAT\0\0\0"[..], &[sequence + 1]].concat(), scanlines);
+    let end = image.len() - 12;
+    image.splice(end..end, [chunk(&control(sequence, left)), chunk(&data)].concat());
+    image
 }
 
 /// The type and data of each chunk.
@@ -94,11 +113,64 @@ fn the_judges_need_each_constraint() {
         ("Significant bits", grey(&[b"sBIT\x08\x08"])),
         ("Significant bits", grey(&[b"sBIT\x09"])),
         ("The coordinates", grey(&[&too_bright])),
+        ("An animation", animation(3, 1, 0, &[0, 7])),
+        ("A frame lies", animation(2, 1, 1, &[0, 7])),
+        ("The chunks of the frames", animation(2, 2, 0, &[0, 7])),
+        ("A frame's scanlines", animation(2, 1, 0, &[])),
+        ("A frame's scanlines", animation(2, 1, 0, &[5, 7])),
         ("The scanlines", image(8, 0, &[], &[])),
         ("Each scanline", image(8, 0, &[], &[5, 7])),
         ("A chunk states", with_byte(36, 5)),
         ("A chunk ends", with_byte(45, 0)),
     ]);
+}
+
+#[test]
+fn what_pillow_writes_passes_check_and_has_valid_mutants() {
+    // Debian's Pillow, and the newer one that is installed with the linters.
+    for python in ["/usr/bin/python3".into(), root().join("target/tools/venv/bin/python")] {
+        if !(PNG.is_installed() && common::require(&python)) {
+            continue;
+        }
+        let mut images =
+            accepted_files_of(Command::new(python).arg(root().join("tests/binary/write_pngs.py")), "png");
+        let long = images.iter().max_by_key(|image| bodies(image).len()).unwrap();
+        let mut mutator = Mutator::new(&PNG.spec(), 1);
+        let stays_long =
+            (0..20).any(|_| mutator.mutate(long, 1 << 20).is_some_and(|it| bodies(it).len() > 3000));
+        assert!(stays_long, "a long animation is cut short");
+        images.retain(|image| image.len() < 4096);
+        let mutants = PNG.judged_mutants_of(&images);
+        assert!(count_with(&mutants, "fdAT") >= 100, "few mutants are animated");
+        assert!(kinds_of(&mutants, |it| bodies(it).iter().filter(|it| it.starts_with(b"fcTL")).count()) >= 4);
+    }
+}
+
+#[test]
+fn chunks_of_the_third_edition_pass_check_once_and_in_their_place() {
+    let (spec, display) = (PNG.spec(), [&b"mDCV"[..], &[1; 24]].concat());
+    let chunks: [&[u8]; 3] = [b"cICP\x09\x10\0\x01", &display, b"cLLI\0\0\x27\x10\0\0\x03\xe8"];
+    let valid = image(8, 0, &chunks, &[0, 7]);
+    spec.check(&valid).unwrap();
+    PNG.assert_valid(&[Mutator::new(&spec, 1).mutate(&valid, 4096).unwrap().to_vec()]);
+    for body in chunks {
+        for bodies in [&[body, body][..], &[b"PLTEabc", body], &[&body[..body.len() - 1]]] {
+            assert!(spec.check(&image(8, 2, bodies, &[0, 1, 2, 3])).is_err(), "{bodies:?}");
+        }
+    }
+}
+
+#[test]
+fn the_frames_of_an_interlaced_animation_have_the_size_of_their_passes() {
+    let interlaced = |scanlines: &[u8]| {
+        let mut image = animation(2, 1, 0, scanlines);
+        image[28] = 1;
+        let header = chunk(&image[12..29]);
+        image[8..33].copy_from_slice(&header);
+        PNG.spec().check(&image)
+    };
+    interlaced(&[0, 7]).unwrap();
+    assert!(interlaced(&[0, 7, 0]).unwrap_err().to_string().contains("A frame's scanlines"));
 }
 
 /// A chunk may hold a layer, and its length must direct the parser all the same.

@@ -25,7 +25,9 @@ def with_recent_year(image: bytes) -> bytes:
 def main() -> None:
     for path in map(Path, sys.argv[1:]):
         with Image.open(path) as image:
-            image.load()
+            for frame in range(getattr(image, "n_frames", 1)):
+                image.seek(frame)
+                image.load()
         path.write_bytes(with_recent_year(path.read_bytes()))
         # One at a time: for a zlib header split between chunks, it keeps the window of the file before.
         subprocess.run(["/usr/bin/pngcheck", "-q", path], check=True, stdout=sys.stderr)
