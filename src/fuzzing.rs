@@ -47,11 +47,11 @@ pub fn constraints(data: &[u8]) {
 /// A derivation tree as JSON. One that is read must be of an input that parses, and be written back as such.
 pub fn tree(data: &[u8]) {
     static JSON: LazyLock<Spec> = LazyLock::new(|| Spec::load("json").expect("it is bundled"));
-    let Some(text) = text_of_json_tree(JSON.spelled_out(), data) else { return };
+    let Some(text) = text_of_json_tree(&JSON, data) else { return };
     let mut checker = Checker::new(&JSON);
     if checker.check(&JSON, &text).is_ok() {
         let written = write_json_tree(&JSON, &checker.tree, false);
-        assert_eq!(text_of_json_tree(JSON.spelled_out(), written.as_bytes()), Some(text));
+        assert_eq!(text_of_json_tree(&JSON, written.as_bytes()), Some(text));
     }
 }
 

@@ -175,7 +175,7 @@ impl Input {
             eprintln!("note: {} parses only without its last line end", self.name());
             return Some(shorter.into());
         }
-        let text = is_like_a_tree(bytes).then(|| text_of_json_tree(spec.spelled_out(), bytes))??;
+        let text = is_like_a_tree(bytes).then(|| text_of_json_tree(spec, bytes))??;
         parses(spec, checker, &text).then_some(text)
     }
 }

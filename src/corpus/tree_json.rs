@@ -9,7 +9,7 @@ use serde::de::{Deserialize, Deserializer, Visitor};
 use super::{Event, derivation};
 use crate::base::{Map, Set};
 use crate::grammar::{Grammar, Item, Symbol};
-use crate::spec::Spec;
+use crate::spec::{BUNDLED, Spec};
 use crate::tree::Tree;
 
 /// Deeper levels are not indented further, which would take quadratic space.
@@ -93,13 +93,32 @@ impl Visitor<'_> for Label {
     }
 }
 
-/// The text of `json`, if that is a derivation tree of the grammar.
-pub(crate) fn text_of_json_tree(grammar: &Grammar, json: &[u8]) -> Option<Vec<u8>> {
-    let mut rest = json;
-    let mut text = Vec::new();
-    // Each open node, and where its children start among those of all open nodes.
-    let mut open: Vec<(Symbol, usize)> = Vec::new();
-    let (mut children, mut rules) = (Vec::new(), Map::default());
+/// The text of `json`, if that is a derivation tree of the spec's grammar.
+///
+/// A bundled grammar changes between releases while its users keep their trees, so there any rules will do.
+pub(crate) fn text_of_json_tree(spec: &Spec, json: &[u8]) -> Option<Vec<u8>> {
+    let grammar: &Grammar = spec.spelled_out();
+    let is_bundled =
+        matches!(&spec.sources().grammars[..], [only] if BUNDLED.iter().any(|it| it.grammar == only.text));
+    let text = if is_bundled {
+        read_leaves(grammar, json, AnyRules::new(grammar))
+    } else {
+        read_leaves(grammar, json, ExactRules::new(grammar))
+    };
+    Some(grammar.encoded(text?.into()).into_owned())
+}
+
+/// Tells nodes from text, and judges the shape of a tree as it is read.
+trait Rules {
+    /// Starts a node, if `label` stands for one.
+    fn open(&mut self, label: &str, childless: bool) -> bool;
+    fn text(&mut self, text: &[u8]);
+    /// Ends the last node that was started. False if it cannot have the children that it got.
+    fn close(&mut self, childless: bool) -> bool;
+}
+
+fn read_leaves(grammar: &Grammar, json: &[u8], mut rules: impl Rules) -> Option<Vec<u8>> {
+    let (mut rest, mut text, mut depth) = (json, Vec::new(), 0);
     loop {
         eat(&mut rest, b"[")?;
         let mut labels = serde_json::Deserializer::from_slice(rest).into_iter::<Label>();
@@ -107,50 +126,113 @@ pub(crate) fn text_of_json_tree(grammar: &Grammar, json: &[u8]) -> Option<Vec<u8
         rest = &rest[labels.byte_offset()..];
         eat(&mut rest, b",[")?;
         let childless = eat(&mut rest, b"]]").is_some();
-        // A leaf that looks like a nonterminal is text, unless that nonterminal can be empty.
-        let named = str::from_utf8(&label).ok().and_then(|name| grammar.symbol(name));
-        match named.filter(|&symbol| !childless || grammar[symbol].nullable()) {
-            Some(symbol) if childless => children.push(Piece::Node(symbol)),
-            Some(symbol) => {
-                open.push((symbol, children.len()));
+        let is_node = str::from_utf8(&label).is_ok_and(|name| rules.open(name, childless));
+        if depth == 0 && !(is_node && label == grammar[grammar.start].name.as_bytes()) {
+            return None;
+        }
+        match (is_node, childless) {
+            (true, false) => {
+                depth += 1;
                 continue;
             }
-            None => {
-                let bytes = if grammar.binary {
-                    str::from_utf8(&label)
-                        .ok()?
-                        .chars()
-                        .map(|c| u8::try_from(c).ok())
-                        .collect::<Option<Vec<_>>>()?
-                } else {
-                    label
-                };
-                text.extend(&bytes);
-                children.extend(childless.then_some(bytes)?.into_iter().map(Piece::Byte));
+            (true, true) => rules.close(true).then_some(())?,
+            (false, false) => return None,
+            (false, true) => {
+                let bytes = if grammar.binary { byte_per_character(&label)? } else { label };
+                rules.text(&bytes);
+                text.extend(bytes);
             }
         }
-        loop {
-            let Some(&(symbol, first)) = open.last() else {
-                return (children == [Piece::Node(grammar.start)] && rest.trim_ascii().is_empty())
-                    .then(|| grammar.encoded(text.into()).into_owned());
-            };
-            if eat(&mut rest, b",").is_some() {
-                break;
-            }
+        while depth > 0 && eat(&mut rest, b",").is_none() {
             eat(&mut rest, b"]]")?;
-            let allowed = rules.entry(symbol).or_insert_with(|| Children::of(grammar, symbol));
-            allowed.include(&children[first..]).then_some(())?;
-            children.truncate(first);
-            children.push(Piece::Node(symbol));
-            open.pop();
+            rules.close(false).then_some(())?;
+            depth -= 1;
+        }
+        if depth == 0 {
+            return rest.trim_ascii().is_empty().then_some(text);
         }
     }
+}
+
+fn byte_per_character(label: &[u8]) -> Option<Vec<u8>> {
+    str::from_utf8(label).ok()?.chars().map(|character| u8::try_from(character).ok()).collect()
 }
 
 /// Takes all of `signs`, with any white space between them, or nothing.
 fn eat(rest: &mut &[u8], signs: &[u8]) -> Option<()> {
     *rest = signs.iter().try_fold(*rest, |rest, sign| rest.trim_ascii_start().strip_prefix(&[*sign]))?;
     Some(())
+}
+
+/// Takes any name that a bundled grammar could have had, with any children.
+struct AnyRules<'a> {
+    /// Texts of the grammar that look like names, as `"<b>"` does.
+    literals: Set<&'a [u8]>,
+}
+
+impl<'a> AnyRules<'a> {
+    fn new(grammar: &'a Grammar) -> Self {
+        let items = grammar.symbols().flat_map(|it| &grammar[it].alts).flat_map(|alt| &alt.items);
+        let literals = items.filter_map(|item| match item {
+            Item::Text(text) if is_like_a_name(text) => Some(&text[..]),
+            _ => None,
+        });
+        Self { literals: literals.collect() }
+    }
+}
+
+impl Rules for AnyRules<'_> {
+    fn open(&mut self, label: &str, childless: bool) -> bool {
+        is_like_a_name(label.as_bytes()) && !(childless && self.literals.contains(label.as_bytes()))
+    }
+
+    fn text(&mut self, _: &[u8]) {}
+
+    fn close(&mut self, _: bool) -> bool {
+        true
+    }
+}
+
+fn is_like_a_name(label: &[u8]) -> bool {
+    let is_part = |byte: &u8| byte.is_ascii_alphanumeric() || b"-_".contains(byte);
+    matches!(label, [b'<', name @ .., b'>'] if !name.is_empty() && name.iter().all(is_part))
+}
+
+/// Takes only what the grammar derives.
+struct ExactRules<'a> {
+    grammar: &'a Grammar,
+    /// Each open node, and where its children start in `children`.
+    open: Vec<(Symbol, usize)>,
+    children: Vec<Piece>,
+    allowed: Map<Symbol, Children>,
+}
+
+impl<'a> ExactRules<'a> {
+    fn new(grammar: &'a Grammar) -> Self {
+        Self { grammar, open: Vec::new(), children: Vec::new(), allowed: Map::default() }
+    }
+}
+
+impl Rules for ExactRules<'_> {
+    /// A leaf that looks like a nonterminal is text, unless that nonterminal can be empty.
+    fn open(&mut self, label: &str, childless: bool) -> bool {
+        let symbol = self.grammar.symbol(label).filter(|&it| !childless || self.grammar[it].nullable());
+        self.open.extend(symbol.map(|symbol| (symbol, self.children.len())));
+        symbol.is_some()
+    }
+
+    fn text(&mut self, text: &[u8]) {
+        self.children.extend(text.iter().copied().map(Piece::Byte));
+    }
+
+    fn close(&mut self, childless: bool) -> bool {
+        let Some((symbol, first)) = self.open.pop() else { return false };
+        let allowed = self.allowed.entry(symbol).or_insert_with(|| Children::of(self.grammar, symbol));
+        let fits = childless || allowed.include(&self.children[first..]);
+        self.children.truncate(first);
+        self.children.push(Piece::Node(symbol));
+        fits
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
