@@ -1,6 +1,7 @@
 //! Real libFuzzer campaigns on a harness that knows nothing of Pleach. All are bounded by executions.
 
 mod common;
+mod oss_fuzz;
 #[path = "targets/planted/mod.rs"]
 mod planted;
 
