@@ -140,8 +140,12 @@ fn what_pillow_writes_passes_check_and_has_valid_mutants() {
             (0..20).any(|_| mutator.mutate(long, 1 << 20).is_some_and(|it| bodies(it).len() > 3000));
         assert!(stays_long, "a long animation is cut short");
         images.retain(|image| image.len() < 4096);
-        let mutants = PNG.judged_mutants_of(&images);
-        assert!(count_with(&mutants, "fdAT") >= 100, "few mutants are animated");
+        // Animations take as many turns as still images, of which there are more.
+        let (animated, still): (Vec<_>, Vec<_>) =
+            images.into_iter().partition(|it| bodies(it).iter().any(|it| it.starts_with(b"acTL")));
+        let seeds = still.into_iter().zip(animated.into_iter().cycle()).flat_map(<[_; 2]>::from);
+        let mutants = PNG.judged_mutants_of(&seeds.collect::<Vec<_>>());
+        assert!(count_with(&mutants, "fdAT") * 5 >= mutants.len(), "few mutants are animated");
         assert!(kinds_of(&mutants, |it| bodies(it).iter().filter(|it| it.starts_with(b"fcTL")).count()) >= 4);
     }
 }
