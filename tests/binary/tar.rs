@@ -232,6 +232,15 @@ fn a_known_keyword_needs_a_value_of_its_kind() {
     }
 }
 
+#[test]
+fn the_search_finds_valid_archives() {
+    let folder = Folder::new();
+    folder.pleach("solve --spec tar --strategy search -n 10 --seed 1 -d found").exits(0);
+    let archives = common::files_in(&folder.path().join("found"));
+    assert_eq!(archives.len(), 10);
+    TAR.assert_valid(&archives);
+}
+
 /// Checking has a budget of steps in proportion to the input, which worse than linear work would exceed.
 #[test]
 fn large_archives_pass_check() {
