@@ -211,7 +211,7 @@ fn the_suite_is_told_apart_with_causes() {
             "xcr" => "byte 5: expected more of <signature>",
             "xs7" => "byte 6: expected more of <signature>",
             "xcs" | "xhd" => "A chunk ends with the CRC",
-            "xdt" => "expected \"IDAT\"",
+            "xdt" => "byte 54: expected 44 41 54",
             _ => {
                 spec.check(&image).unwrap_or_else(|why| panic!("{name}: {why}"));
                 continue;
