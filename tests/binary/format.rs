@@ -47,7 +47,7 @@ impl Format {
         mutants
     }
 
-    fn descendants(&self, seeds: &[Vec<u8>], count: usize, generations: usize) -> Vec<Vec<u8>> {
+    pub fn descendants(&self, seeds: &[Vec<u8>], count: usize, generations: usize) -> Vec<Vec<u8>> {
         let mut mutator = Mutator::new(&self.spec(), 1);
         let max_size = seeds.iter().map(|seed| 2 * seed.len()).fold(MAX_SIZE, usize::max);
         let mut mutants: Vec<Vec<u8>> = Vec::new();

@@ -185,7 +185,8 @@ fn many_chunks_pass_check() {
 
 #[test]
 fn mutants_differ_in_structure() {
-    let mutants = PNG.mutants();
+    // One mutant in 500 gains a cHRM.
+    let mutants = PNG.descendants(&PNG.seeds(), 20_000, 50);
     let types: BTreeSet<String> = mutants.iter().flat_map(|it| bodies(it)).map(|it| text(&it[..4])).collect();
     for name in "PLTE tRNS bKGD hIST sBIT gAMA cHRM sRGB iCCP sPLT tEXt zTXt iTXt pHYs tIME eXIf".split(' ') {
         assert!(types.contains(name), "no mutant has {name}");
