@@ -118,7 +118,9 @@ fn replace(path: &Path, text: &str) -> io::Result<()> {
         return fs::write(path, text);
     }
     let draft = path.with_file_name(format!(".pleach-{}", std::process::id()));
-    fs::write(&draft, text).and_then(|()| fs::rename(&draft, path)).inspect_err(|_| _ = fs::remove_file(&draft))
+    fs::write(&draft, text)
+        .and_then(|()| fs::rename(&draft, path))
+        .inspect_err(|_| _ = fs::remove_file(&draft))
 }
 
 fn new_mutator(spec: &Spec, mode: Mode, hints: Hints, seed: u64) -> Mutator {
