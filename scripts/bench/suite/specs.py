@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
+import plain_seeds
 import shapes
 
 from .workspace import ROOT, Failure, Workspace, files_in, fresh_folder, run
@@ -47,8 +48,8 @@ class Spec:
 
 def all_specs() -> list[Spec]:
     bundled = [Spec(grammar.stem) for grammar in sorted(ROOT.glob("grammars/*.bnf"))]
-    shared = sorted((ROOT.parent / "shared/specs").glob("*/seeds"))
-    return bundled + [Spec(seeds.parent.name, seeds.parent) for seeds in shared]
+    plain = sorted((ROOT / "tests/specs").glob("*/seeds"))
+    return bundled + [Spec(seeds.parent.name, seeds.parent) for seeds in plain]
 
 
 # Takes the spec's own seeds, a size, and which of the grown seeds to make. Pleach has no part in it.
@@ -113,7 +114,12 @@ def tar(_: list[bytes], size: int, which: int) -> bytes:
     return shapes.tar(files, 100 + 150 * which)[: 1024 * (files + 1)]
 
 
+def made_afresh(name: str) -> Grower:
+    return lambda _, size, which: plain_seeds.make(name, size, which)
+
+
 GROWERS: dict[str, Grower] = {
+    **{name: made_afresh(name) for name in plain_seeds.PARTS},
     "csv": table,
     "dot": joined("", unchanged, "\n", ""),
     "icmp": icmp,
