@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use engine::base::Source;
 use engine::mutate::Mutator;
+use engine::mutate::Parentage;
 use engine::shrink::Shrinker;
 use engine::solve::Strategy;
 use engine::spec::{BUNDLED, Checker};
@@ -91,7 +92,7 @@ pub fn mutator(data: &[u8]) {
             for round in 0..32 {
                 assert!(
                     mutator
-                        .mix(input, &[], max_size, round > 24)
+                        .mutant(Parentage::Mixed { roams: round > 24 }, input, &[], max_size)
                         .is_none_or(|mutant| mutant.len() <= max_size)
                 );
             }
@@ -110,7 +111,10 @@ fn exercise(spec: &Spec, inputs: &[&[u8]]) {
         inputs.iter().for_each(|input| descend(spec, &mut mutator, input, MAX_SHORTEST as usize));
         let mut input = inputs[0].to_vec();
         for _ in 0..16 {
-            input = mutator.mix(&input, &[], MAX_SHORTEST as usize, false).unwrap_or_default().to_vec();
+            input = mutator
+                .mutant(Parentage::Mixed { roams: false }, &input, &[], MAX_SHORTEST as usize)
+                .unwrap_or_default()
+                .to_vec();
             mutator.note_find(&input);
         }
     }
@@ -120,7 +124,7 @@ fn exercise(spec: &Spec, inputs: &[&[u8]]) {
 fn descend(spec: &Spec, mutator: &mut Mutator, input: &[u8], max_size: usize) {
     let mut parent = input.to_vec();
     for _ in 0..4 {
-        let Some(mutant) = mutator.mutate_in_series(&parent, input, max_size) else { return };
+        let Some(mutant) = mutator.mutant(Parentage::Series, &parent, input, max_size) else { return };
         assert!(mutant.len() <= max_size);
         assert_valid(spec, mutant);
         parent = mutant.into();

@@ -1,6 +1,7 @@
 //! The public face of the mutator.
 
 use crate::Spec;
+use engine::mutate::Parentage;
 
 /// Makes valid mutants of inputs. The same seed and the same calls give the same mutants.
 pub struct Mutator(engine::mutate::Mutator);
@@ -20,7 +21,7 @@ impl Mutator {
 
     /// Like [`Self::mutate`], but may take parts of `other`.
     pub fn crossover(&mut self, input: &[u8], other: &[u8], max_size: usize) -> Option<&[u8]> {
-        self.0.crossover(input, other, max_size)
+        self.0.mutant(Parentage::Input, input, other, max_size)
     }
 
     /// A valid input as near to `input` as repair can find; `input` itself if that is valid.

@@ -1,5 +1,6 @@
 //! Inputs from nothing: the public face of the solver.
 
+use engine::mutate::Parentage;
 use engine::solve::{Solver, SolverOptions, Stop};
 
 use crate::Spec;
@@ -86,7 +87,7 @@ impl Spec {
             // Zero is also what `data` gives once it is used up.
             let choice @ 1.. = data.arbitrary::<u16>()? else { break };
             mutator.reseed(step << 16 | u64::from(choice));
-            if let Some(mutant) = mutator.mutate_in_series(&input, &[], max_size) {
+            if let Some(mutant) = mutator.mutant(Parentage::Series, &input, &[], max_size) {
                 mutant.clone_into(&mut input);
             }
         }

@@ -43,7 +43,7 @@ impl Coverage {
         for input in progress::bar(inputs.len(), "inputs").wrap_iter(inputs.iter()) {
             let Ok(text) = input.read(&spec, &mut checker).map_err(Failure::report) else { continue };
             let is_valid = checker.verdict(&spec, &text, Effort::THOROUGH).is_ok();
-            if !checker.tree.nodes.is_empty() {
+            if !checker.tree.is_empty() {
                 coverage.add(&checker.tree, is_valid);
                 (valid, parsed, bytes) = (valid + usize::from(is_valid), parsed + 1, bytes + text.len());
             }

@@ -5,8 +5,8 @@ use std::fmt::Write;
 use console::{Style, style};
 
 use engine::base::printable;
+use engine::edit::{Cause, Change};
 use engine::grammar::Symbol;
-use engine::solve::{Cause, Change};
 use engine::spec::Spec;
 
 /// Of a longer change, this many bytes of text are shown at each end.

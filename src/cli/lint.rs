@@ -11,7 +11,7 @@ use super::progress;
 use engine::base::shown;
 use engine::spec::Spec;
 use tools::corpus::inputs_under;
-use tools::lint::{self, Corpus, Finding, Kind, STAGES, counted};
+use tools::lint::{self, Corpus, Cost, Finding, Kind, STAGES, counted};
 
 /// Of each kind of finding, and of the causes in a corpus.
 const SHOWN: usize = 20;
@@ -45,26 +45,33 @@ impl Lint {
         let mut corpus = Corpus::new(&spec);
         progress::bar(files.len(), "files").wrap_iter(files.iter()).for_each(|file| corpus.add(file));
         let (bar, mut stages) = (progress::bar(STAGES, "checks"), 0..);
-        let findings = lint::lint(&spec, &corpus.samples, self.seed, |stage| {
+        let (findings, costs) = lint::lint(&spec, &corpus.samples, self.seed, |stage| {
             bar.set_message(stage);
             bar.set_position(stages.next().unwrap_or_default());
         });
         drop(bar);
         let faults = findings.iter().filter(|finding| finding.kind != Kind::Note).count() + corpus.causes();
         // The exit code is the answer, so it must not depend on whether anyone is reading.
-        match report(&spec, &findings, &corpus, faults).map_err(Failure::from) {
+        match report(&spec, &findings, &costs, &corpus, faults).map_err(Failure::from) {
             Ok(()) | Err(Failure::ClosedPipe) if faults > 0 => Err(Failure::Negative),
             outcome => outcome,
         }
     }
 }
 
-fn report(spec: &Spec, findings: &[Finding], corpus: &Corpus<'_>, faults: usize) -> io::Result<()> {
+fn report(
+    spec: &Spec,
+    findings: &[Finding],
+    costs: &[Cost],
+    corpus: &Corpus<'_>,
+    faults: usize,
+) -> io::Result<()> {
     for kind in findings.chunk_by(|a, b| a.kind == b.kind) {
         let shown = if kind[0].kind == Kind::Note { NOTES_SHOWN } else { SHOWN };
         print_some(kind.iter().map(|finding| finding.render(spec)), kind.len(), shown)?;
     }
     print_some(corpus.warnings(), corpus.causes(), SHOWN)?;
+    print_costs(spec, costs)?;
     let grammar = spec.spelled_out();
     let rules = counted(grammar.symbols().filter(|&symbol| !grammar[symbol].hidden).count(), "rule");
     let constraints = counted(spec.language().plan.constraints.len(), "constraint");
@@ -74,6 +81,20 @@ fn report(spec: &Spec, findings: &[Finding], corpus: &Corpus<'_>, faults: usize)
     };
     let verdict = if faults == 0 { "no findings".into() } else { counted(faults, "finding") };
     writeln!(stdout(), "{rules}, {constraints}{files}: {}", style(verdict).bold())
+}
+
+fn print_costs(spec: &Spec, costs: &[Cost]) -> io::Result<()> {
+    let places: Vec<String> = (0..costs.len()).map(|index| spec.constraint_place(index)).collect();
+    let Some(width) = places.iter().map(|place| place.chars().count().max("constraint".len())).max() else {
+        return Ok(());
+    };
+    let mut out = stdout().lock();
+    writeln!(out, "{:width$}  time  failed repairs  kind", "constraint")?;
+    for (place, Cost { kinds, time_percent, failures_percent }) in places.iter().zip(costs) {
+        let kinds = kinds.iter().map(|kind| kind.name()).collect::<Vec<_>>().join(", ");
+        writeln!(out, "{place:width$}  {time_percent:3}%  {failures_percent:13}%  {kinds}")?;
+    }
+    writeln!(out)
 }
 
 /// The first `shown` of `count` messages, each of which starts with its level and a colon.

@@ -11,6 +11,8 @@ macro_rules! eprintln {
 }
 
 // Each module imports only those above it.
+pub mod tuning;
+
 pub mod base;
 
 pub mod automaton;
@@ -23,11 +25,21 @@ pub mod parse;
 
 pub mod predicate;
 
-pub mod constraint;
+pub mod isla;
 
 pub mod eval;
 
+pub mod rules;
+
 pub mod generate;
+
+pub mod language;
+
+pub mod edit;
+
+pub mod smt;
+
+pub mod repair;
 
 pub mod solve;
 

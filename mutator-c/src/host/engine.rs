@@ -8,8 +8,9 @@ use std::{fs, io};
 use super::drought::{self, Drought};
 use super::settings::{self, Embedded, Mode};
 use engine::base::shown;
-use engine::mutate::{CALL_STEPS, Hints, Mutator};
+use engine::mutate::{Hints, Mutator};
 use engine::spec::Spec;
+use engine::tuning::CALL_STEPS;
 
 const STATS_INTERVAL: Duration = Duration::from_secs(5);
 
@@ -78,10 +79,10 @@ impl Engine {
         catch_unwind(AssertUnwindSafe(|| work(&mut self.mutator))).unwrap_or_else(|_| {
             let mut stats = std::mem::take(self.mutator.stats());
             stats.panics += 1;
-            let hints = std::mem::take(&mut self.mutator.hints);
-            let only_ascii = self.mutator.only_ascii;
+            let hints = std::mem::take(self.mutator.hints_mut());
+            let only_ascii = self.mutator.only_ascii();
             self.mutator = new_mutator(&self.spec, self.mode, hints, stats.calls);
-            self.mutator.only_ascii = only_ascii;
+            self.mutator.set_only_ascii(only_ascii);
             self.mutator.resume(stats);
             None
         })
@@ -125,7 +126,7 @@ fn replace(path: &Path, text: &str) -> io::Result<()> {
 
 fn new_mutator(spec: &Spec, mode: Mode, hints: Hints, seed: u64) -> Mutator {
     let mut mutator = Mutator::new(spec, seed);
-    mutator.hints = hints;
+    *mutator.hints_mut() = hints;
     mutator.meter().limit_time(CALL_TIME);
     if let Mode::Mutate { near_percent } = mode {
         mutator.set_near_percent(near_percent);

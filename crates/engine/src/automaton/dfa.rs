@@ -294,3 +294,11 @@ impl Dfa {
             && self.prefixes(self.run(self.start, text), following).any(|len| len > 0)
     }
 }
+
+/// Equal tables mean equal languages, though not the reverse.
+impl PartialEq for Dfa {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.classes, &self.table, &self.distance, self.start)
+            == (&other.classes, &other.table, &other.distance, other.start)
+    }
+}

@@ -8,6 +8,8 @@ use super::ByteSet;
 use super::dfa::{Alphabet, DEAD, Dfa};
 use crate::base::{Map, Set};
 
+/// A new step joins one of so many last ones that lead to the same state.
+const MERGED_STEPS: usize = 16;
 const MAX_STATES: usize = 200_000;
 /// About a fifth of a second.
 const MAX_WORK: usize = 3_000_000;
@@ -42,7 +44,7 @@ impl Nfa {
     }
 
     pub fn bytes(&mut self, from: usize, set: ByteSet, to: usize) {
-        match self.nodes[from].steps.iter_mut().find(|step| step.1 == to) {
+        match self.nodes[from].steps.iter_mut().rev().take(MERGED_STEPS).find(|step| step.1 == to) {
             Some(step) => drop(step.0.add_all(&set)),
             None => self.nodes[from].steps.push((set, to)),
         }

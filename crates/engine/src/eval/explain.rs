@@ -2,13 +2,13 @@
 
 use super::Evaluator;
 use crate::base::{Int, Span};
-use crate::constraint::{Formula, Slot};
+use crate::isla::{Formula, Slot};
 use crate::tree::NodeId;
 
 #[derive(Default)]
 pub struct Witness {
-    /// `None` if the formula fails as a whole.
-    pub part: Option<Span>,
+    /// The parts that are not met: one, or each side of an `or`. None if the formula fails as a whole.
+    pub parts: Vec<Span>,
     pub nodes: Vec<(Slot, NodeId)>,
     pub numbers: Vec<(Slot, Int)>,
 }
@@ -22,9 +22,15 @@ impl Evaluator<'_> {
                     self.explain(part, witness);
                 }
             }
-            // The last disjunct is an implication's conclusion, and usually the point of the others.
-            Formula::Any(parts) => parts.last().into_iter().for_each(|part| self.explain(part, witness)),
-            Formula::Trees(exists) if exists.exists => witness.part = Some(exists.span.clone()),
+            Formula::Any(parts) => {
+                // A side that only says which nodes are meant is no way out, unless there is no other.
+                let all_rigid = formula.is_rigid();
+                parts
+                    .iter()
+                    .filter(|part| all_rigid || !part.is_rigid())
+                    .for_each(|part| self.explain(part, witness));
+            }
+            Formula::Trees(exists) if exists.exists => witness.parts.push(exists.span.clone()),
             Formula::Trees(forall) => {
                 if self.any_candidate(forall, |this| !this.holds(&forall.body)) {
                     witness.nodes.extend(forall.binds.iter().map(|&slot| (slot, self.state.nodes[slot])));
@@ -38,11 +44,12 @@ impl Evaluator<'_> {
                 let value =
                     if quantifier.exists { last.minus(&Int::Small(1)).max(Int::Small(0)) } else { last };
                 self.state.numbers[quantifier.slot] = value.clone();
-                witness.part = Some(quantifier.span.clone());
+
                 witness.numbers.push((quantifier.slot, value));
                 self.explain(&quantifier.body, witness);
             }
-            Formula::Atom(atom) => witness.part = Some(atom.span.clone()),
+            // An atom that only stands for a scope was not written.
+            Formula::Atom(atom) => witness.parts.extend((atom.id > 0).then(|| atom.span.clone())),
         }
     }
 }

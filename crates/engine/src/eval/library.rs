@@ -3,7 +3,7 @@
 use bumpalo::collections::Vec as ArenaVec;
 
 use super::Terms;
-use crate::constraint::{Op, Term};
+use crate::isla::{Op, Term};
 use crate::tree::{NodeId, Tree};
 
 /// Justifying pads to no more than this.
@@ -25,7 +25,7 @@ impl<'a> Terms<'a> {
     /// The text of a node as it stands in the input, or in the content that it is part of.
     #[inline]
     pub(super) fn wire(&self, node: NodeId) -> &'a [u8] {
-        if self.syntax[self.tree[node].symbol].layered {
+        if self.syntax.has_layers() && self.syntax[self.tree[node].symbol].layered {
             self.joined(self.tree.wire_parts(self.syntax, node)).into_bump_slice()
         } else {
             self.tree.text(node)
@@ -37,22 +37,23 @@ impl<'a> Terms<'a> {
         match op {
             Op::Span => {
                 let (first, last) = (self.place(&args[0]), self.place(&args[1]));
-                match (tree[first].start, tree[last].end) {
-                    (start, end) if first > last || start > end => &[],
-                    (start, end) if !(first..=last).any(|id| self.syntax[tree[id].symbol].layered) => {
-                        &tree.bytes[start as usize..end as usize]
-                    }
-                    (_, end) => self
-                        .joined(tree.wire_between(self.syntax, first, tree.subtree(last).end, end))
-                        .into_bump_slice(),
+                let span = tree.span(first).start..tree.span(last).end;
+                if tree.order(first) > tree.order(last) || span.start > span.end {
+                    return &[];
                 }
+                if !self.syntax.has_layers() {
+                    return &tree.bytes()[span];
+                }
+                let both =
+                    tree.ancestry(first).find(|&above| tree.contains(above, last)).unwrap_or(tree.root());
+                self.joined(tree.wire_between(self.syntax, both, span)).into_bump_slice()
             }
             Op::Blank => {
                 let (whole, field, fill) = (self.place(&args[0]), self.place(&args[1]), self.text(&args[2]));
                 let text = self.arena.alloc_slice_copy(self.wire(whole));
                 if tree.contains(whole, field) {
                     let before: usize = tree
-                        .wire_between(self.syntax, whole, field, tree[field].start)
+                        .wire_between(self.syntax, whole, tree.span(whole).start..tree.span(field).start)
                         .map(<[u8]>::len)
                         .sum();
                     text.iter_mut()
@@ -114,7 +115,7 @@ impl<'a> Terms<'a> {
                 parses == Some(true)
             }
             Op::Refers(references) => {
-                self.charge(self.tree[self.place(&args[0])].size as usize);
+                self.charge(self.tree.size(self.place(&args[0])) / 8);
                 references.astray(self.tree, self.place(&args[0])).is_empty()
             }
             Op::Custom(index) => {

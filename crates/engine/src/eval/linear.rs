@@ -3,7 +3,7 @@
 use num_integer::Integer;
 
 use super::Terms;
-use crate::constraint::{Op, Term};
+use crate::isla::{Op, Term};
 
 /// `slope * unknown + offset`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,6 +51,15 @@ impl Line {
 impl Terms<'_> {
     /// `unknown` is a [`Term::View`] or a [`Term::Number`]. `None` if `term` depends on its variable in another way.
     pub fn line(&self, term: &Term, unknown: &Term) -> Option<Line> {
+        self.line_if(term, unknown, |other| Some(!other.mentions(unknown.slot()?)))
+    }
+
+    fn line_if(
+        &self,
+        term: &Term,
+        unknown: &Term,
+        is_constant: impl Fn(&Term) -> Option<bool> + Copy,
+    ) -> Option<Line> {
         let is_unknown = match (term, unknown) {
             (Term::View(view, slot), Term::View(other_view, other_slot)) => {
                 (view, slot) == (other_view, other_slot)
@@ -62,16 +71,21 @@ impl Terms<'_> {
             return Some(Line { slope: 1, offset: 0 });
         }
         let Term::Apply(op @ (Op::Add | Op::Subtract | Op::Multiply), args) = term else {
-            let is_constant = !term.mentions(unknown.slot()?);
-            return Some(Line { slope: 0, offset: is_constant.then(|| self.int(term))?.to_i128()? });
+            return Some(Line { slope: 0, offset: is_constant(term)?.then(|| self.int(term))?.to_i128()? });
         };
-        args[1..].iter().try_fold(self.line(&args[0], unknown)?, |sum, arg| {
-            match (op, self.line(arg, unknown)?) {
+        args[1..].iter().try_fold(self.line_if(&args[0], unknown, is_constant)?, |sum, arg| {
+            match (op, self.line_if(arg, unknown, is_constant)?) {
                 (Op::Add, line) => sum.plus(line),
                 (Op::Subtract, line) => sum.plus(line.negated()?),
                 (_, line) => sum.times(line),
             }
         })
+    }
+
+    /// Like [`Self::difference`], but whatever else is read of the unknown's node counts as a constant.
+    pub fn line_of_field(&self, left: &Term, right: &Term, unknown: &Term) -> Option<Line> {
+        let line = |side| self.line_if(side, unknown, |_| Some(true));
+        line(left)?.plus(line(right)?.negated()?)
     }
 
     pub fn difference(&self, left: &Term, right: &Term, unknown: &Term) -> Option<Line> {

@@ -5,7 +5,7 @@
 
 use super::Evaluator;
 use crate::base::Int;
-use crate::constraint::{Atom, IntQuantifier, Op, Sort, Term};
+use crate::isla::{Atom, IntQuantifier, Op, Sort, Term};
 
 /// How many values are tried one by one, when an atom cannot tell where it changes.
 const MAX_BLIND_STEPS: usize = 4096;
@@ -42,7 +42,7 @@ impl Evaluator<'_> {
         if let Term::Apply(Op::Equal(Sort::Int), sides) = term
             && let [Term::View(view, node), Term::Number(slot)] = **sides
             && let (Int::Small(wanted), &Int::Small(value)) =
-                (view.of(self.tree, self.state.nodes[node]), &self.state.numbers[slot])
+                (view.of(self.grammar, self.tree, self.state.nodes[node]), &self.state.numbers[slot])
         {
             if wanted >= value {
                 let (horizon, next) =

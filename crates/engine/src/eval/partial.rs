@@ -2,8 +2,8 @@
 
 use super::Evaluator;
 use crate::automaton::DEAD;
-use crate::constraint::{Atom, Op, START, Slot, Sort, Term, Test, View};
 use crate::grammar::{Grammar, Symbol, UNBOUNDED};
+use crate::isla::{Atom, Op, START, Slot, Sort, Term, Test, View};
 use crate::predicate::{Codec, Structural, Unit};
 use crate::tree::{NodeId, ROOT};
 
@@ -11,16 +11,26 @@ use crate::tree::{NodeId, ROOT};
 pub type Interval = (Option<i128>, Option<i128>);
 
 impl View {
-    /// Holds every value that a node of `symbol` can have.
-    pub fn interval(self, grammar: &Grammar, symbol: Symbol) -> Interval {
+    /// Holds every value that a node of `symbol` can have. It is quick to compute.
+    #[inline]
+    pub fn range(self, grammar: &Grammar, symbol: Symbol) -> Interval {
         let rule = &grammar[symbol];
         match self {
-            Self::Value(codec) => codec.interval(grammar, symbol),
+            Self::Value(codec) => codec.range(rule.max_len, rule.first.contains(b'-')),
             Self::Length(unit) => (
                 Some(unit.least_in(rule.min_len as usize) as i128),
                 (rule.max_len != UNBOUNDED).then_some(rule.max_len.into()),
             ),
             Self::Count(counted) => (Some(0), (!grammar.reaches(symbol, counted)).then_some(0)),
+        }
+    }
+
+    /// The same, and for a value narrower, since it goes by the rule's texts.
+    pub fn interval(self, grammar: &Grammar, symbol: Symbol) -> Interval {
+        if let Self::Value(codec) = self {
+            codec.interval(grammar, symbol)
+        } else {
+            self.range(grammar, symbol)
         }
     }
 }
@@ -152,18 +162,19 @@ impl Partial<'_> {
 
     fn view(&self, view: View, node: NodeId) -> Interval {
         let (grammar, tree) = (self.exact.grammar, self.exact.tree);
-        let mut open = tree.open_leaves(node).map(|leaf| &tree[leaf]);
-        let (now, overall) = (view.of(tree, node).to_i128(), view.interval(grammar, tree[node].symbol));
+        let mut open = tree.open_leaves(node);
+        let (now, overall) =
+            (view.of(grammar, tree, node).to_i128(), view.interval(grammar, tree[node].symbol));
         match view {
             View::Count(counted) => {
                 let can_add =
                     |symbol: Symbol| grammar[symbol].children().any(|child| grammar.reaches(child, counted));
-                (now, now.filter(|_| !open.any(|leaf| can_add(leaf.symbol))))
+                (now, now.filter(|_| !open.any(|leaf| can_add(tree[leaf].symbol))))
             }
             View::Length(unit) if unit != Unit::Columns => open.fold((now, now), |so_far, leaf| {
                 // A token's leaf may hold the start of its text already.
-                let (least, most) = view.interval(grammar, leaf.symbol);
-                sum(so_far, (if leaf.len() == 0 { least } else { Some(0) }, most))
+                let (least, most) = view.interval(grammar, tree[leaf].symbol);
+                sum(so_far, (if tree.len(leaf) == 0 { least } else { Some(0) }, most))
             }),
             View::Value(Codec::Decimal) if overall.0 == Some(0) => {
                 (Codec::Decimal.decode(tree.known_prefix(node)).to_i128().max(overall.0), overall.1)

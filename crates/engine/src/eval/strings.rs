@@ -7,7 +7,7 @@ use memchr::memmem;
 
 use super::Terms;
 use crate::base::Int;
-use crate::constraint::{Op, Term};
+use crate::isla::{Op, Term};
 use crate::predicate::Unit;
 
 /// What the texts of one atom may take, besides a multiple of the input.
@@ -62,7 +62,8 @@ impl<'a> Terms<'a> {
 
     /// Nested replacements and joins can grow exponentially. Without room the answer is undecided.
     fn has_room_for(&self, text: &[u8]) -> bool {
-        let has_room = self.arena.allocated_bytes() + text.len() <= SPARE_BYTES + 16 * self.tree.bytes.len();
+        let has_room =
+            self.arena.allocated_bytes() + text.len() <= SPARE_BYTES + 16 * self.tree.bytes().len();
         self.undecided.set(self.undecided.get() || !has_room);
         has_room
     }

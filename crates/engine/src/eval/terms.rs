@@ -10,7 +10,8 @@ use memchr::memmem;
 
 use crate::automaton::Dfa;
 use crate::base::Int;
-use crate::constraint::{Op, Operands, Sort, Term, View, automaton};
+use crate::grammar::Grammar;
+use crate::isla::{Op, Operands, Sort, Term, View, automaton};
 use crate::parse::{Parser, Syntax};
 use crate::predicate::{Predicate, Unit};
 use crate::tree::{NodeId, Tree};
@@ -70,15 +71,21 @@ impl<'a> Terms<'a> {
             Term::Int(value) => value.clone(),
             Term::Number(slot) => self.numbers[*slot].clone(),
             Term::View(view, slot) => {
-                let node = &self.tree[self.nodes[*slot]];
-                self.charge(match view {
-                    View::Length(Unit::Bytes) => 0,
-                    View::Count(_) => node.size as usize / 8,
-                    // A number of very many digits takes more than linear time.
-                    View::Value(_) => node.len() * (1 + node.len() / 256),
-                    _ => node.len(),
-                });
-                view.of(self.tree, self.nodes[*slot])
+                let node = self.nodes[*slot];
+                match *view {
+                    View::Length(Unit::Bytes) => self.tree.len(node).into(),
+                    View::Value(codec) => {
+                        let text = self.tree.text(node);
+                        // A number of very many digits takes more than linear time.
+                        self.charge(text.len() * (1 + text.len() / 256));
+                        codec.decode(text)
+                    }
+                    View::Length(unit) => unit.measure(self.scan_node(node)).into(),
+                    View::Count(_) => {
+                        self.charge(self.tree.size(node) / 8);
+                        view.of(self.syntax, self.tree, node)
+                    }
+                }
             }
             Term::Apply(op, args) => self.apply_int(*op, args),
             _ => unreachable!("{term:?} is not of sort Int"),
@@ -137,6 +144,13 @@ impl<'a> Terms<'a> {
     }
 
     #[inline]
+    fn scan_node(&self, node: NodeId) -> &'a [u8] {
+        let text = self.tree.text(node);
+        self.charge(text.len() / 4);
+        text
+    }
+
+    #[inline]
     pub(super) fn charge(&self, bytes: usize) {
         self.scanned.set(self.scanned.get() + bytes);
     }
@@ -171,11 +185,11 @@ impl Operands for Terms<'_> {
 
 impl View {
     #[inline]
-    pub fn of(self, tree: &Tree, node: NodeId) -> Int {
+    pub fn of(self, grammar: &Grammar, tree: &Tree, node: NodeId) -> Int {
         match self {
             Self::Value(codec) => codec.decode(tree.text(node)),
             Self::Length(unit) => unit.measure(tree.text(node)).into(),
-            Self::Count(symbol) => tree.count(node, symbol).into(),
+            Self::Count(symbol) => tree.count(node, symbol, grammar.len()).into(),
         }
     }
 }

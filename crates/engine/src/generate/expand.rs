@@ -4,14 +4,18 @@ use super::Generator;
 use super::stock::Shelf;
 use crate::automaton::DEAD;
 use crate::grammar::{Grammar, Item, Rule, Symbol, UNBOUNDED};
-use crate::tree::{GONE, NodeId};
+use crate::tree::{NO_NODE, NodeId};
+use crate::tuning::{
+    ALTERNATIVE_TRIES, LIST_PATIENCE, LONG_TOKEN_ODDS, OVERDRAFT_ODDS, SHORT_ALTERNATIVE_PATIENCE,
+    TOKEN_SLACK,
+};
 
 /// An alternative that is being written out.
 pub(super) struct Frame {
     symbol: Symbol,
     alt: usize,
     next_item: usize,
-    /// [`GONE`] inside a token.
+    /// [`NO_NODE`] inside a token.
     node: NodeId,
     slack: usize,
 }
@@ -40,7 +44,7 @@ impl Generator {
         let mut choices = 256 + 8 * (slack + self.overdraft);
         self.frames.clear();
         let mut next = Some((symbol, alt, slack));
-        let (mut token, mut shelf) = (GONE, None);
+        let (mut token, mut shelf) = (NO_NODE, None);
         loop {
             if let Some((symbol, alt, slack)) = next.take() {
                 let rule = &grammar[symbol];
@@ -48,15 +52,15 @@ impl Generator {
                 let alt = alt.unwrap_or_else(|| {
                     if choices == 0 { rule.shortest_on_offer } else { self.choose_alt(symbol, rule, slack) }
                 });
-                let node = if token == GONE {
+                let node = if token == NO_NODE {
                     self.out.open(symbol, if rule.token { 0 } else { alt })
                 } else {
-                    GONE
+                    NO_NODE
                 };
-                token = if token == GONE && rule.token { node } else { token };
+                token = if token == NO_NODE && rule.token { node } else { token };
                 let cost = rule.alts.get(alt).map_or(0, |alt| (alt.min_len - rule.min_len) as usize);
                 if let Some(class) = &rule.class {
-                    class.sample(&mut self.rng, &mut self.out.tree.bytes);
+                    class.sample(&mut self.rng, self.out.text_mut());
                 }
                 self.frames.push(Frame {
                     symbol,
@@ -70,10 +74,10 @@ impl Generator {
             let alt = grammar[frame.symbol].alts.get(frame.alt);
             match alt.and_then(|alt| alt.items.get(frame.next_item)) {
                 Some(Item::Text(text)) => self.out.write(text),
-                Some(&Item::Rule(child)) if token != GONE && grammar[child].is_terminal => {
+                Some(&Item::Rule(child)) if token != NO_NODE && grammar[child].is_terminal => {
                     let rule = &grammar[child];
                     match (&rule.class, self.rng.pick(&rule.draws)) {
-                        (Some(class), _) => class.sample(&mut self.rng, &mut self.out.tree.bytes),
+                        (Some(class), _) => class.sample(&mut self.rng, self.out.text_mut()),
                         (_, Some(&alt))
                             if let [Item::Text(text)] = &rule.alts[usize::from(alt)].items[..] =>
                         {
@@ -86,11 +90,11 @@ impl Generator {
                     let rule = &grammar[child];
                     let is_last = alt.is_some_and(|alt| alt.last_flexible == frame.next_item);
                     let mut share = if is_last { frame.slack } else { self.rng.below(frame.slack + 1) };
-                    if rule.token && token == GONE && share > 2 && !self.rng.one_in(32) {
-                        share = self.rng.below(share.min(9) + 1);
+                    if rule.token && token == NO_NODE && share > 2 && !self.rng.one_in(LONG_TOKEN_ODDS) {
+                        share = self.rng.below(share.min(TOKEN_SLACK) + 1);
                     }
                     share = share.min((rule.max_len - rule.min_len) as usize);
-                    if let Some(stock) = self.stock.as_ref().filter(|_| rule.token && token == GONE) {
+                    if let Some(stock) = self.stock.as_ref().filter(|_| rule.token && token == NO_NODE) {
                         shelf = Shelf::new(child, share, self.rng.bits());
                         if let Some(text) = shelf.and_then(|shelf| stock.take(shelf)) {
                             frame.slack -= share.min(text.len().saturating_sub(rule.min_len as usize));
@@ -108,11 +112,12 @@ impl Generator {
                     if let Some(parent) = self.frames.last_mut() {
                         parent.slack += unused;
                     }
-                    if node != GONE {
-                        if std::mem::replace(&mut token, GONE) == node {
+                    if node != NO_NODE {
+                        if std::mem::replace(&mut token, NO_NODE) == node {
                             self.keep_token_in_language(grammar, symbol, node);
                             if let Some((stock, shelf)) = self.stock.as_mut().zip(shelf) {
-                                stock.put(shelf, &self.out.tree.bytes[self.out.tree[node].start as usize..]);
+                                stock
+                                    .put(shelf, &self.out.tree().bytes()[self.out.tree().span(node).start..]);
                             }
                         }
                         self.out.close(node);
@@ -128,12 +133,15 @@ impl Generator {
     #[inline]
     fn choose_alt(&mut self, symbol: Symbol, rule: &Rule, slack: usize) -> usize {
         let mut fallback = rule.shortest_on_offer;
-        for _ in 0..if rule.draws.len() > 1 { 4 } else { 0 } {
+        for _ in 0..if rule.draws.len() > 1 { ALTERNATIVE_TRIES } else { 0 } {
             let index = usize::from(rule.draws[self.rng.below(rule.draws.len())]);
             let alt = &rule.alts[index];
             let cost = (alt.min_len - rule.min_len) as usize;
             if cost > slack {
-                if alt.min_len != UNBOUNDED && cost - slack <= self.overdraft && self.rng.one_in(4) {
+                if alt.min_len != UNBOUNDED
+                    && cost - slack <= self.overdraft
+                    && self.rng.one_in(OVERDRAFT_ODDS)
+                {
                     self.overdraft -= cost - slack;
                     return index;
                 }
@@ -141,8 +149,8 @@ impl Generator {
             }
             let patience = match rule.lists && !alt.children.contains(&symbol) {
                 true if alt.max_len != UNBOUNDED => 1,
-                true => 16,
-                false if alt.max_len < rule.max_len => 32,
+                true => LIST_PATIENCE,
+                false if alt.max_len < rule.max_len => SHORT_ALTERNATIVE_PATIENCE,
                 false => return index,
             };
             if self.rng.below(slack + patience) < patience {
@@ -156,7 +164,7 @@ impl Generator {
     /// Expansion ignores subtractions; the automaton does not.
     #[inline]
     fn keep_token_in_language(&mut self, grammar: &Grammar, symbol: Symbol, node: NodeId) {
-        let (start, bytes) = (self.out.tree[node].start as usize, &mut self.out.tree.bytes);
+        let (start, bytes) = (self.out.tree().span(node).start, self.out.text_mut());
         if let Some(dfa) = grammar.dfa(symbol).filter(|dfa| !dfa.matches(&bytes[start..])) {
             let len = bytes.len() - start;
             bytes.truncate(start);

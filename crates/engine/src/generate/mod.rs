@@ -1,6 +1,7 @@
 //! Expands nonterminals into fragments. Everything made here is within the grammar; seams are checked later.
 
 mod expand;
+mod least;
 mod reshape;
 mod steer;
 mod stock;
@@ -16,7 +17,11 @@ use crate::tree::{Fragment, Tree};
 pub struct Generator {
     pub rng: Rng,
     pub out: Fragment,
+    /// Scratch for an edit in two places.
+    pub aside: Fragment,
     pub parser: Parser,
+    /// Scratch for a text in the making.
+    pub text: Vec<u8>,
     /// Bytes that expansions may still take beyond their slack, so that long keywords turn up in small edits.
     pub overdraft: usize,
     /// Expansion makes open leaves, for the search.
@@ -29,10 +34,12 @@ pub struct Generator {
 
 impl Generator {
     pub fn new(seed: u64, meter: &Meter) -> Self {
-        let (out, frames, parsed) = Default::default();
+        let (out, aside, text, frames, parsed) = Default::default();
         Self {
             rng: Rng::new(seed),
             out,
+            aside,
+            text,
             parser: Parser::new(meter),
             overdraft: 0,
             leave_open: false,

@@ -3,6 +3,8 @@
 //! This is how lists work without being special: an item goes in by [`Change::Wrap`] or [`Change::Grow`],
 //! and out by [`Change::Shrink`] or by hoisting the list's tail.
 
+use std::sync::OnceLock;
+
 use super::Generator;
 use crate::grammar::{Alt, Grammar, Symbol};
 use crate::tree::{NodeId, Tree};
@@ -36,37 +38,70 @@ pub struct Reshape {
     pub sources: Vec<Source>,
 }
 
-/// By symbol, then by the alternative that the node has now.
-pub struct Reshapes(Vec<Vec<Vec<Reshape>>>);
+/// The reshapes of one rule.
+#[derive(Default)]
+struct Ways {
+    /// They suit any node.
+    wraps: Vec<Reshape>,
+    /// By the alternative that the node has now, for a rule of few. They include the wraps.
+    by_alt: Vec<Vec<Reshape>>,
+    /// The rules that can gain a node of this one, each with how far that lies below their new child. Nearest first.
+    gaining: OnceLock<Vec<(u16, Symbol)>>,
+}
+
+/// By symbol.
+pub struct Reshapes(Vec<Ways>);
 
 impl Reshapes {
     pub fn new(grammar: &Grammar) -> Self {
         let of_symbol = |symbol: Symbol| {
             let alts = if grammar[symbol].token { &[][..] } else { &grammar[symbol].alts };
             let usable = || alts.iter().enumerate().filter(|(_, alt)| alt.is_on_offer());
+            let all_wraps = || usable().flat_map(|(to, alt)| wraps(symbol, to, alt)).take(MAX_PAIRED_ALTS);
             let of_alt = |(index, from): (usize, &Alt)| {
-                let others = usable().filter(|(other, _)| *other != index && alts.len() <= MAX_PAIRED_ALTS);
-                let wraps = usable().flat_map(|(to, alt)| wraps(symbol, to, alt)).take(MAX_PAIRED_ALTS);
-                wraps.chain(others.filter_map(|(to, alt)| between(from, to, alt))).collect()
+                let others = usable().filter(|(other, _)| *other != index);
+                all_wraps().chain(others.filter_map(|(to, alt)| between(from, to, alt))).collect()
             };
-            alts.iter().enumerate().map(of_alt).collect()
+            let by_alt =
+                alts.iter().enumerate().filter(|_| alts.len() <= MAX_PAIRED_ALTS).map(of_alt).collect();
+            Ways { wraps: all_wraps().collect(), by_alt, ..Ways::default() }
         };
         Self(grammar.symbols().map(of_symbol).collect())
     }
 
     #[inline]
     pub fn of(&self, tree: &Tree, node: NodeId) -> &[Reshape] {
-        self.0[tree[node].symbol.index()].get(tree[node].alt()).map_or(&[], Vec::as_slice)
+        let ways = &self.0[tree[node].symbol.index()];
+        if tree[node].is_open() { &[] } else { ways.by_alt.get(tree[node].alt()).unwrap_or(&ways.wraps) }
     }
 
     pub fn of_symbol(&self, symbol: Symbol) -> impl Iterator<Item = &Reshape> {
-        self.0[symbol.index()].iter().flatten()
+        let ways = &self.0[symbol.index()];
+        ways.wraps.iter().chain(ways.by_alt.iter().flatten())
+    }
+
+    /// The rules whose nodes can gain a `goal`, each with how far that lies below their new child. Nearest first.
+    pub fn gaining(&self, grammar: &Grammar, goal: Symbol) -> &[(u16, Symbol)] {
+        self.0[goal.index()].gaining.get_or_init(|| {
+            let distance =
+                |symbol| self.of_symbol(symbol).filter_map(|it| it.carrier(grammar, symbol, goal)).min();
+            let mut lists: Vec<_> = grammar.symbols().filter_map(|it| Some((distance(it)?.0, it))).collect();
+            lists.sort_unstable();
+            lists
+        })
     }
 }
 
 impl Reshape {
     pub fn adds(&self) -> bool {
         matches!(self.change, Change::Wrap | Change::Grow)
+    }
+
+    /// The new child that is nearest to a `goal`, if it keeps all old ones: its distance and its number.
+    pub fn carrier(&self, grammar: &Grammar, symbol: Symbol, goal: Symbol) -> Option<(u16, usize)> {
+        let children =
+            self.new_children(grammar, symbol).filter(|child| self.adds() && grammar.reaches(child.1, goal));
+        children.map(|(index, child)| (grammar.distances_to(goal)[child.index()], index)).min()
     }
 
     /// The number and symbol of each new child.

@@ -1,10 +1,11 @@
 //! Expansion with a goal: to hold a given symbol, to match a pattern, or to spell a text.
 
 use super::Generator;
-use crate::constraint::{Pattern, Quantifier, Shape};
 use crate::grammar::{Grammar, Item, Symbol, UNBOUNDED};
+use crate::isla::{Pattern, Quantifier, Shape};
 use crate::parse::Syntax;
-use crate::tree::ROOT;
+use crate::tree::{NodeId, ROOT, Tree};
+use crate::tuning::FILLER_SLACK;
 
 /// The path to a goal is followed by recursion.
 const MAX_DISTANCE: u16 = 200;
@@ -115,8 +116,10 @@ impl Generator {
         if !pattern.0.is_empty() {
             return self.matching(syntax, &mut pattern.0.iter(), 4, &mut |_, _| None);
         }
-        let (inner, slack) =
-            (quantifier.steps.last().map_or(quantifier.symbol, |step| step.symbol), self.rng.below(8));
+        let (inner, slack) = (
+            quantifier.steps.last().map_or(quantifier.symbol, |step| step.symbol),
+            self.rng.below(FILLER_SLACK + 1),
+        );
         syntax[inner].min_len != UNBOUNDED
             && self.holding(syntax, quantifier.symbol, inner, 2, &mut |this| {
                 this.expand(syntax, inner, slack);
@@ -166,19 +169,29 @@ impl Generator {
         }
     }
 
+    /// Like [`Self::spelling`], for the symbol of `node`. A name that is only a token in a wrapper needs no parser.
+    #[inline]
+    pub fn respelling(&mut self, syntax: &Syntax, tree: &Tree, node: NodeId, text: &[u8]) -> bool {
+        let symbol = tree[node].symbol;
+        match (&syntax[symbol].alts[..], tree.first_child(node)) {
+            ([only], Some(child)) if only.items.len() == 1 => {
+                self.node(syntax, symbol, 0, |this, _, _| this.respelling(syntax, tree, child, text))
+            }
+            _ => self.spelling(syntax, symbol, text),
+        }
+    }
+
     /// Writes a `symbol` whose text is `text`, or nothing if there is none.
     #[inline]
     pub fn spelling(&mut self, syntax: &Syntax, symbol: Symbol, text: &[u8]) -> bool {
-        if syntax[symbol].token {
-            return syntax
-                .dfa(symbol)
-                .is_some_and(|dfa| dfa.matches(text))
-                .then(|| self.out.leaf(symbol, text))
-                .is_some();
+        let is_token = syntax[symbol].token;
+        if is_token && syntax.dfa(symbol).is_some_and(|dfa| dfa.matches(text)) {
+            self.out.leaf(symbol, text);
+        } else if !is_token && self.parser.parse(syntax, symbol, text, &mut self.parsed) {
+            self.out.copy(&self.parsed, ROOT);
+        } else {
+            return false;
         }
-        self.parser
-            .parse(syntax, symbol, text, &mut self.parsed)
-            .then(|| self.out.copy(&self.parsed, ROOT))
-            .is_some()
+        true
     }
 }

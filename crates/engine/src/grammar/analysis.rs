@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::{Alt, Grammar, Guard, Item, Rule, Symbol, UNBOUNDED, components};
+use super::{Alt, Grammar, Guard, Item, Rule, Symbol, UNBOUNDED, components, in_cycles};
 use crate::automaton::{ByteSet, DEAD};
 use crate::base::Fault;
 
@@ -36,12 +36,15 @@ impl Grammar {
                 self[member].layer.is_some() || self[member].children().any(|child| self[child].layered)
             });
             let regular = !layered && self.is_regular(&members);
+            let is_ascii = members.iter().all(|&member| self.spells_only_ascii(member));
             for member in &members {
                 let rule = &mut self.rules[member.index()];
-                (rule.regular, rule.layered) = (regular, layered);
+                (rule.regular, rule.layered, rule.is_ascii) = (regular, layered, is_ascii);
             }
             self.components.push(members);
         }
+        self.hidden = self.rules.iter().map(|rule| rule.hidden).collect();
+        (self.watched, self.has_layers) = (vec![false; self.len()], self[self.start].layered);
         self.find_lookaheads();
         self.symbols().try_for_each(|symbol| self.check_rule(symbol))?;
         self.withhold_seeded();
@@ -49,16 +52,46 @@ impl Grammar {
         Ok(())
     }
 
-    /// Whether some rule can derive itself with no text around it.
-    pub fn has_circles(&self) -> bool {
+    fn spells_only_ascii(&self, symbol: Symbol) -> bool {
+        let rule = &self[symbol];
+        let is_ascii = |item: &Item| match item {
+            Item::Text(text) => text.is_ascii(),
+            Item::Rule(child) => self[*child].is_ascii || self[*child].component == rule.component,
+        };
+        rule.alts.iter().flat_map(|alt| &alt.items).all(is_ascii)
+            && rule.first.members().all(|byte| byte.is_ascii())
+    }
+
+    /// By symbol: whether it can derive itself with no text around it.
+    pub fn circular(&self) -> Vec<bool> {
         let alone = |symbol: Symbol| {
             let alts = self[symbol].alts.iter().filter(|alt| alt.min_len != UNBOUNDED && !self[symbol].token);
             let children =
                 alts.flat_map(|alt| alt.children.iter().filter(|&&it| self[it].min_len == alt.min_len));
             children.map(|child| child.index()).collect()
         };
-        let edges: Vec<Vec<usize>> = self.symbols().map(alone).collect();
-        components(&edges).iter().any(|members| members.len() > 1 || edges[members[0]].contains(&members[0]))
+        in_cycles(&self.symbols().map(alone).collect::<Vec<_>>())
+    }
+
+    /// Whether an `outer` can hold more than one `inner`.
+    pub fn can_repeat(&self, outer: Symbol, inner: Symbol) -> bool {
+        let mut most = vec![0u8; self.len()];
+        for members in
+            self.components.iter().filter(|members| members.iter().any(|&it| self.reaches(it, inner)))
+        {
+            let mut has_grown = true;
+            while std::mem::take(&mut has_grown) {
+                for &member in members {
+                    let in_alt = |alt: &Alt| {
+                        alt.children.iter().map(|it| usize::from(most[it.index()])).sum::<usize>()
+                    };
+                    let below = self[member].alts.iter().map(in_alt).max().unwrap_or(0);
+                    let count = (below + usize::from(member == inner)).min(2) as u8;
+                    has_grown |= std::mem::replace(&mut most[member.index()], count) != count;
+                }
+            }
+        }
+        most[outer.index()] > 1
     }
 
     fn check_rule(&self, symbol: Symbol) -> Result<(), Fault> {

@@ -35,3 +35,12 @@ pub fn components(edges: &[Vec<usize>]) -> Vec<Vec<usize>> {
     }
     found
 }
+
+/// For each node of the graph, whether some path leads from it back to it.
+pub fn in_cycles(edges: &[Vec<usize>]) -> Vec<bool> {
+    let mut found = vec![false; edges.len()];
+    for members in components(edges).iter().filter(|it| it.len() > 1 || edges[it[0]].contains(&it[0])) {
+        members.iter().for_each(|&member| found[member] = true);
+    }
+    found
+}

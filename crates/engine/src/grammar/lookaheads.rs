@@ -65,6 +65,11 @@ impl Grammar {
         found
     }
 
+    /// Whether a tree of `symbol` can hold a node whose guard reads what follows it.
+    pub fn looks_ahead(&self, symbol: Symbol) -> bool {
+        self[symbol].lookaheads.any
+    }
+
     /// Whether the automaton of the operand alone decides this guard of `owner`. If not, it matches too much.
     #[inline]
     pub fn automaton_decides(&self, owner: Symbol, guard: Guard) -> bool {

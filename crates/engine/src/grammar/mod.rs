@@ -20,7 +20,7 @@ use std::sync::{Arc, OnceLock};
 
 pub use charset::Marked;
 pub use class::Class;
-pub use components::components;
+pub use components::{components, in_cycles};
 pub use layer::{Encoder, Layer};
 
 use crate::automaton::{ByteSet, Dfa};
@@ -129,6 +129,7 @@ pub struct Rule {
     /// A class, or a choice among single bytes.
     pub is_terminal: bool,
     pub is_childless: bool,
+    pub is_ascii: bool,
     pub regular: bool,
     /// Its nodes are leaves, matched by an automaton.
     pub token: bool,
@@ -156,6 +157,10 @@ pub struct Grammar {
     names: Map<Arc<str>, Symbol>,
     /// The members of each component, those that others depend on first.
     components: Vec<Vec<Symbol>>,
+    /// By symbol, apart from the rules so that walks over trees stay in the cache.
+    hidden: Vec<bool>,
+    watched: Vec<bool>,
+    has_layers: bool,
     pub start: Symbol,
     /// It spells a raw byte above 0x7f outside `@seeded` rules, so string functions count bytes, not code points.
     pub binary: bool,
@@ -183,7 +188,22 @@ impl Grammar {
     /// Whether an input can hold a layer.
     #[inline]
     pub fn has_layers(&self) -> bool {
-        self[self.start].layered
+        self.has_layers
+    }
+
+    #[inline]
+    pub fn is_hidden(&self, symbol: Symbol) -> bool {
+        self.hidden[symbol.index()]
+    }
+
+    /// Whether something must hear of edits below its nodes, so that trees keep a quick way up to them.
+    #[inline]
+    pub fn is_watched(&self, symbol: Symbol) -> bool {
+        self.watched[symbol.index()]
+    }
+
+    pub fn watch(&mut self, symbol: Symbol) {
+        self.watched[symbol.index()] = true;
     }
 
     /// All symbols, each after those that it needs, recursion aside.

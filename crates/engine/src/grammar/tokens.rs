@@ -4,8 +4,12 @@
 //! one loop in a row and none inside another. A whole CSV file is regular too, but operators need its
 //! rows and cells.
 
-use super::{Grammar, Guard, Symbol, UNBOUNDED};
+use super::{Grammar, Guard, Item, Symbol, UNBOUNDED};
 use crate::automaton::DEAD;
+
+/// A larger rule that is made of others stays in parts, so that many rules over one long list of words do not each
+/// copy it.
+const MAX_COMPOUND_SIZE: usize = 1200;
 
 impl Grammar {
     /// Chooses the tokens, given the symbols whose every node must stay in trees, and those whose children must.
@@ -14,6 +18,7 @@ impl Grammar {
         self.rules.iter().filter_map(|rule| rule.layer).for_each(|layer| seen[layer.piece.index()] = true);
         // By symbol: it could be one leaf; it should be.
         let (mut opaque, mut plain) = (vec![false; self.len()], vec![false; self.len()]);
+        let (mut sizes, mut small) = (vec![0; self.len()], vec![false; self.len()]);
         for members in &self.components {
             let component = self[members[0]].component;
             let has =
@@ -39,7 +44,12 @@ impl Grammar {
                     || (rule.children().all(|child| has(&plain, child))
                         && rule.alts.iter().all(|alt| loops(&alt.children) <= 1))
             };
+            let size = self.spelled_size(members, &sizes);
+            let is_one_word =
+                |&member: &Symbol| self[member].is_childless || self[member].guards.contains(&Guard::Longest);
+            let is_small = size <= MAX_COMPOUND_SIZE || members.iter().all(is_one_word);
             let is_plain = is_opaque && members.iter().all(lexical);
+            members.iter().for_each(|it| (sizes[it.index()], small[it.index()]) = (size, is_small));
             members.iter().for_each(|it| (opaque[it.index()], plain[it.index()]) = (is_opaque, is_plain));
         }
         self.spell_out();
@@ -52,6 +62,7 @@ impl Grammar {
                 continue;
             }
             if plain[symbol.index()]
+                && small[symbol.index()]
                 && !opened[symbol.index()]
                 && !self[symbol].decoded
                 && symbol != self.start
@@ -62,6 +73,16 @@ impl Grammar {
                 open.extend(self[symbol].children());
             }
         }
+    }
+
+    /// About how many states the automaton of these rules has before it is made deterministic.
+    fn spelled_size(&self, members: &[Symbol], sizes: &[usize]) -> usize {
+        let items = members.iter().flat_map(|&member| &self[member].alts).flat_map(|alt| &alt.items);
+        let size = |item: &Item| match item {
+            Item::Text(text) => text.len() - 1,
+            Item::Rule(child) => 1 + sizes[child.index()],
+        };
+        items.map(size).fold(0, usize::saturating_add).min(usize::MAX / 2)
     }
 
     /// By symbol: whether a tree can have a node of it.

@@ -6,24 +6,26 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::entry::{self, Entry};
+use super::line::Line;
 use super::novelty::Novelty;
+use super::patch;
 use super::pool::{Pool, Slot, Standing};
 use super::stats::InputStats;
-use super::{patch, salvage};
 use crate::base::{Meter, Rng, hash_bytes};
 use crate::parse::Effort;
-use crate::solve::{Budget, Draft, Strategy};
+use crate::repair::{Aim, Budget, Workspace};
+use crate::solve::{Strategy, generate_by_search, repair_by_search};
 use crate::spec::{Checker, InvalidKind, Spec};
-use crate::tree::Tree;
+use crate::tree::{ROOT, Tree};
+use crate::tuning::HOST_SEARCH_STEPS;
 
 const MAX_MEMORY: usize = 48 << 20;
 const MAX_FAULTY_MEMORY: usize = 24 << 20;
 /// A host does not parse larger inputs.
 pub const MAX_PARENT_BYTES: usize = 1 << 20;
-/// How much of its start is searched for parts, if an input is past a limit.
+/// How much of its start is read, if an input is past a limit.
 const EXCERPT_BYTES: usize = 16 << 10;
-
-/// Each way to read an input may take so many percent of what is left of the call, so that the next has some too.
+/// Each step with an input may take so many percent of what is left of the call, so that the next has some too.
 const READING_SHARE: usize = 70;
 
 /// What an input may cost.
@@ -42,9 +44,13 @@ pub(super) struct Cache {
     valid: Pool,
     /// Invalid inputs as they are, for loose mutants.
     faulty: Pool,
+    /// The last parent and its input. Comparing is quicker than hashing.
+    last: Option<Arc<Entry>>,
+    last_input: Vec<u8>,
     checker: Checker,
     meter: Meter,
     kinds: Vec<u8>,
+    entries_made: u64,
     pub novelty: Novelty,
     pub limits: Limits,
     pub stats: InputStats,
@@ -52,47 +58,63 @@ pub(super) struct Cache {
 
 impl Cache {
     pub fn new(spec: &Spec, meter: &Meter) -> Self {
-        let (checker, kinds) = (Checker::metered(spec, meter), entry::kinds(spec.language()));
         Self {
             valid: Pool::new(MAX_MEMORY),
             faulty: Pool::new(MAX_FAULTY_MEMORY),
-            checker,
+            last: None,
+            last_input: Vec::new(),
+            checker: Checker::metered(spec, meter),
             meter: meter.clone(),
-            kinds,
+            kinds: entry::kinds(spec.language()),
+            entries_made: 0,
             novelty: Novelty::new(),
             limits: Limits::HOST,
             stats: InputStats::default(),
         }
     }
 
-    /// The valid tree that was made for `input`, if one could be; `None` if `input` is not cached.
-    #[inline]
-    pub fn known(&self, input: &[u8]) -> Option<Option<Arc<Entry>>> {
-        self.valid.get(hash_bytes(input)).map(|known| known.entry.clone())
+    pub fn meter(&self) -> &Meter {
+        &self.meter
     }
 
-    /// An entry that is not kept.
-    pub fn indexed(&self, tree: &Tree) -> Arc<Entry> {
-        Arc::new(Entry::new(tree, &self.kinds))
+    /// A valid tree for `input`, which is kept. `None` if not even a random one could be made.
+    #[inline]
+    pub fn parent(&mut self, spec: &Spec, line: &mut Line, input: &[u8]) -> Option<Arc<Entry>> {
+        if self.last.is_none() || self.last_input != input {
+            self.last = self.slot(spec, line, input).entry.clone();
+            input[..input.len().min(self.limits.bytes)].clone_into(&mut self.last_input);
+        }
+        self.last.clone()
+    }
+
+    pub fn standing(&mut self, spec: &Spec, line: &mut Line, input: &[u8]) -> Standing {
+        self.slot(spec, line, input).standing
+    }
+
+    fn slot(&mut self, spec: &Spec, line: &mut Line, input: &[u8]) -> &Slot {
+        let hash = hash_bytes(input);
+        if self.valid.get(hash).is_none() {
+            let (standing, entry) = self.read(spec, line, input);
+            return self.insert(line.rng(), hash, standing, entry);
+        }
+        self.valid.get(hash).expect("it was just found")
     }
 
     /// A valid tree for an input that will not come again: it is not kept, and must parse.
-    pub fn passing(&mut self, spec: &Spec, draft: &mut Draft, input: &[u8]) -> Option<Arc<Entry>> {
-        if let Some(known) = self.known(input) {
-            return known;
+    pub fn passing(&mut self, spec: &Spec, line: &mut Line, input: &[u8]) -> Option<Arc<Entry>> {
+        if let Some(known) = self.valid.get(hash_bytes(input)) {
+            return known.entry.clone();
         }
         _ = (input.len() <= self.limits.bytes).then(|| self.checker.verdict(spec, input, Effort::QUICK))?;
-        self.repair_parsed(spec, draft, 1, Budget::quick).then(|| self.indexed(&draft.tree))
+        let (workspace, tree) = (line.lend(), Some(&self.checker.tree).filter(|tree| !tree.is_empty())?);
+        workspace.editor.load(spec.language(), tree);
+        self.repaired(spec, workspace).map(Arc::new)
     }
 
-    pub fn standing(&mut self, spec: &Spec, draft: &mut Draft, input: &[u8]) -> Standing {
-        let known = self.valid.get(hash_bytes(input)).map(|slot| slot.standing);
-        known.unwrap_or_else(|| self.admit(spec, draft, input).standing)
-    }
-
-    /// The tree for `input`, without disturbing a draft: one that is not cached counts only if it is valid.
+    /// The tree for `input`, without disturbing the workspace: one that is not cached counts only if it is valid.
     pub fn donor(&mut self, spec: &Spec, rng: &mut Rng, input: &[u8]) -> Option<Arc<Entry>> {
-        self.known(input).unwrap_or_else(|| self.as_it_is(spec, rng, input).filter(|entry| entry.is_valid))
+        let known = self.valid.get(hash_bytes(input)).map(|known| known.entry.clone());
+        known.unwrap_or_else(|| self.as_it_is(spec, rng, input).filter(|entry| entry.is_valid))
     }
 
     /// The tree of `input` itself, valid or not.
@@ -103,21 +125,22 @@ impl Cache {
             return known.entry.clone();
         }
         let oversized = input.len() > self.limits.bytes;
-        let validity = if oversized {
-            None
-        } else {
-            self.meter.with_share(READING_SHARE, || self.checker.read_as_it_is(spec, input, Effort::QUICK))
+        let mut read = || {
+            self.checker
+                .read_damaged(spec, input, Effort::QUICK)
+                .map(|is_parse| (is_parse, self.checker.examine(spec)))
         };
+        let reading = if oversized { None } else { self.meter.with_share(READING_SHARE, &mut read) };
         self.checker.shrink_scratch();
+        let is_valid = reading == Some((true, true));
         self.stats.all += 1;
         self.stats.oversized += u64::from(oversized);
-        self.stats.over_budget += u64::from(!oversized && validity.is_none());
-        self.stats.unparsable += u64::from(validity == Some(false));
-        let entry =
-            validity.map(|is_valid| Entry::new(&self.checker.tree, &self.kinds).with_validity(is_valid));
-        let slot = match validity {
-            Some(true) if self.valid.get(hash).is_none() => self.insert(rng, hash, Standing::Valid, entry),
-            _ => self
+        self.stats.over_budget += u64::from(!oversized && reading.is_none());
+        self.stats.unparsable += u64::from(reading.is_some_and(|(is_parse, _)| !is_parse));
+        let entry = reading.map(|_| self.entry(is_valid));
+        let slot = match is_valid && self.valid.get(hash).is_none() {
+            true => self.insert(rng, hash, Standing::Valid, entry),
+            false => self
                 .faulty
                 .insert(rng, Slot { hash, standing: Standing::Unparsable, entry: entry.map(Arc::new) }),
         };
@@ -138,119 +161,120 @@ impl Cache {
     pub fn parse_invalid(&mut self, spec: &Spec, input: &[u8]) -> Option<&Tree> {
         let invalid =
             input.len() <= self.limits.bytes && self.checker.verdict(spec, input, Effort::QUICK).is_err();
-        Some(&self.checker.tree).filter(|tree| invalid && !tree.nodes.is_empty())
+        Some(&self.checker.tree).filter(|tree| invalid && !tree.is_empty())
     }
 
-    /// Leaves a valid tree for `input` in `draft`, with all the effort that a waiting user would want.
+    /// Leaves a valid tree for `input` in the workspace, with all the effort that a waiting user would want.
     pub fn repair(
         &mut self,
         spec: &Spec,
-        draft: &mut Draft,
+        workspace: &mut Workspace,
         input: &[u8],
         time: Duration,
         strategy: Strategy,
     ) -> bool {
-        if self.checker.verdict(spec, input, Effort::THOROUGH).is_ok() {
-            draft.load_unknown(&self.checker.tree);
-            return true;
+        const ATTEMPTS: usize = 64;
+        let is_valid = self.checker.verdict(spec, input, Effort::THOROUGH).is_ok();
+        let (language, tree, deadline) =
+            (spec.language(), &self.checker.tree, Instant::now().checked_add(time));
+        if tree.is_empty() {
+            return false;
         }
-        let (deadline, tree) = (Instant::now().checked_add(time), &self.checker.tree);
+        workspace.editor.load(language, tree);
+        workspace.repairer.smt.deadline = deadline;
         let in_time =
             |&attempt: &usize| attempt == 0 || deadline.is_none_or(|deadline| Instant::now() < deadline);
-        draft.set_deadline(deadline);
-        let repaired = (strategy == Strategy::Auto
-            && (0..64).take_while(in_time).any(|_| self.repair_parsed(spec, draft, 1, Budget::generous)))
-            || (!tree.nodes.is_empty() && draft.repair_by_search(spec.language(), tree, 100_000, deadline));
-        draft.set_deadline(None);
-        repaired
-    }
-
-    fn repair_quickly(&self, spec: &Spec, draft: &mut Draft) -> bool {
-        let tree = &self.checker.tree;
-        self.repair_parsed(spec, draft, 3, Budget::quick)
-            || (!tree.nodes.is_empty()
-                && draft.repair_by_search(
-                    spec.language(),
-                    tree,
-                    salvage::SEARCH_STEPS / (1 + tree.nodes.len() / 64),
-                    None,
-                ))
-    }
-
-    /// Leaves a valid tree in the checker. What a tolerant parse gave is trusted only once its text has been checked.
-    fn patch(&mut self, spec: &Spec, draft: &mut Draft, input: &[u8]) -> bool {
-        let (language, limit) = (spec.language(), self.limits.effort);
-        let (sparing, quick) = (Effort::SPARING.with_memory_of(limit), Effort::QUICK.with_memory_of(limit));
-        self.checker.read_as_it_is(spec, input, sparing).is_some()
-            && patch::patch(language, draft, &self.checker.tree).is_some()
-            && self.checker.read_as_it_is(spec, &draft.tree.wire(&language.syntax), quick) == Some(true)
-    }
-
-    fn repair_parsed(
-        &self,
-        spec: &Spec,
-        draft: &mut Draft,
-        attempts: usize,
-        budget: fn(&Tree) -> Budget,
-    ) -> bool {
-        let tree = &self.checker.tree;
-        !tree.nodes.is_empty()
-            && (0..attempts).any(|_| {
-                draft.load_unknown(tree);
-                draft.repair(spec.language(), budget(tree)).is_valid()
+        let mut attempts = (0..if strategy == Strategy::Auto { ATTEMPTS } else { 0 }).take_while(in_time);
+        let is_repaired = is_valid
+            || attempts.any(|attempt| {
+                workspace.editor.load(language, tree);
+                let aim = if attempt < ATTEMPTS / 4 { Aim::Nearest } else { Aim::Valid };
+                workspace.repair(language, aim, Budget::generous(tree)).is_valid()
             })
+            || repair_by_search(workspace, language, tree, 100_000, deadline);
+        workspace.repairer.smt.deadline = None;
+        is_repaired
     }
 
-    /// Makes and keeps a valid tree for an `input` that is not cached.
-    pub fn admit(&mut self, spec: &Spec, draft: &mut Draft, input: &[u8]) -> &Slot {
+    /// Makes a valid tree for `input`: its own, a repaired one, a patched one, or else a random one.
+    fn read(&mut self, spec: &Spec, line: &mut Line, input: &[u8]) -> (Standing, Option<Entry>) {
         self.stats.all += 1;
-        let oversized = input.len() > self.limits.bytes;
-        let meter = self.meter.clone();
-        let verdict = (!oversized).then(|| {
-            meter.with_share(READING_SHARE, || self.checker.verdict(spec, input, self.limits.effort))
-        });
+        let (meter, effort, oversized) =
+            (self.meter.clone(), self.limits.effort, input.len() > self.limits.bytes);
+        let verdict = (!oversized)
+            .then(|| meter.with_share(READING_SHARE, || self.checker.verdict(spec, input, effort)));
         self.checker.shrink_scratch();
-        let is_tolerated = verdict == Some(Ok(())) && self.checker.is_only_tolerated(spec);
-        let (standing, tree) = match verdict {
-            Some(Ok(())) if !is_tolerated => (Standing::Valid, Some(&self.checker.tree)),
-            Some(Ok(())) if meter.with_share(READING_SHARE, || self.repair_quickly(spec, draft)) => {
-                (Standing::Valid, Some(&draft.tree))
-            }
-            Some(Err(InvalidKind::Violated | InvalidKind::Undecided))
-                if meter.with_share(READING_SHARE, || self.repair_quickly(spec, draft)) =>
-            {
-                (Standing::Repaired, Some(&draft.tree))
-            }
-            Some(Err(InvalidKind::Violated | InvalidKind::Unparsable))
-                if meter.with_share(READING_SHARE, || self.patch(spec, draft, input)) =>
-            {
-                (Standing::Repaired, Some(&self.checker.tree))
-            }
-            _ => {
-                let over_budget = verdict == Some(Err(InvalidKind::Undecided));
-                self.stats.unparsable += u64::from(!oversized && !over_budget);
-                self.stats.oversized += u64::from(oversized);
-                self.stats.over_budget += u64::from(over_budget);
-                let (standing, input) = match oversized || over_budget {
-                    true => (Standing::Skipped, &input[..input.len().min(EXCERPT_BYTES)]),
-                    false => (Standing::Unparsable, input),
-                };
-                let lengths = &mut self.checker.lengths;
-                (
-                    standing,
-                    salvage::salvage(spec.language(), draft, &self.kinds, lengths, input)
-                        .then_some(&draft.tree),
-                )
-            }
+        if verdict == Some(Ok(())) && !self.checker.is_only_tolerated {
+            return (Standing::Valid, Some(self.entry(true)));
+        }
+        let workspace = line.lend();
+        if let Some(entry) =
+            verdict.and_then(|_| meter.with_share(READING_SHARE, || self.repair_parse(spec, workspace)))
+        {
+            return (if verdict == Some(Ok(())) { Standing::Valid } else { Standing::Repaired }, Some(entry));
+        }
+        let is_skipped = oversized || verdict == Some(Err(InvalidKind::Undecided));
+        let excerpt = &input[..if is_skipped { input.len().min(EXCERPT_BYTES) } else { input.len() }];
+        let patched = meter.with_share(READING_SHARE, || self.patch(spec, workspace, excerpt));
+        let standing = match patched {
+            _ if is_skipped => Standing::Skipped,
+            Some((true, _)) => Standing::Repaired,
+            _ => Standing::Unparsable,
         };
-        let entry = tree.map(|tree| Entry::new(tree, &self.kinds));
-        self.insert(draft.rng(), hash_bytes(input), standing, entry)
+        self.stats.oversized += u64::from(oversized);
+        self.stats.over_budget += u64::from(is_skipped && !oversized);
+        self.stats.unparsable += u64::from(standing == Standing::Unparsable);
+        (standing, patched.map(|(_, entry)| entry).or_else(|| self.generate(spec, workspace)))
+    }
+
+    fn repair_parse(&mut self, spec: &Spec, workspace: &mut Workspace) -> Option<Entry> {
+        const ATTEMPTS: usize = 3;
+        let (language, tree) = (spec.language(), Some(&self.checker.tree).filter(|tree| !tree.is_empty())?);
+        let is_repaired = (0..ATTEMPTS).any(|_| {
+            workspace.editor.load(language, tree);
+            workspace.repair(language, Aim::Valid, Budget::quick(tree)).is_valid()
+        });
+        let steps = HOST_SEARCH_STEPS / (1 + tree.id_limit() as usize / 64);
+        (is_repaired || repair_by_search(workspace, language, tree, steps, None)).then_some(())?;
+        self.entry_of(spec, workspace.tree())
+    }
+
+    /// Also says whether all of `input` was read.
+    fn patch(&mut self, spec: &Spec, workspace: &mut Workspace, input: &[u8]) -> Option<(bool, Entry)> {
+        self.checker.read_damaged(spec, input, Effort::SPARING.with_memory_of(self.limits.effort))?;
+        let is_whole = !self.checker.tree[ROOT].is_open();
+        (self.checker.tree.id_limit() > 1).then_some(())?;
+        patch::patch(spec.language(), workspace, &self.checker.tree);
+        Some((is_whole, self.repaired(spec, workspace)?))
+    }
+
+    fn generate(&mut self, spec: &Spec, workspace: &mut Workspace) -> Option<Entry> {
+        let is_made = (0..8)
+            .any(|attempt| patch::generate(spec.language(), workspace, 128 >> attempt).is_valid())
+            || generate_by_search(workspace, spec.language(), HOST_SEARCH_STEPS);
+        is_made.then(|| self.entry_of(spec, workspace.tree()))?
+    }
+
+    fn repaired(&mut self, spec: &Spec, workspace: &mut Workspace) -> Option<Entry> {
+        let outcome = workspace.repair(spec.language(), Aim::Valid, Budget::quick(workspace.tree()));
+        outcome.is_valid().then(|| self.entry_of(spec, workspace.tree()))?
+    }
+
+    /// For a tree that was found valid. `None` if the steps run out.
+    pub fn entry_of(&mut self, spec: &Spec, tree: &Tree) -> Option<Entry> {
+        self.checker.adopt(spec, tree).then(|| self.entry(true))
+    }
+
+    /// For the tree that the checker has just examined.
+    fn entry(&mut self, is_valid: bool) -> Entry {
+        self.entries_made += 1;
+        self.meter.spend(self.checker.tree.id_limit() as usize);
+        Entry::new(self.checker.examined(), self.entries_made, is_valid, &self.kinds)
     }
 
     fn insert(&mut self, rng: &mut Rng, hash: u64, standing: Standing, entry: Option<Entry>) -> &Slot {
         if let Some(entry) = &entry {
-            self.meter.spend(2 * entry.tree.nodes.len());
-            self.novelty.note(&entry.tree);
+            self.novelty.note(entry.tree());
         }
         self.valid.insert(rng, Slot { hash, standing, entry: entry.map(Arc::new) })
     }

@@ -1,14 +1,12 @@
 //! A tree, with its nodes grouped by symbol so that operators can choose the symbol first.
 
 use std::ops::Range;
-use std::sync::OnceLock;
 
 use crate::base::Rng;
-use crate::constraint::LAYERS_BIT;
+use crate::edit::Examined;
 use crate::generate::Change;
 use crate::grammar::Symbol;
-use crate::parse::{Syntax, Window};
-use crate::solve::Language;
+use crate::language::Language;
 use crate::tree::{NodeId, Tree};
 
 /// The symbols that an operator has a use for.
@@ -40,13 +38,13 @@ pub(super) fn kinds(language: &Language) -> Vec<u8> {
     let mut varied = vec![false; grammar.len()];
     for symbol in grammar.bottom_up() {
         let rule = &grammar[symbol];
-        varied[symbol.index()] = !language.plan.interests.computed[symbol.index()]
+        varied[symbol.index()] = !language.plan.usage.computed[symbol.index()]
             && (rule.alts.len() != 1 || rule.recursive || rule.children().any(|child| varied[child.index()]));
     }
     for symbol in grammar.symbols() {
         let (rule, varied) = (&grammar[symbol], varied[symbol.index()] && symbol != grammar.start);
         let reshapes = || language.reshapes.of_symbol(symbol);
-        let is_read = language.plan.interests.watches[symbol.index()].content.any & !LAYERS_BIT != 0;
+        let is_read = language.plan.usage.read[symbol.index()];
         let of = [
             (Kind::Varied, varied),
             (Kind::Inner, varied && !rule.token),
@@ -68,7 +66,9 @@ pub(super) fn kinds(language: &Language) -> Vec<u8> {
 }
 
 pub(super) struct Entry {
-    pub tree: Tree,
+    pub examined: Examined,
+    /// Unique among the entries of one mutator.
+    pub id: u64,
     /// Only loose mutants start from one that is not.
     pub is_valid: bool,
     /// Grouped by symbol.
@@ -78,25 +78,23 @@ pub(super) struct Entry {
     /// Indices into `groups`, kind after kind; a group stands there more often the larger it is.
     tickets: Vec<u16>,
     kind_ends: [u32; KINDS],
-    window: OnceLock<Window>,
 }
 
 impl Entry {
     /// `kinds` is the table of [`kinds`].
-    pub fn new(tree: &Tree, kinds: &[u8]) -> Self {
-        let mut tree = tree.clone();
-        tree.clear_marks();
-        let mut places = vec![0; kinds.len()];
-        tree.nodes.iter().for_each(|node| places[node.symbol.index()] += 1);
-        let (mut groups, mut end) = (Vec::with_capacity(kinds.len().min(tree.nodes.len())), 0);
+    pub fn new(examined: Examined, id: u64, is_valid: bool, kinds: &[u8]) -> Self {
+        let (tree, mut places) = (&examined.tree, vec![0; kinds.len()]);
+        let (symbols, count) = (tree.symbols(), tree.id_limit() as usize);
+        symbols.clone().for_each(|symbol| places[symbol.index()] += 1);
+        let (mut groups, mut end) = (Vec::with_capacity(kinds.len().min(count)), 0);
         for (symbol, place) in (0..).zip(&mut places).filter(|(_, count)| **count > 0) {
             groups.push((Symbol(symbol), end..end + *place));
             (*place, end) = (end, end + *place);
         }
-        let mut nodes = vec![0; tree.nodes.len()];
-        for (id, node) in (0..).zip(&tree.nodes) {
-            nodes[places[node.symbol.index()] as usize] = id;
-            places[node.symbol.index()] += 1;
+        let mut nodes = vec![0; count];
+        for (node, symbol) in (0..).zip(symbols) {
+            nodes[places[symbol.index()] as usize] = node;
+            places[symbol.index()] += 1;
         }
         let mut tickets = Vec::with_capacity(groups.len() * 8);
         let kind_ends = std::array::from_fn(|kind| {
@@ -107,16 +105,12 @@ impl Entry {
             }
             tickets.len() as u32
         });
-        Self { tree, is_valid: true, nodes, groups, tickets, kind_ends, window: OnceLock::new() }
+        Self { examined, id, is_valid, nodes, groups, tickets, kind_ends }
     }
 
     #[inline]
-    pub fn window(&self, syntax: &Syntax) -> Window {
-        *self.window.get_or_init(|| Window::closed(syntax, &self.tree))
-    }
-
-    pub fn with_validity(self, is_valid: bool) -> Self {
-        Self { is_valid, ..self }
+    pub fn tree(&self) -> &Tree {
+        &self.examined.tree
     }
 
     #[inline]
@@ -139,7 +133,7 @@ impl Entry {
 
     pub fn memory(&self) -> usize {
         size_of::<Self>()
-            + self.tree.memory()
+            + self.examined.memory()
             + 4 * self.nodes.len()
             + 12 * self.groups.capacity()
             + 2 * self.tickets.capacity()

@@ -1,192 +1,158 @@
-//! The mutator: edit a cached tree, repair it, and hand out the bytes.
+//! The mutator: choose a parent, edit its tree, repair it, and hand out the bytes.
 //!
-//! Invariant: whatever leaves as valid has passed the evaluator and the seam check.
+//! Invariant: whatever leaves as valid has passed the judge and the check of seams.
 
-mod attempt;
 mod cache;
 mod context;
 mod entry;
-mod mix;
+mod line;
 mod novelty;
 mod operators;
 mod patch;
+mod pipeline;
 mod pool;
-mod salvage;
 mod schedule;
 mod stats;
-mod thrift;
 
 use std::sync::Arc;
 use std::time::Duration;
 
-pub use attempt::Obstacle;
 pub use cache::MAX_PARENT_BYTES;
-pub use operators::{ByteMutator, Hints, OPERATORS};
+pub use operators::{ByteMutator, Hints};
+pub use pipeline::Obstacle;
 pub use pool::Standing;
-pub use stats::Stats;
+pub use stats::{Origin, Stats};
 
-use crate::base::{Meter, Rng, hash_bytes};
+use crate::base::{Meter, Rng};
+use crate::edit::Change;
 use crate::generate::Stock;
-use crate::solve::Change;
-use crate::solve::{Draft, Strategy};
+use crate::repair::{Aim, Budget, Outcome, Workspace};
+use crate::solve::Strategy;
 use crate::spec::Spec;
-use attempt::Trail;
+use crate::tuning::{CALL_STEPS, LOOSE_PERCENT, PARENTS_DRAWN, SERIES_EDITS};
 use cache::Cache;
 use entry::Entry;
-use schedule::Schedule;
-use thrift::Thrift;
+use line::Line;
+use pipeline::{Order, Pipeline, Policy};
 
-/// The budget of one call.
-pub const CALL_STEPS: usize = 12_000_000;
-/// Small enough to stay in the processor's cache.
-const RECENT_SLOTS: usize = 1 << 16;
-const EDITS_BETWEEN_INDEXES: usize = 6;
+/// Which tree a mutant of an input comes from.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Parentage {
+    /// That of the input, repaired if need be. It is kept, and gives parts to later mutants.
+    Input,
+    /// The same, for a caller who mostly passes the last mutant back in, as libFuzzer does. That one is not parsed
+    /// again, and is not kept.
+    Series,
+    /// The input is a host's own mutant, which is seldom worth much work and is not kept.
+    Passing,
+    /// That of the input as it is, faults and all. Most mutants are then *loose*: they may break the grammar and any
+    /// constraint, but their fields are right. With `roams`, the parent is any input seen, likely a small, late one.
+    Mixed { roams: bool },
+}
 
-/// Makes valid mutants of inputs. The same seed and the same calls give the same mutants.
+/// Makes mutants of inputs. The same seed and the same calls give the same mutants.
 pub struct Mutator {
     spec: Spec,
     meter: Meter,
     call_steps: usize,
-    /// The host would overwrite any other byte.
-    pub only_ascii: bool,
-    /// What last kept an attempt from giving a mutant.
-    obstacle: Obstacle,
-    draft: Draft,
     cache: Cache,
-    schedule: Schedule,
-    thrift: Thrift,
-    /// Part of the hash of recent outputs, so that the host seldom runs one twice.
-    recent: Vec<u16>,
-    dictionary: Vec<Vec<u8>>,
-    stats: Stats,
-    /// The operator that the last mutant is credited to.
-    lead: usize,
+    line: Line,
+    pipeline: Pipeline,
     /// How many mutants in a hundred are made nearly valid.
     near_percent: u8,
-    /// The last result, if it is not the draft's own bytes.
-    wire: Vec<u8>,
-    pub hints: Hints,
-    /// For as long as the draft holds a valid mutant.
-    trail: Option<Trail>,
-    /// The hash of the last mutant and its parent, for a caller who may pass that mutant back in.
-    series: Option<(u64, Option<Arc<Entry>>)>,
 }
 
 impl Mutator {
     /// A mutator for `spec`, whose randomness all comes from `seed`.
     pub fn new(spec: &Spec, seed: u64) -> Self {
         let meter = Meter::default();
-        let mut draft = Draft::metered(spec.language(), seed, &meter);
-        draft.generator.stock = Some(Stock::new());
-        Self {
-            draft,
-            cache: Cache::new(spec, &meter),
-            meter,
-            call_steps: CALL_STEPS,
-            only_ascii: false,
-            obstacle: Obstacle::Sameness,
-            schedule: Schedule::new(),
-            thrift: Thrift::new(spec.language().syntax.len()),
-            recent: vec![0; RECENT_SLOTS],
-            dictionary: operators::dictionary(spec.language()),
-            stats: Stats::default(),
-            lead: 0,
-            near_percent: 0,
-            wire: Vec::new(),
-            hints: Hints::default(),
-            trail: None,
-            series: None,
-            spec: spec.clone(),
-        }
+        let mut workspace = Workspace::new(spec.language(), seed, &meter);
+        workspace.generator.stock = Some(Stock::new());
+        let (cache, line, pipeline) =
+            (Cache::new(spec, &meter), Line::new(workspace), Pipeline::new(spec.language()));
+        Self { spec: spec.clone(), meter, call_steps: CALL_STEPS, cache, line, pipeline, near_percent: 0 }
     }
 
     /// A valid input of at most `max_size` bytes that is like `input` but differs from it, if one was found.
-    ///
-    /// `input` need not be valid: the mutant then comes from a repaired copy, or from the parts that parse.
     pub fn mutate(&mut self, input: &[u8], max_size: usize) -> Option<&[u8]> {
-        self.crossover(input, &[], max_size)
+        self.mutant(Parentage::Input, input, &[], max_size)
     }
 
     /// Like [`Self::mutate`], but may take parts of `other`.
-    pub fn crossover(&mut self, input: &[u8], other: &[u8], max_size: usize) -> Option<&[u8]> {
-        self.begin_call();
-        let parent = self.entry(input);
-        self.series = None;
-        self.mutant_of(parent.as_ref(), input, other, max_size)
+    #[inline]
+    pub fn mutant(
+        &mut self,
+        parentage: Parentage,
+        input: &[u8],
+        other: &[u8],
+        max_size: usize,
+    ) -> Option<&[u8]> {
+        self.meter.refill(self.call_steps);
+        let parent = match parentage {
+            Parentage::Series if self.line.gave(input) => self.parent_in_series(),
+            Parentage::Input | Parentage::Series => self.cache.parent(&self.spec, &mut self.line, input),
+            Parentage::Passing => Some(self.cache.passing(&self.spec, &mut self.line, input)?),
+            Parentage::Mixed { roams } => self.mixed_parent(input, roams),
+        };
+        let policy = self.policy(parentage, parent.as_deref());
+        let order = Order { spec: &self.spec, parent: parent.as_ref(), input, other, max_size, policy };
+        self.pipeline.make(&order, &mut self.line, &mut self.cache).then(|| self.line.output())
     }
 
-    /// Like [`Self::crossover`], for a caller that mostly passes the last mutant back in, as libFuzzer does.
-    /// That one is not parsed again, and stays out of the pool of parts, which is for inputs that the host kept.
-    pub fn mutate_in_series(&mut self, input: &[u8], other: &[u8], max_size: usize) -> Option<&[u8]> {
-        self.begin_call();
-        let parent = if self.continues_series(input) { self.parent_in_series() } else { self.entry(input) };
-        self.series = None;
-        let hash = hash_bytes(self.mutant_of(parent.as_ref(), input, other, max_size)?);
-        self.series = Some((hash, parent));
-        Some(self.last_result())
-    }
-
-    /// Whether `input` is the last mutant, as it mostly is under libFuzzer.
-    pub fn continues_series(&self, input: &[u8]) -> bool {
-        self.series.as_ref().is_some_and(|series| series.0 == hash_bytes(input))
+    #[inline]
+    fn policy(&mut self, parentage: Parentage, parent: Option<&Entry>) -> Policy {
+        let may_be_loose = matches!(parentage, Parentage::Mixed { .. }) && !self.line.goes_on();
+        if parent
+            .is_some_and(|it| !it.is_valid || (may_be_loose && self.line.rng().below(100) < LOOSE_PERCENT))
+        {
+            Policy::Loose
+        } else if self.near_percent > 0 && self.line.rng().below(100) < self.near_percent.into() {
+            Policy::Near
+        } else {
+            Policy::Valid
+        }
     }
 
     /// The last mutant's parent serves to choose nodes, until the two have grown apart.
     fn parent_in_series(&mut self) -> Option<Arc<Entry>> {
-        match &mut self.trail {
-            Some(trail) if trail.edits >= EDITS_BETWEEN_INDEXES => Some(self.cache.indexed(&self.draft.tree)),
-            Some(trail) => {
-                trail.planned = trail.edits + 1;
-                Some(trail.parent.clone())
-            }
-            None => self.series.take()?.1,
+        if self.line.extend_stack().is_some_and(|edits| edits >= SERIES_EDITS) {
+            return self.cache.entry_of(&self.spec, self.line.tree()).map(Arc::new);
         }
+        self.line.parent().cloned()
     }
 
-    /// Like [`Self::mutate`], for a host's own mutant, which is seldom worth much work and is no part of its corpus.
-    pub fn mutate_in_passing(&mut self, input: &[u8], max_size: usize) -> Option<&[u8]> {
-        self.begin_call();
-        self.release_draft();
-        let parent = self.cache.passing(&self.spec, &mut self.draft, input)?;
-        self.mutant_of(Some(&parent), input, &[], max_size)
+    fn mixed_parent(&mut self, input: &[u8], roams: bool) -> Option<Arc<Entry>> {
+        let chosen = match self.line.parent() {
+            Some(parent) if self.line.goes_on() || self.line.gave(input) => Some(parent.clone()),
+            _ if roams => self.seen_parent(),
+            _ => None,
+        };
+        chosen
+            .or_else(|| self.cache.as_it_is(&self.spec, self.line.rng(), input))
+            .or_else(|| self.seen_parent())
     }
 
-    /// `None` if not even a random valid tree could be made.
-    #[inline]
-    fn entry(&mut self, input: &[u8]) -> Option<Arc<Entry>> {
-        self.cache.known(input).unwrap_or_else(|| {
-            self.release_draft();
-            self.cache.admit(&self.spec, &mut self.draft, input).entry.clone()
-        })
+    fn seen_parent(&mut self) -> Option<Arc<Entry>> {
+        let faulty = self.line.rng().one_in(2);
+        let drawn = (0..PARENTS_DRAWN).filter_map(|_| self.cache.recent(self.line.rng(), faulty));
+        drawn.min_by_key(|entry| entry.tree().bytes().len()).cloned()
     }
 
-    #[inline]
-    fn begin_call(&self) {
+    /// Whether `input` is the last mutant, as it mostly is under libFuzzer.
+    pub fn continues_series(&self, input: &[u8]) -> bool {
+        self.line.gave(input)
+    }
+
+    /// Makes `input`, which the host has kept, a parent for later mixed mutants.
+    pub fn note_find(&mut self, input: &[u8]) {
         self.meter.refill(self.call_steps);
+        self.cache.as_it_is(&self.spec, self.line.rng(), input);
     }
 
-    pub fn meter(&self) -> &Meter {
-        &self.meter
-    }
-
-    /// Why the last call gave no mutant.
-    pub fn obstacle(&self) -> Obstacle {
-        self.obstacle
-    }
-
-    /// Whether the host would pass `bytes` on as they are.
-    pub fn host_takes(&self, bytes: &[u8]) -> bool {
-        !self.only_ascii || bytes.iter().all(|byte| matches!(byte, b'\t'..=b'\r' | b' '..=b'~'))
-    }
-
-    /// The draft is about to hold something other than the last mutant.
-    fn release_draft(&mut self) {
-        (self.trail, self.series) = (None, None);
-    }
-
-    /// From here on, all randomness comes from `seed`.
-    pub fn reseed(&mut self, seed: u64) {
-        *self.draft.rng() = Rng::new(seed);
+    /// Makes `input` a source of parts for later mutants, and says what it was worth.
+    pub fn learn(&mut self, input: &[u8]) -> Standing {
+        self.meter.refill(self.call_steps);
+        self.cache.standing(&self.spec, &mut self.line, input)
     }
 
     /// A valid input as near to `input` as repair can find; `input` itself if that is valid.
@@ -196,8 +162,54 @@ impl Mutator {
 
     pub fn repair_within(&mut self, input: &[u8], time: Duration, strategy: Strategy) -> Option<&[u8]> {
         self.meter.refill(usize::MAX);
-        self.release_draft();
-        self.cache.repair(&self.spec, &mut self.draft, input, time, strategy).then(|| self.result())
+        let is_repaired = self.cache.repair(&self.spec, self.line.lend(), input, time, strategy);
+        is_repaired.then(|| self.line.write_output(self.spec.language()))
+    }
+
+    /// `input` with its lengths, counts, offsets and checksums computed afresh, and nothing else changed.
+    /// It need not be valid. `None` if it cannot be parsed or needs no change.
+    pub fn fix(&mut self, input: &[u8]) -> Option<&[u8]> {
+        self.meter.refill(self.call_steps);
+        let (language, workspace) = (self.spec.language(), self.line.lend());
+        workspace.editor.load(language, self.cache.parse_invalid(&self.spec, input)?);
+        let outcome = workspace.repair(language, Aim::Fields, Budget::quick(workspace.tree()));
+        (outcome == Outcome::Repaired).then(|| self.line.write_output(language))
+    }
+
+    pub fn meter(&self) -> &Meter {
+        &self.meter
+    }
+
+    /// Why the last call gave no mutant.
+    pub fn obstacle(&self) -> Obstacle {
+        self.pipeline.obstacle
+    }
+
+    /// Whether the host would overwrite any byte that is not ASCII.
+    pub fn only_ascii(&self) -> bool {
+        self.pipeline.only_ascii
+    }
+
+    pub fn set_only_ascii(&mut self, only_ascii: bool) {
+        self.pipeline.only_ascii = only_ascii;
+    }
+
+    /// Whether the host would pass `bytes` on as they are.
+    pub fn host_takes(&self, bytes: &[u8]) -> bool {
+        self.pipeline.host_takes(bytes)
+    }
+
+    pub fn hints(&self) -> &Hints {
+        &self.pipeline.hints
+    }
+
+    pub fn hints_mut(&mut self) -> &mut Hints {
+        &mut self.pipeline.hints
+    }
+
+    /// From here on, all randomness comes from `seed`.
+    pub fn reseed(&mut self, seed: u64) {
+        *self.line.rng() = Rng::new(seed);
     }
 
     /// Makes `percent` of the mutants nearly valid: they break exactly one constraint, or hold a few bytes that
@@ -206,36 +218,8 @@ impl Mutator {
         self.near_percent = percent;
     }
 
-    /// `input` with its lengths, counts, offsets and checksums computed afresh, and nothing else changed.
-    /// It need not be valid. `None` if it cannot be parsed or needs no change.
-    pub fn fix(&mut self, input: &[u8]) -> Option<&[u8]> {
-        self.begin_call();
-        self.release_draft();
-        self.draft.load_unknown(self.cache.parse_invalid(&self.spec, input)?);
-        self.draft.fix_fields(self.spec.language()).then(|| self.result())
-    }
-
-    /// The input that the draft stands for.
-    fn result(&mut self) -> &[u8] {
-        self.draft.tree.write_wire(&self.spec.language().syntax, &mut self.wire);
-        self.last_result()
-    }
-
-    /// What [`Self::result`] gave last.
-    fn last_result(&self) -> &[u8] {
-        if self.wire.is_empty() { &self.draft.tree.bytes } else { &self.wire }
-    }
-
-    fn step_outside(&mut self) -> bool {
-        let (language, raw) = (self.spec.language(), self.draft.rng().one_in(4));
-        let raw = raw || language.plan.constraints.is_empty();
-        self.lead = if raw { operators::RAW } else { operators::BREAK };
-        self.stats.operators[self.lead].tried += 1;
-        if raw { self.draft.leave_raw(language).is_some() } else { self.draft.break_one(language).is_some() }
-    }
-
     pub fn set_stack_heights(&mut self, heights: std::ops::RangeInclusive<usize>) {
-        self.schedule.heights = heights;
+        self.pipeline.schedule.heights = heights;
     }
 
     /// Takes inputs as large as `check` does, for a user who waits.
@@ -244,45 +228,37 @@ impl Mutator {
     }
 
     pub fn record_changes(&mut self) {
-        self.draft.trace.on = true;
+        self.line.lend().editor.trace.on = true;
     }
 
     /// The last mutant, and the changes that made it; none if it was made from nothing.
     pub fn last_changes(&self) -> (&[u8], &[Change]) {
-        (self.last_result(), if self.lead == operators::GENERATE { &[] } else { &self.draft.trace.changes })
+        (self.line.output(), if self.pipeline.origin == Origin::GENERATE { &[] } else { self.line.changes() })
     }
 
-    /// Makes `input` a source of parts for later mutants, and says what it was worth.
-    pub fn learn(&mut self, input: &[u8]) -> Standing {
-        self.begin_call();
-        self.release_draft();
-        self.cache.standing(&self.spec, &mut self.draft, input)
+    /// What the last mutant is credited to.
+    pub fn last_origin(&self) -> Origin {
+        self.pipeline.origin
     }
 
-    /// The host kept a mutant of this operator.
-    pub fn reward(&mut self, operator: usize) {
-        self.stats.operators[operator].kept += 1;
-        self.schedule.reweigh(&self.stats);
+    /// The host kept a mutant of this origin.
+    pub fn reward(&mut self, origin: Origin) {
+        self.pipeline.reward(origin);
     }
 
-    pub fn draft(&mut self) -> &mut Draft {
+    pub fn workspace(&mut self) -> &mut Workspace {
         self.meter.refill(usize::MAX);
-        self.release_draft();
-        &mut self.draft
-    }
-
-    pub fn last_operator(&self) -> usize {
-        self.lead
+        self.line.lend()
     }
 
     /// Goes on counting from `stats`.
     pub fn resume(&mut self, stats: Stats) {
-        (self.cache.stats, self.stats) = (stats.inputs, stats);
+        (self.cache.stats, self.pipeline.stats) = (stats.inputs, stats);
     }
 
     pub fn stats(&mut self) -> &mut Stats {
-        self.stats.solver_calls = self.draft.solver_calls();
-        self.stats.inputs = self.cache.stats;
-        &mut self.stats
+        let stats = &mut self.pipeline.stats;
+        (stats.solver_calls, stats.inputs) = (self.line.solver_calls(), self.cache.stats);
+        stats
     }
 }

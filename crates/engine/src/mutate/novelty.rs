@@ -14,9 +14,9 @@ impl Novelty {
     }
 
     pub fn note(&mut self, tree: &Tree) {
-        for (id, parent) in (0..).zip(&tree.nodes) {
+        for (id, parent) in (0..).zip(tree.symbols()) {
             for child in tree.children(id) {
-                let bit = bit(parent.symbol, tree[child].symbol, tree[child].alt());
+                let bit = bit(parent, tree[child].symbol, tree[child].alt());
                 self.0[bit / 64] |= 1 << (bit % 64);
             }
         }

@@ -1,62 +1,98 @@
-//! Puts right the few nodes at which an input does not parse, and leaves all others as they are.
+//! Valid trees for inputs that do not parse: all that could be read stays, and the rest is put right or made up.
 
-use crate::automaton::DEAD;
-use crate::grammar::Item;
-use crate::solve::{Budget, Draft, Language};
-use crate::tree::{MENDED, NodeId, ROOT, Tree};
+use smallvec::SmallVec;
 
-/// Each takes time in proportion to the tree.
-const MAX_PATCHES: usize = 16;
+use crate::automaton::{DEAD, Dfa};
+use crate::generate::Generator;
+use crate::grammar::{Alt, Grammar, Item, Symbol, UNBOUNDED};
+use crate::language::Language;
+use crate::repair::{Aim, Budget, Outcome, Workspace};
+use crate::tree::{NodeId, ROOT, Tree};
 
-/// Leaves a tree in `draft` whose text is likely to be valid. `faulty` is from a tolerant parse.
-pub(super) fn patch(language: &Language, draft: &mut Draft, faulty: &Tree) -> Option<()> {
-    // The root is open if the end was not read.
-    (!faulty[ROOT].is_open()).then_some(())?;
-    draft.load_unknown(faulty);
-    let mut patches = 0;
-    // From the end, so that earlier nodes keep their places.
-    for node in faulty.subtree(ROOT).rev() {
-        let (symbol, is_open) = (faulty[node].symbol, faulty[node].is_open());
-        // The automaton of any other rule may take long to build.
-        match language.syntax[symbol].token.then(|| language.syntax.dfa(symbol)).flatten() {
-            Some(dfa) if !is_open && dfa.matches(faulty.text(node)) => continue,
-            None if !is_open => {
-                respell_literals(language, &mut draft.tree, node);
-                continue;
-            }
-            _ if patches == MAX_PATCHES => return None,
-            Some(dfa) => {
-                let (rng, mut state, mut rest) = (&mut draft.generator.rng, dfa.start(), faulty.text(node));
-                draft.text.clear();
-                let mut faults = 0;
-                while let Some(&next) = rest.first().filter(|_| faults < MAX_PATCHES) {
-                    let fits = dfa.step(state, next) != DEAD;
-                    let (byte, skipped) = if fits { (Some(next), 1) } else { dfa.recover(state, rest) };
-                    draft.text.extend(byte);
-                    (state, rest) = (byte.map_or(state, |byte| dfa.step(state, byte)), &rest[skipped..]);
-                    faults += usize::from(!fits);
-                }
-                (dfa.walk(state, 0, rng, &mut draft.text) && draft.respell(language, node, MENDED))
-                    .then_some(())?;
-            }
-            None => draft.redraw(language, node),
-        }
-        patches += 1;
-    }
-    draft.repair(language, Budget::quick(faulty)).is_valid().then_some(())
+/// After so many wrong bytes, the rest of a token is dropped.
+const MAX_FAULTS_IN_TOKEN: usize = 16;
+
+/// Leaves a random tree of about `size` bytes in the workspace, and repairs it.
+pub(super) fn generate(language: &Language, workspace: &mut Workspace, size: usize) -> Outcome {
+    let slack = workspace.rng().below(size + 1);
+    workspace.load_random(language, slack);
+    workspace.repair(language, Aim::Valid, Budget { growth: 4096, ..Budget::quick(workspace.tree()) })
 }
 
-/// A tolerant parse takes any bytes of the right length for a literal.
-fn respell_literals(language: &Language, tree: &mut Tree, node: NodeId) {
-    let (mut at, mut child) = (tree[node].start as usize, node + 1);
-    let alt = language.syntax[tree[node].symbol].alts.get(tree[node].alt());
-    for item in alt.iter().flat_map(|alt| &alt.items) {
-        match item {
-            Item::Text(text) => {
-                tree.bytes[at..at + text.len()].copy_from_slice(text);
-                at += text.len();
+/// A node that is being written anew.
+struct Frame<'a> {
+    items: std::slice::Iter<'a, Item>,
+    /// Its old children, the first last.
+    children: SmallVec<[NodeId; 4]>,
+    made: NodeId,
+}
+
+/// Leaves a tree of the grammar in the workspace. `damaged` is from [`crate::parse::Parser::read_damaged`].
+pub(super) fn patch(language: &Language, workspace: &mut Workspace, damaged: &Tree) {
+    let (grammar, generator) = (&language.syntax, &mut workspace.generator);
+    generator.begin(0, 0);
+    let mut frames = Vec::from_iter(open(grammar, generator, damaged, ROOT));
+    while let Some(frame) = frames.last_mut() {
+        match frame.items.next() {
+            Some(Item::Text(text)) => generator.out.write(text),
+            Some(&Item::Rule(symbol)) => match frame.children.pop() {
+                Some(child) => frames.extend(open(grammar, generator, damaged, child)),
+                None => generator.expand(grammar, symbol, 0),
+            },
+            None => {
+                generator.out.close(frame.made);
+                frames.pop();
             }
-            Item::Rule(_) => (at, child) = (tree[child].end as usize, child + tree[child].size),
         }
     }
+    workspace.editor.load(language, generator.out.tree());
+}
+
+/// Begins to write `node`. `None` if that has finished it.
+fn open<'a>(grammar: &'a Grammar, generator: &mut Generator, tree: &Tree, node: NodeId) -> Option<Frame<'a>> {
+    let (symbol, mut children) = (tree[node].symbol, tree.children(node).collect::<SmallVec<[NodeId; 4]>>());
+    let rule = &grammar[symbol];
+    if let Some(dfa) = rule.token.then(|| grammar.dfa(symbol)).flatten() {
+        write_token(generator, symbol, dfa, tree.text(node));
+        return None;
+    }
+    let can_go_on = |(_, alt): &(usize, &Alt)| {
+        let symbols = children.iter().map(|&child| tree[child].symbol);
+        alt.min_len != UNBOUNDED && symbols.eq(alt.children.iter().copied().take(children.len()))
+    };
+    let alt = match tree[node].is_open() {
+        true if children.is_empty() => None,
+        true => rule
+            .alts
+            .iter()
+            .enumerate()
+            .filter(can_go_on)
+            .min_by_key(|(_, alt)| alt.min_len)
+            .map(|(index, _)| index),
+        false => Some(tree[node].alt()),
+    };
+    let Some(alt) = alt.filter(|_| !rule.token) else {
+        generator.expand(grammar, symbol, 0);
+        return None;
+    };
+    children.reverse();
+    Some(Frame { items: rule.alts[alt].items.iter(), children, made: generator.out.open(symbol, alt) })
+}
+
+fn write_token(generator: &mut Generator, symbol: Symbol, dfa: &Dfa, mut old: &[u8]) {
+    let Generator { out, text, rng, .. } = generator;
+    if dfa.matches(old) {
+        return out.leaf(symbol, old);
+    }
+    let (mut state, mut faults) = (dfa.start(), 0);
+    text.clear();
+    while let Some(&next) = old.first().filter(|_| faults < MAX_FAULTS_IN_TOKEN) {
+        let fits = dfa.step(state, next) != DEAD;
+        let (byte, skipped) = if fits { (Some(next), 1) } else { dfa.recover(state, old) };
+        text.extend(byte);
+        (state, old) = (byte.map_or(state, |byte| dfa.step(state, byte)), &old[skipped..]);
+        faults += usize::from(!fits);
+    }
+    dfa.walk(state, 0, rng, text);
+    out.leaf(symbol, text);
 }

@@ -2,77 +2,95 @@
 
 use std::ops::RangeInclusive;
 
-use super::operators::Effect;
-use super::{OPERATORS, Stats};
+use super::operators::{Effect, Hints, Needs, OPERATORS, WILD};
+use super::stats::{Origin, Stats};
 use crate::base::Rng;
+use crate::tuning::{DRIFT_ODDS, SMALL_PARENT, STACK_HEIGHT, WILD_ODDS};
 
-/// Inputs below this size are left to grow.
-const SMALL: usize = 96;
-/// Repaired mutants are those that no other mutator makes, so the schedule keeps their share near this or above.
-const REPAIRED_SHARE: f32 = 0.33;
-const AMPLE_REPAIRED_SHARE: f32 = 0.4;
-const MAX_HEIGHT: usize = 5;
+/// What the next edit should give.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Want {
+    Grammatical,
+    Anything,
+    /// Fewer bytes.
+    Less,
+}
 
 pub(super) struct Schedule {
     /// Each operator, as often as its weight.
     tickets: Vec<u8>,
+    /// Whether the host has given words, and a byte mutator.
+    given: (bool, bool),
     /// How much larger than their parents recent mutants were, as a share.
     drift: f32,
-    /// The share of recent mutants that needed repair.
-    repaired: f32,
     /// How many edits a mutant may have.
     pub heights: RangeInclusive<usize>,
 }
 
 impl Schedule {
     pub fn new() -> Self {
-        let mut schedule = Self { tickets: Vec::new(), drift: 0.0, repaired: 0.5, heights: 1..=MAX_HEIGHT };
+        let mut schedule =
+            Self { tickets: Vec::new(), given: (false, false), drift: 0.0, heights: 1..=STACK_HEIGHT };
         schedule.reweigh(&Stats::default());
         schedule
+    }
+
+    /// Offers the operators that these hints allow.
+    #[inline]
+    pub fn offer(&mut self, hints: &Hints, stats: &Stats) {
+        let given = (!hints.words.is_empty(), hints.mutate_bytes.is_some());
+        if std::mem::replace(&mut self.given, given) != given {
+            self.reweigh(stats);
+        }
     }
 
     /// Scales each weight by the operator's yield against the mean, within limits, so that none starves.
     pub fn reweigh(&mut self, stats: &Stats) {
         const PRIOR: f64 = 4.0;
         let (emitted, kept) =
-            stats.operators.iter().fold((1, 0), |sums, it| (sums.0 + it.emitted, sums.1 + it.kept));
+            stats.origins.iter().fold((1, 0), |sums, it| (sums.0 + it.emitted, sums.1 + it.kept));
         self.tickets.clear();
-        for (index, (operator, counts)) in (0..).zip(OPERATORS.iter().zip(&stats.operators)) {
+        for (index, operator) in OPERATORS.iter().enumerate() {
+            let is_offered = match operator.needs {
+                Needs::Nothing => true,
+                Needs::Words => self.given.0,
+                Needs::ByteMutator => self.given.1,
+                Needs::Looseness => false,
+            };
+            let counts = stats.origins[Origin::operator(index).index()];
             let expected = counts.emitted as f64 * kept as f64 / emitted as f64;
             let gain = ((counts.kept as f64 + PRIOR) / (expected + PRIOR)).clamp(0.5, 3.0);
-            self.tickets
-                .extend(std::iter::repeat_n(index, (f64::from(operator.weight) * 4.0 * gain) as usize));
+            let tickets = if is_offered { f64::from(operator.weight) * 4.0 * gain } else { 0.0 };
+            self.tickets.extend(std::iter::repeat_n(index as u8, tickets as usize));
         }
     }
 
-    pub fn stack_height(&self, rng: &mut Rng) -> usize {
+    #[inline]
+    pub fn height(&self, rng: &mut Rng) -> usize {
         self.heights.start() + rng.below(self.heights.end() - self.heights.start() + 1)
     }
 
-    pub fn pick(&self, rng: &mut Rng, must_shrink: bool) -> usize {
+    #[inline]
+    pub fn pick(&self, rng: &mut Rng, want: Want) -> usize {
+        if want == Want::Anything && rng.one_in(WILD_ODDS) {
+            return WILD;
+        }
         let unwanted = if self.drift > 0.0 { Effect::Grows } else { Effect::Shrinks };
         loop {
             let index = usize::from(self.tickets[rng.below(self.tickets.len())]);
-            let effect = OPERATORS[index].effect;
-            if if must_shrink { effect == Effect::Shrinks } else { effect != unwanted || rng.one_in(3) } {
+            let is_fit = match OPERATORS[index].effect {
+                effect if want == Want::Less => effect == Effect::Shrinks,
+                effect => effect != unwanted || rng.one_in(DRIFT_ODDS),
+            };
+            if is_fit {
                 return index;
             }
         }
     }
 
-    /// Whether to begin with an edit that a constraint will notice.
-    pub fn wants_strain(&self, rng: &mut Rng) -> bool {
-        self.repaired < REPAIRED_SHARE && rng.one_in(2)
-    }
-
-    /// Whether enough mutants need repair to do with fewer.
-    pub fn wants_thrift(&self) -> bool {
-        self.repaired > AMPLE_REPAIRED_SHARE
-    }
-
-    pub fn note_mutant(&mut self, parent: usize, mutant: usize, repaired: bool) {
-        self.repaired += (f32::from(repaired) - self.repaired) / 256.0;
-        let growth = (mutant as f32 - parent.max(SMALL) as f32) / parent.max(SMALL) as f32;
-        self.drift += (growth.clamp(-1.0, 1.0) - self.drift) / 64.0;
+    #[inline]
+    pub fn note_mutant(&mut self, parent: usize, mutant: usize) {
+        let parent = parent.max(SMALL_PARENT) as f32;
+        self.drift += (((mutant as f32 - parent) / parent).clamp(-1.0, 1.0) - self.drift) / 64.0;
     }
 }

@@ -2,12 +2,45 @@
 
 use std::fmt;
 
-use super::OPERATORS;
+use super::operators::{OPERATORS, WILD};
+
+/// The origins that are no operator.
+const WHOLE: [&str; 3] = ["generate", "break", "raw"];
+
+/// What a mutant is credited to: the operator of its last edit, or the way in which all of it was made.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub struct Origin(usize);
+
+impl Origin {
+    pub const GENERATE: Self = Self(0);
+    pub(super) const BREAK: Self = Self(1);
+    pub(super) const RAW: Self = Self(2);
+    pub(super) const LOOSE: Self = Self::operator(WILD);
+    pub const COUNT: usize = WHOLE.len() + OPERATORS.len();
+
+    #[inline]
+    pub(super) const fn operator(index: usize) -> Self {
+        Self(WHOLE.len() + index)
+    }
+
+    pub fn all() -> impl Iterator<Item = Self> {
+        (0..Self::COUNT).map(Self)
+    }
+
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0
+    }
+
+    pub fn name(self) -> &'static str {
+        WHOLE.get(self.0).copied().unwrap_or_else(|| OPERATORS[self.0 - WHOLE.len()].name)
+    }
+}
 
 #[derive(Clone, Copy, Default)]
-pub struct OperatorStats {
+pub struct OriginStats {
     pub tried: u64,
-    /// Mutants whose last edit was by this operator.
+
     pub emitted: u64,
     pub kept: u64,
 }
@@ -24,7 +57,7 @@ pub struct InputStats {
 /// `docs/afl.md` says what each counts.
 #[derive(Default)]
 pub struct Stats {
-    pub operators: [OperatorStats; OPERATORS.len()],
+    pub origins: [OriginStats; Origin::COUNT],
     pub calls: u64,
     pub reshaped: u64,
     pub repaired: u64,
@@ -36,15 +69,22 @@ pub struct Stats {
     pub panics: u64,
 }
 
+impl Stats {
+    #[inline]
+    pub fn of(&mut self, origin: Origin) -> &mut OriginStats {
+        &mut self.origins[origin.0]
+    }
+}
+
 impl fmt::Display for Stats {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(out, "operator\ttried\temitted\tkept")?;
-        for (operator, OperatorStats { tried, emitted, kept }) in OPERATORS.iter().zip(self.operators) {
-            writeln!(out, "{}\t{tried}\t{emitted}\t{kept}", operator.name)?;
+        for (origin, OriginStats { tried, emitted, kept }) in Origin::all().zip(self.origins) {
+            writeln!(out, "{}\t{tried}\t{emitted}\t{kept}", origin.name())?;
         }
         let counters = [
             ("calls", self.calls),
-            ("emitted", self.operators.iter().map(|operator| operator.emitted).sum()),
+            ("emitted", self.origins.iter().map(|origin| origin.emitted).sum()),
             ("reshaped", self.reshaped),
             ("repaired", self.repaired),
             ("broken", self.broken),

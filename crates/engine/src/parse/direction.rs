@@ -1,7 +1,7 @@
 //! Lengths that the parser is told, because the constraints fix them from what it has read already.
 
 use crate::grammar::Symbol;
-use crate::tree::Node;
+use crate::tree::Parsed;
 
 /// Where a length is asked for.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -19,7 +19,7 @@ pub enum Site {
 #[derive(Clone, Copy)]
 pub struct SoFar<'a> {
     /// The finished nodes, in post-order. The last are the earlier siblings of the node to come.
-    pub nodes: &'a [Node],
+    pub nodes: &'a [Parsed],
     /// What the nodes' spans point into.
     pub bytes: &'a [u8],
     /// What the node to come may span.

@@ -61,12 +61,14 @@ impl Chart {
         *steps > 0
     }
 
-    pub(super) fn mismatch(&mut self, task: Task<'_>, steps: usize) -> Mismatch {
+    /// `None` if the steps or the memory ran out.
+    pub(super) fn mismatch(&mut self, task: Task<'_>, steps: usize) -> Option<Mismatch> {
         // Lookahead hides what was expected, so the second run does without it near the end.
-        let last_set = Recognizer::run(self, task, steps, usize::MAX).at;
+        let last_set =
+            Some(Recognizer::run(self, task, steps, usize::MAX)).filter(|run| run.work < usize::MAX)?.at;
         let mut mismatch = Recognizer::run(self, task, steps, last_set).mismatch;
         mismatch.expected.sort();
-        mismatch
+        Some(mismatch)
     }
 }
 

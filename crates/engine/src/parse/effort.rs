@@ -1,11 +1,11 @@
 //! What a parse may spend.
 
 use crate::base::available_memory;
-use crate::tree::Node;
+use crate::tree::{NODE_BYTES, Parsed};
 
 /// The largest input, in bytes.
 pub const MAX_INPUT: usize = 1 << 30;
-/// A tree is copied by whoever uses it, so its parts count this many times.
+/// A tree is copied by whoever uses it, so its text counts this many times.
 const COPIES: usize = 3;
 
 /// Steps and memory. There are `base` steps, and `per_byte` for each byte of input.
@@ -45,7 +45,7 @@ impl Effort {
 
 /// What a tree of this size counts for against [`Effort::memory`].
 pub(super) fn tree_memory(nodes: usize, bytes: usize) -> usize {
-    COPIES * (nodes * size_of::<Node>() + bytes)
+    nodes * (NODE_BYTES + size_of::<Parsed>()) + COPIES * bytes
 }
 
 pub(super) fn reserved<T>(items: &Vec<T>) -> usize {

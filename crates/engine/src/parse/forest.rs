@@ -6,7 +6,7 @@
 use super::chart::{Chart, Dot, Link, NONE};
 use super::{Ending, Task};
 use crate::grammar::Item;
-use crate::tree::Node;
+use crate::tree::Parsed;
 
 enum Job {
     /// Start the node for a finished entry.
@@ -28,7 +28,7 @@ pub(super) struct Forest<'a> {
     started: bool,
     on_path: Vec<bool>,
     jobs: Vec<Job>,
-    nodes: Vec<Node>,
+    nodes: Vec<Parsed>,
 }
 
 impl<'a> Forest<'a> {
@@ -47,14 +47,18 @@ impl<'a> Forest<'a> {
     }
 
     /// In post-order.
-    pub fn nodes(&self) -> &[Node] {
+    pub fn nodes(&self) -> &[Parsed] {
         &self.nodes
     }
 
     pub fn next_parse(&mut self, steps: &mut usize) -> Ending {
         loop {
             if std::mem::replace(&mut self.started, true) && !self.count_up() {
-                return if self.chart.pruned { Ending::OutOfSteps } else { Ending::Exhausted };
+                return if self.chart.pruned && !self.chart.roots.is_empty() {
+                    Ending::OutOfSteps
+                } else {
+                    Ending::Exhausted
+                };
             }
             if *steps == 0 || !self.chart.meter.spend(20 + 4 * self.nodes.len()) {
                 return Ending::OutOfSteps;
@@ -138,7 +142,7 @@ impl<'a> Forest<'a> {
         let (dot, origin) = (self.dot(like), self.chart.entries[like as usize].origin);
         self.set_on_path(entry, true);
         self.jobs.push(Job::Exit { node: self.nodes.len(), entry });
-        self.nodes.push(Node::new(dot.symbol, dot.alt.into(), origin as usize, end as usize, 1));
+        self.nodes.push(Parsed::new(dot.symbol, dot.alt.into(), origin as usize..end as usize, 1));
     }
 
     fn step_back(&mut self, entry: u32) -> Option<()> {
@@ -155,7 +159,7 @@ impl<'a> Forest<'a> {
         self.jobs.push(Job::Children(before));
         if child == NONE {
             if let Some(Item::Rule(token)) = self.dot(before).next {
-                self.nodes.push(Node::new(token, 0, entries[before as usize].at as usize, end as usize, 1));
+                self.nodes.push(Parsed::new(token, 0, entries[before as usize].at as usize..end as usize, 1));
             }
             return Some(());
         }

@@ -3,56 +3,87 @@
 use std::ops::Range;
 
 use super::chart::Chart;
-use super::{Effort, Syntax, Task, Window};
+use super::{Effort, Syntax, Task};
 use crate::automaton::{ByteSet, DEAD, Dfa};
 use crate::grammar::{Grammar, Guard, Symbol};
-use crate::tree::{CHANGED, Node, Tree};
+use crate::tree::{NodeId, Tree};
 
-/// Which rules have guards, laid out for a quick pass over a tree.
+/// Which rules have guards, laid out for a quick pass over a tree. Each table is indexed by symbol.
 pub(super) struct Guarded {
     /// A token's automaton has its subtractions built in, so those are left out.
     guards: Vec<Box<[Guard]>>,
-    /// Whether a rule has any of those.
-    guarded: Vec<bool>,
+    traits: Vec<Traits>,
     /// The bytes before which a rule's guards can fail; `None` if they can whatever follows.
     suspects: Vec<Option<ByteSet>>,
-    sieves: Vec<Sieve>,
-    any_guard: bool,
+    /// The bytes before which they can fail for what follows.
+    followers: Vec<ByteSet>,
+    pub any_guard: bool,
+    pub any_circle: bool,
     any_order: bool,
 }
 
-/// Which nodes of a rule need a closer look after an edit. Most need none, and this tells without a branch.
-struct Sieve {
-    before: ByteSet,
-    /// A subtraction looks only at its own text.
-    if_changed: bool,
+#[derive(Clone, Copy, Default)]
+struct Traits {
+    is_guarded: bool,
+    looks_ahead: bool,
+    is_circular: bool,
+    /// A node can be no parse for its own text alone.
+    needs_own_look: bool,
+    can_lie_in_guarded: bool,
 }
 
 impl Guarded {
-    pub fn new(grammar: &Grammar) -> Self {
+    pub fn new(grammar: &mut Grammar) -> Self {
+        let is_own = |guard: &Guard| matches!(guard, Guard::Except(_));
         let needed = |symbol: Symbol| {
-            let rule = &grammar[symbol];
-            rule.guards
+            grammar[symbol]
+                .guards
                 .iter()
                 .copied()
-                .filter(|guard| !(rule.token && matches!(guard, Guard::Except(_))))
+                .filter(|guard| !(grammar[symbol].token && is_own(guard)))
                 .collect()
         };
-        let guards: Vec<Box<[Guard]>> = grammar.symbols().map(needed).collect();
-        let sieve = |symbol: Symbol| {
-            let (own, ahead): (Vec<Guard>, Vec<Guard>) =
-                guards[symbol.index()].iter().partition(|guard| matches!(guard, Guard::Except(_)));
-            let before = suspects(grammar, symbol, &ahead).unwrap_or_else(|| ByteSet::range(0, u8::MAX));
-            Sieve { before, if_changed: !own.is_empty() }
+        let (guards, circular): (Vec<Box<[Guard]>>, _) =
+            (grammar.symbols().map(needed).collect(), grammar.circular());
+        let is_ordered = |symbol: Symbol| grammar[symbol].ordered && !grammar[symbol].token;
+        let traits_of = |symbol: Symbol| {
+            let (guards, is_circular) = (&guards[symbol.index()], circular[symbol.index()]);
+            Traits {
+                is_guarded: !guards.is_empty(),
+                looks_ahead: !guards.iter().all(is_own),
+                is_circular,
+                needs_own_look: is_circular || is_ordered(symbol) || guards.iter().any(is_own),
+                can_lie_in_guarded: false,
+            }
         };
-        Self {
-            sieves: grammar.symbols().map(sieve).collect(),
-            guarded: guards.iter().map(|guards| !guards.is_empty()).collect(),
-            suspects: grammar.symbols().map(|it| suspects(grammar, it, &guards[it.index()])).collect(),
-            any_guard: guards.iter().any(|guards| !guards.is_empty()),
-            any_order: grammar.symbols().any(|symbol| grammar[symbol].ordered && !grammar[symbol].token),
-            guards,
+        let mut traits: Vec<Traits> = grammar.symbols().map(traits_of).collect();
+        let is_inner = |&symbol: &Symbol| {
+            !grammar[symbol].token && (traits[symbol.index()].is_guarded || is_ordered(symbol))
+        };
+        let inner: Vec<Symbol> = grammar.symbols().filter(is_inner).collect();
+        let mut open = inner.clone();
+        while let Some(parent) = open.pop() {
+            let is_news =
+                |child: &Symbol| !std::mem::replace(&mut traits[child.index()].can_lie_in_guarded, true);
+            open.extend(grammar[parent].children().filter(is_news));
         }
+        let followers = |symbol: Symbol| {
+            let ahead: Vec<Guard> =
+                guards[symbol.index()].iter().copied().filter(|guard| !is_own(guard)).collect();
+            suspects(grammar, symbol, &ahead).unwrap_or_else(|| ByteSet::range(0, u8::MAX))
+        };
+        let this = Self {
+            followers: grammar.symbols().map(followers).collect(),
+            suspects: grammar.symbols().map(|it| suspects(grammar, it, &guards[it.index()])).collect(),
+            any_guard: traits.iter().any(|it| it.is_guarded),
+            any_circle: circular.contains(&true),
+            any_order: grammar.symbols().any(is_ordered),
+            guards,
+            traits,
+        };
+        let contents: Vec<Symbol> = grammar.symbols().filter(|&symbol| grammar[symbol].decoded).collect();
+        inner.into_iter().chain(contents).for_each(|symbol| grammar.watch(symbol));
+        this
     }
 
     #[inline]
@@ -62,6 +93,27 @@ impl Guarded {
 
     pub fn has_order(&self) -> bool {
         self.any_order
+    }
+
+    /// Whether some tree of the grammar can be no parse.
+    #[inline]
+    pub fn has_seams(&self) -> bool {
+        self.any_guard | self.any_order | self.any_circle
+    }
+
+    #[inline]
+    pub fn is_circular(&self, symbol: Symbol) -> bool {
+        self.traits[symbol.index()].is_circular
+    }
+
+    #[inline]
+    pub fn needs_own_look(&self, symbol: Symbol) -> bool {
+        self.traits[symbol.index()].needs_own_look
+    }
+
+    #[inline]
+    pub fn can_lie_in_guarded(&self, symbol: Symbol) -> bool {
+        self.traits[symbol.index()].can_lie_in_guarded
     }
 }
 
@@ -79,7 +131,7 @@ fn suspects(grammar: &Grammar, symbol: Symbol, guards: &[Guard]) -> Option<ByteS
 /// Whether the guards of `symbol` let it span this part of `input`.
 #[inline]
 pub(super) fn allow(syntax: &Syntax, symbol: Symbol, input: &[u8], span: Range<usize>) -> bool {
-    !syntax.guarded.guarded[symbol.index()]
+    !syntax.guarded.traits[symbol.index()].is_guarded
         || is_clear(syntax, symbol, input.get(span.end))
         || guards_allow(syntax, symbol, input, span)
 }
@@ -130,74 +182,59 @@ fn holds(syntax: &Syntax, symbol: Symbol, guard: Guard, input: &[u8], span: Rang
     }
 }
 
-/// Whether the guards of `node` could fail for what follows it, and whether for anything.
-#[inline(always)]
-pub(super) fn suspicions(syntax: &Syntax, tree: &Tree, node: &Node) -> (bool, bool) {
-    let sieve = &syntax.guarded.sieves[node.symbol.index()];
-    // At the end the last byte stands in for the next, which costs a needless look at most.
-    let next = tree.bytes.get(tree.bytes.len().saturating_sub(1).min(node.end as usize));
-    let looks_ahead = next.is_none_or(|&next| sieve.before.contains(next));
-    (looks_ahead, looks_ahead | (sieve.if_changed & node.has(CHANGED)))
+/// Whether a guard of `node` objects. Nothing follows the end of a decoded content.
+#[inline]
+pub(super) fn object(syntax: &Syntax, tree: &Tree, node: NodeId) -> bool {
+    let horizon = if syntax.has_layers() {
+        tree.span(tree.content_around(syntax, node)).end
+    } else {
+        tree.bytes().len()
+    };
+    !allow(syntax, tree[node].symbol, &tree.bytes()[..horizon], tree.span(node))
+}
+
+/// Whether the guards of `node` could fail for what follows it.
+#[inline]
+pub(super) fn may_look_ahead(syntax: &Syntax, tree: &Tree, node: NodeId) -> bool {
+    let (guarded, symbol) = (&syntax.guarded, tree[node].symbol.index());
+    let next = || tree.bytes().get(tree.span(node).end).filter(|_| !syntax.has_layers());
+    guarded.traits[symbol].looks_ahead && next().is_none_or(|&next| guarded.followers[symbol].contains(next))
 }
 
 /// Whether the guards of `node` read fewer than `reach` bytes past it.
-pub(super) fn look_within(syntax: &Syntax, tree: &Tree, node: &Node, reach: usize) -> bool {
-    let ahead = tree.bytes.get(node.end as usize..node.end as usize + reach);
-    let dies = |dfa: &Dfa, state| ahead.is_none_or(|ahead| dfa.run(state, ahead) == DEAD);
-    syntax.guarded.guards[node.symbol.index()].iter().all(|guard| match *guard {
-        Guard::Longest | Guard::NotBefore(_) if !syntax.automaton_decides(node.symbol, *guard) => false,
-        Guard::Longest => syntax
-            .dfa(node.symbol)
-            .is_some_and(|dfa| dies(dfa, dfa.run(dfa.start(), &tree.bytes[node.span()]))),
+pub(super) fn look_within(syntax: &Syntax, tree: &Tree, node: NodeId, reach: usize) -> bool {
+    let (symbol, end) = (tree[node].symbol, tree.span(node).end);
+    let dies = |dfa: &Dfa, state| {
+        tree.bytes().get(end..end + reach).is_none_or(|ahead| dfa.run(state, ahead) == DEAD)
+    };
+    syntax.guarded.guards[symbol.index()].iter().all(|guard| match *guard {
+        Guard::Longest | Guard::NotBefore(_) if !syntax.automaton_decides(symbol, *guard) => false,
+        Guard::Longest => {
+            syntax.dfa(symbol).is_some_and(|dfa| dies(dfa, dfa.run(dfa.start(), tree.text(node))))
+        }
         Guard::NotBefore(unwanted) => syntax.dfa(unwanted).is_some_and(|dfa| dies(dfa, dfa.start())),
         Guard::Except(_) => true,
     })
 }
 
-#[inline]
-pub(super) fn all_hold(syntax: &Syntax, tree: &Tree, chart: &mut Chart, window: &mut Window) -> bool {
-    let mut guards_hold = || {
-        if !syntax[tree.nodes[0].symbol].layered {
-            return window.guards_hold(syntax, tree);
-        }
-        // Nothing follows the end of a decoded content.
-        let mut contents = vec![(u32::MAX, tree.bytes.len())];
-        (0..).zip(&tree.nodes).all(|(id, node)| {
-            while contents.pop_if(|content| content.0 <= id).is_some() {}
-            contents.extend(syntax[node.symbol].decoded.then_some((id + node.size, node.end as usize)));
-            allow(syntax, node.symbol, &tree.bytes[..contents[contents.len() - 1].1], node.span())
-        })
-    };
-    (!syntax.guarded.any_guard || guards_hold())
-        && (syntax.charsets.is_empty()
-            || window.spares_charset()
-            || (tag_is_own(syntax, tree) && syntax.survives_encoding(&tree.decoded_input(syntax))))
-        && choices_hold(syntax, tree, chart, CHANGED)
-        && syntax.circle(tree).is_none()
-}
-
 /// A rule that takes any text could read the tag of a character encoding as part of the input.
 pub(super) fn tag_is_own(syntax: &Syntax, tree: &Tree) -> bool {
-    let is_marked = |node: &Node| syntax.charsets.iter().any(|marked| marked.rule == node.symbol);
-    syntax.untagged(&tree.bytes).is_none() || tree.nodes.get(1).is_some_and(is_marked)
+    let is_marked = |node: NodeId| syntax.charsets.iter().any(|marked| marked.rule == tree[node].symbol);
+    syntax.untagged(tree.bytes()).is_none() || tree.first_child(tree.root()).is_some_and(is_marked)
 }
 
-/// Whether each node with `marks`, or each node if there are none, took the first alternative that it could.
+/// Whether each node of a flat tree took the first alternative that it could.
 #[inline]
-pub(super) fn choices_hold(syntax: &Syntax, tree: &Tree, chart: &mut Chart, marks: u16) -> bool {
-    !syntax.guarded.any_order
-        || tree
-            .nodes
-            .iter()
-            .all(|node| (marks != 0 && !node.has(marks)) || took_first(syntax, tree, node, chart))
+pub(super) fn choices_hold(syntax: &Syntax, tree: &Tree, chart: &mut Chart) -> bool {
+    !syntax.guarded.any_order || (0..tree.id_limit()).all(|node| took_first(syntax, tree, node, chart))
 }
 
-fn took_first(syntax: &Syntax, tree: &Tree, node: &Node, chart: &mut Chart) -> bool {
+pub(super) fn took_first(syntax: &Syntax, tree: &Tree, id: NodeId, chart: &mut Chart) -> bool {
+    let (node, input) = (&tree[id], tree.text(id));
     let rule = &syntax[node.symbol];
-    if !rule.ordered || rule.token {
+    if !rule.ordered || rule.token || node.is_open() {
         return true;
     }
-    let input = &tree.bytes[node.span()];
     let has_rival = rule.alts[..node.alt()].iter().any(|alt| {
         (alt.min_len as usize..=alt.max_len as usize).contains(&input.len())
             && input.first().is_none_or(|&byte| syntax.first_of(&alt.items).0.contains(byte))

@@ -1,7 +1,8 @@
 //! Bytes to trees, for any context-free grammar.
 //!
-//! A backtracking descent with one byte of lookahead reads ordinary input. Where it cannot run, or runs out of
-//! steps, Earley's algorithm takes over. Both can go on to further parses. Neither recurses.
+//! A backtracking descent with one byte of lookahead reads ordinary input. It follows lengths, decodes layers
+//! and reads damaged input, with left recursion of any kind. Where ambiguity makes it run out of steps, it tries once
+//! more without coming to any place twice, and then Earley's algorithm takes over. None of them recurses.
 
 mod chart;
 mod descent;
@@ -10,23 +11,23 @@ mod earley;
 mod effort;
 mod forest;
 mod guards;
-mod layout;
+
 mod lookahead;
+mod outline;
+mod seams;
 mod tries;
-mod window;
 
 use std::ops::{ControlFlow, Deref};
 
 use crate::automaton::ByteSet;
 use crate::base::Meter;
 use crate::grammar::{Grammar, Symbol};
-use crate::tree::{CHANGED, NodeId, Tree};
+use crate::tree::Tree;
 
 pub use direction::{Director, Site, SoFar, Undirected};
 pub use earley::Mismatch;
 pub use effort::{Effort, MAX_INPUT};
-pub use layout::fill;
-pub use window::Window;
+pub use seams::{Flaw, SeamMark, Seams, Sight};
 
 /// Earley's algorithm says best what was expected, but takes too much memory for that on larger inputs.
 const MAX_DIAGNOSED: usize = 1 << 16;
@@ -35,58 +36,25 @@ const KEPT_MEMORY: usize = 4 << 20;
 /// A grammar with the tables that parsing needs.
 pub struct Syntax {
     grammar: Grammar,
-    /// `None` for a grammar with left recursion that is not direct.
-    tries: Option<tries::Tries>,
+    tries: tries::Tries,
     dots: chart::Dots,
     guarded: guards::Guarded,
     /// By symbol: the bytes that can follow it.
     follow: Vec<ByteSet>,
-    has_circles: bool,
 }
 
 impl Syntax {
     /// A [`Director`] is asked about `sites` by their index.
-    pub fn new(grammar: Grammar, sites: &[Site]) -> Self {
+    pub fn new(mut grammar: Grammar, sites: &[Site]) -> Self {
         let follow = lookahead::follow_sets(&grammar);
         Self {
             tries: tries::Tries::new(&grammar, &follow, sites),
             dots: chart::Dots::new(&grammar, &follow),
-            guarded: guards::Guarded::new(&grammar),
+            guarded: guards::Guarded::new(&mut grammar),
             follow,
-            has_circles: grammar.has_circles(),
+
             grammar,
         }
-    }
-
-    /// Whether a guard of `node` objects to its text, or to what follows it.
-    #[inline]
-    pub fn runs_on(&self, tree: &Tree, node: NodeId) -> bool {
-        !guards::allow(self, tree[node].symbol, &tree.bytes, tree[node].span())
-    }
-
-    /// A changed node that derives itself by the same alternative over the same text, and that inner node. No parse has such a pair.
-    #[inline]
-    pub fn circle(&self, tree: &Tree) -> Option<(NodeId, NodeId)> {
-        if !self.has_circles {
-            return None;
-        }
-        let suspects = (0..).zip(&tree.nodes).filter(|(_, it)| it.has(CHANGED) && self[it.symbol].recursive);
-        suspects.into_iter().find_map(|(outer, node)| {
-            let (mut inner, end) = (outer + 1, outer + node.size);
-            while inner < end {
-                let is_whole = tree[inner].span() == node.span();
-                if is_whole && (tree[inner].symbol, tree[inner].alt()) == (node.symbol, node.alt()) {
-                    return Some((outer, inner));
-                }
-                inner += if is_whole { 1 } else { tree[inner].size };
-            }
-            None
-        })
-    }
-
-    /// Whether lengths can be directed and layers decoded, which only the descent does.
-    pub fn descends(&self) -> bool {
-        self.tries.is_some()
     }
 }
 
@@ -119,6 +87,10 @@ struct Task<'a> {
     prefix: bool,
     /// One node may have another length than it is directed to.
     lenient: bool,
+    /// How often a rule may start with itself after parts that are empty.
+    reentries: usize,
+    /// A way ends at a place that another has come to. That loses parses, but no ambiguity is exponential then.
+    skips_repeats: bool,
     /// It is run for a guard of `symbol`, so its own `@longest` does not apply.
     for_guard: bool,
     /// See [`Effort::memory`].
@@ -133,6 +105,8 @@ impl<'a> Task<'a> {
             input,
             prefix: false,
             lenient: false,
+            reentries: 1,
+            skips_repeats: false,
             for_guard: false,
             memory: Effort::QUICK.memory(),
         }
@@ -156,7 +130,7 @@ pub struct Approach<'a> {
 pub struct Parser {
     descent: descent::Descent,
     chart: chart::Chart,
-    depths: Vec<u32>,
+
     exhausted_by_descent: bool,
     out_of_memory: bool,
 }
@@ -184,20 +158,6 @@ impl Parser {
     ) -> Option<bool> {
         let ending = self.parses(syntax, symbol, input, Effort::QUICK, tree, |_| ControlFlow::Break(()));
         (ending != Ending::OutOfSteps).then_some(ending == Ending::Stopped)
-    }
-
-    /// Reads a long prefix of `input` that is a `symbol`, and takes the work off `steps`.
-    pub fn prefix(
-        &mut self,
-        syntax: &Syntax,
-        symbol: Symbol,
-        input: &[u8],
-        director: &mut dyn Director,
-        steps: &mut usize,
-        tree: &mut Tree,
-    ) -> bool {
-        let task = Task { prefix: true, ..Task::whole(syntax, symbol, input) };
-        self.search(task, director, steps, tree, |_| ControlFlow::Break(())) == Ending::Stopped
     }
 
     /// Shows `visit` the parses of `input`, the preferred one first, some perhaps twice.
@@ -243,7 +203,7 @@ impl Parser {
 
     /// Makes a tree that spans `input` even if that has no parse, and says whether it is one.
     /// If not, some of its nodes are open or break the grammar. `None` if there is no tree.
-    pub fn parse_tolerantly(
+    pub fn read_damaged(
         &mut self,
         syntax: &Syntax,
         input: &[u8],
@@ -252,19 +212,19 @@ impl Parser {
         tree: &mut Tree,
     ) -> Option<bool> {
         let (task, steps) = (Task::whole(syntax, syntax.start, input), effort.steps(input));
-        let is_parse = self.descent.parse_tolerantly(task, syntax.tries.as_ref()?, director, steps)?;
-        fill(syntax, tree, self.descent.bytes(task), self.descent.nodes(), &mut self.depths);
+        let is_parse = self.descent.read_damaged(task, &syntax.tries, director, steps)?;
+        tree.fill(syntax, self.descent.bytes(task), self.descent.nodes());
         Some(
             is_parse
                 && guards::tag_is_own(syntax, tree)
-                && guards::choices_hold(syntax, tree, &mut self.chart, 0),
+                && guards::choices_hold(syntax, tree, &mut self.chart),
         )
     }
 
     /// Where and why `input`, which has no parse, stops being a `symbol`.
     pub fn mismatch(&mut self, syntax: &Syntax, symbol: Symbol, input: &[u8]) -> Mismatch {
         let task = Task::whole(syntax, symbol, input).with(Effort::THOROUGH);
-        if syntax.descends() && input.len() > MAX_DIAGNOSED {
+        if input.len() > MAX_DIAGNOSED {
             self.search(
                 task,
                 &mut Undirected,
@@ -276,7 +236,10 @@ impl Parser {
                 return self.furthest(syntax, input, &mut Undirected);
             }
         }
-        self.chart.mismatch(task, Effort::THOROUGH.steps(input))
+        let steps = Effort::THOROUGH.steps(input);
+        let exact = self.chart.mismatch(task, steps / 8);
+        let found = exact.or_else(|| outline::fault(task, steps, &self.chart.meter));
+        found.or_else(|| self.chart.mismatch(task, steps)).unwrap_or_default()
     }
 
     /// Whether the last search ended for want of memory, not of steps.
@@ -294,8 +257,7 @@ impl Parser {
     /// Where the directed descent stops on `input`, for grammars on which [`Self::mismatch`] would lose its way.
     pub fn furthest(&mut self, syntax: &Syntax, input: &[u8], director: &mut dyn Director) -> Mismatch {
         let task = Task::whole(syntax, syntax.start, input).with(Effort::THOROUGH);
-        let Some(tries) = &syntax.tries else { return Mismatch::default() };
-        self.descent.diagnose(task, tries, director, Effort::THOROUGH.steps(input))
+        self.descent.diagnose(task, &syntax.tries, director, Effort::THOROUGH.steps(input))
     }
 
     fn search(
@@ -313,39 +275,28 @@ impl Parser {
             return Ending::OutOfSteps;
         }
         let descent_only = syntax[task.symbol].layered || task.lenient;
-        if let Some(tries) = &syntax.tries {
-            let allowance = if descent_only { *steps } else { (*steps / 2).min(20_000 + 100 * input.len()) };
-            self.descent.begin(task, allowance);
-            let ending = loop {
-                match self.descent.next_parse(task, tries, director) {
-                    Ending::Stopped => {
-                        fill(syntax, tree, self.descent.bytes(task), self.descent.nodes(), &mut self.depths)
-                    }
-                    ending => break ending,
-                }
-                if guards::choices_hold(syntax, tree, &mut self.chart, 0) && visit(tree).is_break() {
-                    break Ending::Stopped;
-                }
-            };
-            *steps -= allowance - self.descent.steps_left();
-            self.descent.pay();
-            if self.chart.meter.is_spent() && ending != Ending::Stopped {
-                return Ending::OutOfSteps;
-            }
-            (self.exhausted_by_descent, self.out_of_memory) =
-                (ending == Ending::Exhausted, self.descent.is_full(task));
-            if ending != Ending::OutOfSteps || self.out_of_memory {
-                return ending;
-            }
+        let allowance = if descent_only { *steps } else { (*steps / 2).min(20_000 + 100 * input.len()) };
+        let ending = self.descend_deeper(task, director, (allowance, steps), tree, &mut visit);
+        (self.exhausted_by_descent, self.out_of_memory) =
+            (ending == Ending::Exhausted, self.descent.is_full(task));
+        if ending != Ending::OutOfSteps || self.out_of_memory || descent_only || self.chart.meter.is_spent() {
+            return ending;
         }
-        if descent_only || !self.chart.fill(task, steps) {
-            self.out_of_memory = !descent_only && self.chart.is_full(task);
+        if outline::fault(task, *steps / 8, &self.chart.meter).is_some() {
+            return Ending::Exhausted;
+        }
+        let quickly = Task { skips_repeats: true, ..task };
+        if self.descend_deeper(quickly, director, (*steps / 4, steps), tree, &mut visit) == Ending::Stopped {
+            return Ending::Stopped;
+        }
+        if !self.chart.fill(task, steps) {
+            self.out_of_memory = self.chart.is_full(task);
             return Ending::OutOfSteps;
         }
         let mut forest = forest::Forest::new(task, &self.chart);
         loop {
             match forest.next_parse(steps) {
-                Ending::Stopped => fill(syntax, tree, input, forest.nodes(), &mut self.depths),
+                Ending::Stopped => tree.fill(syntax, input, forest.nodes()),
                 ending => return ending,
             }
             if visit(tree).is_break() {
@@ -354,14 +305,51 @@ impl Parser {
         }
     }
 
-    /// Whether an edited tree is still a parse of its own bytes: edits can glue tokens or spell a keyword.
-    #[inline]
-    pub fn seams_hold(&mut self, syntax: &Syntax, tree: &Tree) -> bool {
-        self.seams_hold_in(syntax, tree, &mut { Window::ALL })
+    /// Takes at most `allowance` of the `steps`. Allows more [reentries](Task::reentries) for as long as they ran out.
+    fn descend_deeper(
+        &mut self,
+        mut task: Task<'_>,
+        director: &mut dyn Director,
+        (mut allowance, steps): (usize, &mut usize),
+        tree: &mut Tree,
+        visit: &mut impl FnMut(&Tree) -> ControlFlow<()>,
+    ) -> Ending {
+        loop {
+            self.descent.begin(task, allowance);
+            let ending = self.descend(task, director, tree, visit);
+            *steps -=
+                std::mem::replace(&mut allowance, self.descent.steps_left()) - self.descent.steps_left();
+            if !self.descent.pay() && ending != Ending::Stopped {
+                return Ending::OutOfSteps;
+            }
+            if ending != Ending::Exhausted || !self.descent.was_cut || task.reentries > task.input.len() {
+                return ending;
+            }
+            task.reentries *= 2;
+        }
     }
 
+    fn descend(
+        &mut self,
+        task: Task<'_>,
+        director: &mut dyn Director,
+        tree: &mut Tree,
+        visit: &mut impl FnMut(&Tree) -> ControlFlow<()>,
+    ) -> Ending {
+        loop {
+            match self.descent.next_parse(task, &task.syntax.tries, director) {
+                Ending::Stopped => tree.fill(task.syntax, self.descent.bytes(task), self.descent.nodes()),
+                ending => return ending,
+            }
+            if guards::choices_hold(task.syntax, tree, &mut self.chart) && visit(tree).is_break() {
+                return Ending::Stopped;
+            }
+        }
+    }
+
+    /// `None` if an edited tree is still a parse of its own bytes.
     #[inline]
-    pub fn seams_hold_in(&mut self, syntax: &Syntax, tree: &Tree, window: &mut Window) -> bool {
-        guards::all_hold(syntax, tree, &mut self.chart, window)
+    pub fn next_flaw(&mut self, syntax: &Syntax, tree: &Tree, seams: &mut Seams) -> Option<Flaw> {
+        seams.next_flaw(syntax, tree, &mut self.chart)
     }
 }

@@ -1,15 +1,21 @@
 //! Each rule's alternatives as a trie, so that the descent reads a shared prefix once.
+//!
+//! Rules that start with each other, directly or not, are read from the inside out: first an alternative that starts
+//! with none of them, and then for as long as it can, one that starts with the node just made.
 
 use super::Site;
 use super::lookahead::Lookahead;
 use crate::automaton::ByteSet;
-use crate::grammar::{Grammar, Item, Symbol, UNBOUNDED, components};
+use crate::base::Map;
+use crate::grammar::{Alt, Grammar, Item, Symbol, UNBOUNDED, components};
 
-#[derive(Clone, PartialEq)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) enum Move {
     Text(Box<[u8]>),
     Token(Symbol),
     Call(Symbol),
+    /// A call that can come back to its caller without reading, after parts that may be empty.
+    Reenter(Symbol),
     /// The carrier of a layer whose stream is in one piece, and ends where decoding does.
     Stream(Symbol),
     /// The content of a layer.
@@ -17,11 +23,12 @@ pub(super) enum Move {
     /// Ends an alternative and its rule.
     Finish(u16),
     /// Ends an alternative of a left-recursive rule, whose node may become the first child of another.
-    Pause(u16),
-    /// Ends a rule after a pause.
-    Leave,
+    Pause(Symbol, u16),
+    /// Ends a call after a pause, if it was a call of this rule.
+    Leave(Symbol),
 }
 
+#[derive(Clone)]
 pub(super) struct Edge {
     pub action: Move,
     /// The sites that may fix the length of its node.
@@ -30,7 +37,7 @@ pub(super) struct Edge {
     pub next: u32,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct State {
     /// In the order of preference: as written, and going on before ending.
     pub edges: Vec<Edge>,
@@ -43,62 +50,133 @@ pub(super) struct Tries {
 }
 
 impl Tries {
-    pub fn new(grammar: &Grammar, follow: &[ByteSet], sites: &[Site]) -> Option<Self> {
-        if descent_would_loop(grammar) {
-            return None;
+    pub fn new(grammar: &Grammar, follow: &[ByteSet], sites: &[Site]) -> Self {
+        let states = grammar.symbols().map(|_| State::default()).collect();
+        let mut loops = vec![0; grammar.len()];
+        for (number, members) in components(&corners(grammar, usize::MAX)).iter().enumerate() {
+            members.iter().for_each(|&member| loops[member] = number);
         }
-        let mut tries = Self { states: grammar.symbols().map(|_| State::default()).collect() };
-        for symbol in grammar.symbols().filter(|&symbol| !grammar[symbol].token) {
-            tries.add_rule(grammar, symbol, &follow[symbol.index()], sites);
+        let mut builder = Builder { grammar, follow, sites, loops, states, known: Map::default() };
+        for members in components(&corners(grammar, 1)) {
+            let members: Vec<Symbol> = members.into_iter().map(|member| Symbol(member as u16)).collect();
+            builder.add_rules(&members);
         }
-        for state in &mut tries.states {
-            state
-                .edges
-                .sort_by_key(|edge| matches!(edge.action, Move::Finish(_) | Move::Pause(_) | Move::Leave));
+        for state in &mut builder.states {
+            state.edges.sort_by_key(|edge| {
+                matches!(edge.action, Move::Finish(_) | Move::Pause(..) | Move::Leave(_))
+            });
         }
-        Some(tries)
+        Self { states: builder.states }
+    }
+}
+
+/// By symbol: the rules among the first `items` of its alternatives that can be called before anything is read.
+fn corners(grammar: &Grammar, items: usize) -> Vec<Vec<usize>> {
+    let of_rule = |symbol: Symbol| {
+        let reach =
+            if grammar[symbol].token || (items == 1 && grammar[symbol].layer.is_some()) { 0 } else { items };
+        let alts = grammar[symbol].alts.iter().filter(|alt| alt.min_len != UNBOUNDED);
+        alts.flat_map(|alt| leading(grammar, alt).take(reach)).map(Symbol::index).collect()
+    };
+    grammar.symbols().map(of_rule).collect()
+}
+
+/// The rules that an alternative can start with.
+fn leading<'a>(grammar: &'a Grammar, alt: &'a Alt) -> impl Iterator<Item = Symbol> + 'a {
+    let mut goes_on = true;
+    alt.items.iter().map_while(move |item| match *item {
+        Item::Rule(child) if goes_on && !grammar[child].decoded => {
+            goes_on = grammar.first_of(std::slice::from_ref(item)).1;
+            Some(child)
+        }
+        _ => None,
+    })
+}
+
+struct Builder<'a> {
+    grammar: &'a Grammar,
+    follow: &'a [ByteSet],
+    sites: &'a [Site],
+    /// By symbol: rules that can call each other without reading have the same number.
+    loops: Vec<usize>,
+    states: Vec<State>,
+    /// The index of each edge in its state.
+    known: Map<(u32, Move, Box<[usize]>), usize>,
+}
+
+impl Builder<'_> {
+    /// `members` all start with each other.
+    fn add_rules(&mut self, members: &[Symbol]) {
+        let grammar = self.grammar;
+        let first_member = |symbol: Symbol, alt: &Alt| match alt.items.first() {
+            Some(Item::Rule(first)) if grammar[symbol].layer.is_none() => {
+                members.iter().position(|member| member == first)
+            }
+            _ => None,
+        };
+        let alts = |symbol: Symbol| {
+            (0..)
+                .zip(&grammar[symbol].alts)
+                .filter(move |(_, alt)| alt.min_len != UNBOUNDED && !grammar[symbol].token)
+        };
+        let is_left_recursive = alts(members[0]).any(|(_, alt)| first_member(members[0], alt).is_some());
+        let paused: Vec<u32> = members.iter().filter(|_| is_left_recursive).map(|_| self.state()).collect();
+        let start = u32::from(members[0].0);
+        for (place, &symbol) in members.iter().enumerate() {
+            let at_end = Lookahead::before(grammar, &[], &self.follow[symbol.index()]);
+            for (index, alt) in alts(symbol) {
+                let first = first_member(symbol, alt);
+                let last = self.add_items(
+                    symbol,
+                    index,
+                    first.map_or(start, |it| paused[it]),
+                    usize::from(first.is_some()),
+                );
+                match paused.get(place) {
+                    Some(&paused) => {
+                        self.edge(last, Move::Pause(symbol, index), [].into(), at_end, Some(paused))
+                    }
+                    None => self.edge(last, Move::Finish(index), [].into(), at_end, Some(0)),
+                };
+            }
+            if let Some(&paused) = paused.get(place) {
+                self.edge(paused, Move::Leave(symbol), [].into(), at_end, Some(0));
+            }
+        }
+        for member in &members[1..] {
+            self.states[member.index()] = self.states[start as usize].clone();
+        }
     }
 
-    fn add_rule(&mut self, grammar: &Grammar, symbol: Symbol, follow: &ByteSet, sites: &[Site]) {
-        let alts = (0..).zip(&grammar[symbol].alts).filter(|(_, alt)| alt.min_len != UNBOUNDED);
-        let at_end = Lookahead::before(grammar, &[], follow);
-        let paused =
-            alts.clone().any(|(_, alt)| alt.items.first() == Some(&Item::Rule(symbol))).then(|| self.state());
-        for (index, alt) in alts {
-            let (mut state, items) = match (paused, &alt.items[..]) {
-                (Some(paused), [Item::Rule(first), tail @ ..]) if *first == symbol => (paused, tail),
-                (_, items) => (u32::from(symbol.0), items),
+    /// Adds the items of an alternative after the `skipped` ones, and returns the state that they lead to.
+    fn add_items(&mut self, symbol: Symbol, alt: u16, mut state: u32, skipped: usize) -> u32 {
+        let grammar = self.grammar;
+        let written = &grammar[symbol].alts[usize::from(alt)];
+        let (leading, mut child) = (leading(grammar, written).count(), skipped);
+        for (position, item) in written.items.iter().enumerate().skip(skipped) {
+            let action = match *item {
+                Item::Text(ref text) => Move::Text(text.clone()),
+                Item::Rule(child) if grammar[child].decoded => Move::Content(child),
+                Item::Rule(child) if grammar[symbol].layer.is_some() && grammar[child].hidden => {
+                    Move::Stream(child)
+                }
+                Item::Rule(child) if grammar[child].token => Move::Token(child),
+                Item::Rule(child)
+                    if position < leading && self.loops[child.index()] == self.loops[symbol.index()] =>
+                {
+                    Move::Reenter(child)
+                }
+                Item::Rule(child) => Move::Call(child),
             };
-            let mut child = alt.items.len() - items.len();
-            for (position, item) in items.iter().enumerate() {
-                let action = match item {
-                    Item::Text(text) => Move::Text(text.clone()),
-                    Item::Rule(child) if grammar[*child].decoded => Move::Content(*child),
-                    Item::Rule(child) if grammar[symbol].layer.is_some() && grammar[*child].hidden => {
-                        Move::Stream(*child)
-                    }
-                    Item::Rule(child) if grammar[*child].token => Move::Token(*child),
-                    Item::Rule(child) => Move::Call(*child),
-                };
-
-                let here = [Site::Child { parent: symbol, alt: index.into(), child }];
-                child += usize::from(matches!(item, Item::Rule(_)));
-                let applies = |site: &Site| matches!(item, Item::Rule(child) if here.contains(site) || *site == Site::Everywhere(*child));
-                let directed = (0..sites.len()).filter(|&site| applies(&sites[site])).collect();
-                state = self.edge(
-                    state,
-                    action,
-                    directed,
-                    Lookahead::before(grammar, &items[position..], follow),
-                    None,
-                );
-            }
-            let action = if paused.is_some() { Move::Pause(index) } else { Move::Finish(index) };
-            self.edge(state, action, [].into(), at_end, paused.or(Some(0)));
+            let here = Site::Child { parent: symbol, alt: alt.into(), child };
+            child += usize::from(matches!(item, Item::Rule(_)));
+            let applies = |site: Site| matches!(*item, Item::Rule(child) if site == here || site == Site::Everywhere(child));
+            let directed = (0..self.sites.len()).filter(|&site| applies(self.sites[site])).collect();
+            let lookahead =
+                Lookahead::before(grammar, &written.items[position..], &self.follow[symbol.index()]);
+            state = self.edge(state, action, directed, lookahead, None);
         }
-        if let Some(paused) = paused {
-            self.edge(paused, Move::Leave, [].into(), at_end, Some(0));
-        }
+        state
     }
 
     fn state(&mut self) -> u32 {
@@ -115,37 +193,15 @@ impl Tries {
         lookahead: Lookahead,
         next: Option<u32>,
     ) -> u32 {
+        let edges = self.states[from as usize].edges.len();
+        let index = *self.known.entry((from, action.clone(), sites.clone())).or_insert(edges);
+        if index == edges {
+            let next = next.unwrap_or_else(|| self.state());
+            self.states[from as usize].edges.push(Edge { action, sites, lookahead, next });
+        }
         let state = &mut self.states[from as usize];
         state.lookahead.add(&lookahead);
-        if let Some(edge) = state.edges.iter_mut().find(|edge| edge.action == action && edge.sites == sites) {
-            edge.lookahead.add(&lookahead);
-            return edge.next;
-        }
-        let next = next.unwrap_or_else(|| self.state());
-        self.states[from as usize].edges.push(Edge { action, sites, lookahead, next });
-        next
+        state.edges[index].lookahead.add(&lookahead);
+        state.edges[index].next
     }
-}
-
-/// Whether a rule can come back to itself without reading, other than by direct left recursion that then reads.
-fn descent_would_loop(grammar: &Grammar) -> bool {
-    let mut corners = vec![Vec::new(); grammar.len()];
-    for symbol in grammar.symbols().filter(|&symbol| !grammar[symbol].token) {
-        for alt in &grammar[symbol].alts {
-            for (position, item) in alt.items.iter().enumerate() {
-                let Item::Rule(child) = *item else { break };
-                if grammar[child].decoded {
-                    break;
-                } else if child != symbol {
-                    corners[symbol.index()].push(child.index());
-                } else if position > 0 || grammar.first_of(&alt.items[1..]).1 {
-                    return true;
-                }
-                if !grammar[child].nullable() {
-                    break;
-                }
-            }
-        }
-    }
-    components(&corners).iter().any(|members| members.len() > 1)
 }

@@ -11,5 +11,5 @@ pub use codec::Codec;
 pub use custom::Predicate;
 pub use digest::{Checksum, Hash};
 pub use references::{Ban, References};
-pub use structural::{Enclosing, Level, Structural};
+pub use structural::{Level, Structural};
 pub use unit::Unit;

@@ -1,7 +1,7 @@
 //! Predicates on where two nodes stand. No repair can move a node, so these only ever select.
 
 use crate::grammar::{Grammar, Symbol};
-use crate::tree::{GONE, NodeId, ROOT, Tree};
+use crate::tree::{NodeId, Tree};
 
 /// How the sets of scope nodes strictly above two nodes compare; deeper is "less".
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -48,91 +48,28 @@ pub enum Structural {
 
 impl Structural {
     #[inline]
-    pub fn holds(
-        self,
-        grammar: &Grammar,
-        tree: &Tree,
-        enclosing: &mut Enclosing,
-        a: NodeId,
-        b: NodeId,
-    ) -> bool {
+    pub fn holds(self, grammar: &Grammar, tree: &Tree, a: NodeId, b: NodeId) -> bool {
         match self {
-            Self::Before => a + tree[a].size <= b,
+            Self::Before => tree.is_before(a, b),
             Self::Inside => tree.contains(b, a),
             Self::SamePosition => a == b,
             Self::DirectChild => {
-                a != b && tree.contains(b, a) && tree.visible_children(grammar, b).any(|child| child == a)
+                a != b && tree.contains(b, a) && tree.visible_children(grammar, b).any(|it| it == a)
             }
-            Self::Consecutive => a + tree[a].size <= b && tree[a].end == tree[b].start,
+            Self::Consecutive => tree.is_before(a, b) && tree.span(a).end == tree.span(b).start,
             Self::Nth(nth) => nth > 0 && tree.find(b, tree[a].symbol).nth(nth - 1) == Some(a),
             Self::Level(level, symbol) => {
-                let mut above = |node| enclosing.of(tree, symbol, node);
-                let also_above = |scope, node| scope == GONE || (scope != node && tree.contains(scope, node));
+                let scope = |node| tree.enclosing(grammar, symbol, node);
+                let encloses = |scope: Option<NodeId>, node| {
+                    scope.is_none_or(|it| it != node && tree.contains(it, node))
+                };
                 match level {
-                    Level::Equal => above(a) == above(b),
-                    Level::AtLeast => also_above(above(a), b),
-                    Level::AtMost => also_above(above(b), a),
-                    Level::Greater => above(a) != above(b) && also_above(above(a), b),
-                    Level::Less => above(a) != above(b) && also_above(above(b), a),
+                    Level::Equal => scope(a) == scope(b),
+                    Level::AtLeast => encloses(scope(a), b),
+                    Level::AtMost => encloses(scope(b), a),
+                    Level::Greater => scope(a) != scope(b) && encloses(scope(a), b),
+                    Level::Less => scope(a) != scope(b) && encloses(scope(b), a),
                 }
-            }
-        }
-    }
-}
-
-/// Finds the nearest node of some symbol strictly above a node. Its tables are built on demand, once for each tree.
-#[derive(Default)]
-pub struct Enclosing {
-    tables: Vec<Scopes>,
-}
-
-#[derive(Default)]
-struct Scopes {
-    symbol: Symbol,
-    built: bool,
-    /// The places in pre-order where the nearest scope changes, and what it is from there on.
-    changes: Vec<(NodeId, NodeId)>,
-    open: Vec<NodeId>,
-    /// The change that the last search found. The next node is mostly near the last.
-    last: usize,
-}
-
-impl Enclosing {
-    #[inline]
-    pub fn forget(&mut self) {
-        self.tables.iter_mut().for_each(|table| table.built = false);
-    }
-
-    /// [`GONE`] if there is none.
-    #[inline]
-    pub fn of(&mut self, tree: &Tree, symbol: Symbol, node: NodeId) -> NodeId {
-        let index = self.tables.iter().position(|table| table.symbol == symbol).unwrap_or_else(|| {
-            self.tables.push(Scopes { symbol, ..Scopes::default() });
-            self.tables.len() - 1
-        });
-        let table = &mut self.tables[index];
-        if !table.built {
-            table.build(tree);
-        }
-        let holds_node = |place: &usize| matches!(table.changes.get(*place..place + 2), Some([from, to]) if (from.0..to.0).contains(&node));
-        let near = (table.last..table.last + 3).find(holds_node);
-        table.last = near.unwrap_or_else(|| table.changes.partition_point(|change| change.0 <= node) - 1);
-        table.changes[table.last].1
-    }
-}
-
-impl Scopes {
-    fn build(&mut self, tree: &Tree) {
-        self.built = true;
-        self.changes.clear();
-        self.changes.push((ROOT, GONE));
-        for next in tree.find(ROOT, self.symbol).chain([GONE]) {
-            while let Some(closed) = self.open.pop_if(|scope| !tree.contains(*scope, next)) {
-                self.changes.push((tree.subtree(closed).end, self.open.last().copied().unwrap_or(GONE)));
-            }
-            if next != GONE {
-                self.open.push(next);
-                self.changes.push((next + 1, next));
             }
         }
     }

@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use crate::solve::Draft;
 use crate::tree::{ROOT, Tree};
 
 #[derive(Default)]
@@ -15,21 +14,22 @@ pub(super) struct Alignment {
 
 impl Alignment {
     /// The ends of the nodes that lived on are fixed points, and what lies between is matched by its text.
-    pub fn new(old: &Tree, draft: &Draft) -> Self {
-        let new = &draft.tree;
-        let mut anchors = vec![None; old.bytes.len() + 1];
-        for (before, after) in old.subtree(ROOT).filter_map(|id| Some((old[id], new[draft.follow(id)?]))) {
-            anchors[before.span().start] = Some(after.span().start);
-            anchors[before.span().end] = Some(after.span().end);
+    pub fn new(old: &Tree, new: &Tree) -> Self {
+        let mut anchors = vec![None; old.bytes().len() + 1];
+        for (before, after) in
+            old.subtree(ROOT).filter_map(|id| Some((old.span(id), new.span(new.successor(id)?))))
+        {
+            anchors[before.start] = Some(after.start);
+            anchors[before.end] = Some(after.end);
         }
-        anchors[old.bytes.len()] = Some(new.bytes.len());
+        anchors[old.bytes().len()] = Some(new.bytes().len());
         let (mut this, mut from) = (Self::default(), (0, 0));
         for to in anchors.into_iter().enumerate().skip(1).filter_map(|(at, anchor)| Some((at, anchor?))) {
             let to = (to.0, to.1.max(from.1));
-            this.add_stretch(&old.bytes[from.0..to.0], &new.bytes, from.1..to.1);
+            this.add_stretch(&old.bytes()[from.0..to.0], new.bytes(), from.1..to.1);
             from = to;
         }
-        this.moved.push(new.bytes.len());
+        this.moved.push(new.bytes().len());
         this
     }
 

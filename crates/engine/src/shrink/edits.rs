@@ -7,8 +7,8 @@ use smallvec::{SmallVec, smallvec};
 
 use crate::base::Map;
 use crate::generate::{Change, Source};
+use crate::language::Language;
 use crate::predicate::Codec;
-use crate::solve::Language;
 use crate::tree::{NodeId, ROOT, Tree};
 
 /// At how many places in a token cuts start.
@@ -62,7 +62,7 @@ pub(super) fn list(language: &Language, tree: &Tree, least_gain: usize) -> Vec<E
         let (symbol, end) = (tree[node].symbol, tree.subtree(node).end);
         let rule = &language.syntax[symbol];
         computed_until =
-            computed_until.max(if language.plan.interests.computed[symbol.index()] { end } else { ROOT });
+            computed_until.max(if language.plan.usage.computed[symbol.index()] { end } else { ROOT });
         decoded_until = decoded_until.max(if rule.decoded { end } else { ROOT });
         if node < computed_until {
             continue;
@@ -77,14 +77,14 @@ pub(super) fn list(language: &Language, tree: &Tree, least_gain: usize) -> Vec<E
             continue;
         }
         if node < decoded_until && tree.text(node).iter().any(|&byte| byte != 0) {
-            lister.add(node, Action::Blank, smallvec![tree[node].span()], tree[node].len().div_ceil(2));
+            lister.add(node, Action::Blank, smallvec![tree.span(node)], tree.len(node).div_ceil(2));
         }
-        if tree[node].len() > rule.min_len as usize {
+        if tree.len(node) > rule.min_len as usize {
             lister.add(
                 node,
                 Action::Least(0),
-                smallvec![tree[node].span()],
-                tree[node].len() - rule.min_len as usize,
+                smallvec![tree.span(node)],
+                tree.len(node) - rule.min_len as usize,
             );
             lister.cuts([node].into());
             let group = twins.entry(tree.text(node)).or_default();
@@ -123,16 +123,16 @@ impl Lister<'_> {
         let round = |&distance: &usize| distance <= 4 || kin.len().is_multiple_of(distance / 4);
         let distances = doubling(kin.len()).filter(round).chain((!kin.is_empty()).then_some(kin.len()));
         for outer in distances.map(|distance| kin[kin.len() - distance]) {
-            let (shell, core) = (tree[outer].span(), tree[inner].span());
+            let (shell, core) = (tree.span(outer), tree.span(inner));
             let spans = smallvec![shell.start..core.start, core.end..shell.end];
             self.add(outer, Action::Hoist(inner), spans, shell.len() - core.len());
         }
         let Some(&outer) = kin.last() else { return };
         let is_rest = |&child: &NodeId| tree[child].symbol == tree[outer].symbol && child > inner;
         if let Some(rest) =
-            tree.children(outer).find(is_rest).filter(|&rest| tree[rest].len() > 0 && tree[inner].len() > 0)
+            tree.children(outer).find(is_rest).filter(|&rest| tree.len(rest) > 0 && tree.len(inner) > 0)
         {
-            let (shell, core, tail) = (tree[outer].span(), tree[inner].span(), tree[rest].span());
+            let (shell, core, tail) = (tree.span(outer), tree.span(inner), tree.span(rest));
             let spans = smallvec![shell.start..core.start, core.end..tail.start, tail.end..shell.end];
             self.add(
                 outer,
@@ -145,7 +145,7 @@ impl Lister<'_> {
 
     fn alternatives(&mut self, node: NodeId) {
         let (tree, syntax) = (self.tree, &self.language.syntax);
-        let (rule, whole) = (&syntax[tree[node].symbol], tree[node].span());
+        let (rule, whole) = (&syntax[tree[node].symbol], tree.span(node));
         let children: SmallVec<[NodeId; 8]> = tree.children(node).collect();
         for (index, reshape) in self.language.reshapes.of(tree, node).iter().enumerate() {
             if !matches!(reshape.change, Change::Shrink | Change::Switch) {
@@ -155,9 +155,9 @@ impl Lister<'_> {
             let (mut spans, mut from, mut len) = (SmallVec::new(), whole.start, alt.min_len as usize);
             for source in &reshape.sources {
                 let Source::Child(number) = *source else { continue };
-                let kept = tree[children[number]];
-                spans.push(std::mem::replace(&mut from, kept.span().end)..kept.span().start);
-                len = (len + kept.len()).saturating_sub(syntax[kept.symbol].min_len as usize);
+                let (kept, symbol) = (tree.span(children[number]), tree[children[number]].symbol);
+                spans.push(std::mem::replace(&mut from, kept.end)..kept.start);
+                len = (len + kept.len()).saturating_sub(syntax[symbol].min_len as usize);
             }
             spans.push(from..whole.end);
             self.add(node, Action::Reshape(index), spans, whole.len().saturating_sub(len));
@@ -170,14 +170,14 @@ impl Lister<'_> {
     }
 
     fn cuts(&mut self, tokens: Rc<[NodeId]>) {
-        let (tree, len) = (self.tree, self.tree[tokens[0]].len());
+        let (tree, len) = (self.tree, self.tree.len(tokens[0]));
         let stride = len.div_ceil(CUTS_PER_TOKEN);
         let least_size = self.least_gain.div_ceil(tokens.len());
         for size in doubling(len).filter(|&size| size >= least_size) {
             let starts = (0..len - size).step_by(stride.max(size / 2)).chain([len - size]);
             for start in starts {
                 let spans =
-                    tokens.iter().map(|&id| tree[id].span().start + start).map(|from| from..from + size);
+                    tokens.iter().map(|&id| tree.span(id).start + start).map(|from| from..from + size);
                 self.add(
                     tokens[0],
                     Action::Cut(tokens.clone(), start..start + size),
@@ -191,14 +191,14 @@ impl Lister<'_> {
     fn twins(&mut self, tokens: Rc<[NodeId]>) {
         if (2..=MAX_TWINS).contains(&tokens.len()) {
             let (spans, len) =
-                (tokens.iter().map(|&id| self.tree[id].span()).collect(), self.tree[tokens[0]].len());
+                (tokens.iter().map(|&id| self.tree.span(id)).collect(), self.tree.len(tokens[0]));
             self.add(tokens[0], Action::Rename(tokens.clone()), spans, (len - 1) * tokens.len());
             self.cuts(tokens);
         }
     }
 
     fn lower(&mut self, node: NodeId) {
-        let Some(codec) = self.language.plan.interests.codecs[self.tree[node].symbol.index()] else { return };
+        let Some(codec) = self.language.plan.usage.codecs[self.tree[node].symbol.index()] else { return };
         let Some(now) = codec.decode(self.tree.text(node)).to_i128().filter(|&now| now > 0) else { return };
         let mut values: Vec<i128> =
             [0, 1, 2].into_iter().chain((1..8).map(|shift| now - (now >> shift))).chain([now - 1]).collect();
@@ -206,8 +206,8 @@ impl Lister<'_> {
         values.dedup();
         for value in values.into_iter().filter(|&value| value < now) {
             // What hangs on a number is known only after repair; guess that much of the input does.
-            let gain = self.tree.bytes.len() as f64 / 2.0 * (1.0 - value as f64 / now as f64);
-            self.add(node, Action::Lower(codec, value), smallvec![self.tree[node].span()], 1 + gain as usize);
+            let gain = self.tree.bytes().len() as f64 / 2.0 * (1.0 - value as f64 / now as f64);
+            self.add(node, Action::Lower(codec, value), smallvec![self.tree.span(node)], 1 + gain as usize);
         }
     }
 }

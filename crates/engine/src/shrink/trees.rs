@@ -7,8 +7,9 @@ use super::align::Alignment;
 use super::edits::{self, Action, Edit};
 use super::evidence::{Evidence, merged};
 use crate::base::{Meter, Rng};
+use crate::edit::Examined;
 use crate::parse::Effort;
-use crate::solve::{Budget, Draft, Outcome};
+use crate::repair::{Aim, Budget, Outcome, Workspace};
 use crate::spec::{Checker, InvalidKind, Spec};
 use crate::tree::{ROOT, Tree};
 
@@ -24,9 +25,10 @@ const SPLIT_RISK: f64 = 3.0;
 pub(super) struct Trees {
     spec: Spec,
     checker: Checker,
-    draft: Draft,
+    workspace: Workspace,
     thorough: bool,
-    best: Tree,
+    /// The editor holds it, with or without edits.
+    best: Examined,
     /// The constraints that the input breaks, and every candidate must.
     violations: Vec<usize>,
     evidence: Evidence,
@@ -44,17 +46,16 @@ pub(super) struct Trees {
 
 impl Trees {
     /// `checker` holds the tree of the input.
-    pub fn new(spec: &Spec, checker: Checker, thorough: bool, meter: &Meter) -> Self {
-        let mut draft = Draft::metered(spec.language(), 0, meter);
-        let violations = if thorough { draft.violations(spec.language(), &checker.tree) } else { Vec::new() };
-        let candidate = checker.tree.clone();
-        let (best, evidence, edits, tries, alignment) = Default::default();
+    pub fn new(spec: &Spec, mut checker: Checker, thorough: bool, meter: &Meter) -> Self {
+        let violations = if thorough { violations(&mut checker, spec) } else { Vec::new() };
+        let (evidence, edits, tries, alignment) = Default::default();
         let mut this = Self {
             spec: spec.clone(),
+            workspace: Workspace::new(spec.language(), 0, meter),
+            best: checker.examined(),
+            candidate: checker.tree.flat(),
             checker,
-            draft,
             thorough,
-            best,
             violations,
             evidence,
             least_gain: usize::MAX,
@@ -62,7 +63,6 @@ impl Trees {
             tries,
             ranking: None,
             failed_batches: 0,
-            candidate,
             alignment,
         };
         this.accept();
@@ -70,17 +70,18 @@ impl Trees {
     }
 
     pub fn accept(&mut self) {
-        std::mem::swap(&mut self.best, &mut self.candidate);
-        self.best.clear_marks();
+        self.checker.adopt(&self.spec, &self.candidate);
+        self.best = self.checker.examined();
+        self.workspace.editor.load_examined(self.spec.language(), &self.best);
         self.evidence.carry_over(&self.alignment);
-        self.list_edits(self.least_gain.min(self.best.bytes.len() / FINEST_SHARE));
+        self.list_edits(self.least_gain.min(self.best.tree.bytes().len() / FINEST_SHARE));
     }
 
     fn list_edits(&mut self, least_gain: usize) {
         self.least_gain = least_gain.max(1);
-        self.edits = edits::list(self.spec.language(), &self.best, self.least_gain);
+        self.edits = edits::list(self.spec.language(), &self.best.tree, self.least_gain);
         self.tries = vec![0; self.edits.len()];
-        self.draft.meter().spend(10 * (self.best.nodes.len() + self.edits.len()));
+        self.workspace.meter().spend(10 * (self.best.tree.id_limit() as usize + self.edits.len()));
         self.ranking = None;
     }
 
@@ -124,8 +125,8 @@ impl Trees {
         let Self { evidence, edits, tries, .. } = self;
         let ranking = self.ranking.get_or_insert_with(|| {
             self.failed_batches = 0;
-            let weighed = evidence.weigh(self.best.bytes.len());
-            self.draft.meter().spend(2 * weighed + 10 * edits.len());
+            let weighed = evidence.weigh(self.best.tree.bytes().len());
+            self.workspace.meter().spend(2 * weighed + 10 * edits.len());
             let worth = |edit: &Edit| {
                 (edit.gain as f64).ln()
                     - evidence.risk(&edit.spans)
@@ -184,7 +185,7 @@ impl Trees {
     /// An edit that repair makes up for, as in a field of fixed width, would only add risk and noise to a batch.
     fn saves_alone(&mut self, index: usize) -> bool {
         let saves = self.make(&[index], 0).is_some_and(Outcome::is_valid)
-            && (self.draft.tree.bytes.len() < self.best.bytes.len()
+            && (self.workspace.tree().bytes().len() < self.best.tree.bytes().len()
                 || matches!(self.edits[index].action, Action::Blank));
         self.tries[index] = self.tries[index].max(u8::from(!saves));
         saves
@@ -193,50 +194,59 @@ impl Trees {
     /// Edits and repairs the draft. `None` if the first edit cannot be made.
     fn make(&mut self, batch: &[usize], tries: u8) -> Option<Outcome> {
         let language = self.spec.language();
-        self.draft.load_followed(&self.best);
+        self.workspace.editor.revert();
         // The same edit then gets the same repair, which is known not to be worth another run.
-        *self.draft.rng() = Rng::new(tries.into());
-        self.edits[batch[0]].apply(language, &self.best, &mut self.draft)?;
+        *self.workspace.rng() = Rng::new(tries.into());
+        let mut draft = self.workspace.draft(language);
+        self.edits[batch[0]].apply(&self.best.tree, &mut draft)?;
         for &index in &batch[1..] {
-            self.edits[index].apply(language, &self.best, &mut self.draft);
+            self.edits[index].apply(&self.best.tree, &mut draft);
         }
-        let mut budget = Budget::quick(&self.best);
+        let mut budget = Budget::quick(&self.best.tree);
         if self.thorough {
-            budget = Budget { growth: budget.growth.max(1024), ..Budget::generous(&self.best) };
+            budget = Budget { growth: budget.growth.max(1024), ..Budget::generous(&self.best.tree) };
         }
-        let outcome = self.draft.repair_shrunk(language, &self.violations, tries == 0, budget);
+        let outcome = self.workspace.repair(
+            language,
+            Aim::Shrunk { waived: &self.violations, prunes: tries == 0 },
+            budget,
+        );
         (batch.len() == 1 || outcome.is_valid()).then_some(outcome)
     }
 
     /// Whether the draft is worth a run. If so it becomes the candidate.
     fn offer(&mut self, len: usize, is_new: impl Fn(&[u8]) -> bool, out: &mut Vec<u8>) -> bool {
         let language = self.spec.language();
-        let wire = self.draft.tree.wire(&language.syntax);
+        let wire = self.workspace.tree().wire(&language.syntax);
         if wire.len() >= len || !is_new(&wire) {
             return false;
         }
         *out = wire.into_owned();
-        self.alignment = Alignment::new(&self.best, &self.draft);
+        self.alignment = Alignment::new(&self.best.tree, self.workspace.tree());
         // Lengths and checksums change with everything, so they are never to blame.
-        for node in self.best.slice(self.best.subtree(ROOT)) {
-            if language.plan.interests.computed[node.symbol.index()] {
-                self.alignment.touched[node.span()].fill(false);
+        for (node, symbol) in (ROOT..).zip(self.best.tree.symbols()) {
+            if language.plan.usage.computed[symbol.index()] {
+                self.alignment.touched[self.best.tree.span(node)].fill(false);
             }
         }
-        if !self.draft.meter().spend(self.best.size()) || self.evidence.dooms(&self.alignment.spans()) {
+        if !self.workspace.meter().spend(self.best.tree.weight())
+            || self.evidence.dooms(&self.alignment.spans())
+        {
             return false;
         }
-        self.candidate.copy_from(&self.draft.tree);
+        self.candidate.copy_from(self.workspace.tree());
         match self.checker.verdict(
             &self.spec,
             out,
             if self.thorough { Effort::THOROUGH } else { Effort::QUICK },
         ) {
             Ok(()) => self.violations.is_empty(),
-            Err(InvalidKind::Violated) => {
-                self.draft.violations(language, &self.checker.tree) == self.violations
-            }
+            Err(InvalidKind::Violated) => violations(&mut self.checker, &self.spec) == self.violations,
             Err(_) => false,
         }
     }
+}
+
+fn violations(checker: &mut Checker, spec: &Spec) -> Vec<usize> {
+    checker.violations(spec).map(|rule| rule.constraint).collect()
 }

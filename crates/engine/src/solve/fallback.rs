@@ -3,65 +3,55 @@
 use std::time::Instant;
 
 use super::search::{Search, SearchOptions};
-use super::{Draft, Language};
 use crate::eval::Witness;
-use crate::tree::{ROOT, Tree};
+use crate::language::Language;
+use crate::repair::Workspace;
+use crate::tree::{NodeId, ROOT, Tree};
 
 /// The search copies its tree at every step.
-const MAX_NODES: usize = 2_000;
+const MAX_NODES: NodeId = 2_000;
 const ROUNDS: usize = 4;
 
-impl Draft {
-    /// Leaves a valid tree in the draft that keeps as much of `tree` as `steps` of search allow.
-    pub fn repair_by_search(
-        &mut self,
-        language: &Language,
-        tree: &Tree,
-        steps: usize,
-        deadline: Option<Instant>,
-    ) -> bool {
-        if tree.nodes.len() > MAX_NODES {
-            return false;
-        }
-        self.load_unknown(tree);
-        self.state.restart(1 << 24);
-        let mut faulty = Vec::new();
-        for constraint in &language.plan.constraints {
-            let (mut evaluator, mut witness) = (self.evaluator(language), Witness::default());
-            if !evaluator.holds(&constraint.formula) {
-                evaluator.explain(&constraint.formula, &mut witness);
-                faulty.extend(witness.nodes.iter().map(|bound| bound.1));
-            }
-        }
-        // At first only the innermost nodes are opened; each round goes one level up.
-        let innermost: Vec<_> = faulty
-            .iter()
-            .copied()
-            .filter(|&node| faulty.iter().all(|&other| other == node || !tree.contains(node, other)))
-            .collect();
-        (0..ROUNDS).any(|levels| {
-            let above =
-                |&node: &_| tree.path_to(node).nth(tree.path_to(node).count().saturating_sub(levels + 1));
-            let mut opened: Vec<_> =
-                innermost.iter().filter_map(above).filter(|&node| node != ROOT).collect();
-            opened.sort_unstable();
-            opened.dedup_by(|inner, outer| tree.contains(*outer, *inner));
-            self.load_unknown(tree);
-            for &node in opened.iter().rev() {
-                self.generator.begin(0, 0);
-                self.generator.out.open_leaf(tree[node].symbol, &[]);
-                self.commit(language, node);
-            }
-            Search::new(language, SearchOptions::default(), Some(self.tree.clone())).first_solution(
-                self,
-                steps / ROUNDS,
-                deadline,
-            )
-        })
+/// Leaves a valid tree in the workspace that keeps as much of the linked `tree` as `steps` of search allow.
+pub fn repair_by_search(
+    workspace: &mut Workspace,
+    language: &Language,
+    tree: &Tree,
+    steps: usize,
+    deadline: Option<Instant>,
+) -> bool {
+    if tree.id_limit() > MAX_NODES {
+        return false;
     }
+    workspace.editor.load(language, tree);
+    workspace.editor.state_mut().refuel(1 << 24);
+    let (mut evaluator, mut witness) = (workspace.editor.evaluator(language), Witness::default());
+    for rule in &language.plan.rules {
+        if !evaluator.holds(&rule.whole) {
+            evaluator.explain(&rule.whole, &mut witness);
+        }
+    }
+    let faulty = || witness.nodes.iter().map(|bound| bound.1);
+    let innermost: Vec<_> =
+        faulty().filter(|&node| faulty().all(|it| it == node || !tree.contains(node, it))).collect();
+    // At first only the innermost nodes are opened; each round goes one level up.
+    (0..ROUNDS).any(|levels| {
+        let above = innermost.iter().filter_map(|&node| tree.ancestry(node).nth(levels));
+        let mut opened: Vec<_> = above.filter(|&node| node != ROOT).collect();
+        opened.sort_unstable();
+        opened.dedup_by(|inner, outer| tree.contains(*outer, *inner));
+        workspace.editor.load(language, tree);
+        for node in opened {
+            workspace.generator.begin(0, 0);
+            workspace.generator.out.open_leaf(tree[node].symbol, &[]);
+            workspace.draft(language).commit(node);
+        }
+        let mut search = Search::new(language, SearchOptions::default(), Some(workspace.tree().flat()));
+        search.first_solution(workspace, steps / ROUNDS, deadline)
+    })
+}
 
-    /// Leaves any valid tree in the draft, if `steps` of search find one.
-    pub fn generate_by_search(&mut self, language: &Language, steps: usize) -> bool {
-        Search::new(language, SearchOptions::default(), None).first_solution(self, steps, None)
-    }
+/// Leaves any valid tree in the workspace, if `steps` of search find one.
+pub fn generate_by_search(workspace: &mut Workspace, language: &Language, steps: usize) -> bool {
+    Search::new(language, SearchOptions::default(), None).first_solution(workspace, steps, None)
 }

@@ -3,14 +3,12 @@
 use std::time::Instant;
 
 use super::search::{Progress, Search, SearchOptions};
-use super::{Budget, Draft, Language, Outcome};
 use crate::base::{Meter, Set, hash_bytes};
+use crate::language::Language;
+use crate::repair::{Aim, Budget, Outcome, Workspace};
 use crate::tree::Tree;
+use crate::tuning::{ANY_SIZE_ODDS, DIRECT_PATIENCE, IDLE_SOLUTION_ODDS, STEPS_BEFORE_REFUTING};
 
-/// Direct attempts in a row without a new solution, after which the search joins in.
-const DIRECT_PATIENCE: u64 = 64;
-/// Steps without any solution, after which the search spends time on refutations.
-const STEPS_BEFORE_REFUTING: u64 = 300;
 /// Solutions are told apart among at least this many of the latest.
 const REMEMBERED: usize = 400_000;
 
@@ -52,7 +50,7 @@ pub enum Stop {
 pub struct Solver<'a> {
     language: &'a Language,
     options: SolverOptions,
-    draft: Draft,
+    workspace: Workspace,
     search: Search<'a>,
     /// The hashes of solutions, in two generations.
     seen: [Set<u64>; 2],
@@ -68,11 +66,11 @@ impl<'a> Solver<'a> {
     }
 
     pub fn metered(language: &'a Language, options: SolverOptions, seed: u64, meter: &Meter) -> Self {
-        let mut draft = Draft::metered(language, seed, meter);
-        draft.set_deadline(options.deadline);
+        let mut workspace = Workspace::new(language, seed, meter);
+        workspace.repairer.smt.deadline = options.deadline;
         let (search, resistance) =
             (Search::new(language, options.search, None), vec![0; language.plan.constraints.len()]);
-        Self { language, options, draft, search, seen: Default::default(), resistance, direct_misses: 0 }
+        Self { language, options, workspace, search, seen: Default::default(), resistance, direct_misses: 0 }
     }
 
     pub fn next_solution(&mut self) -> Result<&Tree, Stop> {
@@ -81,17 +79,17 @@ impl<'a> Solver<'a> {
             if self.options.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
                 return Err(Stop::OutOfTime(self.most_resistant()));
             }
-            if self.draft.meter().is_spent() {
+            if self.workspace.meter().is_spent() {
                 break;
             }
-            if step == STEPS_BEFORE_REFUTING && self.seen[0].is_empty() {
+            if step == STEPS_BEFORE_REFUTING as u64 && self.seen[0].is_empty() {
                 self.search.start_refuting();
             }
             if step % 256 == 255 {
-                self.draft.smt.grant();
+                self.workspace.repairer.smt.grant();
             }
             // A stalled direct way keeps a share of the steps, the smaller the longer it has stalled.
-            let stalled = self.direct_misses / DIRECT_PATIENCE;
+            let stalled = self.direct_misses / DIRECT_PATIENCE as u64;
             let direct = self.options.strategy == Strategy::Auto
                 && (stalled == 0 || step % (4 * stalled.min(16)) == 1);
             let found = if direct { self.attempt() } else { self.search_step()? };
@@ -100,30 +98,33 @@ impl<'a> Solver<'a> {
                 self.direct_misses = if fresh { 0 } else { self.direct_misses + 1 };
             }
             if fresh {
-                return Ok(&self.draft.tree);
+                return Ok(self.workspace.tree());
             }
         }
         Err(Stop::OutOfSteps(self.most_resistant()))
     }
 
     fn attempt(&mut self) -> bool {
-        let Self { language, draft, .. } = self;
-        let slack = if draft.rng().one_in(8) { draft.rng().skewed(511) } else { 16 + draft.rng().below(112) };
-        draft.load_random(language, slack);
-        let budget = Budget::generous(&draft.tree);
-        match draft
-            .repair(language, Budget { edits: budget.edits.min(64 + draft.tree.nodes.len()), ..budget })
-        {
+        let Self { language, workspace, .. } = self;
+        let slack = if workspace.rng().one_in(ANY_SIZE_ODDS) {
+            workspace.rng().skewed(511)
+        } else {
+            16 + workspace.rng().below(112)
+        };
+        workspace.load_random(language, slack);
+        let budget =
+            Budget { edits: 64 + workspace.tree().id_limit() as usize, ..Budget::generous(workspace.tree()) };
+        match workspace.repair(language, Aim::Valid, budget) {
             Outcome::Failed(constraint) => self.resistance[constraint] += 1,
             Outcome::Unsound => {}
             // A solution to which no constraint applies is seldom what is wanted.
-            _ => return draft.rng().one_in(16) || draft.exercises_any(language),
+            _ => return workspace.rng().one_in(IDLE_SOLUTION_ODDS) || workspace.exercises_any(language),
         }
         false
     }
 
     fn search_step(&mut self) -> Result<bool, Stop> {
-        let progress = self.search.step(&mut self.draft);
+        let progress = self.search.step(&mut self.workspace);
         self.search.resisted.take().into_iter().for_each(|constraint| self.resistance[constraint] += 1);
         match progress {
             Progress::Exhausted if self.seen[0].is_empty() => Err(Stop::Unsatisfiable),
@@ -133,7 +134,7 @@ impl<'a> Solver<'a> {
     }
 
     fn is_fresh(&mut self) -> bool {
-        let hash = hash_bytes(&self.draft.tree.wire(&self.language.syntax));
+        let hash = hash_bytes(&self.workspace.tree().wire(&self.language.syntax));
         if self.seen.iter().any(|generation| generation.contains(&hash)) {
             return false;
         }

@@ -6,10 +6,12 @@ use std::ops::ControlFlow;
 use super::Spec;
 use super::place::{encoding_note, place};
 use crate::base::{Meter, quote};
-use crate::constraint::{Formula, Op, Term, Test};
-use crate::eval::{Evaluator, LengthScratch, Lengths, State, Witness};
+use crate::edit::Examined;
+use crate::eval::Witness;
+use crate::isla::{Formula, Op, Term, Test};
+use crate::language::Language;
 use crate::parse::{Approach, Effort, Ending, MAX_INPUT, Mismatch, Parser};
-use crate::solve::Language;
+use crate::rules::{Case, Judge, LengthScratch, Lengths, Rule};
 use crate::tree::{NodeId, ROOT, Tree};
 
 /// How an input fails a spec.
@@ -43,10 +45,12 @@ impl Invalid {
 pub struct Checker {
     /// The valid parse if there is one, else the preferred parse, else empty.
     pub tree: Tree,
+    /// The last valid input is so only by what its constraints tolerate. Edits must not start from it.
+    pub is_only_tolerated: bool,
     parser: Parser,
-    state: State,
+    judge: Judge,
     first: Tree,
-    pub lengths: LengthScratch,
+    lengths: LengthScratch,
 }
 
 impl Checker {
@@ -58,7 +62,8 @@ impl Checker {
         Self {
             tree: Tree::default(),
             parser: Parser::new(meter),
-            state: State::metered(&spec.language().plan, meter),
+            is_only_tolerated: false,
+            judge: Judge::new(&spec.language().plan, meter),
             first: Tree::default(),
             lengths: LengthScratch::new(&spec.language().syntax, &spec.language().plan, meter),
         }
@@ -73,17 +78,18 @@ impl Checker {
             Lengths { syntax: &language.syntax, plan: &language.plan, scratch: &mut self.lengths };
         let approach = Approach { effort, director: &mut director, lenient: false };
         let ending = self.parser.directed_parses(&language.syntax, input, approach, &mut self.tree, |tree| {
-            self.state.restart(fuel);
-            let mut evaluator = Evaluator { grammar: &language.syntax, tree, state: &mut self.state };
+            self.judge.state.refuel(fuel);
+            let (case, mut tolerated) = (language.case(tree), Vec::new());
             let holds =
-                language.plan.constraints.iter().all(|constraint| evaluator.holds(constraint.accepted()));
-            fuel = self.state.fuel.max(0) as usize;
-            undecided |= self.state.undecided.get();
-            if holds && !self.state.undecided.get() {
+                self.judge.examine(case, |judge, rule| is_tolerated(judge, case, rule, &mut tolerated));
+            (fuel, self.is_only_tolerated) = (self.judge.state.fuel_left(), !tolerated.is_empty());
+            undecided |= self.judge.state.undecided.get();
+            if holds && !self.judge.state.undecided.get() {
                 return ControlFlow::Break(());
             }
-            if self.first.nodes.is_empty() {
+            if self.first.is_empty() {
                 self.first.copy_from(tree);
+                self.first.link(&language.syntax);
             }
             ControlFlow::Continue(())
         });
@@ -92,46 +98,53 @@ impl Checker {
         }
         std::mem::swap(&mut self.tree, &mut self.first);
 
-        if self.tree.nodes.is_empty() && ending == Ending::Exhausted {
+        if self.tree.is_empty() && ending == Ending::Exhausted {
             self.parse_leniently(spec, input, effort);
         }
         Err(match ending {
             _ if undecided || ending == Ending::OutOfSteps => InvalidKind::Undecided,
-            _ if self.tree.nodes.is_empty() => InvalidKind::Unparsable,
+            _ if self.tree.is_empty() => InvalidKind::Unparsable,
             _ => InvalidKind::Violated,
         })
     }
 
-    /// Makes a tree of `input` as it is, faults and all, and says whether valid mutants can start from it.
-    /// Only the preferred parse is looked at.
-    pub fn read_as_it_is(&mut self, spec: &Spec, input: &[u8], effort: Effort) -> Option<bool> {
+    /// Makes a tree of `input` as it is, faults and all, and says whether it is a parse. `None` if there is no tree.
+    pub fn read_damaged(&mut self, spec: &Spec, input: &[u8], effort: Effort) -> Option<bool> {
         let Language { syntax, plan, .. } = spec.language();
-        if !syntax.descends() {
-            let is_valid = self.verdict(spec, input, effort).is_ok() && !self.is_only_tolerated(spec);
-            return (!self.tree.nodes.is_empty()).then_some(is_valid);
-        }
         let mut director = Lengths { syntax, plan, scratch: &mut self.lengths };
-        let is_parse = self.parser.parse_tolerantly(
-            syntax,
-            &syntax.decoded(input),
-            &mut director,
-            effort,
-            &mut self.tree,
-        )?;
-        self.state.restart(Effort::QUICK.steps(input));
-        let mut evaluator = Evaluator { grammar: syntax, tree: &self.tree, state: &mut self.state };
-        let holds =
-            is_parse && plan.constraints.iter().all(|constraint| evaluator.holds(&constraint.formula));
-        Some(holds && !self.state.undecided.get())
+        self.parser.read_damaged(syntax, &syntax.decoded(input), &mut director, effort, &mut self.tree)
     }
 
-    /// Whether the tree, just found valid, is so only by what its constraints tolerate. Edits must not start from it.
-    pub fn is_only_tolerated(&mut self, spec: &Spec) -> bool {
+    /// Goes through the tree, and says whether it meets all rules, without tolerance.
+    pub fn examine(&mut self, spec: &Spec) -> bool {
+        let mut holds = true;
+        self.judge.state.refuel(Effort::PATIENT.steps(self.tree.bytes()));
+        self.judge.examine(spec.language().case(&self.tree), |_, _| {
+            holds = false;
+            true
+        });
+        holds && !self.judge.state.undecided.get()
+    }
+
+    /// Takes a copy of `tree` for its own, and [examines](Self::examine) it.
+    pub fn adopt(&mut self, spec: &Spec, tree: &Tree) -> bool {
+        self.tree.copy_from(tree);
+        self.tree.link(&spec.language().syntax);
+        self.examine(spec)
+    }
+
+    /// The tree that was just examined, or found valid.
+    pub fn examined(&self) -> Examined {
+        Examined::new(&self.tree, &self.judge)
+    }
+
+    /// The constraints that the tree, as a given input, breaks. Each comes with the first rule that fails.
+    pub fn violations<'a>(&'a mut self, spec: &'a Spec) -> impl Iterator<Item = &'a Rule> {
         let language = spec.language();
-        self.state.restart(Effort::QUICK.steps(&self.tree.bytes));
-        let mut evaluator = Evaluator { grammar: &language.syntax, tree: &self.tree, state: &mut self.state };
-        let mut lenient = language.plan.constraints.iter().filter(|constraint| constraint.lenient.is_some());
-        !lenient.all(|constraint| evaluator.holds(&constraint.formula)) || self.state.undecided.get()
+        self.judge.state.restart(Effort::THOROUGH.steps(self.tree.bytes()));
+        let mut evaluator = self.judge.evaluator(language.case(&self.tree));
+        (0..language.plan.constraints.len())
+            .filter_map(move |it| language.plan.accepting(it).find(|rule| !evaluator.holds(&rule.whole)))
     }
 
     /// No parse has the lengths right, so the input is invalid. A parse with a wrong length shows why, and can be repaired.
@@ -173,7 +186,7 @@ impl Checker {
                     "its tree would pass the memory limit of {} MiB: the input is too long or too deeply nested",
                     Effort::THOROUGH.memory() >> 20
                 ),
-                _ if self.tree.nodes.is_empty() => {
+                _ if self.tree.is_empty() => {
                     "parsing took too many steps; the grammar may be very ambiguous".into()
                 }
                 _ => "evaluating the constraints took too many steps".into(),
@@ -223,27 +236,29 @@ impl Checker {
 
     /// The first constraint that the tree surely breaks, with the texts that it bound.
     fn violation(&mut self, spec: &Spec) -> Option<String> {
-        let (language, tree) = (spec.language(), Some(&self.tree).filter(|tree| !tree.nodes.is_empty())?);
-        self.state.restart(Effort::THOROUGH.steps(&tree.bytes));
-        let mut evaluator = Evaluator { grammar: &language.syntax, tree, state: &mut self.state };
-        let index = language
-            .plan
-            .constraints
-            .iter()
-            .position(|constraint| !evaluator.holds(constraint.accepted()))?;
-        if evaluator.state.undecided.get() {
-            return None;
-        }
-        let (constraint, mut witness) = (&language.plan.constraints[index], Witness::default());
-        evaluator.explain(constraint.accepted(), &mut witness);
+        (!self.tree.is_empty()).then_some(())?;
+        let (language, index) = (spec.language(), self.violations(spec).next()?.constraint);
+        let (tree, mut witness) = (&self.tree, Witness::default());
+        let mut evaluator = self.judge.evaluator(language.case(tree));
+        let rule = language.plan.accepting(index).find(|rule| !evaluator.holds(&rule.whole))?;
+        (!evaluator.state.undecided.get()).then_some(())?;
+        evaluator.explain(&rule.whole, &mut witness);
+        let constraint = &language.plan.constraints[index];
         let source = &spec.0.sources.constraints[constraint.source];
-        let part: Vec<&str> =
-            source.text[witness.part.unwrap_or(constraint.span.clone())].split_whitespace().collect();
+        witness.parts.sort_by_key(|part| part.start);
+        witness.parts.dedup();
+        witness.nodes.sort_unstable();
+        let spans =
+            if witness.parts.is_empty() { std::slice::from_ref(&constraint.span) } else { &witness.parts };
+        let parts: Vec<String> = spans
+            .iter()
+            .map(|span| source.text[span.clone()].split_whitespace().collect::<Vec<_>>().join(" "))
+            .collect();
         let title = spec.constraint_title(index).map(|comment| format!(" ({comment})")).unwrap_or_default();
         let mut text = format!(
             "the constraint at {} fails{title}\n  not met: {}",
             spec.constraint_place(index),
-            part.join(" ")
+            parts.join("\n  nor: ")
         );
         for (slot, number) in witness.numbers {
             _ = write!(text, "\n  {} = {number}", language.plan.variables[slot].name);
@@ -261,10 +276,20 @@ impl Checker {
     }
 }
 
+/// Whether the constraint of a broken `rule` lets the tree pass all the same. Those that do are noted in `known`.
+fn is_tolerated(judge: &mut Judge, case: Case<'_>, rule: &Rule, known: &mut Vec<usize>) -> bool {
+    let Some(rules) = &case.plan.tolerant_rules[rule.constraint] else { return false };
+    if !known.contains(&rule.constraint) {
+        known.push(rule.constraint);
+        return rules.iter().all(|rule| judge.evaluator(case).holds(&rule.whole));
+    }
+    true
+}
+
 /// Without its lengths a binary grammar reads anything in countless ways.
 fn needs_lengths(spec: &Spec) -> bool {
     let Language { syntax, plan, .. } = spec.language();
-    syntax.has_layers() || (!plan.directives.is_empty() && syntax.binary && syntax.descends())
+    syntax.has_layers() || (!plan.directives.is_empty() && syntax.binary)
 }
 
 /// A predicate on all references binds no variable that could show which of them is at fault.

@@ -15,11 +15,11 @@ pub use check::Checker;
 pub use check::{Invalid, InvalidKind};
 pub use locate::Sources;
 
-use crate::base::{Fault, Source, shown};
-use crate::constraint::Plan;
+use crate::base::{Source, shown};
+use crate::language::Language;
 use crate::parse::Syntax;
 use crate::predicate::Predicate;
-use crate::solve::Language;
+use crate::rules::Plan;
 
 /// Why a spec could not be loaded. It prints with the file, line, column and cause.
 #[derive(Debug, Clone, thiserror::Error)]
@@ -89,14 +89,6 @@ impl Spec {
         plan.warnings.extend_from_slice(&sources.warnings);
         let syntax =
             Syntax::new(grammar, &plan.directives.iter().map(|directive| directive.site).collect::<Vec<_>>());
-        if let Some(layer) =
-            syntax.symbols().find(|&symbol| syntax[symbol].layer.is_some() && !syntax.descends())
-        {
-            let cause =
-                "a grammar with a layer can be left-recursive only directly, as in `<a> ::= <a> \"x\"`";
-            let (source, fault) = sources.place(Fault::new(syntax[layer].span.clone(), cause));
-            return Err(SpecError::broken(source.error(&fault)));
-        }
         Ok(Self(Arc::new(Compiled { language: Language::new(syntax, plan), spelled_out, sources })))
     }
 

@@ -3,9 +3,10 @@
 use super::seeds;
 use crate::base::{Meter, Rng};
 use crate::mutate::Mutator;
-use crate::mutate::{CALL_STEPS, Obstacle};
+use crate::mutate::Obstacle;
 use crate::shrink::Shrinker;
 use crate::spec::Spec;
+use crate::tuning::CALL_STEPS;
 
 const MIB: usize = 1 << 20;
 

@@ -3,13 +3,15 @@
 use super::formulas::Formula;
 use super::plain::{GRAMMAR, Node};
 use super::{assert_well_formed, cases};
-use crate::base::Rng;
+use crate::base::{Meter, Rng};
+use crate::edit::{Draft, remove};
 use crate::generate::Generator;
 use crate::mutate::Mutator;
-use crate::parse::Parser;
-use crate::solve::{Budget, Draft, Language, Outcome};
-use crate::spec::{InvalidKind, Spec};
-use crate::tree::{EDITED, NodeId, ROOT, Tree};
+use crate::parse::Effort;
+use crate::repair::{Aim, Budget, Outcome, Workspace};
+use crate::rules::Kind;
+use crate::spec::{Checker, InvalidKind, Spec};
+use crate::tree::EDITED;
 
 /// From a few nodes to enough for joins.
 const SEEDS: [&str; 5] =
@@ -42,18 +44,18 @@ impl Case {
 }
 
 /// Edits of every kind that operators make: with and without kept nodes, in place and around a node.
-fn edit(language: &Language, draft: &mut Draft) {
-    let (syntax, nodes) = (&language.syntax, draft.tree.nodes.len());
-    let (node, kind, slack) =
-        (draft.rng().below(nodes) as NodeId, draft.rng().below(7), draft.rng().below(6));
+fn edit(draft: &mut Draft<'_>) {
+    let (language, tree, rng) = (draft.language, draft.editor.tree(), &mut draft.generator.rng);
+    let (syntax, root) = (&language.syntax, tree.root());
+    let (node, kind, slack) = (rng.choose(tree.descendants(root)).unwrap(), rng.below(7), rng.below(6));
     if kind == 0 {
-        draft.remove(language, node, ROOT, EDITED);
+        remove(draft, node, root, EDITED);
         return;
     }
-    let (tree, generator, symbol) = (&draft.tree, &mut draft.generator, draft.tree[node].symbol);
+    let (generator, symbol) = (&mut *draft.generator, tree[node].symbol);
     generator.begin(EDITED, 4);
     let written = match kind {
-        1 => generator.rng.choose(tree.find(ROOT, symbol)).map(|it| generator.out.copy(tree, it)).is_some(),
+        1 => generator.rng.choose(tree.find(root, symbol)).map(|it| generator.out.copy(tree, it)).is_some(),
         2 => generator
             .rng
             .choose(tree.find(node, symbol).skip(1))
@@ -76,8 +78,64 @@ fn edit(language: &Language, draft: &mut Draft) {
             true
         }
     };
-    if written {
-        draft.commit(language, node);
+    draft.commit_if(written, node);
+}
+
+/// Random edits of a valid input, on top of each other for as long as they are valid or repaired.
+pub struct Editing<'a> {
+    spec: &'a Spec,
+    workspace: Workspace,
+    checker: Checker,
+    is_valid: bool,
+}
+
+impl<'a> Editing<'a> {
+    pub fn new(spec: &'a Spec, input: &[u8], seed: u64) -> Self {
+        let workspace = Workspace::new(spec.language(), seed, &Meter::default());
+        let mut this = Self { spec, workspace, checker: Checker::new(spec), is_valid: true };
+        this.load(input);
+        this
+    }
+
+    fn load(&mut self, input: &[u8]) {
+        assert_eq!(self.checker.verdict(self.spec, input, Effort::QUICK), Ok(()), "{}", input.escape_ascii());
+        self.workspace.editor.load_examined(self.spec.language(), &self.checker.examined());
+    }
+
+    /// Makes a few edits, and takes some others back. Returns the text.
+    pub fn edit(&mut self) -> Vec<u8> {
+        let (language, text) = (self.spec.language(), self.workspace.tree().bytes().to_vec());
+        match self.workspace.rng().below(4) {
+            _ if !self.is_valid || text.len() > MAX_BYTES => self.workspace.editor.revert(),
+            0 => self.load(&text),
+            _ => self.workspace.editor.clear_marks(),
+        }
+        let mut draft = self.workspace.draft(language);
+        for _ in 0..=draft.rng().below(3) {
+            edit(&mut draft);
+            if draft.rng().one_in(4) {
+                let (before, checkpoint) = (draft.tree().flat(), draft.editor.checkpoint());
+                (0..2).for_each(|_| edit(&mut draft));
+                draft.editor.roll_back(checkpoint);
+                assert_eq!(draft.tree().flat(), before);
+            }
+        }
+        assert_well_formed(&language.syntax, draft.tree(), &text.escape_ascii().to_string());
+        draft.tree().bytes().to_vec()
+    }
+
+    pub fn repair(&mut self, edits: usize) -> Outcome {
+        let budget = Budget { edits, ..Budget::generous(self.workspace.tree()) };
+        let outcome = self.workspace.repair(self.spec.language(), Aim::Valid, budget);
+        self.is_valid = outcome.is_valid();
+        outcome
+    }
+
+    /// By the evaluator alone, with no rule and no table.
+    pub fn holds_as_written(&mut self) -> bool {
+        let language = self.spec.language();
+        let mut evaluator = self.workspace.editor.evaluator(language);
+        language.plan.constraints.iter().all(|constraint| evaluator.holds(&constraint.formula))
     }
 }
 
@@ -86,40 +144,28 @@ fn evaluators_agree_after_chains_of_edits() {
     let (mut kept, mut broken) = (0, 0);
     for number in cases(2000) {
         let case = Case::new(number);
-        let language = case.spec.language();
-        let (mut draft, mut parent) = (Draft::new(language, number), Tree::default());
-        assert!(Parser::default().parse(&language.syntax, language.syntax.start, case.seed, &mut parent));
+        let mut editing = Editing::new(&case.spec, case.seed, number);
         for _ in 0..30 {
-            draft.load_valid(&parent);
-            (0..=draft.rng().below(3)).for_each(|_| edit(language, &mut draft));
-            let input = draft.tree.bytes.clone();
-            let context =
-                format!("{}, from {}:\n{}", input.escape_ascii(), parent.bytes.escape_ascii(), case.source);
-            assert_well_formed(&language.syntax, &draft.tree, &context);
-
-            let valid = case.is_valid(&input);
+            let input = editing.edit();
+            let (context, valid) =
+                (format!("{}:\n{}", input.escape_ascii(), case.source), case.is_valid(&input));
             let in_full = case.spec.check(&input).map_err(|why| why.kind());
             assert_eq!(
                 in_full,
                 if valid { Ok(()) } else { Err(InvalidKind::Violated) },
                 "in full, {context}"
             );
-            let outcome = draft.repair(language, Budget { edits: 0, ..Budget::generous(&draft.tree) });
+            let outcome = editing.repair(0);
             let agrees =
                 if valid { outcome == Outcome::Intact } else { matches!(outcome, Outcome::Failed(_)) };
             assert!(agrees, "{outcome:?} for {context}");
-
             *if valid { &mut kept } else { &mut broken } += 1;
-            if valid && input.len() <= MAX_BYTES {
-                parent.copy_from(&draft.tree);
-                parent.clear_marks();
-            }
         }
     }
     assert!(kept > 10_000 && broken > 3000, "{kept} chains kept validity, {broken} broke it");
 }
 
-/// Only changed instances are compared, with one that stayed. Random formulas seldom have this form.
+/// Only neighbours are compared. Random formulas seldom have this form.
 #[test]
 fn agreements_are_judged_after_edits_as_they_are_in_full() {
     let bodies = [
@@ -131,22 +177,22 @@ fn agreements_are_judged_after_edits_as_they_are_in_full() {
     ];
     for body in bodies {
         let spec = Spec::from_text(GRAMMAR, &format!("exists int n: {body}")).unwrap();
-        let (language, seed) = (spec.language(), b"a[b,c,];(b=1;c[a,b,]);((c=1;a[a,a,]))");
-        let formula = &language.plan.constraints[0].formula;
-        assert!(
-            matches!(formula, crate::constraint::Formula::Ints(it) if it.agreement().is_some()),
+        assert_eq!(
+            spec.language().plan.rules.iter().map(|rule| rule.kind).max(),
+            Some(Kind::Agree),
             "{body}"
         );
-        let (mut draft, mut parent, mut counts) = (Draft::new(language, 0), Tree::default(), [0; 3]);
-        assert!(Parser::default().parse(&language.syntax, language.syntax.start, seed, &mut parent));
+        let (mut editing, mut counts) =
+            (Editing::new(&spec, b"a[b,c,];(b=1;c[a,b,]);((c=1;a[a,a,]))", 0), [0; 3]);
         for case in cases(3000) {
-            draft.load_valid(&parent);
-            (0..=draft.rng().below(3)).for_each(|_| edit(language, &mut draft));
-            let (input, edits) = (draft.tree.bytes.clone(), if case % 2 == 0 { 0 } else { 100 });
-            let outcome = draft.repair(language, Budget { edits, ..Budget::generous(&draft.tree) });
+            let (input, was_valid) = (editing.edit(), editing.holds_as_written());
+            let outcome = editing.repair(if case % 2 == 0 { 0 } else { 100 });
             let context = format!("{outcome:?} for {}: {body}", input.escape_ascii());
-            assert_eq!(outcome == Outcome::Intact, spec.check(&input).is_ok(), "{context}");
-            assert_eq!(outcome.is_valid(), spec.check(&draft.tree.bytes).is_ok(), "{context}");
+            assert_eq!(
+                (outcome == Outcome::Intact, outcome.is_valid()),
+                (was_valid, editing.holds_as_written()),
+                "{context}"
+            );
             counts[usize::from(outcome.is_valid()) + usize::from(outcome == Outcome::Intact)] += 1;
         }
         assert!(counts.iter().all(|&count| count > 50), "{body}: {counts:?}");

@@ -9,10 +9,12 @@ mod parsing;
 mod plain;
 mod rules;
 mod solving;
+mod spellings;
 
 use crate::grammar::{Grammar, Item};
-use crate::mutate::{Mutator, OPERATORS};
-use crate::tree::{ROOT, Tree};
+use crate::mutate::Mutator;
+use crate::mutate::Parentage;
+use crate::tree::Tree;
 pub use mutating::{damaged, seeds};
 
 /// How many random cases to run: `usual`, times `PLEACH_TEST_SCALE` if that is set.
@@ -22,7 +24,7 @@ pub fn cases(usual: u64) -> std::ops::Range<u64> {
 
 /// Whether the last mutant is credited to a row that stands for valid ones.
 fn claims_validity(mutator: &Mutator) -> bool {
-    !["loose", "break", "raw"].contains(&OPERATORS[mutator.last_operator()].name)
+    !["loose", "break", "raw"].contains(&mutator.last_origin().name())
 }
 
 /// Keeps each short mutant of a mix, as a host might, and holds the valid ones to their claim.
@@ -33,7 +35,9 @@ fn mix_generations(
     is_valid: impl Fn(&[u8]) -> bool,
 ) {
     for _ in 0..count {
-        let Some(mutant) = mutator.mix(&input, &[], 10, false) else { continue };
+        let Some(mutant) = mutator.mutant(Parentage::Mixed { roams: false }, &input, &[], 10) else {
+            continue;
+        };
         input = mutant.to_vec();
         assert!(!claims_validity(mutator) || is_valid(&input), "{}", input.escape_ascii());
         mutator.note_find(&input);
@@ -42,27 +46,38 @@ fn mix_generations(
 
 /// Asserts that each node is spelled by its alternative, so that the leaves print the tree's bytes.
 fn assert_well_formed(grammar: &Grammar, tree: &Tree, context: &str) {
-    assert_eq!(tree[ROOT].span(), 0..tree.bytes.len(), "{context}");
-    assert_eq!(tree[ROOT].size as usize, tree.nodes.len(), "{context}");
-    for (id, node) in (0..).zip(&tree.nodes) {
-        let rule = &grammar[node.symbol];
+    assert_eq!(tree.span(tree.root()), 0..tree.bytes().len(), "{context}");
+    let flat = tree.flat();
+    for (place, id) in (0..).zip(tree.descendants(tree.root())) {
+        let (rule, span) = (&grammar[tree[id].symbol], tree.span(id));
+        assert_eq!(
+            (tree.size(id), &span),
+            (tree.descendants(id).count(), &flat.span(place)),
+            "node {id} of {context}"
+        );
+        let found = tree.find(id, tree[id].symbol).map(|node| tree.span(node));
+        assert!(
+            found.eq(flat.find(place, tree[id].symbol).map(|node| flat.span(node))),
+            "node {id} of {context}"
+        );
         if rule.token {
-            assert_eq!(node.size, 1, "{context}");
+            assert_eq!(tree.size(id), 1, "{context}");
             continue;
         }
-        let (mut at, mut child) = (node.start as usize, id + 1);
-        for item in &rule.alts[node.alt()].items {
+        let (mut at, mut children) = (span.start, tree.children(id));
+        for item in &rule.alts[tree[id].alt()].items {
             match item {
                 Item::Text(text) => {
-                    assert!(tree.bytes[at..].starts_with(text), "node {id} of {context}");
+                    assert!(tree.bytes()[at..].starts_with(text), "node {id} of {context}");
                     at += text.len();
                 }
                 Item::Rule(symbol) => {
-                    assert_eq!((tree[child].symbol, tree[child].start as usize), (*symbol, at), "{context}");
-                    (at, child) = (tree[child].end as usize, child + tree[child].size);
+                    let child = children.next().unwrap();
+                    assert_eq!((tree[child].symbol, tree.span(child).start), (*symbol, at), "{context}");
+                    at = tree.span(child).end;
                 }
             }
         }
-        assert_eq!((at, child), (node.end as usize, id + node.size), "node {id} of {context}");
+        assert_eq!((at, children.next()), (span.end, None), "node {id} of {context}");
     }
 }

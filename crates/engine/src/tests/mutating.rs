@@ -6,6 +6,7 @@ use std::path::Path;
 use super::{assert_well_formed, cases, claims_validity};
 use crate::base::Rng;
 use crate::mutate::Mutator;
+use crate::mutate::Parentage;
 use crate::parse::Effort;
 use crate::spec::Spec;
 use crate::spec::{BUNDLED, Checker};
@@ -112,7 +113,8 @@ fn a_tolerant_parse_spans_its_input_and_calls_no_invalid_one_valid() {
         for case in cases(200) {
             let seed = &seeds[case as usize % seeds.len()];
             let input = if case < 8 { seed.clone() } else { damaged(seed, &mut rng) };
-            let Some(is_valid) = checker.read_as_it_is(&spec, &input, Effort::QUICK) else { continue };
+            let Some(is_parse) = checker.read_damaged(&spec, &input, Effort::QUICK) else { continue };
+            let is_valid = checker.examine(&spec) && is_parse;
             let context = format!("{name}: {}", input.escape_ascii());
             read += 1;
             assert_eq!(checker.tree.decoded_input(syntax), syntax.decoded(&input), "{context}");
@@ -141,7 +143,9 @@ fn in_a_mix_only_the_rows_that_say_so_are_invalid() {
                 let seed = &seeds[rng.below(seeds.len())];
                 input = if rng.one_in(2) { seed.clone() } else { damaged(seed, &mut rng) };
             }
-            let Some(mutant) = mutator.mix(&input, &[], MAX_SIZE, false).map(<[u8]>::to_vec) else {
+            let Some(mutant) =
+                mutator.mutant(Parentage::Mixed { roams: false }, &input, &[], MAX_SIZE).map(<[u8]>::to_vec)
+            else {
                 continue;
             };
             let may_be_invalid = !claims_validity(&mutator);
@@ -162,8 +166,11 @@ fn roaming_leans_to_small_parents_but_drops_none() {
     let spec = Spec::from_text("<start> ::= <line>+\n<line> ::= [a-z]+ \"\\n\"", "").unwrap();
     let (mut mutator, small, large) = (Mutator::new(&spec, 0), "ab\n".repeat(10), "ab\n".repeat(3000));
     [&small, &large].into_iter().for_each(|find| mutator.note_find(find.as_bytes()));
-    let is_large =
-        |_: &_| mutator.mix(small.as_bytes(), &[], MAX_SIZE, true).is_some_and(|it| it.len() > 4000);
+    let is_large = |_: &_| {
+        mutator
+            .mutant(Parentage::Mixed { roams: true }, small.as_bytes(), &[], MAX_SIZE)
+            .is_some_and(|it| it.len() > 4000)
+    };
     let count = (0..4000).filter(is_large).count();
     assert!((50..600).contains(&count), "{count}");
 }
@@ -180,7 +187,9 @@ fn most_loose_mutants_are_invalid_under_a_right_checksum() {
     // The parent is itself outside the grammar.
     let (mut mutator, parent, mut found) = (Mutator::new(&spec, 0), sealed(b"A12B3?A56;"), 0);
     for _ in 0..1000 {
-        let Some(mutant) = mutator.mix(&parent, &[], MAX_SIZE, false) else { continue };
+        let Some(mutant) = mutator.mutant(Parentage::Mixed { roams: false }, &parent, &[], MAX_SIZE) else {
+            continue;
+        };
         let body = &mutant[..mutant.len().saturating_sub(4)];
         found += usize::from(sealed(body) == mutant && spec.check(mutant).is_err());
     }

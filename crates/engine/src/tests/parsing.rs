@@ -34,8 +34,9 @@ fn grammars(dialect: Dialect, count: u64) -> impl Iterator<Item = (RandomGrammar
 
 fn assert_derivation(syntax: &Syntax, tree: &Tree, spans: &Spans<'_>, context: &str) {
     assert_well_formed(syntax, tree, context);
-    for node in tree.nodes.iter().filter(|node| !syntax[node.symbol].hidden) {
-        let (rule, span) = (&syntax[node.symbol], node.span());
+    for id in tree.descendants(tree.root()).filter(|&id| !syntax[tree[id].symbol].hidden) {
+        let (node, span) = (&tree[id], tree.span(id));
+        let rule = &syntax[node.symbol];
         let index = NAMES.iter().position(|name| **name == *rule.name).unwrap();
         assert!(spans.derives(index, span.start, span.end), "{} at {span:?} of {context}", rule.name);
         // Repeated alternatives are merged, which renumbers the rest.
@@ -62,7 +63,7 @@ fn parser_agrees(dialect: Dialect) {
                 let mut parses = 0;
                 let ending =
                     parser.parses(syntax, syntax.start, &input, Effort::THOROUGH, &mut tree, |tree| {
-                        assert_eq!(tree.bytes, input, "{context}");
+                        assert_eq!(tree.bytes(), input, "{context}");
                         assert_derivation(syntax, tree, &spans, &context);
                         parses += 1;
                         if parses < PARSES { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
@@ -128,7 +129,7 @@ fn every_output_passes_check_from_its_bytes() {
             let (mut solver, mut mutator) =
                 (Solver::new(spec.language(), options, number), Mutator::new(&spec, number));
             for _ in 0..3 {
-                let Ok(solution) = solver.next_solution().map(|tree| tree.bytes.clone()) else { break };
+                let Ok(solution) = solver.next_solution().map(|tree| tree.bytes().to_vec()) else { break };
                 let mutants = (0..4).filter_map(|_| mutator.mutate(&solution, 6).map(<[u8]>::to_vec));
                 for output in mutants.collect::<Vec<_>>().iter().chain([&solution]).filter(|it| it.len() <= 6)
                 {

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use crate::solve::{Draft, Progress, Search, SearchOptions, Weights};
+use crate::repair::Workspace;
+use crate::solve::{Progress, Search, SearchOptions, Weights};
 use crate::spec::Spec;
 
 const PAIR: &str = r#"<start> ::= <pair>  <pair> ::= <d> "-" <d> | <d>  <d> ::= "1" | "2" | "3""#;
@@ -17,13 +18,16 @@ struct Run {
 
 fn search(grammar: &str, constraint: &str) -> Run {
     let spec = Spec::from_text(grammar, constraint).unwrap();
-    let (mut search, mut draft) =
-        (Search::new(spec.language(), SearchOptions::default(), None), Draft::new(spec.language(), 1));
+    let (mut search, mut workspace) = (
+        Search::new(spec.language(), SearchOptions::default(), None),
+        Workspace::new(spec.language(), 1, &Default::default()),
+    );
     let mut solutions = BTreeSet::new();
     let exhausted = (0..1500).any(|_| {
-        let progress = search.step(&mut draft);
+        let progress = search.step(&mut workspace);
         solutions.extend(
-            (progress == Progress::Solution).then(|| String::from_utf8(draft.tree.bytes.clone()).unwrap()),
+            (progress == Progress::Solution)
+                .then(|| String::from_utf8(workspace.tree().bytes().to_vec()).unwrap()),
         );
         progress == Progress::Exhausted
     });

@@ -230,7 +230,7 @@ fn solve(
     let mut solutions = Vec::new();
     while solutions.len() < limit {
         match solver.next_solution() {
-            Ok(tree) => solutions.push(String::from_utf8(tree.bytes.clone()).unwrap()),
+            Ok(tree) => solutions.push(String::from_utf8(tree.bytes().to_vec()).unwrap()),
             Err(stop) => return (solutions, Some(stop)),
         }
     }

@@ -1,19 +1,18 @@
 //! A subtree under construction, written front to back.
 
-use super::{ALT_BITS, CHANGED, Node, NodeId, Tree};
+use super::{ALT_BITS, CHANGED, EDITED, Node, NodeId, OPEN, Tree};
 use crate::grammar::Symbol;
 
-/// A subtree of the tree under edit that lives on in the fragment, with its identity.
+/// A subtree of the tree under edit that lives on in a fragment, which has an empty leaf in its place.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Kept {
-    pub old: NodeId,
-    pub new: NodeId,
-    pub size: u32,
+    pub node: NodeId,
+    pub slot: NodeId,
 }
 
 #[derive(Default)]
 pub struct Fragment {
-    pub tree: Tree,
+    pub(super) tree: Tree,
     pub(super) kept: Vec<Kept>,
     marks: u16,
 }
@@ -22,37 +21,48 @@ impl Fragment {
     /// Starts afresh; new nodes will carry `marks`.
     #[inline]
     pub fn reset(&mut self, marks: u16) {
-        self.tree.clear();
+        self.tree.bytes.clear();
+        self.tree.nodes.clear();
         self.kept.clear();
         self.marks = marks | CHANGED;
     }
 
+    /// What is new in it.
     #[inline]
-    pub fn next_id(&self) -> NodeId {
-        self.tree.nodes.len() as NodeId
+    pub fn tree(&self) -> &Tree {
+        &self.tree
+    }
+
+    pub fn into_tree(self) -> Tree {
+        self.tree
+    }
+
+    /// Its new text, to append to. A token that is still open may be written anew.
+    #[inline]
+    pub fn text_mut(&mut self) -> &mut Vec<u8> {
+        &mut self.tree.bytes
+    }
+
+    /// The subtrees that it keeps, in their order.
+    #[inline]
+    pub fn kept(&self) -> impl Iterator<Item = NodeId> + '_ {
+        self.kept.iter().map(|kept| kept.node)
+    }
+
+    #[inline]
+    pub fn marks(&self) -> u16 {
+        self.marks
     }
 
     /// Whether an operator is writing it, not repair.
     #[inline]
     pub fn is_edit(&self) -> bool {
-        self.marks & super::EDITED != 0
+        self.marks & EDITED != 0
     }
 
-    /// Whether putting it in the place of `size` nodes gives any other node a new place.
     #[inline]
-    pub fn moves_nodes(&self, size: u32) -> bool {
-        self.next_id() != size || !self.kept.is_empty()
-    }
-
-    /// How many nodes at the end of the subtree of `old` it keeps as its own end, with no text added or lost after them.
-    #[inline]
-    pub fn kept_ending(&self, tree: &Tree, old: NodeId) -> u32 {
-        let ends_both = |kept: &&Kept| {
-            (kept.old + kept.size == tree.subtree(old).end && tree[kept.old].end == tree[old].end)
-                && (kept.new + kept.size == self.next_id()
-                    && self.tree[kept.new].span().end == self.tree.bytes.len())
-        };
-        self.kept.last().filter(ends_both).map_or(0, |kept| kept.size)
+    pub fn next_id(&self) -> NodeId {
+        self.tree.nodes.len() as NodeId
     }
 
     #[inline]
@@ -85,7 +95,7 @@ impl Fragment {
     }
 
     pub fn open_leaf(&mut self, symbol: Symbol, prefix: &[u8]) {
-        let id = self.open(symbol, super::OPEN);
+        let id = self.open(symbol, OPEN);
         self.write(prefix);
         self.close(id);
     }
@@ -93,55 +103,48 @@ impl Fragment {
     /// Appends a copy of a subtree, whose nodes count as new.
     #[inline]
     pub fn copy(&mut self, from: &Tree, node: NodeId) {
-        self.append(from, node, ALT_BITS, self.marks);
+        self.tree.append(from, node, self.marks);
     }
 
     /// Appends a subtree of the node that this fragment will replace. Call it in the old order.
     #[inline]
     pub fn keep(&mut self, from: &Tree, node: NodeId) {
-        self.kept.push(Kept { old: node, new: self.next_id(), size: from[node].size });
-        self.append(from, node, u16::MAX, 0);
+        let slot = self.open(from[node].symbol, 0);
+        self.kept.push(Kept { node, slot });
     }
 
     /// Writes `outer` with what lies between it and its descendant `inner` repeated `times` more.
     pub fn pump(&mut self, from: &Tree, outer: NodeId, inner: NodeId, times: usize) {
-        let (shell, core) = (from[outer], from[inner]);
-        let (layer_nodes, layer_bytes) = (shell.size - core.size, (shell.len() - core.len()) as u32);
-        let marks = self.marks;
-        let moved = |node: &Node, shift: u32| Node {
-            tag: node.tag & ALT_BITS | marks,
-            start: node.start.wrapping_add(shift),
-            end: node.end.wrapping_add(shift),
-            ..*node
-        };
-        for layers in (1..=times as u32).rev() {
-            let shift = (self.tree.bytes.len() as u32).wrapping_sub(shell.start);
-            self.tree.nodes.extend((outer..inner).map(|id| {
-                let grown = if from.contains(id, inner) { layers } else { 0 };
-                let node = moved(&from[id], shift);
-                Node { end: node.end + grown * layer_bytes, size: node.size + grown * layer_nodes, ..node }
-            }));
-            self.write(&from.bytes[shell.start as usize..core.start as usize]);
+        let mut path: Vec<NodeId> =
+            from.ancestry(inner).take_while(|&node| node != outer).chain([outer]).collect();
+        path.reverse();
+        let mut opened = Vec::new();
+        for step in std::iter::repeat_n(path.windows(2), times).flatten() {
+            opened.push((self.open(from[step[0]].symbol, usize::from(from[step[0]].tag & ALT_BITS)), step));
+            let earlier = from.children(step[0]).take_while(|&child| child != step[1]);
+            self.copy_between(from, from.span(step[0]).start..from.span(step[1]).start, earlier);
         }
         self.keep(from, outer);
-        for _ in 0..times {
-            let shift = (self.tree.bytes.len() as u32).wrapping_sub(core.end);
-            self.tree.nodes.extend(
-                from.slice(inner + core.size..outer + shell.size).iter().map(|node| moved(node, shift)),
-            );
-            self.write(&from.bytes[core.end as usize..shell.end as usize]);
+        for (id, step) in opened.into_iter().rev() {
+            let later = from.children(step[0]).skip_while(|&child| child != step[1]).skip(1);
+            self.copy_between(from, from.span(step[1]).end..from.span(step[0]).end, later);
+            self.close(id);
         }
     }
 
-    #[inline]
-    fn append(&mut self, from: &Tree, node: NodeId, retained: u16, added: u16) {
-        let shift = (self.tree.bytes.len() as u32).wrapping_sub(from[node].start);
-        self.tree.bytes.extend_from_slice(from.text(node));
-        self.tree.nodes.extend(from.slice(from.subtree(node)).iter().map(|node| Node {
-            tag: node.tag & retained | added,
-            start: node.start.wrapping_add(shift),
-            end: node.end.wrapping_add(shift),
-            ..*node
-        }));
+    /// Appends a stretch of text with the `nodes` in it.
+    fn copy_between(
+        &mut self,
+        from: &Tree,
+        mut text: std::ops::Range<usize>,
+        nodes: impl Iterator<Item = NodeId>,
+    ) {
+        for node in nodes {
+            let span = from.span(node);
+            self.write(&from.bytes[text.start..span.start]);
+            self.copy(from, node);
+            text.start = span.end;
+        }
+        self.write(&from.bytes[text]);
     }
 }

@@ -1,33 +1,40 @@
-//! Derivation trees: the input's bytes and a flat array of nodes.
+//! Derivation trees: the input's bytes and an array of nodes.
 //!
-//! Invariant: nodes are in pre-order, so the subtree of `n` is `n..n + size(n)`, and a child's span lies
-//! within its parent's. Every edit keeps this, which is why `inside` and `before` only compare integers.
-//! Literal text has no node.
+//! A tree that was parsed or built is *flat*: its nodes are in pre-order, and literal text has no node. Edits leave
+//! that *base* where it is. They append nodes, the *overlay*, and note what has moved, so an edit costs what it
+//! changes, and a node's id is a handle that no edit invalidates.
 
 mod build;
 mod edit;
-mod names;
-mod search;
+mod find;
+mod links;
+mod shifts;
 mod wire;
 
 use std::ops::{Index, Range};
 
 pub use build::Fragment;
-pub use edit::{Alerts, GONE, NodeMap, Watch};
-pub use names::Names;
+pub use edit::{Checkpoint, Replacement};
+pub use links::Parsed;
 
 use crate::grammar::{Grammar, MAX_ALTS, Symbol};
+use links::Link;
+use shifts::Shifts;
 
-/// A node's place in pre-order.
 pub type NodeId = u32;
-pub const ROOT: NodeId = 0;
 
-/// The node is new, or something below it changed, since the tree was last proved valid.
+/// The root of a flat tree.
+pub const ROOT: NodeId = 0;
+pub const NO_NODE: NodeId = NodeId::MAX;
+
+/// The node is new since the tree was last valid.
 pub const CHANGED: u16 = 1 << 13;
 /// A mutation made the node, so repair leaves it alone if it can.
 pub const EDITED: u16 = 1 << 14;
 /// Repair made the node; changing it again risks going round in circles.
-pub const MENDED: u16 = 1 << 15;
+pub const REPAIRED: u16 = 1 << 15;
+/// What a node takes in a linked tree.
+pub const NODE_BYTES: usize = size_of::<Node>() + size_of::<Link>() + 1;
 const ALT_BITS: u16 = MAX_ALTS as u16;
 /// The alternative of a node that is yet to be expanded by the search, or whose text does not parse.
 const OPEN: usize = MAX_ALTS;
@@ -37,21 +44,14 @@ pub struct Node {
     pub symbol: Symbol,
     /// The alternative, and the marks above it.
     tag: u16,
-    pub start: u32,
-    pub end: u32,
-    /// How many nodes the subtree has, this one included.
-    pub size: u32,
+    /// In the base, where the node stood before any edit.
+    start: u32,
+    end: u32,
+    /// How many entries of the array its subtree took when it was written.
+    size: u32,
 }
 
 impl Node {
-    pub fn new(symbol: Symbol, alt: usize, start: usize, end: usize, size: usize) -> Self {
-        Self { symbol, tag: alt as u16, start: start as u32, end: end as u32, size: size as u32 }
-    }
-
-    pub fn open(symbol: Symbol, span: Range<usize>, size: usize) -> Self {
-        Self::new(symbol, OPEN, span.start, span.end, size)
-    }
-
     /// Means nothing for a token.
     #[inline]
     pub fn alt(&self) -> usize {
@@ -67,133 +67,303 @@ impl Node {
     pub fn has(&self, marks: u16) -> bool {
         self.tag & marks != 0
     }
-
-    #[inline]
-    pub fn span(&self) -> Range<usize> {
-        self.start as usize..self.end as usize
-    }
-
-    #[inline]
-    pub fn len(&self) -> usize {
-        (self.end - self.start) as usize
-    }
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default)]
 pub struct Tree {
-    pub bytes: Vec<u8>,
-    pub nodes: Vec<Node>,
-    keys: search::Keys,
+    /// The text as it is now.
+    bytes: Vec<u8>,
+    nodes: Vec<Node>,
+    /// For each node, once the tree is [linked](Self::link): see [`find::key`].
+    keys: Vec<u8>,
+    /// For each node, once the tree is linked.
+    links: Vec<Link>,
+    /// How many nodes are of the base.
+    base: u32,
+    shifts: Shifts,
+    journal: edit::Journal,
+}
+
+impl PartialEq for Tree {
+    /// For flat trees.
+    fn eq(&self, other: &Self) -> bool {
+        (&self.bytes, &self.nodes) == (&other.bytes, &other.nodes)
+    }
 }
 
 impl Tree {
     /// One open leaf.
     pub fn open(symbol: Symbol) -> Self {
-        Self { nodes: vec![Node::open(symbol, 0..0, 1)], ..Self::default() }
+        let mut fragment = Fragment::default();
+        fragment.open_leaf(symbol, &[]);
+        fragment.into_tree()
     }
 
-    pub fn open_leaves(&self, scope: NodeId) -> impl Iterator<Item = NodeId> + '_ {
-        self.subtree(scope).filter(|&node| self[node].is_open())
+    #[inline]
+    pub fn root(&self) -> NodeId {
+        self.occupant(ROOT)
     }
 
-    /// The text up to the first gap. An open token holds the start of its text.
-    pub fn known_prefix(&self, node: NodeId) -> &[u8] {
+    /// Whether it has not even a root.
+    pub fn is_empty(&self) -> bool {
+        self.nodes.is_empty()
+    }
+
+    /// The whole text, with the contents of layers.
+    #[inline]
+    pub fn bytes(&self) -> &[u8] {
         &self.bytes
-            [self[node].start as usize..self[self.open_leaves(node).next().unwrap_or(node)].end as usize]
     }
 
     #[inline]
     pub fn text(&self, node: NodeId) -> &[u8] {
-        &self.bytes[self[node].span()]
+        &self.bytes[self.span(node)]
     }
 
-    /// `node` and all below it.
+    #[inline]
+    pub fn span(&self, node: NodeId) -> Range<usize> {
+        let Node { start, end, .. } = self[node];
+        if self.shifts.is_empty() || node >= self.base {
+            return start as usize..end as usize;
+        }
+        let link = &self.links[node as usize];
+        let (first, last) = self.shifts.at_both(link.open, link.close);
+        start.wrapping_add(first.bytes) as usize..end.wrapping_add(last.bytes) as usize
+    }
+
+    #[inline]
+    pub fn len(&self, node: NodeId) -> usize {
+        self.span(node).len()
+    }
+
+    /// How many nodes the subtree has, this one included.
+    #[inline]
+    pub fn size(&self, node: NodeId) -> usize {
+        if self.shifts.is_empty() {
+            return self[node].size as usize;
+        }
+        let (open, close) = self.ranks(node);
+        (close - open).div_ceil(2) as usize
+    }
+
+    /// Its bytes and its nodes.
+    #[inline]
+    pub fn weight(&self) -> usize {
+        self.bytes.len() + self.nodes.len()
+    }
+
+    /// Ids stay below this.
+    #[inline]
+    pub fn id_limit(&self) -> NodeId {
+        self.nodes.len() as NodeId
+    }
+
+    /// By id, in a flat tree.
+    #[inline]
+    pub fn symbols(&self) -> impl Iterator<Item = Symbol> + Clone + '_ {
+        self.nodes.iter().map(|node| node.symbol)
+    }
+
+    /// Whether an edit has added the node.
+    #[inline]
+    pub fn is_new(&self, node: NodeId) -> bool {
+        node >= self.base && !self.links.is_empty()
+    }
+
+    /// `node` and all below it, in a flat tree.
     #[inline]
     pub fn subtree(&self, node: NodeId) -> Range<NodeId> {
+        debug_assert!(self.shifts.is_empty());
         node..node + self[node].size
-    }
-
-    #[inline]
-    pub fn slice(&self, range: Range<NodeId>) -> &[Node] {
-        &self.nodes[range.start as usize..range.end as usize]
     }
 
     /// Whether `inner` is `outer` or lies below it.
     #[inline]
     pub fn contains(&self, outer: NodeId, inner: NodeId) -> bool {
-        inner.wrapping_sub(outer) < self[outer].size
+        if self.shifts.is_empty() || outer.max(inner) < self.base {
+            return inner.wrapping_sub(outer) < self[outer].size;
+        }
+        let ((open, close), place) = (self.ranks(outer), self.ranks(inner).0);
+        open <= place && place < close
+    }
+
+    /// Whether `first` ends before `second` starts.
+    #[inline]
+    pub fn is_before(&self, first: NodeId, second: NodeId) -> bool {
+        if self.shifts.is_empty() || first.max(second) < self.base {
+            return first + self[first].size <= second;
+        }
+        self.ranks(first).1 < self.ranks(second).0
+    }
+
+    /// Grows with the node's place in pre-order.
+    #[inline]
+    pub fn order(&self, node: NodeId) -> u32 {
+        if self.shifts.is_empty() { node } else { self.ranks(node).0 }
+    }
+
+    /// Grows with the node's place in post-order, in a linked tree.
+    #[inline]
+    pub fn post_order(&self, node: NodeId) -> u32 {
+        self.ranks(node).1
     }
 
     #[inline]
     pub fn children(&self, parent: NodeId) -> impl Iterator<Item = NodeId> + Clone + '_ {
-        let Range { start: mut next, end } = self.subtree(parent);
-        next += 1;
+        let (mut slot, end) = (parent + 1, parent + self[parent].size);
         std::iter::from_fn(move || {
-            let child = (next < end).then_some(next)?;
-            next += self[child].size;
+            if slot >= end {
+                return None;
+            }
+            let child = self.occupant(slot);
+            slot += self[slot].size;
             Some(child)
         })
     }
 
     /// The children as users see them: hidden nodes give way to their own.
+    #[inline]
     pub fn visible_children<'a>(
         &'a self,
         grammar: &'a Grammar,
         parent: NodeId,
     ) -> impl Iterator<Item = NodeId> + 'a {
-        let Range { start: mut next, end } = self.subtree(parent);
-        next += 1;
+        let mut next = self.first_child(parent);
         std::iter::from_fn(move || {
-            let child = (next..end).find(|&node| !grammar[self[node].symbol].hidden)?;
-            next = child + self[child].size;
+            while grammar.is_hidden(self[next?].symbol) {
+                next = self.next_in(parent, next?);
+            }
+            let child = next?;
+            next = self.after_in(parent, child);
             Some(child)
         })
     }
 
+    /// `scope` and all below it, in pre-order.
+    #[inline]
+    pub fn descendants(&self, scope: NodeId) -> impl Iterator<Item = NodeId> + Clone + '_ {
+        std::iter::successors(Some(scope), move |&node| self.next_in(scope, node))
+    }
+
+    /// The node after `node` in pre-order, within `scope`.
+    #[inline]
+    pub fn next_in(&self, scope: NodeId, node: NodeId) -> Option<NodeId> {
+        self.first_child(node).or_else(|| self.after_in(scope, node))
+    }
+
+    /// The first node in `scope` after `node` and all below it.
+    #[inline]
+    pub fn after_in(&self, scope: NodeId, mut node: NodeId) -> Option<NodeId> {
+        if self.shifts.is_empty() {
+            return Some(node + self[node].size).filter(|&next| next < scope + self[scope].size);
+        }
+        while node != scope {
+            let Link { slot, parent, .. } = self.links[node as usize];
+            let next = slot + self[slot].size;
+            if next < parent + self[parent].size {
+                return Some(self.occupant(next));
+            }
+            node = parent;
+        }
+        None
+    }
+
+    #[inline]
+    pub fn first_child(&self, node: NodeId) -> Option<NodeId> {
+        (self[node].size > 1).then(|| self.occupant(node + 1))
+    }
+
     /// From the root down to `node` itself.
     pub fn path_to(&self, node: NodeId) -> impl Iterator<Item = NodeId> + Clone + '_ {
-        std::iter::successors(Some(ROOT), move |&above| {
-            self.children(above).find(|&child| self.contains(child, node))
+        std::iter::successors(Some(self.root()), move |&above| {
+            self.children(above).find(|&it| self.contains(it, node))
         })
     }
 
-    /// Like `clone_from`, which the derive would not pass on to the buffers.
-    #[inline]
-    pub fn copy_from(&mut self, other: &Self) {
-        self.bytes.clone_from(&other.bytes);
-        self.nodes.clone_from(&other.nodes);
-        self.keys.copy_from(&other.keys);
+    /// Shows `visit` the symbols of each `k` nodes that lie one below the other, in a flat tree.
+    pub fn k_paths(&self, k: usize, mut visit: impl FnMut(&[Symbol])) {
+        let (mut symbols, mut ends) =
+            (smallvec::SmallVec::<[Symbol; 64]>::new(), smallvec::SmallVec::<[u32; 64]>::new());
+        for (id, node) in (0..).zip(&self.nodes) {
+            let depth = ends.iter().rposition(|&end| end > id).map_or(0, |above| above + 1);
+            symbols.truncate(depth);
+            ends.truncate(depth);
+            symbols.push(node.symbol);
+            ends.push(id + node.size);
+            symbols.len().checked_sub(k).into_iter().for_each(|from| visit(&symbols[from..]));
+        }
+    }
+
+    pub fn open_leaves(&self, scope: NodeId) -> impl Iterator<Item = NodeId> + '_ {
+        self.descendants(scope).filter(|&node| self[node].is_open())
+    }
+
+    /// The text up to the first gap. An open token holds the start of its text.
+    pub fn known_prefix(&self, node: NodeId) -> &[u8] {
+        &self.bytes[self.span(node).start..self.span(self.open_leaves(node).next().unwrap_or(node)).end]
     }
 
     #[inline]
     pub fn clear(&mut self) {
         self.bytes.clear();
         self.nodes.clear();
-        self.keys.bytes.clear();
+        self.keys.clear();
+        self.links.clear();
+        self.shifts.clear();
+        self.journal.clear();
     }
 
-    pub fn clear_marks(&mut self) {
-        self.clear_marks_before(self.nodes.len() as NodeId);
-    }
-
+    /// Becomes a flat copy of `other`, with no marks and no links.
     #[inline]
-    pub fn clear_marks_before(&mut self, end: NodeId) {
-        self.nodes[..end as usize].iter_mut().for_each(|node| node.tag &= ALT_BITS);
-        debug_assert!(self.nodes.iter().all(|node| !node.has(!ALT_BITS)));
+    pub fn copy_from(&mut self, other: &Self) {
+        self.clear();
+        self.append(other, other.root(), 0);
     }
 
-    pub fn mark_all(&mut self, marks: u16) {
-        self.nodes.iter_mut().for_each(|node| node.tag |= marks);
+    /// Like [`Self::copy_from`], in no more memory than it needs.
+    pub fn flat(&self) -> Self {
+        let (bytes, nodes) =
+            (Vec::with_capacity(self.bytes.len()), Vec::with_capacity(self.size(self.root())));
+        let mut flat = Self { bytes, nodes, ..Self::default() };
+        flat.append(self, self.root(), 0);
+        flat
     }
 
-    /// Its bytes and its nodes.
+    /// Appends a flat copy of a subtree, whose nodes then have just `marks`.
     #[inline]
-    pub fn size(&self) -> usize {
-        self.bytes.len() + self.nodes.len()
+    fn append(&mut self, from: &Self, top: NodeId, marks: u16) {
+        let (whole, offset) = (from.span(top), self.bytes.len() as u32);
+        self.bytes.extend_from_slice(&from.bytes[whole.clone()]);
+        if let Some(range) = from.unbroken(top) {
+            let shift = offset.wrapping_sub(from[top].start);
+            return self.nodes.extend(from.nodes[range.start as usize..range.end as usize].iter().map(
+                |node| Node {
+                    tag: node.tag & ALT_BITS | marks,
+                    start: node.start.wrapping_add(shift),
+                    end: node.end.wrapping_add(shift),
+                    ..*node
+                },
+            ));
+        }
+        self.nodes.extend(from.descendants(top).map(|node| {
+            let (span, size) = (from.span(node), from.size(node) as u32);
+            let [start, end] = [span.start, span.end].map(|place| (place - whole.start) as u32 + offset);
+            Node { symbol: from[node].symbol, tag: from[node].tag & ALT_BITS | marks, start, end, size }
+        }));
     }
 
+    /// The ids of a subtree in which nothing has moved.
+    #[inline]
+    fn unbroken(&self, top: NodeId) -> Option<Range<NodeId>> {
+        let is_unbroken = self.shifts.is_empty()
+            || (top < self.base
+                && self.shifts.is_unbroken(self.links[top as usize].open, self.links[top as usize].close));
+        is_unbroken.then(|| top..top + self[top].size)
+    }
+
+    /// Of a flat tree without links.
     pub fn memory(&self) -> usize {
-        size_of::<Self>() + self.bytes.capacity() + self.nodes.capacity() * (size_of::<Node>() + 1)
+        size_of::<Self>() + self.bytes.capacity() + self.nodes.capacity() * size_of::<Node>()
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::{NodeId, ROOT, Tree};
+use super::{NodeId, Tree};
 use crate::grammar::Grammar;
 
 impl Tree {
@@ -18,16 +18,21 @@ impl Tree {
         out.clear();
         if let Some((charset, _)) = grammar.untagged(&self.bytes) {
             charset.encode(&self.decoded_input(grammar)[charset.tag().len()..], out);
-        } else if grammar[self[ROOT].symbol].layered {
-            self.wire_parts(grammar, ROOT).for_each(|part| out.extend_from_slice(part));
+        } else if self.is_layered(grammar) {
+            self.wire_parts(grammar, self.root()).for_each(|part| out.extend_from_slice(part));
         }
+    }
+
+    #[inline]
+    fn is_layered(&self, grammar: &Grammar) -> bool {
+        grammar[self[self.root()].symbol].layered
     }
 
     /// The input as the parser reads it, which is what [`Self::wire_offset`] counts in.
     #[inline]
     pub fn decoded_input(&self, grammar: &Grammar) -> Cow<'_, [u8]> {
-        if grammar[self[ROOT].symbol].layered {
-            self.wire_parts(grammar, ROOT).collect::<Vec<_>>().concat().into()
+        if self.is_layered(grammar) {
+            self.wire_parts(grammar, self.root()).collect::<Vec<_>>().concat().into()
         } else {
             self.bytes[..].into()
         }
@@ -43,47 +48,58 @@ impl Tree {
     pub fn wire_len(&self, grammar: &Grammar) -> usize {
         if let Some((charset, _)) = grammar.untagged(&self.bytes) {
             charset.encoded_len(&self.decoded_input(grammar)[charset.tag().len()..])
-        } else if grammar[self[ROOT].symbol].layered {
-            self.wire_parts(grammar, ROOT).map(<[u8]>::len).sum()
         } else {
-            self.bytes.len()
+            self.wire_parts(grammar, self.root()).map(<[u8]>::len).sum()
         }
     }
 
     pub fn wire_parts<'a>(&'a self, grammar: &'a Grammar, node: NodeId) -> impl Iterator<Item = &'a [u8]> {
-        self.wire_between(grammar, node, self.subtree(node).end, self[node].end)
+        self.wire_between(grammar, node, self.span(node))
     }
 
-    /// From the start of `first` to the byte `end`, which no node from `limit` on starts before.
+    /// The parts of `span`, which lies in `scope`, that are not in a content below `scope`.
     pub fn wire_between<'a>(
         &'a self,
         grammar: &'a Grammar,
-        first: NodeId,
-        limit: NodeId,
-        end: u32,
+        scope: NodeId,
+        span: std::ops::Range<usize>,
     ) -> impl Iterator<Item = &'a [u8]> {
-        let (mut next, mut from) = (first + 1, Some(self[first].start));
+        let mut next = self.first_child(scope).filter(|_| grammar[self[scope].symbol].layered);
+        let mut from = Some(span.start);
         std::iter::from_fn(move || {
-            let start = from.take()? as usize;
-            while next < limit {
-                let (node, rule) = (&self[next], &grammar[self[next].symbol]);
-                next += if rule.layered && !rule.decoded { 1 } else { node.size };
-                if rule.decoded {
-                    from = Some(node.end);
-                    return Some(&self.bytes[start..node.start as usize]);
+            let start = from.take()?;
+            while let Some(node) = next {
+                let rule = &grammar[self[node].symbol];
+                next = if rule.layered && !rule.decoded {
+                    self.next_in(scope, node)
+                } else {
+                    self.after_in(scope, node)
+                };
+                if rule.decoded
+                    && let content = self.span(node)
+                    && content.start >= start
+                    && content.end <= span.end
+                {
+                    from = Some(content.end);
+                    return Some(&self.bytes[start..content.start]);
                 }
             }
-            Some(&self.bytes[start..end as usize])
+            Some(&self.bytes[start..span.end])
         })
+    }
+
+    /// The decoded content that `node` lies in, or else the root.
+    pub fn content_around(&self, grammar: &Grammar, node: NodeId) -> NodeId {
+        let above = std::iter::successors(Some(node), |&node| self.above(node));
+        let mut contents = above.filter(|&above| grammar[self[above].symbol].decoded);
+        self.is_layered(grammar).then(|| contents.next()).flatten().unwrap_or(self.root())
     }
 
     /// How many bytes come before `node` in the input, or in the content of the layer that it is in.
     pub fn wire_offset(&self, grammar: &Grammar, node: NodeId) -> usize {
-        if !grammar[self[ROOT].symbol].layered {
-            return self[node].start as usize;
-        }
-        let base =
-            self.path_to(node).filter(|&above| grammar[self[above].symbol].decoded).last().unwrap_or(ROOT);
-        self.wire_between(grammar, base, node, self[node].start).map(<[u8]>::len).sum()
+        let content = self.content_around(grammar, node);
+        self.wire_between(grammar, content, self.span(content).start..self.span(node).start)
+            .map(<[u8]>::len)
+            .sum()
     }
 }

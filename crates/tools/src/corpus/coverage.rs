@@ -3,8 +3,8 @@
 //! A k-path is k symbols, each a child of the one before. The last may be a terminal or a class.
 
 use super::{Event, derivation};
-use engine::base::{Map, Set, hash_bytes, hash_of, quote};
-use engine::eval::{Evaluator, State};
+use engine::base::{Map, Meter, Set, hash_bytes, hash_of, quote};
+use engine::eval::Evaluator;
 use engine::grammar::{Grammar, Item, Symbol, UNBOUNDED};
 use engine::spec::Spec;
 use engine::tree::Tree;
@@ -91,7 +91,7 @@ impl<'a> Coverage<'a> {
             }
         });
         let language = self.spec.language();
-        let mut state = State::new(&language.plan);
+        let mut state = language.plan.state(&Meter::default());
         state.restart(1 << 30);
         let mut evaluator = Evaluator { grammar: &language.syntax, tree, state: &mut state };
         let constraints = (self.paths.len()..).zip(&language.plan.constraints);

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use engine::grammar::{Grammar, Item, Symbol};
 use engine::parse::{Effort, Ending, Parser};
 use engine::spec::Spec;
-use engine::tree::{Node, Tree};
+use engine::tree::Tree;
 
 #[derive(Clone, Copy)]
 pub enum Event<'a> {
@@ -48,10 +48,11 @@ fn walk<V: FnMut(Event<'_>)>(
 ) {
     // Each open node, with the items that it has yet to show.
     let mut open: Vec<(bool, std::slice::Iter<'_, Item>)> = Vec::new();
-    for node @ &Node { symbol, .. } in &tree.nodes {
+    for id in tree.descendants(tree.root()) {
+        let (node, symbol) = (&tree[id], tree[id].symbol);
         let rule = &grammar[symbol];
         if rule.token {
-            token(symbol, &tree.bytes[node.span()], visit);
+            token(symbol, tree.text(id), visit);
         } else {
             if !rule.hidden {
                 visit(Event::Open(symbol));

@@ -3,8 +3,8 @@
 use std::fmt::Write;
 
 use engine::base::Set;
-use engine::constraint::{Term, Test};
 use engine::grammar::Item;
+use engine::isla::{Term, Test};
 use engine::spec::Spec;
 
 /// Fuzzers find single bytes by themselves, and libFuzzer takes no longer word.

@@ -6,7 +6,7 @@ use super::maker::Maker;
 use super::samples::{Reader, Role, Sample, Samples, Survey, visit_roles};
 use super::{Error, Lesson};
 use engine::base::{Rng, Source};
-use engine::constraint::Formula;
+use engine::isla::Formula;
 use engine::parse::Effort;
 use engine::spec::{Sources, Spec};
 use engine::tree::NodeId;

@@ -6,11 +6,14 @@ use super::examples::{Examples, Parses, report};
 use super::finding::Finding;
 use super::prover::all_hold;
 use super::sampler::{Sampler, nested, usable_alts};
-use engine::eval::{LengthScratch, Lengths, State};
+use engine::base::Meter;
+use engine::eval::State;
 use engine::generate::Generator;
 use engine::grammar::Symbol;
+use engine::language::Language;
 use engine::parse::{Approach, Effort};
-use engine::solve::{Budget, Draft, Language};
+use engine::repair::{Aim, Budget, Workspace};
+use engine::rules::{LengthScratch, Lengths};
 use engine::spec::Spec;
 use engine::tree::{ROOT, Tree};
 
@@ -29,14 +32,14 @@ pub(super) fn check(spec: &Spec, valid: &[Vec<u8>], seed: u64) -> Vec<Finding> {
     let sampler = Sampler::new(&language.syntax);
     let mut hunt = Hunt {
         language,
-        draft: Draft::new(language, seed),
-        lengths: LengthScratch::new(&language.syntax, &language.plan, &engine::base::Meter::default()),
-        state: State::new(&language.plan),
+        workspace: Workspace::new(language, seed, &Meter::default()),
+        lengths: LengthScratch::new(&language.syntax, &language.plan, &Meter::default()),
+        state: language.plan.state(&Meter::default()),
         parses: Parses::default(),
         examples: Examples::new(),
     };
     // Repair only sets lengths here, which is not worth a call to Z3.
-    hunt.draft.set_deadline(Some(std::time::Instant::now()));
+    hunt.workspace.repairer.smt.deadline = Some(std::time::Instant::now());
     valid.iter().for_each(|input| hunt.examine(&language.syntax.decoded(input)));
     hunt.sample(&sampler);
     hunt.shrink();
@@ -47,7 +50,7 @@ pub(super) fn check(spec: &Spec, valid: &[Vec<u8>], seed: u64) -> Vec<Finding> {
 
 struct Hunt<'a> {
     language: &'a Language,
-    draft: Draft,
+    workspace: Workspace,
     lengths: LengthScratch,
     state: State,
     parses: Parses,
@@ -65,41 +68,39 @@ impl Hunt<'_> {
         let alts = |&symbol: &Symbol| usable_alts(grammar, symbol).map(move |alt| (symbol, alt));
         let mut targets: Vec<(Symbol, usize)> = sampler.symbols.iter().flat_map(alts).collect();
         // If the work runs out within a round, no part of the grammar should be the one left out.
-        (1..targets.len()).for_each(|last| targets.swap(last, self.draft.rng().below(last + 1)));
+        (1..targets.len()).for_each(|last| targets.swap(last, self.workspace.rng().below(last + 1)));
         for (round, &(symbol, alt)) in (0..ROUNDS).flat_map(|round| targets.iter().map(move |it| (round, it)))
         {
             if self.parses.work > WORK {
                 return;
             }
-            let generator = &mut self.draft.generator;
+            let generator = &mut self.workspace.generator;
             let (slack, margin) = (generator.rng.skewed(round.min(31)), generator.rng.below(round % 2 * 3));
             generator.begin(0, 0);
             nested(grammar, generator, symbol, alt, [1, 2, 1, 0, 3][round % 5], slack);
-            let part = std::mem::take(&mut generator.out.tree);
+            let part = std::mem::take(&mut generator.out).into_tree();
             // The input around a part can be far longer than the part, and is only needed to confirm a find.
-            if !self.is_directed() && self.parses.of_part(grammar, symbol, &part.bytes) < 2 {
+            if !self.is_directed() && self.parses.of_part(grammar, symbol, part.bytes()) < 2 {
                 continue;
             }
-            let generator = &mut self.draft.generator;
+            let generator = &mut self.workspace.generator;
             sampler.around(generator, symbol, margin, |generator| {
                 generator.out.copy(&part, ROOT);
                 true
             });
-            let whole = std::mem::take(&mut generator.out.tree);
-            self.draft.load_unknown(&whole);
-            self.examine_draft();
+            let whole = std::mem::take(&mut generator.out).into_tree();
+            self.workspace.editor.load(self.language, &whole);
+            self.examine_edited();
         }
     }
 
-    fn examine_draft(&mut self) {
-        self.parses.work += self.draft.tree.nodes.len();
+    fn examine_edited(&mut self) {
+        let (weight, edits) = (self.workspace.tree().id_limit() as usize, self.workspace.editor.edits());
         if self.is_directed() {
-            // This encodes the layers, which repair takes as they are in a tree that was loaded.
-            self.draft.verify(self.language, Effort::THOROUGH.steps(&[]));
-            self.draft.repair(self.language, Budget::quick(&self.draft.tree));
-            self.parses.work += self.draft.edits_made() * self.draft.tree.nodes.len() / 8;
+            self.workspace.repair(self.language, Aim::Valid, Budget::quick(self.workspace.tree()));
         }
-        let input = self.draft.tree.decoded_input(&self.language.syntax).into_owned();
+        self.parses.work += weight + 8 * (self.workspace.editor.edits() - edits);
+        let input = self.workspace.tree().decoded_input(&self.language.syntax).into_owned();
         self.examine(&input);
     }
 
@@ -111,11 +112,14 @@ impl Hunt<'_> {
         let Language { syntax, plan, .. } = self.language;
         let mut director = Lengths { syntax, plan, scratch: &mut self.lengths };
         let approach = Approach { effort: Effort::QUICK, director: &mut director, lenient: false };
-        self.parses.collect(syntax, input, |parser, visit| {
+        self.parses.collect(input, |parser, visit| {
             parser.directed_parses(syntax, input, approach, &mut Tree::default(), visit)
         });
         if self.is_directed() {
-            let formulas: Vec<_> = plan.constraints.iter().map(|constraint| constraint.accepted()).collect();
+            let formulas: Vec<_> = (0..plan.constraints.len())
+                .flat_map(|it| plan.accepting(it))
+                .map(|rule| &rule.whole)
+                .collect();
             self.parses.trees.retain(|tree| all_hold(self.language, &mut self.state, tree, &formulas));
         }
         self.parses.note(syntax, false, &mut self.examples);
@@ -126,17 +130,17 @@ impl Hunt<'_> {
         let grammar = &self.language.syntax;
         let keys: Vec<_> = self.examples.keys().copied().take(SHRUNK).collect();
         for key in keys.into_iter().flat_map(|key| std::iter::repeat_n(key, SHRINK_ATTEMPTS)) {
-            let (tree, generator) = (&self.examples[&key].tree, &mut self.draft.generator);
-            let has_slack = |&node: &_| tree[node].len() > grammar[tree[node].symbol].min_len as usize;
+            let (tree, generator) = (&self.examples[&key].tree, &mut self.workspace.generator);
+            let has_slack = |&node: &_| tree.len(node) > grammar[tree[node].symbol].min_len as usize;
             let Some(node) = generator.rng.choose(tree.subtree(ROOT).filter(has_slack)) else { continue };
             generator.begin(0, 0);
             match generator.rng.choose(tree.find(node, tree[node].symbol)).filter(|&inner| inner != node) {
                 Some(inner) => generator.out.copy(tree, inner),
                 None => generator.expand(grammar, tree[node].symbol, 0),
             }
-            self.draft.load_unknown(tree);
-            self.draft.commit(self.language, node);
-            self.examine_draft();
+            self.workspace.editor.load(self.language, tree);
+            self.workspace.draft(self.language).commit(node);
+            self.examine_edited();
         }
     }
 }
@@ -144,7 +148,7 @@ impl Hunt<'_> {
 /// A token is one leaf to the mutator, so two readings of its inside cost nothing. They may still be a slip.
 fn inside_tokens(spec: &Spec, outside: &Sampler<'_>, seed: u64, examples: &mut Examples) {
     let (syntax, mut generator, mut parses) =
-        (spec.spelled_out(), Generator::new(seed, &engine::base::Meter::default()), Parses::default());
+        (spec.spelled_out(), Generator::new(seed, &Meter::default()), Parses::default());
     let mut is_inner = vec![true; syntax.len()];
     outside
         .symbols
@@ -160,7 +164,7 @@ fn inside_tokens(spec: &Spec, outside: &Sampler<'_>, seed: u64, examples: &mut E
             }
             generator.begin(0, 0);
             nested(syntax, &mut generator, symbol, alt, round % 3, round / 3);
-            parses.of_part(syntax, symbol, &generator.out.tree.bytes);
+            parses.of_part(syntax, symbol, generator.out.tree().bytes());
             parses.note(syntax, true, examples);
         }
     }

@@ -2,10 +2,11 @@
 
 use super::finding::{Finding, Kind, Place};
 use engine::base::{Set, quote, suggestion};
-use engine::constraint::{Atom, Op, Plan, Sort, Term, Test, View};
 use engine::grammar::{Grammar, Item, Symbol};
+use engine::isla::{Atom, Op, Sort, Term, Test, View};
 use engine::parse::{Parser, Syntax};
 use engine::predicate::Structural;
+use engine::rules::Plan;
 use engine::spec::Spec;
 use engine::tree::Tree;
 

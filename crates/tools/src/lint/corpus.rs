@@ -7,7 +7,7 @@ use std::path::Path;
 use super::finding::{Place, counted, listed, with_lines};
 use crate::corpus::read_input;
 use engine::base::{line_and_column, printable, quote};
-use engine::eval::{Evaluator, State, Witness};
+use engine::eval::{Evaluator, Witness};
 use engine::mutate::MAX_PARENT_BYTES;
 use engine::parse::{Effort, Mismatch};
 use engine::spec::{Checker, InvalidKind, Spec};
@@ -138,9 +138,9 @@ impl<'a> Corpus<'a> {
     fn violated(&self, name: &str) -> Vec<(Cause, Vec<(&'static str, String)>)> {
         const SHOWN: usize = 6;
         let (language, tree) = (self.spec.language(), &self.checker.tree);
-        let (mut state, mut causes) = (State::new(&language.plan), Vec::new());
+        let (mut state, mut causes) = (language.plan.state(&engine::base::Meter::default()), Vec::new());
         for (index, constraint) in language.plan.constraints.iter().enumerate() {
-            state.restart(Effort::PATIENT.steps(&tree.bytes));
+            state.restart(Effort::PATIENT.steps(tree.bytes()));
             let mut evaluator = Evaluator { grammar: &language.syntax, tree, state: &mut state };
             if evaluator.holds(constraint.accepted()) || evaluator.state.undecided.get() {
                 continue;

@@ -69,25 +69,21 @@ pub(super) struct Parses {
 impl Parses {
     pub fn collect(
         &mut self,
-        syntax: &Syntax,
         input: &[u8],
         run: impl FnOnce(&mut Parser, &mut dyn FnMut(&Tree) -> ControlFlow<()>) -> Ending,
     ) {
         self.trees.clear();
         let ending = run(&mut self.parser, &mut |tree| {
-            self.work += tree.nodes.len();
+            self.work += tree.size(tree.root());
             self.trees.push(tree.clone());
             if self.trees.len() < PARSES { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         });
-        // Earley's algorithm predicts much of the grammar at every byte.
-        let per_byte = if syntax.descends() { 1 } else { 1 + syntax.len() / 200 };
-        self.work +=
-            20 + per_byte * input.len() + if ending == Ending::OutOfSteps { WORK_OF_FAILURE } else { 0 };
+        self.work += 20 + input.len() + if ending == Ending::OutOfSteps { WORK_OF_FAILURE } else { 0 };
     }
 
     /// Collects those of `text` as a `symbol` with nothing around it, and counts them.
     pub fn of_part(&mut self, syntax: &Syntax, symbol: Symbol, text: &[u8]) -> usize {
-        self.collect(syntax, text, |parser, visit| {
+        self.collect(text, |parser, visit| {
             parser.parses(syntax, symbol, text, Effort::QUICK, &mut Tree::default(), visit)
         });
         self.trees.len()
@@ -108,7 +104,7 @@ impl Parses {
                     true if fork.is_seeded(grammar, trees) => Excuse::Seeded,
                     true => Excuse::None,
                 };
-                let (key, sizes) = ((named, excuse), (text.len(), other.bytes.len()));
+                let (key, sizes) = ((named, excuse), (text.len(), other.bytes().len()));
                 if examples.get(&key).is_none_or(|known| sizes < known.sizes) {
                     let (tree, readings) = (trees[0].clone(), fork.readings(grammar, trees));
                     examples.insert(key, Example { sizes, tree, readings, text: quote(text) });

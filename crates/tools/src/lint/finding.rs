@@ -14,6 +14,7 @@ pub enum Kind {
     Unsatisfiable,
     AlwaysTrue,
     NeedsZ3,
+    Slow,
     Ambiguous,
     /// Worth knowing, but no fault.
     Note,
@@ -104,6 +105,9 @@ pub(super) fn in_order(mut findings: Vec<Finding>) -> Vec<Finding> {
     let hopeless: Vec<Place> =
         findings.iter().filter(|it| it.kind == Kind::NeverMatches).map(|it| it.place.clone()).collect();
     findings.retain(|finding| finding.kind != Kind::NeedsZ3 || !hopeless.contains(&finding.place));
+    // Nor is it news then that mutants are slow.
+    let has_cause = findings.iter().any(|finding| (Kind::NeverMatches..Kind::Slow).contains(&finding.kind));
+    findings.retain(|finding| finding.kind != Kind::Slow || !has_cause);
     findings
 }
 

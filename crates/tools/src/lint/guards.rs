@@ -85,7 +85,7 @@ fn outranked(
     for attempt in 0..ATTEMPTS {
         generator.begin(0, 0);
         nested(syntax, generator, symbol, alt, attempt % 3, attempt % 32);
-        let text = &generator.out.tree.bytes;
+        let text = &generator.out.tree().bytes().to_vec();
         *work += 1 + text.len();
         if *work > WORK {
             return None;

@@ -6,10 +6,11 @@
 mod ambiguity;
 mod atoms;
 mod corpus;
+mod cost;
 mod examples;
 mod finding;
 mod guards;
-mod hot_loop;
+
 mod prover;
 mod quantifiers;
 mod readings;
@@ -19,6 +20,7 @@ mod steps;
 mod truth;
 
 pub use corpus::Corpus;
+pub use cost::Cost;
 pub use finding::{Finding, Kind, counted};
 
 use engine::spec::Spec;
@@ -28,7 +30,12 @@ use prover::Prover;
 pub const STAGES: usize = 4;
 
 /// `valid` are inputs that satisfy the spec, if any are known. `begin` is told the name of each stage.
-pub fn lint(spec: &Spec, valid: &[Vec<u8>], seed: u64, mut begin: impl FnMut(&'static str)) -> Vec<Finding> {
+pub fn lint(
+    spec: &Spec,
+    valid: &[Vec<u8>],
+    seed: u64,
+    mut begin: impl FnMut(&'static str),
+) -> (Vec<Finding>, Vec<Cost>) {
     begin("rules");
     let mut findings = rules::check(spec);
     findings.extend(guards::check(spec, seed));
@@ -43,8 +50,7 @@ pub fn lint(spec: &Spec, valid: &[Vec<u8>], seed: u64, mut begin: impl FnMut(&'s
     let satisfiable = truth::check(spec, &mut prover, &explained, &mut findings);
 
     begin("repairs");
-    if satisfiable != Some(false) {
-        findings.extend(hot_loop::check(spec, prover.valid_inputs(), seed));
-    }
-    finding::in_order(findings)
+    let costs =
+        cost::check(spec, (satisfiable != Some(false)).then(|| prover.valid_inputs()), seed, &mut findings);
+    (finding::in_order(findings), costs)
 }

@@ -2,12 +2,13 @@
 
 use super::sampler::Sampler;
 use engine::base::{Meter, Set};
-use engine::constraint::{Atom, Formula, IntQuantifier, Quantifier};
 use engine::eval::{Evaluator, State};
 use engine::generate::Generator;
-use engine::grammar::Grammar;
-use engine::parse::{Effort, Syntax};
-use engine::solve::{Language, Solver, SolverOptions, Stop};
+use engine::isla::{Atom, Formula, IntQuantifier, Quantifier};
+use engine::language::Language;
+use engine::parse::Effort;
+use engine::parse::Seams;
+use engine::solve::{Solver, SolverOptions, Stop};
 use engine::spec::{Checker, Spec};
 use engine::tree::Tree;
 
@@ -51,8 +52,14 @@ impl<'a> Prover<'a> {
             checker.verdict(spec, input, Effort::PATIENT).ok().map(|()| checker.tree.clone())
         };
         let trees = valid.iter().filter_map(parse).collect();
-        let mut this =
-            Self { spec, seed, spent: 0, work: 0, trees, state: State::new(&spec.language().plan) };
+        let mut this = Self {
+            spec,
+            seed,
+            spent: 0,
+            work: 0,
+            trees,
+            state: spec.language().plan.state(&engine::base::Meter::default()),
+        };
         // A generated carrier does not stand for its content.
         if !spec.language().syntax.has_layers() {
             this.sample();
@@ -74,12 +81,18 @@ impl<'a> Prover<'a> {
         for quantifier in quantifiers.iter().cycle().take(MAX_SAMPLES.min(SAMPLES_EACH * quantifiers.len())) {
             let Some(pattern) = generator.rng.pick(&quantifier.patterns) else { continue };
             let write = |generator: &mut Generator| generator.instance(syntax, quantifier, pattern);
-            if sampler.around(&mut generator, quantifier.symbol, 2, write)
-                && generator.parser.seams_hold(syntax, &generator.out.tree)
-            {
-                self.trees.push(generator.out.tree.clone());
+            if sampler.around(&mut generator, quantifier.symbol, 2, write) {
+                let mut tree = generator.out.tree().clone();
+                tree.link(syntax);
+                self.trees.extend(
+                    generator
+                        .parser
+                        .next_flaw(syntax, &tree, &mut Seams::default())
+                        .is_none()
+                        .then_some(tree),
+                );
             }
-            nodes += generator.out.tree.nodes.len() + generator.out.tree.bytes.len() / 16;
+            nodes += generator.out.tree().id_limit() as usize + generator.out.tree().bytes().len() / 16;
             if nodes > MAX_SAMPLED_NODES {
                 return;
             }
@@ -104,9 +117,8 @@ impl<'a> Prover<'a> {
         if self.spent > BUDGET || self.work > ALL_WORK {
             return Answer::NotAsked;
         }
-        let Language { syntax, plan, .. } = self.spec.language();
-        let plan = plan.with_formulas(syntax, formulas.iter().copied().cloned());
-        let answer = self.solve(&Language::new(Syntax::new(Grammar::clone(syntax), &[]), plan), STEPS, 1);
+        let (language, syntax) = (self.spec.language(), &self.spec.language().syntax);
+        let answer = self.solve(&language.with_formulas(formulas.iter().copied().cloned()), STEPS, 1);
         self.spent += if answer == Answer::NotFound { STEPS } else { STEPS / 30 } + syntax.len() as u64 / 16;
         answer
     }
@@ -153,7 +165,7 @@ impl<'a> Prover<'a> {
 }
 
 pub(super) fn all_hold(language: &Language, state: &mut State, tree: &Tree, formulas: &[&Formula]) -> bool {
-    state.restart(Effort::QUICK.steps(&tree.bytes));
+    state.restart(Effort::QUICK.steps(tree.bytes()));
     let mut evaluator = Evaluator { grammar: &language.syntax, tree, state };
     formulas.iter().all(|formula| evaluator.holds(formula)) && !state.undecided.get()
 }

@@ -3,8 +3,8 @@
 use super::finding::{Finding, Kind, Place, listed};
 use super::steps;
 use engine::base::{quote, suggestion};
-use engine::constraint::{Formula, Pattern, Quantifier, Shape};
 use engine::grammar::{Grammar, Item, UNBOUNDED};
+use engine::isla::{Formula, Pattern, Quantifier, Shape};
 use engine::spec::Spec;
 
 /// Returns for each constraint whether such a quantifier alone settles its truth.

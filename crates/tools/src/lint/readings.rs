@@ -26,8 +26,7 @@ fn forks_at(grammar: &Grammar, trees: [&Tree; 2], visible: bool) -> Vec<Fork> {
     let (mut open, mut forks) = (vec![[ROOT; 2]], Vec::new());
     while let Some(nodes) = open.pop() {
         let [left, right] = [0, 1].map(|side| children(grammar, trees[side], nodes[side], visible));
-        let shape =
-            |side: usize| move |&child: &NodeId| (trees[side][child].symbol, trees[side][child].span());
+        let shape = |side: usize| move |&child: &NodeId| (trees[side][child].symbol, trees[side].span(child));
         if left.iter().map(shape(0)).eq(right.iter().map(shape(1))) {
             open.extend(left.into_iter().zip(right).map(<[_; 2]>::from));
         } else {
@@ -58,8 +57,10 @@ impl Fork {
     /// Whether the sides differ in their `@seeded` rules.
     pub fn is_seeded(&self, grammar: &Grammar, trees: [&Tree; 2]) -> bool {
         let seeded = |side: usize| {
-            let nodes = trees[side].slice(trees[side].subtree(self.nodes[side])).iter();
-            nodes.map(|node| node.symbol).filter(|&symbol| grammar[symbol].seeded)
+            trees[side]
+                .descendants(self.nodes[side])
+                .map(move |node| trees[side][node].symbol)
+                .filter(|&symbol| grammar[symbol].seeded)
         };
         !seeded(0).eq(seeded(1))
     }
@@ -80,20 +81,19 @@ impl Fork {
     }
 
     fn parts(&self, grammar: &Grammar, tree: &Tree, node: NodeId) -> Vec<String> {
-        let (mut parts, mut at) = (Vec::new(), tree[node].start);
-        let literal =
-            |from: u32, to: u32| (from < to).then(|| quote(&tree.bytes[from as usize..to as usize]));
+        let (mut parts, mut at) = (Vec::new(), tree.span(node).start);
+        let literal = |from: usize, to: usize| (from < to).then(|| quote(&tree.bytes()[from..to]));
         for child in children(grammar, tree, node, self.visible) {
             let rule = &grammar[tree[child].symbol];
-            parts.extend(literal(at, tree[child].start));
+            parts.extend(literal(at, tree.span(child).start));
             let name = rule
                 .class
                 .as_ref()
                 .map_or(if rule.hidden { "" } else { &rule.name }, |class| class.written());
             parts.push(format!("{name}({})", quote(tree.text(child))));
-            at = tree[child].end;
+            at = tree.span(child).end;
         }
-        parts.extend(literal(at, tree[node].end));
+        parts.extend(literal(at, tree.span(node).end));
         if parts.is_empty() { vec![quote(&[])] } else { parts }
     }
 }

@@ -3,8 +3,8 @@
 //! One slip can cut off a hundred rules, so only those at the root of the trouble are reported.
 
 use super::finding::{Finding, Kind, Place, listed};
-use engine::constraint::{Op, Term, Test};
 use engine::grammar::{Grammar, Guard, Symbol, UNBOUNDED, components};
+use engine::isla::{Op, Term, Test};
 use engine::spec::Spec;
 
 pub(super) fn check(spec: &Spec) -> Vec<Finding> {

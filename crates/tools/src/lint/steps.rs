@@ -4,8 +4,8 @@
 
 use super::finding::listed;
 use engine::base::Map;
-use engine::constraint::{Pattern, Quantifier, Shape, Slot};
 use engine::grammar::{Alt, Grammar, Symbol, UNBOUNDED};
+use engine::isla::{Pattern, Quantifier, Shape, Slot};
 use engine::spec::Spec;
 
 /// Past this many sums, the steps get the benefit of the doubt.

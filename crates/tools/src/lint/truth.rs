@@ -3,8 +3,8 @@
 use super::finding::{Finding, Kind, Place, counted, listed};
 use super::prover::{Answer, Prover, STEPS, negated};
 use engine::base::Set;
-use engine::constraint::{Formula, Op, Quantifier, START, Term, Test, View};
 use engine::grammar::{Grammar, Symbol};
+use engine::isla::{Formula, Op, Quantifier, START, Term, Test, View};
 use engine::spec::Spec;
 
 /// The solver makes small inputs, so it says nothing of a bound on sizes above this.
@@ -29,7 +29,7 @@ pub(super) fn check<'a>(
     open().for_each(|index| inquiry.check_always_true(index));
     if whole == Answer::Possible {
         // To tolerate a node is to keep it out of mutants on purpose.
-        let is_strict = |index: &usize| spec.language().plan.constraints[*index].lenient.is_none();
+        let is_strict = |index: &usize| spec.language().plan.constraints[*index].tolerant.is_none();
         open().filter(is_strict).for_each(|index| inquiry.check_applies(index));
     }
     inquiry.note_unasked();
@@ -227,7 +227,7 @@ fn some_instance(formula: &Formula) -> Option<(Formula, &Quantifier)> {
         Formula::Trees(inner) if !inner.exists && inner.scope != START => some_instance(&forall.body)?,
         _ => (Formula::constant(true), &**forall),
     };
-    Some((Formula::Trees(Quantifier { exists: true, join: None, body, ..*forall.clone() }.into()), innermost))
+    Some((Formula::Trees(Quantifier { exists: true, body, ..*forall.clone() }.into()), innermost))
 }
 
 /// Whether the solver cannot aim at some part of it, so that its finding nothing means nothing.

@@ -13,7 +13,8 @@ use std::time::Instant;
 use super::census::Census;
 use super::engine::Engine;
 use super::settings::{Mode, USAGE, refuse};
-use engine::mutate::{Hints, MAX_PARENT_BYTES, Mutator, OPERATORS};
+use engine::mutate::Parentage;
+use engine::mutate::{Hints, MAX_PARENT_BYTES, Mutator, Origin};
 use gate::Gate;
 use options::{Options, is_set};
 use stage::Stage;
@@ -75,9 +76,8 @@ impl Afl {
             fuzzing: false,
             seeds: Some(Census::default()),
             trim: None,
-            credits: OPERATORS
-                .iter()
-                .map(|it| CString::new(format!("{CREDIT_PREFIX}{}", it.name)).unwrap_or_default())
+            credits: Origin::all()
+                .map(|it| CString::new(format!("{CREDIT_PREFIX}{}", it.name())).unwrap_or_default())
                 .collect(),
         }
     }
@@ -111,14 +111,18 @@ impl Afl {
     /// Empty if there is no mutant. The memory stays valid until the next call.
     pub fn fuzz(&mut self, input: &[u8], other: &[u8], max_size: usize) -> &mut [u8] {
         let Some(roams) = self.stage.as_ref().map(Stage::is_past_entry) else {
-            return self.emit(max_size, |mutator, max_size| mutator.crossover(input, other, max_size));
+            return self.emit(max_size, |mutator, max_size| {
+                mutator.mutant(Parentage::Input, input, other, max_size)
+            });
         };
         if self.stage.as_ref().is_some_and(Stage::has_overrun) {
             return self.emit_nothing();
         }
         let start = Instant::now();
         // Every entry has passed through `new_entry`, so there is no need for the host's second input.
-        self.emit(max_size, |mutator, max_size| mutator.mix(input, &[], max_size, roams));
+        self.emit(max_size, |mutator, max_size| {
+            mutator.mutant(Parentage::Mixed { roams }, input, &[], max_size)
+        });
         self.stage.iter_mut().for_each(|stage| stage.note_mutant(start));
         &mut self.output
     }
@@ -132,7 +136,9 @@ impl Afl {
         self.output.clear();
         if self.mutates() {
             let max_size = max_size.min(self.size_limit);
-            self.engine.guarded(|it| it.mutate_in_passing(input, max_size).map(keep_in(&mut self.output)));
+            self.engine.guarded(|it| {
+                it.mutant(Parentage::Passing, input, &[], max_size).map(keep_in(&mut self.output))
+            });
         }
         &mut self.output
     }
@@ -231,7 +237,7 @@ impl Afl {
     }
 
     pub fn describe(&self) -> &CStr {
-        &self.credits[self.engine.mutator.last_operator()]
+        &self.credits[self.engine.mutator.last_origin().index()]
     }
 
     pub fn new_entry(&mut self, file: &Path, has_parent: bool) {
@@ -245,9 +251,11 @@ impl Afl {
             let mut input = Vec::new();
             std::fs::File::open(file).ok()?.take(MAX_PARENT_BYTES as u64 + 1).read_to_end(&mut input).ok()?;
             // The name may be a hash, and the bytes may be a later post-processor's.
-            let operator = mutator.last_operator();
-            let is_credited =
-                memchr::memmem::find(file.file_name()?.as_encoded_bytes(), self.credits[operator].as_bytes());
+            let operator = mutator.last_origin();
+            let is_credited = memchr::memmem::find(
+                file.file_name()?.as_encoded_bytes(),
+                self.credits[operator.index()].as_bytes(),
+            );
             if has_parent && (is_credited.is_some() || (input == self.output && self.trim.is_none())) {
                 mutator.reward(operator);
             }

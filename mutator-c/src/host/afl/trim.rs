@@ -1,9 +1,9 @@
 //! The trimming of one entry, a step for each call of the host.
 
 use engine::base::Meter;
-use engine::mutate::CALL_STEPS;
 use engine::shrink::Shrinker;
 use engine::spec::Spec;
+use engine::tuning::CALL_STEPS;
 
 /// Runs spent on one queue entry, which is about what AFL++'s own trimmer takes for a kilobyte.
 const QUEUE_RUNS: i32 = 512;

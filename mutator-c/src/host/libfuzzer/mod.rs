@@ -11,6 +11,7 @@ use super::engine::Engine;
 use super::pace::Pace;
 use super::settings::{self, Embedded, Mode};
 use engine::base::{Rng, hash_bytes};
+use engine::mutate::Parentage;
 use engine::mutate::{ByteMutator, Hints};
 use flags::Flags;
 use seeds::Seeds;
@@ -41,7 +42,7 @@ impl LibFuzzer {
         });
         let hints = Hints { words: words.unwrap_or_default(), mutate_bytes };
         let mut engine = Engine::new(0, embedded, hints, stats_path, "-max_len");
-        engine.mutator.only_ascii = flags.is_on("only_ascii");
+        engine.mutator.set_only_ascii(flags.is_on("only_ascii"));
         if engine.mode == Mode::Fix && mutate_bytes.is_none() {
             let cause = "PLEACH_MODE=fix needs LLVMFuzzerMutate: link Pleach in, instead of preloading it";
             settings::refuse(settings::USAGE, format!("error: {cause}"));
@@ -56,14 +57,15 @@ impl LibFuzzer {
         if !self.begin_call() {
             return 0;
         }
-        if let (Mode::Fix, Some(mutate_bytes)) = (self.engine.mode, self.engine.mutator.hints.mutate_bytes) {
+        if let (Mode::Fix, Some(mutate_bytes)) = (self.engine.mode, self.engine.mutator.hints().mutate_bytes)
+        {
             // The input is over the limit when the host minimizes a crash. Cutting it would lose its end each time.
             let size = mutate_bytes(buffer, size);
             if size > max_size {
                 return 0;
             }
             let out = &mut buffer[..max_size];
-            if self.engine.mutator.only_ascii {
+            if self.engine.mutator.only_ascii() {
                 to_ascii(&mut out[..size]);
             }
             let fixed = self.engine.guarded(|it| {
@@ -86,7 +88,7 @@ impl LibFuzzer {
         self.engine
             .mutate(max_size, |mutator| {
                 mutator.reseed(seed);
-                write(mutator.mutate_in_series(&buffer[..size], &[], max_size)?, buffer)
+                write(mutator.mutant(Parentage::Series, &buffer[..size], &[], max_size)?, buffer)
             })
             .unwrap_or(0)
     }
@@ -106,13 +108,13 @@ impl LibFuzzer {
         self.engine
             .mutate(out.len(), |mutator| {
                 mutator.reseed(seed);
-                write(mutator.mutate_in_series(input, other, out.len())?, out)
+                write(mutator.mutant(Parentage::Series, input, other, out.len())?, out)
             })
             .unwrap_or(0)
     }
 
     fn host_in_mix(&self) -> Option<ByteMutator> {
-        self.engine.mutator.hints.mutate_bytes.filter(|_| self.engine.mode == Mode::Mix)
+        self.engine.mutator.hints().mutate_bytes.filter(|_| self.engine.mode == Mode::Mix)
     }
 
     /// libFuzzer feeds each mutant back in a few times. Such a series is all Pleach's or all the host's.
@@ -126,7 +128,15 @@ impl LibFuzzer {
             let mutant = has_turn.then(|| {
                 self.engine.mutate(buffer.len(), |mutator| {
                     mutator.reseed(seed);
-                    write(mutator.mix(&buffer[..size], other, buffer.len(), false)?, buffer)
+                    write(
+                        mutator.mutant(
+                            Parentage::Mixed { roams: false },
+                            &buffer[..size],
+                            other,
+                            buffer.len(),
+                        )?,
+                        buffer,
+                    )
                 })
             });
             if let Some(pace) = &mut self.pace {

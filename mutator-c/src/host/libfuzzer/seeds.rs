@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 
 use crate::host::census::Census;
 use crate::host::engine::Engine;
-use engine::mutate::{CALL_STEPS, MAX_PARENT_BYTES};
+use engine::mutate::MAX_PARENT_BYTES;
+use engine::tuning::CALL_STEPS;
 
 /// Of a larger corpus, about so many are read.
 const SAMPLE: usize = 256;

@@ -19,17 +19,6 @@ pub struct Hints {
     pub mutate_bytes: Option<ByteMutator>,
 }
 
-impl Hints {
-    /// Now and then, one of the operators that these hints allow. Without hints it draws nothing.
-    #[inline]
-    pub(in crate::mutate) fn pick(&self, rng: &mut Rng) -> Option<usize> {
-        if self.mutate_bytes.is_some() && rng.one_in(4) {
-            return Some(super::HOST);
-        }
-        (!self.words.is_empty() && rng.one_in(8)).then_some(super::WORD)
-    }
-}
-
 /// Makes a word of the host's dictionary the whole of a token, or a part of it.
 pub(super) fn word(cx: &mut Context<'_>) -> Option<()> {
     let words = &cx.hints.words;
@@ -58,9 +47,10 @@ pub(super) fn host(cx: &mut Context<'_>) -> Option<()> {
 
 fn rewrite_leaf(cx: &mut Context<'_>, rewrite: impl Fn(&mut Vec<u8>, &mut Rng)) -> Option<()> {
     (0..TRIES).find_map(|_| {
-        let (node, draft) = (cx.pick(Kind::Leaf)?, &mut *cx.draft);
-        draft.tree.text(node).clone_into(&mut draft.text);
-        rewrite(&mut draft.text, &mut draft.generator.rng);
-        (draft.text != draft.tree.text(node) && draft.respell(cx.language, node, EDITED)).then_some(())
+        let (node, draft) = (cx.pick(Kind::Leaf)?, &mut cx.draft);
+        let (old, generator) = (draft.editor.tree().text(node), &mut *draft.generator);
+        old.clone_into(&mut generator.text);
+        rewrite(&mut generator.text, &mut generator.rng);
+        (generator.text != old && draft.respell(node, EDITED)).then_some(())
     })
 }

@@ -1,13 +1,14 @@
 //! Operators on the text of one token.
 
 use crate::automaton::DEAD;
-use crate::constraint::{Formula, Term, Test};
 use crate::grammar::Item;
+use crate::isla::{Formula, Term, Test};
+use crate::language::Language;
 use crate::mutate::context::Context;
 use crate::mutate::entry::Kind;
 use crate::predicate::Codec;
-use crate::solve::Language;
 use crate::tree::EDITED;
+use crate::tuning::{LONG_TEXT_ODDS, NEARBY_ODDS, NUMBER_ODDS};
 
 const MAX_WORDS: usize = 1024;
 
@@ -40,16 +41,16 @@ pub(in crate::mutate) fn dictionary(language: &Language) -> Vec<Vec<u8>> {
 /// Puts a number at the edge of a machine type, a dictionary word, or a text of an extreme length in a token.
 pub(super) fn boundary(cx: &mut Context<'_>) -> Option<()> {
     let node = cx.pick(Kind::Leaf)?;
-    let (language, draft) = (cx.language, &mut *cx.draft);
-    let (rule, dfa) =
-        (&language.syntax[draft.tree[node].symbol], language.syntax.dfa(draft.tree[node].symbol)?);
+    let (language, draft) = (cx.draft.language, &mut cx.draft);
+    let tree = draft.editor.tree();
+    let (rule, dfa) = (&language.syntax[tree[node].symbol], language.syntax.dfa(tree[node].symbol)?);
     let rng = &mut draft.generator.rng;
-    let codec = language.plan.interests.codecs[draft.tree[node].symbol.index()];
+    let codec = language.plan.usage.codecs[tree[node].symbol.index()];
     let is_word = language.syntax.binary && rule.min_len == rule.max_len && rule.max_len <= 8;
     if codec.is_some()
         || is_word
-        || draft.tree.text(node).first().is_some_and(u8::is_ascii_digit)
-        || rng.one_in(4)
+        || tree.text(node).first().is_some_and(u8::is_ascii_digit)
+        || rng.one_in(NUMBER_ODDS)
     {
         let guess =
             if is_word { Codec::Binary { big_endian: rng.one_in(2), signed: false } } else { Codec::Decimal };
@@ -57,28 +58,28 @@ pub(super) fn boundary(cx: &mut Context<'_>) -> Option<()> {
         let edge = (1i128 << rng.pick(&[0, 0, 4, 7, 8, 15, 16, 31, 32, 63, 64])?) + rng.below(3) as i128 - 1;
         let value = if rule.first.contains(b'-') && rng.one_in(3) { -edge } else { edge };
         let nearby = codec
-            .decode(draft.tree.text(node))
+            .decode(tree.text(node))
             .to_i128()
             .and_then(|now| now.checked_add(rng.below(17) as i128 - 8));
-        let value = nearby.filter(|_| rng.one_in(3)).unwrap_or(value);
-        return draft.set_value(language, node, codec, value, EDITED).then_some(());
+        let value = nearby.filter(|_| rng.one_in(NEARBY_ODDS)).unwrap_or(value);
+        return draft.set_value(node, codec, value, EDITED).then_some(());
     }
-    draft.text.clear();
+    draft.generator.text.clear();
     if rng.one_in(2) {
-        draft.text.extend_from_slice(rng.pick(cx.dictionary)?);
+        draft.generator.text.extend_from_slice(rng.pick(cx.dictionary)?);
     } else {
-        let wander = if rng.one_in(32) { (16 << rng.below(7)) + rng.below(3) - 1 } else { 0 };
-        dfa.walk(dfa.start(), wander, rng, &mut draft.text);
+        let wander = if rng.one_in(LONG_TEXT_ODDS) { (16 << rng.below(7)) + rng.below(3) - 1 } else { 0 };
+        dfa.walk(dfa.start(), wander, rng, &mut draft.generator.text);
     }
-    (draft.text != draft.tree.text(node) && draft.respell(language, node, EDITED)).then_some(())
+    (draft.generator.text != tree.text(node) && draft.respell(node, EDITED)).then_some(())
 }
 
 /// Changes, adds or drops a few bytes of a token, along its automaton.
 pub(super) fn bytes(cx: &mut Context<'_>) -> Option<()> {
     let node = cx.pick(Kind::Leaf)?;
-    let draft = &mut *cx.draft;
-    let dfa = cx.language.syntax.dfa_from(draft.tree[node].symbol, draft.tree.text(node))?;
-    let (old, new, rng) = (draft.tree.text(node), &mut draft.text, &mut draft.generator.rng);
+    let (tree, generator) = (cx.draft.editor.tree(), &mut *cx.draft.generator);
+    let dfa = cx.draft.language.syntax.dfa_from(tree[node].symbol, tree.text(node))?;
+    let (old, new, rng) = (tree.text(node), &mut generator.text, &mut generator.rng);
     let at = rng.below(old.len() + 1);
     let (dropped, added) = [(1, 1), (1, 1), (0, 1), (1, 0), (2, 2), (0, 3), (3, 0), (4, 4)][rng.below(8)];
     new.clear();
@@ -97,7 +98,6 @@ pub(super) fn bytes(cx: &mut Context<'_>) -> Option<()> {
         }
     }
     (dfa.walk(state, 0, rng, new) && new != old).then_some(())?;
-    cx.begin();
-    cx.draft.generator.out.leaf(cx.draft.tree[node].symbol, &cx.draft.text);
-    cx.finish(node, true)
+    cx.draft.editor.rewrite(cx.draft.language, node, new, EDITED);
+    Some(())
 }

@@ -1,8 +1,10 @@
 //! The operator that leaves the grammar. Only loose mutants have it.
 
 use crate::base::Rng;
-use crate::mutate::context::Context;
+use crate::mutate::context::{Context, dares};
 use crate::mutate::entry::Kind;
+use crate::tree::{Fragment, NodeId, Tree};
+use crate::tuning::SMALL_TREE;
 
 /// What the host may add to a node: libFuzzer's longest dictionary word.
 const ROOM: usize = 64;
@@ -12,35 +14,51 @@ const WINDOW: usize = 256;
 /// Changes a node's bytes, whatever the grammar says. If their number stays, so do the nodes below.
 pub(super) fn wild(cx: &mut Context<'_>) -> Option<()> {
     let kind = if cx.rng().one_in(2) { Kind::Leaf } else { Kind::Varied };
-    let node = cx.pick(kind)?;
-    let (old, mut text) = (cx.draft.tree[node], std::mem::take(&mut cx.draft.text));
-    let rule = &cx.language.syntax[old.symbol];
-    let start = old.len().checked_sub(WINDOW).map_or(0, |spare| cx.rng().skewed(spare));
-    let window = start..old.len().min(start + WINDOW);
-    cx.draft.tree.text(node)[window.clone()].clone_into(&mut text);
+    let picked = cx.pick(kind)?;
+    let (span, mut text) = (cx.tree().span(picked), std::mem::take(&mut cx.draft.generator.text));
+    let start = span.start + span.len().checked_sub(WINDOW).map_or(0, |spare| cx.rng().skewed(spare));
+    let window = start..span.end.min(start + WINDOW);
+    cx.tree().bytes()[window.clone()].clone_into(&mut text);
     for _ in 0..1 + cx.rng().skewed(3) {
         scramble(cx, &mut text);
     }
-    let keeps_width = if rule.min_len == rule.max_len { !cx.rng().one_in(16) } else { cx.rng().one_in(4) };
-    let before = cx.draft.tree.text(node);
+    let (language, tree, generator) = cx.begin();
+    let (rule, old) = (&language.syntax[tree[picked].symbol], &tree.bytes()[window.clone()]);
+    let keeps_width =
+        if rule.min_len == rule.max_len { !generator.rng.one_in(16) } else { generator.rng.one_in(4) };
     // The bytes of a layer are two texts, which only its nodes tell apart.
-    if keeps_width || rule.layered {
-        text.truncate(window.len());
-        text.extend_from_slice(&before[window.start + text.len()..window.end]);
+    if keeps_width || rule.layered || tree.size(picked) > SMALL_TREE {
+        text.truncate(old.len());
+        text.extend_from_slice(&old[text.len()..]);
     }
-    let changed = text != before[window.clone()];
-    cx.begin();
-    let (tree, out) = (&cx.draft.tree, &mut cx.draft.generator.out);
-    if text.len() == window.len() {
-        out.copy(tree, node);
-        out.tree.bytes[window].copy_from_slice(&text);
-    } else {
-        text.splice(..0, tree.text(node)[..window.start].iter().copied());
-        text.extend_from_slice(&tree.text(node)[window.end..]);
-        if rule.token { out.leaf(old.symbol, &text) } else { out.open_leaf(old.symbol, &text) }
-    }
-    cx.draft.text = text;
-    cx.finish(node, changed)
+    let differs = |at: &usize| text.get(*at) != old.get(*at);
+    let changed = (0..text.len().max(old.len())).find(differs).zip((0..text.len()).rfind(differs));
+    let node = match changed.filter(|_| text.len() == old.len()) {
+        Some((first, last)) => {
+            let node = narrowed(tree, picked, window.start + first..window.start + last + 1);
+            generator.out.copy(tree, node);
+            let offset = window.start + first - tree.span(node).start;
+            generator.out.text_mut()[offset..=offset + last - first].copy_from_slice(&text[first..=last]);
+            node
+        }
+        None => {
+            let whole = [&tree.bytes()[span.start..window.start], &text, &tree.bytes()[window.end..span.end]]
+                .concat();
+            let write = if rule.token { Fragment::leaf } else { Fragment::open_leaf };
+            write(&mut generator.out, tree[picked].symbol, &whole);
+            picked
+        }
+    };
+    let is_wanted =
+        text != old && (tree.size(node) <= SMALL_TREE || dares(&mut generator.rng, tree.len(node)));
+    generator.text = text;
+    cx.finish(node, is_wanted)
+}
+
+/// The innermost node in `top` that holds these bytes.
+fn narrowed(tree: &Tree, top: NodeId, bytes: std::ops::Range<usize>) -> NodeId {
+    let holds = |&child: &NodeId| tree.span(child).start <= bytes.start && bytes.end <= tree.span(child).end;
+    std::iter::successors(Some(top), |&node| tree.children(node).find(holds)).last().unwrap_or(top)
 }
 
 fn scramble(cx: &mut Context<'_>, text: &mut Vec<u8>) {
@@ -49,7 +67,7 @@ fn scramble(cx: &mut Context<'_>, text: &mut Vec<u8>) {
         (0 | 1, _) => rng.pick(&cx.hints.words).or_else(|| rng.pick(cx.dictionary)).map(Vec::as_slice),
         // A part of any kind, where it may not belong.
         (2, _) => {
-            cx.cache.random(rng).and_then(|donor| Some(donor.tree.text(donor.pick(Kind::Varied, rng)?)))
+            cx.cache.random(rng).and_then(|donor| Some(donor.tree().text(donor.pick(Kind::Varied, rng)?)))
         }
         (_, Some(mutate_bytes)) => {
             let size = text.len();

@@ -63,7 +63,7 @@ pub(super) fn note(
                 }
                 (read, token)
             }
-            Move::Token(part) | Move::Call(part) => (0, part),
+            Move::Token(part) | Move::Call(part) | Move::Reenter(part) => (0, part),
             _ => (0, frame.symbol),
         };
         mismatch.add(start + read, || match &syntax[part] {

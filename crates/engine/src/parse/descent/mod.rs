@@ -12,9 +12,9 @@ use super::effort::{reserved, tree_memory};
 use super::tries::{Edge, Move, Tries};
 use super::{Ending, Mismatch, Task, guards};
 use crate::automaton::DEAD;
-use crate::base::Meter;
+use crate::base::{Map, Meter, Set};
 use crate::grammar::Symbol;
-use crate::tree::Node;
+use crate::tree::Parsed;
 
 const NONE: u32 = u32::MAX;
 /// How often memory is counted.
@@ -37,6 +37,8 @@ struct Frame {
     sequel: u32,
     /// Where the caller goes on reading, if not where this ends.
     resume_at: u32,
+    /// For [`Task::skips_repeats`]: stands for all that is to be read after it.
+    context: u32,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -50,12 +52,22 @@ struct Place {
     frame: u32,
     /// One length may yet be other than directed.
     lenient: bool,
+    /// A literal was taken to be missing at this very byte.
+    has_omitted: bool,
 }
 
 impl Place {
     #[inline]
     fn then(self, state: u32, at: usize, frame: u32) -> Self {
-        Self { state, edge: 0, retry: NONE, at: at as u32, frame, lenient: self.lenient }
+        Self {
+            state,
+            edge: 0,
+            retry: NONE,
+            at: at as u32,
+            frame,
+            lenient: self.lenient,
+            has_omitted: self.has_omitted && at as u32 == self.at,
+        }
     }
 }
 
@@ -71,7 +83,7 @@ pub(super) struct Descent {
     frames: Vec<Frame>,
     choices: Vec<Choice>,
     /// In post-order.
-    nodes: Vec<Node>,
+    nodes: Vec<Parsed>,
     /// With layers: the input, and after it all that was decoded.
     buffer: Vec<u8>,
     steps: isize,
@@ -84,6 +96,12 @@ pub(super) struct Descent {
     diagnosis: Option<Mismatch>,
     /// How far the strict descent before a lenient one came.
     frontier: usize,
+    /// Some way was given up for [`Task::reentries`].
+    pub was_cut: bool,
+    /// For [`Task::skips_repeats`]: the context, state and offset of each place that was come to.
+    seen: Set<[u32; 3]>,
+    /// For the same: a number for each context, by its caller's and what it adds.
+    contexts: Map<[u32; 4], u32>,
 }
 
 impl Descent {
@@ -97,7 +115,7 @@ impl Descent {
             self.buffer.extend_from_slice(task.input);
             self.meter.spend(task.input.len() / 256);
         }
-        self.frontier = self.furthest.0;
+        (self.frontier, self.was_cut) = (self.furthest.0, false);
         self.furthest = (0, task.symbol, false);
         let (symbol, limit) = (task.symbol, task.input.len() as u32);
 
@@ -112,11 +130,15 @@ impl Descent {
             resume: 0,
             sequel: NONE,
             resume_at: NONE,
+            context: 0,
         });
+        if task.skips_repeats {
+            (self.seen, self.contexts) = Default::default();
+        }
         self.remember(Place { lenient: task.lenient, ..Place::default() }.then(symbol.0.into(), 0, 0));
     }
 
-    pub fn nodes(&self) -> &[Node] {
+    pub fn nodes(&self) -> &[Parsed] {
         &self.nodes
     }
 
@@ -137,13 +159,20 @@ impl Descent {
 
     pub fn is_full(&self, task: Task<'_>) -> bool {
         let tree = tree_memory(self.nodes.len(), self.bytes(task).len());
-        tree + size_of_val(&self.frames[..]) + size_of_val(&self.choices[..]) > task.memory
+        tree + size_of_val(&self.frames[..])
+            + size_of_val(&self.choices[..])
+            + 32 * self.seen.len() * usize::from(task.skips_repeats)
+            > task.memory
     }
 
     /// What it holds on to between parses.
     pub fn memory(&self) -> usize {
         let Self { frames, choices, nodes, buffer, .. } = self;
-        reserved(frames) + reserved(choices) + reserved(nodes) + reserved(buffer)
+        reserved(frames)
+            + reserved(choices)
+            + reserved(nodes)
+            + reserved(buffer)
+            + self.seen.allocation_size()
     }
 
     pub fn next_parse(&mut self, task: Task<'_>, tries: &Tries, director: &mut dyn Director) -> Ending {
@@ -163,6 +192,7 @@ impl Descent {
                     next_look = (self.steps - STEPS_BETWEEN_LOOKS).max(0);
                 }
                 match self.advance(task, tries, director, place) {
+                    Some(next) if next.frame != NONE && task.skips_repeats && self.is_repeat(next) => break,
                     Some(next) if next.frame != NONE => place = next,
                     Some(_) => {
                         // The caller pays for each parse in proportion to its size.
@@ -175,6 +205,19 @@ impl Descent {
             self.note_failure(task, tries, place);
         }
         if self.steps < 0 { Ending::OutOfSteps } else { Ending::Exhausted }
+    }
+
+    /// Whether another way has come to this place, with the same left to read.
+    #[cold]
+    fn is_repeat(&mut self, place: Place) -> bool {
+        let Frame { symbol, exact, limit, resume, caller, .. } = self.frames[place.frame as usize];
+        if place.state == u32::from(symbol.0) && caller != NONE {
+            let (outer, fresh) = (self.frames[caller as usize].context, self.contexts.len() as u32 + 1);
+            let key = [outer, resume, limit, u32::from(symbol.0) << 1 | u32::from(exact)];
+            self.frames[place.frame as usize].context = *self.contexts.entry(key).or_insert(fresh);
+        }
+        self.steps -= 4;
+        !self.seen.insert([self.frames[place.frame as usize].context, place.state, place.at])
     }
 
     fn note_failure(&mut self, task: Task<'_>, tries: &Tries, place: Place) {
@@ -195,7 +238,7 @@ impl Descent {
         let dfa = self.choices.pop().and(task.syntax.dfa(task.symbol));
         match dfa.and_then(|dfa| dfa.prefixes(dfa.start(), task.input).last()) {
             Some(end) if task.prefix || end == task.input.len() => {
-                self.nodes.push(Node::new(task.symbol, 0, 0, end, 1));
+                self.nodes.push(Parsed::new(task.symbol, 0, 0..end, 1));
                 Ending::Stopped
             }
             _ => Ending::Exhausted,
@@ -271,7 +314,8 @@ impl Descent {
                 };
                 self.leaf(task, place, symbol, end, edge.next)
             }
-            Move::Call(symbol) => {
+            Move::Reenter(symbol) if !self.may_reenter(task, place, symbol) => None,
+            Move::Call(symbol) | Move::Reenter(symbol) => {
                 let limit = end.map_or(frame.limit, |end| end as u32);
                 let sequel = match tries.states[edge.next as usize].edges[..] {
                     _ if end.is_some() => NONE,
@@ -313,9 +357,12 @@ impl Descent {
                     },
                 ))
             }
-            Move::Finish(alt) => self.emit(task, place, alt).and_then(|()| self.leave(place)),
-            Move::Pause(alt) => self.emit(task, place, alt).map(|()| place.then(edge.next, at, place.frame)),
-            Move::Leave => self.leave(place),
+            Move::Finish(alt) => self.emit(task, place, frame.symbol, alt).and_then(|()| self.leave(place)),
+            Move::Pause(symbol, alt) => {
+                self.emit(task, place, symbol, alt).map(|()| place.then(edge.next, at, place.frame))
+            }
+            Move::Leave(symbol) if symbol == frame.symbol => self.leave(place),
+            Move::Leave(_) => None,
         }
     }
 
@@ -329,7 +376,7 @@ impl Descent {
     fn leaf(&mut self, task: Task<'_>, place: Place, symbol: Symbol, end: usize, next: u32) -> Option<Place> {
         let visible = &self.bytes(task)[..self.frames[place.frame as usize].horizon as usize];
         guards::allow(task.syntax, symbol, visible, place.at as usize..end).then(|| {
-            self.nodes.push(Node::new(symbol, 0, place.at as usize, end, 1));
+            self.nodes.push(Parsed::new(symbol, 0, place.at as usize..end, 1));
             place.then(next, end, place.frame)
         })
     }
@@ -377,13 +424,38 @@ impl Descent {
     }
 
     #[inline]
-    fn emit(&mut self, task: Task<'_>, place: Place, alt: u16) -> Option<()> {
+    fn emit(&mut self, task: Task<'_>, place: Place, symbol: Symbol, alt: u16) -> Option<()> {
         let frame = self.frames[place.frame as usize];
         let size = self.nodes.len() + 1 - frame.first_node as usize;
-        let node = Node::new(frame.symbol, alt.into(), frame.start as usize, place.at as usize, size);
+        let node = Parsed::new(symbol, alt.into(), frame.start as usize..place.at as usize, size);
+        if task.syntax.guarded.is_circular(symbol) && self.closes_circle(node) {
+            return None;
+        }
         self.nodes.push(node);
-        guards::allow(task.syntax, frame.symbol, &self.bytes(task)[..frame.horizon as usize], node.span())
+        guards::allow(task.syntax, symbol, &self.bytes(task)[..frame.horizon as usize], node.span())
             .then_some(())
+    }
+
+    /// Whether `node`, which is about to be added, holds one with its symbol, its alternative and its text.
+    fn closes_circle(&mut self, node: Parsed) -> bool {
+        let inner = self.nodes.iter().rev().take(node.size as usize - 1);
+        // Anything but an empty node beside it ends the way down.
+        let on_the_way = inner.take_while(|it| it.span() == node.span() || it.span().is_empty());
+        on_the_way.inspect(|_| self.steps -= 1).any(|it| Parsed { size: node.size, ..*it } == node)
+    }
+
+    /// Nothing tells how often a rule starts with itself here, so that is limited, and the limit noted.
+    fn may_reenter(&mut self, task: Task<'_>, place: Place, symbol: Symbol) -> bool {
+        let unread = self.callers(place).take_while(|frame| frame.start == place.at);
+        let (frames, entries) =
+            unread.fold((0, 0), |(all, same), it| (all + 1, same + usize::from(it.symbol == symbol)));
+        self.steps -= frames;
+        self.was_cut |= entries > task.reentries;
+        entries <= task.reentries
+    }
+
+    fn callers(&self, place: Place) -> impl Iterator<Item = &Frame> {
+        std::iter::successors(self.frames.get(place.frame as usize), |it| self.frames.get(it.caller as usize))
     }
 
     #[inline]

@@ -8,7 +8,7 @@ use crate::automaton::DEAD;
 use crate::grammar::Symbol;
 use crate::parse::tries::{Edge, Move, Tries};
 use crate::parse::{Director, Task};
-use crate::tree::Node;
+use crate::tree::Parsed;
 
 /// From the next fault on, the input is left unread.
 const MAX_FAULTS: usize = 8;
@@ -64,7 +64,7 @@ impl Passes {
 
 impl Descent {
     /// Leaves one tree in [`Self::nodes`], and says whether it is a true parse. `None` if the steps ran out.
-    pub fn parse_tolerantly(
+    pub fn read_damaged(
         &mut self,
         task: Task<'_>,
         tries: &Tries,
@@ -86,7 +86,7 @@ impl Descent {
     ) -> Option<bool> {
         loop {
             match self.pass(task, tries, director, &mut passes) {
-                Ok(()) => return Some(passes.faults.is_empty() && !self.nodes.iter().any(Node::is_open)),
+                Ok(()) => return Some(passes.faults.is_empty() && !self.nodes.iter().any(Parsed::is_open)),
                 Err(_) if passes.unread != NONE || self.steps <= 0 || !self.pay() || self.is_full(task) => {
                     return None;
                 }
@@ -152,10 +152,6 @@ impl Descent {
         Err(stall)
     }
 
-    fn callers(&self, place: Place) -> impl Iterator<Item = &Frame> {
-        std::iter::successors(self.frames.get(place.frame as usize), |it| self.frames.get(it.caller as usize))
-    }
-
     fn fault_at(&self, task: Task<'_>, place: Place) -> Fault {
         let is_bounded = |frame: &&Frame| frame.exact && frame.caller != NONE;
         match self.callers(place).take(REACH).find(is_bounded) {
@@ -171,7 +167,7 @@ impl Descent {
         for frame in self.callers(place).copied().collect::<Vec<_>>() {
             let end = if frame.caller == NONE { task.input.len() } else { place.at as usize };
             let size = self.nodes.len() + 1 - frame.first_node as usize;
-            self.nodes.push(Node::open(frame.symbol, frame.start as usize..end, size));
+            self.nodes.push(Parsed::open(frame.symbol, frame.start as usize..end, size));
         }
     }
 
@@ -189,21 +185,41 @@ impl Descent {
         if let [Edge { action: Move::Content(symbol), next, .. }] = edges[..] {
             if place.retry != NONE {
                 let end = self.decode_pieces(task, frame).map(|(start, end)| start as usize..end as usize);
-                self.nodes.push(Node::open(symbol, end.unwrap_or(self.buffer.len()..self.buffer.len()), 1));
+                self.nodes.push(Parsed::open(symbol, end.unwrap_or(self.buffer.len()..self.buffer.len()), 1));
                 return Some(place.then(next, at, place.frame));
             }
             self.remember(Place { retry: 0, ..place });
         }
         let is_fault = |node| faults.contains(&Fault { at: at as u32, node });
         if place.state == u32::from(frame.symbol.0) && frame.exact && is_fault(Some(frame.symbol)) {
-            self.nodes.push(Node::open(frame.symbol, at..frame.limit as usize, 1));
+            self.nodes.push(Parsed::open(frame.symbol, at..frame.limit as usize, 1));
             return self.leave(Place { at: frame.limit, ..place });
         }
-        if !is_fault(None) {
+        if !is_fault(None) || edges.is_empty() {
             return self.advance(task, tries, director, place);
         }
-        let edge = edges.get(place.edge as usize)?;
-        self.remember(Place { edge: place.edge + 1, ..place });
+        // Each edge over wrong bytes; then past the bytes that no edge starts with; then each literal as missing.
+        let (way, edge) = (place.edge as usize / edges.len(), &edges[place.edge as usize % edges.len()]);
+        if place.edge as usize + 1 < 3 * edges.len() {
+            self.remember(Place { edge: place.edge + 1, ..place });
+        }
+        let rest = &self.bytes(task)[at..frame.limit as usize];
+        match (way, &edge.action) {
+            (0, _) => {}
+            (1, Move::Text(_) | Move::Token(_) | Move::Call(_)) => {
+                let skipped = (1..rest.len()).find(|&skipped| edge.lookahead.allows(rest.get(skipped)))?;
+                self.steps -= skipped as isize / 8;
+                return Some(place.then(place.state, at + skipped, place.frame));
+            }
+            (2, Move::Text(_))
+                if tries.states[edge.next as usize].lookahead.allows(rest.first()) && !rest.is_empty() =>
+            {
+                return Some(place.then(edge.next, at, place.frame))
+                    .filter(|_| !place.has_omitted)
+                    .map(|it| Place { has_omitted: true, ..it });
+            }
+            _ => return None,
+        }
         let directed = self.directed_end(task, director, edge, &mut place, frame.limit as usize)?;
         let end = match edge.action {
             Move::Text(ref text) => at + text.len(),
@@ -212,7 +228,7 @@ impl Descent {
                 let fixed = (rule.min_len == rule.max_len).then_some(at + rule.min_len as usize);
                 let end =
                     directed.or(fixed).or_else(|| self.loose_token_end(task, tries, place, edge, symbol))?;
-                self.nodes.push(Node::new(symbol, 0, at, end, 1));
+                self.nodes.push(Parsed::new(symbol, 0, at..end, 1));
                 end
             }
             _ => return self.take(task, tries, place, frame, edge, directed),
@@ -254,7 +270,7 @@ impl Descent {
 mod tests {
     use super::*;
     use crate::base::{Meter, Rng};
-    use crate::eval::{LengthScratch, Lengths};
+    use crate::rules::{LengthScratch, Lengths};
     use crate::spec::{BUNDLED, Spec};
     use crate::tests::{cases, damaged, seeds};
 
@@ -265,7 +281,7 @@ mod tests {
         let mut director =
             Lengths { syntax, plan, scratch: &mut LengthScratch::new(syntax, plan, &Meter::default()) };
         let input = syntax.decoded(input);
-        let (task, tries) = (Task::whole(syntax, syntax.start, &input), syntax.tries.as_ref().unwrap());
+        let (task, tries) = (Task::whole(syntax, syntax.start, &input), &syntax.tries);
         let mut descent = Descent { steps: STEPS, paid: STEPS, ..Descent::default() };
         let verdict = descent.parse_in_passes(task, tries, &mut director, Passes::new(first_bookmark));
         (format!("{verdict:?} {:?}", descent.nodes), (STEPS - descent.steps) as usize)

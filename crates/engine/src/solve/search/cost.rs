@@ -6,9 +6,9 @@ use std::str::FromStr;
 use super::SearchOptions;
 use super::state::State;
 use crate::base::{Rng, Set, hash_of};
-use crate::constraint::Formula;
 use crate::grammar::{Grammar, Symbol};
-use crate::solve::Language;
+use crate::isla::Formula;
+use crate::language::Language;
 use crate::tree::{ROOT, Tree};
 
 /// For the cost of closing the tree, of the constraints, of the depth, of the tree's own k-path coverage,
@@ -115,16 +115,7 @@ impl Costs {
 
     fn collect_paths(&mut self, tree: &Tree) {
         self.paths.clear();
-        let (mut symbols, mut ends) =
-            (smallvec::SmallVec::<[Symbol; 64]>::new(), smallvec::SmallVec::<[u32; 64]>::new());
-        for (id, node) in (0..).zip(&tree.nodes) {
-            let depth = ends.iter().rposition(|&end| end > id).map_or(0, |above| above + 1);
-            symbols.truncate(depth);
-            ends.truncate(depth);
-            symbols.push(node.symbol);
-            ends.push(id + node.size);
-            self.paths.extend(symbols.len().checked_sub(self.k).map(|from| hash_of(&symbols[from..])));
-        }
+        tree.k_paths(self.k, |path| self.paths.push(hash_of(path)));
         self.paths.sort_unstable();
         self.paths.dedup();
     }

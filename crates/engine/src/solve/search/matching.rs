@@ -5,9 +5,10 @@ use std::ops::Range;
 use smallvec::SmallVec;
 
 use super::state::{Goal, State};
-use crate::constraint::{Pattern, Quantifier, Shape};
 use crate::grammar::Grammar;
-use crate::solve::{Draft, Language};
+use crate::isla::{Pattern, Quantifier, Shape};
+use crate::language::Language;
+use crate::repair::Workspace;
 use crate::tree::{NodeId, Tree};
 
 #[derive(Default)]
@@ -22,16 +23,17 @@ impl<'a> State<'a> {
     pub fn matches(
         &self,
         language: &Language,
-        draft: &mut Draft,
+        workspace: &mut Workspace,
         goal: &Goal<'a>,
         quantifier: &'a Quantifier,
     ) -> Matches<'a> {
-        self.bind(language, draft, goal);
-        let (grammar, tree, scope) = (&language.syntax, self.tree(), draft.state.nodes[quantifier.scope]);
+        self.bind(language, workspace, goal);
+        let (grammar, tree, scope) =
+            (&language.syntax, self.tree(), workspace.editor.state().nodes[quantifier.scope]);
         if quantifier.only_scope {
-            return self.matches_among(language, draft, goal, quantifier, scope..scope + 1);
+            return self.matches_among(language, workspace, goal, quantifier, scope..scope + 1);
         }
-        let mut matches = self.matches_among(language, draft, goal, quantifier, tree.subtree(scope));
+        let mut matches = self.matches_among(language, workspace, goal, quantifier, tree.subtree(scope));
         matches.blocking.extend(tree.open_leaves(scope).filter(|&leaf| {
             let rule = &grammar[tree[leaf].symbol];
             !rule.token && rule.children().any(|child| grammar.reaches(child, quantifier.symbol))
@@ -43,12 +45,12 @@ impl<'a> State<'a> {
     pub fn matches_among(
         &self,
         language: &Language,
-        draft: &mut Draft,
+        workspace: &mut Workspace,
         goal: &Goal<'a>,
         quantifier: &'a Quantifier,
         nodes: Range<NodeId>,
     ) -> Matches<'a> {
-        let (grammar, tree, slots) = (&language.syntax, self.tree(), &mut draft.state.nodes);
+        let (grammar, tree, slots) = (&language.syntax, self.tree(), &mut workspace.editor.state_mut().nodes);
         let identity = |node: NodeId| self.skeleton.identities[node as usize];
         let mut matches = Matches::default();
         for node in nodes.filter(|&node| tree[node].symbol == quantifier.symbol) {
@@ -95,7 +97,7 @@ fn bind(
             },
             Shape::Alt(_) | Shape::Hole(None) => {}
         }
-        node += if let Shape::Alt(_) = shape { 1 } else { tree[node].size };
+        node += if let Shape::Alt(_) = shape { 1 } else { tree.size(node) as NodeId };
     }
     waits.map_or(Ok(()), |leaf| Err(Some(leaf)))?;
     for step in &quantifier.steps {
@@ -113,7 +115,7 @@ fn bind(
                 let Some(left) = skip.checked_sub(1) else { break node };
                 skip = left;
             }
-            node += if transparent { 1 } else { tree[node].size };
+            node += if transparent { 1 } else { tree.size(node) as NodeId };
         };
     }
     Ok(())

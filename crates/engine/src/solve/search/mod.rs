@@ -16,9 +16,11 @@ use std::time::Instant;
 
 pub use cost::Weights;
 
-use super::{Budget, Draft, Language};
-use crate::constraint::Formula;
+use crate::isla::Formula;
+use crate::language::Language;
+use crate::repair::{Budget, Workspace};
 use crate::tree::Tree;
+use crate::tuning::IDLE_SOLUTION_ODDS;
 use cost::Costs;
 use queue::Queue;
 use refute::Refutations;
@@ -46,7 +48,7 @@ impl Default for SearchOptions {
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Progress {
-    /// The draft's tree is a solution, perhaps one seen before.
+    /// The workspace's tree is a solution, perhaps one seen before.
     Solution,
     Working,
     /// Every solution has been seen.
@@ -78,7 +80,7 @@ impl<'a> Search<'a> {
     pub fn new(language: &'a Language, options: SearchOptions, tree: Option<Tree>) -> Self {
         let tree = tree.unwrap_or_else(|| Tree::open(language.syntax.start));
         let formulas = language.plan.constraints.iter().map(|constraint| &constraint.formula);
-        Self::from_state(language, options, State::new(tree, formulas))
+        Self::from_state(language, options, State::new(language, tree, formulas))
     }
 
     fn from_state(language: &'a Language, options: SearchOptions, start: State<'a>) -> Self {
@@ -103,30 +105,35 @@ impl<'a> Search<'a> {
     }
 
     /// Does a little work: checks one finished tree, or takes one state to its next fork.
-    pub fn step(&mut self, draft: &mut Draft) -> Progress {
+    pub fn step(&mut self, workspace: &mut Workspace) -> Progress {
         if let Some(tree) = self.finished.pop() {
-            return self.accept(draft, &tree, false);
+            return self.accept(workspace, &tree, false);
         }
         if let Some(tree) = self.samples.pop() {
-            return self.accept(draft, &tree, true);
+            return self.accept(workspace, &tree, true);
         }
         if self.queue.is_exhausted() {
             return Progress::Exhausted;
         }
         match self.queue.pop() {
-            Some(state) => rules::apply(self, draft, state),
+            Some(state) => rules::apply(self, workspace, state),
             None => self.queue.push(State { exact: false, ..self.start.clone() }, 0.0),
         }
         Progress::Working
     }
 
     /// The first solution, if `steps` suffice to find it.
-    pub fn first_solution(&mut self, draft: &mut Draft, steps: usize, deadline: Option<Instant>) -> bool {
+    pub fn first_solution(
+        &mut self,
+        workspace: &mut Workspace,
+        steps: usize,
+        deadline: Option<Instant>,
+    ) -> bool {
         let in_time = |_: &usize| deadline.is_none_or(|deadline| Instant::now() < deadline);
         self.work = steps * WORK_PER_STEP;
         (0..steps)
             .take_while(in_time)
-            .map_while(|_| (self.work > 0 && !draft.meter().is_spent()).then(|| self.step(draft)))
+            .map_while(|_| (self.work > 0 && !workspace.meter().is_spent()).then(|| self.step(workspace)))
             .find(|progress| *progress != Progress::Working)
             == Some(Progress::Solution)
     }
@@ -142,14 +149,17 @@ impl<'a> Search<'a> {
     }
 
     /// No rule is trusted: a tree is a solution when the evaluator says so.
-    fn accept(&mut self, draft: &mut Draft, tree: &Tree, is_sample: bool) -> Progress {
-        draft.load_unknown(tree);
+    fn accept(&mut self, workspace: &mut Workspace, tree: &Tree, is_sample: bool) -> Progress {
+        workspace.editor.load(self.language, tree);
         let fuel = self.work.min(Budget::generous(tree).fuel);
-        let verdict = draft.verify(self.language, fuel);
-        self.pay(draft);
+        let verdict = workspace.verify(self.language, fuel);
+        self.pay(workspace);
         match verdict {
             // A solution to which no constraint applies is seldom what is wanted.
-            Some(true) if is_sample && !draft.rng().one_in(8) && !draft.exercises_any(self.language) => {}
+            Some(true)
+                if is_sample
+                    && !workspace.rng().one_in(IDLE_SOLUTION_ODDS / 2)
+                    && !workspace.exercises_any(self.language) => {}
             Some(true) => {
                 self.costs.note_solution(tree);
                 return Progress::Solution;
@@ -160,15 +170,16 @@ impl<'a> Search<'a> {
         Progress::Working
     }
 
-    /// For the draft's tree, and for the fuel that it has used.
-    fn pay(&mut self, draft: &Draft) {
-        draft.meter().spend(200 + 4 * draft.tree.size());
-        self.work = self.work.saturating_sub(draft.state.fuel_used() + draft.tree.size());
+    /// For the workspace's tree, and for the fuel that it has used.
+    fn pay(&mut self, workspace: &Workspace) {
+        workspace.meter().spend(200 + 4 * workspace.tree().weight());
+        self.work =
+            self.work.saturating_sub(workspace.editor.state().fuel_used() + workspace.tree().weight());
     }
 
-    fn enqueue(&mut self, draft: &mut Draft, state: State<'a>) {
-        draft.meter().spend(100 + 10 * state.tree().nodes.len() + 4 * state.goals.len());
-        let cost = self.costs.of(&state, draft.rng());
+    fn enqueue(&mut self, workspace: &mut Workspace, state: State<'a>) {
+        workspace.meter().spend(100 + 10 * state.tree().id_limit() as usize + 4 * state.goals.len());
+        let cost = self.costs.of(&state, workspace.rng());
         self.queue.push(state, cost);
     }
 

@@ -3,14 +3,9 @@
 use std::collections::{BTreeMap, VecDeque};
 
 use super::state::State;
+use crate::tuning::{EPOCH, HARVESTS, RESTART_EVERY, WAITING_EVERY};
 
 const MAX_MEMORY: usize = 48 << 20;
-/// One step in this many goes to the states that wait in turn, which keeps the search fair.
-const WAITING_EVERY: u64 = 8;
-/// Steps after which the search by cost starts over.
-const EPOCH: u64 = 509;
-/// It also does after this many sampled states, or it would follow one list to any length.
-const HARVESTS: usize = 48;
 
 #[derive(Default)]
 pub(super) struct Queue<'a> {
@@ -20,7 +15,7 @@ pub(super) struct Queue<'a> {
     memory: usize,
     exact: usize,
     clock: u64,
-    turns: u64,
+    turns: usize,
     /// States that were sampled since the search by cost last started over.
     pub harvests: usize,
     /// Some solutions may be stood for by no state.
@@ -63,7 +58,7 @@ impl<'a> Queue<'a> {
         }
         let waiting_turn =
             self.turns.is_multiple_of(if self.lossy { 4 * WAITING_EVERY } else { WAITING_EVERY });
-        let waiting = (waiting_turn || (self.open.is_empty() && !self.turns.is_multiple_of(31)))
+        let waiting = (waiting_turn || (self.open.is_empty() && !self.turns.is_multiple_of(RESTART_EVERY)))
             .then(|| self.waiting.pop_front());
         let state = waiting.flatten().or_else(|| self.open.pop_first().map(|entry| entry.1))?;
         Some(self.leaving(state))

@@ -5,10 +5,12 @@
 use std::rc::Rc;
 
 use crate::base::hash_of;
-use crate::constraint::{Formula, Quantifier, START, Slot};
+use crate::edit::Draft;
 use crate::eval::{Evaluator, Partial};
-use crate::solve::{Draft, Language};
-use crate::tree::{GONE, NodeId, ROOT, Tree};
+use crate::isla::{Formula, Quantifier, START, Slot};
+use crate::language::Language;
+use crate::repair::Workspace;
+use crate::tree::{NODE_BYTES, NodeId, ROOT, Tree};
 
 /// A formula of `Φ`. For each slot in scope, `values` has a node's identity or an index into the numbers.
 #[derive(Clone)]
@@ -78,7 +80,8 @@ pub(super) struct State<'a> {
 }
 
 impl<'a> State<'a> {
-    pub fn new(tree: Tree, formulas: impl Iterator<Item = &'a Formula>) -> Self {
+    pub fn new(language: &Language, mut tree: Tree, formulas: impl Iterator<Item = &'a Formula>) -> Self {
+        tree.link(&language.syntax);
         let places: Vec<NodeId> = tree.subtree(ROOT).collect();
         let values: Rc<[_]> = Rc::new([]);
         Self {
@@ -106,16 +109,16 @@ impl<'a> State<'a> {
         self.index.binary_search(&key).map_err(|place| self.index.insert(place, key)).is_err()
     }
 
-    /// Binds the variables of `goal` in the draft's evaluator, and lists the numbers that are not fixed.
-    pub fn bind(&self, language: &Language, draft: &mut Draft, goal: &Goal<'_>) -> Vec<Slot> {
+    /// Binds the variables of `goal` in the workspace's evaluator, and lists the numbers that are not fixed.
+    pub fn bind(&self, language: &Language, workspace: &mut Workspace, goal: &Goal<'_>) -> Vec<Slot> {
         let mut open = Vec::new();
-        draft.state.nodes[START] = ROOT;
+        workspace.editor.state_mut().nodes[START] = ROOT;
         for &(slot, value) in goal.values.iter() {
             if language.plan.variables[slot].symbol.is_some() {
-                draft.state.nodes[slot] = self.skeleton.places[value as usize];
+                workspace.editor.state_mut().nodes[slot] = self.skeleton.places[value as usize];
             } else {
                 let number = self.numbers[value as usize];
-                draft.state.numbers[slot] = number.value.into();
+                workspace.editor.state_mut().numbers[slot] = number.value.into();
                 open.extend((!number.fixed).then_some(slot));
             }
         }
@@ -123,7 +126,7 @@ impl<'a> State<'a> {
     }
 
     /// The truth of a goal without quantifiers, if the open leaves cannot change it.
-    pub fn truth(&self, language: &Language, draft: &mut Draft, goal: &Goal<'_>) -> Option<bool> {
+    pub fn truth(&self, language: &Language, workspace: &mut Workspace, goal: &Goal<'_>) -> Option<bool> {
         fn of(partial: &mut Partial<'_>, formula: &Formula) -> Option<bool> {
             let (parts, neutral) = match formula {
                 Formula::Atom(atom) => return partial.atom(atom),
@@ -140,48 +143,57 @@ impl<'a> State<'a> {
             }
             truth
         }
-        let open_numbers = self.bind(language, draft, goal);
-        let exact = Evaluator { grammar: &language.syntax, tree: self.tree(), state: &mut draft.state };
+        let open_numbers = self.bind(language, workspace, goal);
+        let exact =
+            Evaluator { grammar: &language.syntax, tree: self.tree(), state: workspace.editor.state_mut() };
         let truth = of(&mut Partial { exact, open_numbers: &open_numbers }, goal.formula);
-        truth.filter(|_| !draft.state.undecided.take())
+        truth.filter(|_| !workspace.editor.state().undecided.take())
     }
 
-    /// Lets `edit` work on a copy of the tree in `draft`, and returns the state with the result.
-    /// `None` if `edit` fails, or removes a node.
-    pub fn edited(&self, draft: &mut Draft, edit: impl FnOnce(&mut Draft) -> bool) -> Option<Self> {
-        self.load(draft);
-        draft.generator.leave_open = true;
-        let edited = edit(draft);
-        draft.generator.leave_open = false;
-        let mut places = std::mem::take(&mut draft.pending);
+    /// Lets `edit` work on a copy of the tree, and returns the state with the result, and the place there of the
+    /// node that `edit` returns. `None` if it fails, or removes a node.
+    pub fn edited(
+        &self,
+        language: &Language,
+        workspace: &mut Workspace,
+        edit: impl FnOnce(&mut Draft<'_>) -> Option<NodeId>,
+    ) -> Option<(Self, NodeId)> {
+        workspace.editor.load(language, self.tree());
+        workspace.generator.leave_open = true;
+        let made = edit(&mut workspace.draft(language));
+        workspace.generator.leave_open = false;
+        let (made, edited) = (made?, workspace.tree());
+        let mut flat_places = vec![ROOT; edited.id_limit() as usize];
+        (0..)
+            .zip(edited.descendants(edited.root()))
+            .for_each(|(place, node)| flat_places[node as usize] = place);
+        let followed =
+            self.skeleton.places.iter().map(|&old| Some(flat_places[edited.successor(old)? as usize]));
+        let mut places = followed.collect::<Option<Vec<NodeId>>>()?;
         // The root stands for the whole input, even after it was wrapped.
         places[0] = ROOT;
-        if !edited || places.contains(&GONE) {
-            return None;
-        }
-        let mut identities = vec![u32::MAX; draft.tree.nodes.len()];
+        let mut tree = edited.flat();
+        tree.link(&language.syntax);
+        let mut identities = vec![u32::MAX; tree.id_limit() as usize];
         (0..).zip(&places).for_each(|(identity, &place)| identities[place as usize] = identity);
         for (place, identity) in (0..).zip(&mut identities).filter(|(_, identity)| **identity == u32::MAX) {
             *identity = places.len() as u32;
             places.push(place);
         }
-        Some(Self {
-            skeleton: Rc::new(Skeleton { tree: draft.tree.clone(), places, identities }),
-            ..self.fork()
-        })
+        Some((
+            Self { skeleton: Rc::new(Skeleton { tree, places, identities }), ..self.fork() },
+            flat_places[made as usize],
+        ))
     }
 
-    /// Puts the tree in `draft`, whose `pending` then follows the nodes, by identity.
-    pub fn load(&self, draft: &mut Draft) {
-        draft.tree.copy_from(self.tree());
-        draft.pending.clone_from(&self.skeleton.places);
-        draft.state.forget();
+    /// The node variables of `goal`, each with its place in the tree.
+    pub fn nodes_of(&self, language: &Language, goal: &Goal<'_>) -> impl Iterator<Item = (Slot, NodeId)> {
+        let nodes = goal.values.iter().filter(|value| language.plan.variables[value.0].symbol.is_some());
+        nodes.map(|&(slot, identity)| (slot, self.skeleton.places[identity as usize]))
     }
 
     pub fn memory(&self) -> usize {
-        256 + 28 * self.tree().nodes.len()
-            + self.tree().bytes.len()
-            + 48 * (self.goals.len() + self.retired.len())
-            + 8 * self.index.len()
+        let tree = (NODE_BYTES + 8) * self.tree().id_limit() as usize + self.tree().bytes().len();
+        512 + tree + 48 * (self.goals.len() + self.retired.len()) + 8 * self.index.len()
     }
 }

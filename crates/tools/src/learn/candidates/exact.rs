@@ -3,7 +3,7 @@
 use super::tester::{Tester, excess, sides};
 use crate::learn::samples::Sample;
 use engine::base::Fault;
-use engine::constraint::Term;
+use engine::isla::Term;
 use engine::predicate::Checksum;
 
 /// A length is seldom off by more; a larger difference is chance.
@@ -48,7 +48,7 @@ fn checksums(stand_in: &str, samples: &[Sample], tester: &mut Tester) -> Result<
     samples.iter().any(|sample| {
         tester.any_case(sample, &compiled, |evaluator, conclusion| {
             let Some([field, Term::Apply(_, covered)]) = sides(conclusion) else { return true };
-            let width = field.slot().map_or(0, |slot| evaluator.tree[evaluator.state.nodes[slot]].len());
+            let width = field.slot().map_or(0, |slot| evaluator.tree.len(evaluator.state.nodes[slot]));
             let terms = evaluator.terms();
             let (value, text) = (terms.int(field).to_i128(), terms.text(&covered[0]));
             let left = left.get_or_insert_with(|| algorithms(width));

@@ -18,8 +18,8 @@ pub(super) use tester::{Compiled, Tester, sides};
 use super::catalogue::{finish, one_of};
 use super::samples::{Role, Sample, Samples, Survey};
 use engine::base::Fault;
-use engine::constraint::{Formula, Op, Term, Test};
 use engine::grammar::Symbol;
+use engine::isla::{Formula, Op, Term, Test};
 use tester::excess;
 
 const MAX_CONSTANTS: usize = 64;
@@ -225,7 +225,7 @@ impl Candidate {
             }
             Fit::OneOf(texts) => {
                 let (known, nodes) = (texts.len(), tester.subjects(sample, &self.compiled));
-                let is_long = nodes.iter().any(|&node| tree[node].len() > MAX_CONSTANTS);
+                let is_long = nodes.iter().any(|&node| tree.len(node) > MAX_CONSTANTS);
                 texts.extend(nodes.iter().filter(|_| !is_long).map(|&node| tree.text(node).into()));
                 (
                     texts.len() > known,
@@ -260,9 +260,9 @@ fn stage(formula: &Formula) -> Stage {
             &|part| matches!(part.as_atom().map(|it| &it.test), Some(Test::Term(term)) if term.any(&wanted)),
         )
     };
-    let reads_value = any_term(&|term| matches!(term, Term::View(engine::constraint::View::Value(_), _)));
+    let reads_value = any_term(&|term| matches!(term, Term::View(engine::isla::View::Value(_), _)));
     let reads_size = any_term(&|term| {
-        use engine::constraint::View::{Count, Length};
+        use engine::isla::View::{Count, Length};
         matches!(term, Term::View(Length(_) | Count(_), _) | Term::Apply(Op::Measure(_) | Op::Offset, _))
     });
     if any_term(&|term| matches!(term, Term::Apply(Op::Checksum(_) | Op::Hash(_), _))) {

@@ -8,8 +8,8 @@ use super::{Compiled, Context, Tester, Texts};
 use crate::learn::catalogue::{Filler, Subject};
 use crate::learn::samples::{Sample, Survey};
 use engine::base::{Set, hash_of};
-use engine::constraint::Formula;
 use engine::grammar::UNBOUNDED;
+use engine::isla::Formula;
 use engine::tree::NodeId;
 
 /// Up to this many valid uses enter the table unasked, and this many at a time when claims fail.
@@ -56,7 +56,7 @@ impl Claim {
         let Formula::Trees(forall) = &self.compiled.formula else { return Vec::new() };
         let mut evaluator = tester.on(sample);
         let mut holds = |node| {
-            evaluator.state.fuel = evaluator.state.fuel.max(100_000);
+            evaluator.state.refuel(evaluator.state.fuel_left().max(100_000));
             evaluator.any_match(forall, node, &mut |this| this.holds(&forall.body))
         };
         nodes.map(&mut holds).collect()

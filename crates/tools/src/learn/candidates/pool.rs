@@ -8,7 +8,7 @@ use super::{Candidate, Fit, Names, Standing, Tester};
 use crate::learn::catalogue::{Filler, Pattern, finish};
 use crate::learn::samples::{Samples, Survey};
 use engine::base::{Fault, Set, hash_of};
-use engine::constraint::Slot;
+use engine::isla::Slot;
 
 /// How many of the first valid samples a new candidate must survive.
 const FIRST_SAMPLES: usize = 32;

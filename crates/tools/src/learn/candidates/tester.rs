@@ -4,11 +4,12 @@ use std::rc::Rc;
 
 use crate::learn::catalogue::finish;
 use crate::learn::samples::{Reader, Sample, SymbolMask};
-use engine::base::{Fault, Int};
-use engine::constraint::{Formula, Op, Plan, Sort, Term, Test, Variable, lone_formula};
+use engine::base::{Fault, Int, Meter};
 use engine::eval::{Evaluator, State};
+use engine::isla::{Formula, Op, Sort, Term, Test, Variable, read_formula};
 use engine::parse::Syntax;
-use engine::tree::NodeId;
+use engine::rules::planned;
+use engine::tree::{NodeId, ROOT};
 
 const MAX_VARIABLES: usize = 64;
 /// The steps that one formula may take on one sample: this many, and some for each node.
@@ -21,6 +22,8 @@ pub(in crate::learn) struct Tester {
 
 pub(in crate::learn) struct Compiled {
     pub formula: Formula,
+    /// The same, quicker to evaluate, if it has nested quantifiers.
+    planned: Option<Formula>,
     pub variables: Vec<Variable>,
     /// A sample that lacks one of these has no instance.
     pub needs: SymbolMask,
@@ -44,13 +47,16 @@ impl Compiled {
 
 impl Tester {
     pub fn new(reader: &Reader) -> Option<Self> {
-        let (mut plan, _) = Plan::compile(&reader.syntax, &[], &[]).ok()?;
-        plan.variables.resize(MAX_VARIABLES, Variable { name: String::new(), symbol: None });
-        Some(Self { syntax: reader.syntax.clone(), state: State::new(&plan) })
+        Some(Self {
+            syntax: reader.syntax.clone(),
+            state: State::new(MAX_VARIABLES, [].into(), &Meter::default()),
+        })
     }
 
     pub fn compile(&self, text: &str) -> Result<Compiled, Fault> {
-        let (formula, variables) = lone_formula(&self.syntax, &finish(text))?;
+        let (formula, mut variables) = read_formula(&self.syntax, &finish(text))?;
+        let is_nested = formula.any(&|part| matches!(part, Formula::Trees(it) if it.body.has_quantifier()));
+        let planned = is_nested.then(|| planned(&self.syntax, &mut variables, &formula));
         if variables.len() > MAX_VARIABLES {
             return Err(Fault::new(0..0, format!("a pattern has at most {MAX_VARIABLES} variables")));
         }
@@ -66,18 +72,18 @@ impl Tester {
                 _ => None,
             };
         }
-        Ok(Compiled { formula, variables, needs })
+        Ok(Compiled { formula, planned, variables, needs })
     }
 
     pub fn on<'a>(&'a mut self, sample: &'a Sample) -> Evaluator<'a> {
-        self.state.restart(FUEL.0 + FUEL.1 * sample.tree.nodes.len() + sample.tree.bytes.len());
+        self.state.restart(FUEL.0 + FUEL.1 * sample.tree.size(ROOT) + sample.tree.bytes().len());
         Evaluator { grammar: &self.syntax, tree: &sample.tree, state: &mut self.state }
     }
 
     /// False also if it takes too long to tell.
     pub fn violates(&mut self, sample: &Sample, compiled: &Compiled) -> bool {
         sample.may_hold(&compiled.needs)
-            && !self.on(sample).holds(&compiled.formula)
+            && !self.on(sample).holds(compiled.planned.as_ref().unwrap_or(&compiled.formula))
             && !self.state.undecided.get()
     }
 

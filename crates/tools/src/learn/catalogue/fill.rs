@@ -11,8 +11,8 @@ use super::place::{self, Binder};
 use super::text::{closing_bracket, finish, literal, operand_start, placeholder_name};
 use crate::learn::samples::{Role, Step, Survey};
 use engine::base::Map;
-use engine::constraint::{Formula, lone_formula};
 use engine::grammar::{Item, Symbol};
+use engine::isla::{Formula, read_formula};
 
 /// The most fillings of one alternative.
 const MAX_CLAIMS: usize = 10_000;
@@ -68,7 +68,7 @@ impl<'a> Filler<'a> {
             let Role::Shaped(step, alt) = *role else { return true };
             let grammar = survey.grammar();
             let (parent, shape) = (&grammar[step.parent].name, place::shape(grammar, step, alt.into(), "x"));
-            let formula = lone_formula(grammar, &finish(&format!("forall {parent} y=\"{shape}\": true")));
+            let formula = read_formula(grammar, &finish(&format!("forall {parent} y=\"{shape}\": true")));
             matches!(formula, Ok((Formula::Trees(forall), _)) if forall.patterns.len() == 1 && !shape.contains('['))
         };
         Self { survey, roles: survey.roles().filter(can_be_written).collect(), paths: RefCell::default() }

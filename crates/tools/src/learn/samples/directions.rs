@@ -105,7 +105,7 @@ impl Site {
     fn occurs_in(&self, samples: &[Sample]) -> bool {
         let mut lengths = samples.iter().map(|it| &it.tree).flat_map(|tree| {
             let children = tree.find(ROOT, self.parent).flat_map(|node| tree.children(node));
-            children.filter(|&child| tree[child].symbol == self.child).map(|child| tree[child].len())
+            children.filter(|&child| tree[child].symbol == self.child).map(|child| tree.len(child))
         });
         lengths.next().is_some_and(|first| lengths.any(|other| other != first))
     }

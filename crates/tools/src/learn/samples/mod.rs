@@ -41,7 +41,7 @@ impl SymbolMask {
 impl Sample {
     fn new(input: &[u8], tree: Tree, root: usize) -> Self {
         let mut symbols = SymbolMask::default();
-        tree.nodes.iter().for_each(|node| symbols.add(node.symbol));
+        tree.symbols().for_each(|symbol| symbols.add(symbol));
         Self { input: input.into(), tree, root, symbols, lonely: OnceCell::new() }
     }
 
@@ -53,12 +53,12 @@ impl Sample {
     /// Whether no node elsewhere has the text of `node`, so that nothing can define it.
     pub fn is_lonely(&self, node: NodeId) -> bool {
         let lonely = self.lonely.get_or_init(|| {
-            let (tree, mut places) = (&self.tree, Map::<&[u8], Option<u32>>::default());
-            for node in tree.subtree(ROOT).filter(|&node| tree[node].len() <= MAX_NAME) {
-                let only = places.entry(tree.text(node)).or_insert(Some(tree[node].start));
-                only.take_if(|start| *start != tree[node].start);
+            let (tree, mut places) = (&self.tree, Map::<&[u8], Option<usize>>::default());
+            for node in tree.subtree(ROOT).filter(|&node| tree.len(node) <= MAX_NAME) {
+                let only = places.entry(tree.text(node)).or_insert(Some(tree.span(node).start));
+                only.take_if(|start| *start != tree.span(node).start);
             }
-            let is_lonely = |node| tree[node].len() <= MAX_NAME && places[tree.text(node)].is_some();
+            let is_lonely = |node| tree.len(node) <= MAX_NAME && places[tree.text(node)].is_some();
             tree.subtree(ROOT).map(is_lonely).collect()
         });
         lonely[node as usize]

@@ -8,10 +8,10 @@ use std::rc::Rc;
 
 use super::Sample;
 use engine::base::Source;
-use engine::constraint::Plan;
-use engine::eval::{Evaluator, LengthScratch, Lengths, State};
+use engine::eval::{Evaluator, State};
 use engine::grammar::{Alt, Grammar, Guard, Item, Symbol};
 use engine::parse::{Approach, Effort, Ending, Parser, Syntax};
+use engine::rules::{LengthScratch, Lengths, Plan};
 use engine::tree::Tree;
 
 /// The longest text that is still one letter of a word, as an escape is.
@@ -45,8 +45,10 @@ impl Reader {
         let opened = each(&|it| !lexicon.words[it.index()] && !spelled_out.visible_children(it).0.is_empty());
         grammar.collapse(&seen, &opened);
         let syntax = Syntax::new(grammar, &plan.directives.iter().map(|it| it.site).collect::<Vec<_>>());
-        let (state, lengths) =
-            (State::new(&plan), LengthScratch::new(&syntax, &plan, &engine::base::Meter::default()));
+        let (state, lengths) = (
+            plan.state(&engine::base::Meter::default()),
+            LengthScratch::new(&syntax, &plan, &engine::base::Meter::default()),
+        );
         Some(Self {
             syntax: syntax.into(),
             lexicon: lexicon.into(),
@@ -81,8 +83,8 @@ impl Reader {
         let ending = parser.directed_parses(syntax, input, approach, &mut tree, |tree| {
             state.restart(fuel);
             let mut evaluator = Evaluator { grammar: syntax, tree, state };
-            let holds = plan.constraints.iter().all(|it| evaluator.holds(&it.formula));
-            fuel = state.fuel.max(0) as usize;
+            let holds = plan.rules.iter().all(|rule| evaluator.holds(&rule.whole));
+            fuel = state.fuel_left();
             if holds || fuel == 0 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         });
         (ending == Ending::Stopped && fuel > 0).then(|| Sample::new(input, tree, root))

@@ -6,7 +6,7 @@ use crate::learn::candidates::{Fit, sides};
 use crate::learn::lab::Lab;
 use crate::learn::maker::Edit;
 use crate::learn::samples::Sample;
-use engine::constraint::{Term, View};
+use engine::isla::{Term, View};
 
 /// How often all the samples that spoke for a bound may turn out to be invalid for other reasons.
 const MAX_MISSES: usize = 3;

@@ -84,7 +84,7 @@ impl Trial<'_, '_, '_> {
                 && tree.text(other) != tree.text(node)
                 && !uses.iter().any(|&it| tree.contains(it, other) || tree.contains(other, it))
         };
-        let source = (0..100).map(|_| rng.below(tree.nodes.len()) as NodeId).find(is_source)?;
+        let source = (0..100).map(|_| rng.below(tree.size(tree.root())) as NodeId).find(is_source)?;
         let is_built_in =
             matches!(&accused.fit, Fit::Names(names) if names.built_in.contains(tree.text(source)));
         let (kind, turns) = relation(tree, source, node);
@@ -105,8 +105,7 @@ fn relation(tree: &Tree, source: NodeId, node: NodeId) -> (u64, usize) {
     let shared = path.iter().take_while(|&&above| tree.contains(above, node)).count();
     let shape = |&it: &NodeId| tree[it].symbol;
     // Nodes below the outermost with the name's text add nothing.
-    let end =
-        path.iter().position(|&it| tree[it].span() == tree[source].span()).map_or(path.len(), |at| at + 1);
+    let end = path.iter().position(|&it| tree.span(it) == tree.span(source)).map_or(path.len(), |at| at + 1);
     let mut down: Vec<_> = path[shared - 1..end.max(shared)].iter().map(shape).collect();
     down.dedup();
     let parent = path[end.max(2) - 2];

@@ -7,7 +7,7 @@ use crate::learn::lab::Lab;
 use crate::learn::maker::{Edit, Maker};
 use crate::learn::samples::Sample;
 use engine::base::{Map, Set};
-use engine::constraint::{Formula, Slot, Term, Test};
+use engine::isla::{Formula, Slot, Term, Test};
 use engine::tree::NodeId;
 
 const MAX_RIVALS: usize = 64;

@@ -5,7 +5,7 @@ use super::Trial;
 use crate::learn::Error;
 use crate::learn::candidates::{Fit, sides};
 use crate::learn::lab::Lab;
-use engine::constraint::Term;
+use engine::isla::Term;
 use engine::tree::ROOT;
 
 const RENAMINGS: usize = 2;
@@ -29,7 +29,7 @@ impl Trial<'_, '_, '_> {
         let node = self.subject_in(parent)?;
         let Lab { samples, maker, pool, rng, .. } = &mut *self.lab;
         let (sample, accused) = (&samples.valid[parent], &pool.candidates[self.candidate]);
-        let tree = Some(&sample.tree).filter(|tree| !sample.is_lonely(node) && tree[node].len() > 0)?;
+        let tree = Some(&sample.tree).filter(|tree| !sample.is_lonely(node) && tree.len(node) > 0)?;
         let conclusion = accused.compiled.conclusion();
         let name = match (&accused.fit, sides(conclusion)?) {
             (Fit::NoneOf(texts), _) => rng.choose(texts.iter())?.to_vec(),
@@ -38,13 +38,13 @@ impl Trial<'_, '_, '_> {
         };
         let (mut input, mut done) = (Vec::new(), 0);
         for place in
-            tree.subtree(ROOT).filter(|&other| tree.text(other) == tree.text(node)).map(|it| tree[it].span())
+            tree.subtree(ROOT).filter(|&other| tree.text(other) == tree.text(node)).map(|it| tree.span(it))
         {
             if place.start >= done {
-                input.extend([&tree.bytes[done..place.start], &name].concat());
+                input.extend([&tree.bytes()[done..place.start], &name].concat());
                 done = place.end;
             }
         }
-        Some([&input, &tree.bytes[done..]].concat())
+        Some([&input, &tree.bytes()[done..]].concat())
     }
 }

@@ -1,48 +1,57 @@
 //! Expansion by one step. It loses no solution, which is what proofs rest on.
 
-use super::{Draft, Search, State, Step};
+use super::{Search, State, Step, Workspace};
 use crate::automaton::DEAD;
-use crate::constraint::Formula;
+use crate::generate::Generator;
 use crate::grammar::UNBOUNDED;
-use crate::solve::Language;
+use crate::isla::Formula;
+use crate::language::Language;
 use crate::solve::search::state::{Goal, Number};
 use crate::tree::{NodeId, ROOT};
 
 /// **Expand** a leaf that a universal quantifier waits for. Other leaves are free, and stay open.
 /// The paper expands all such leaves at once; one at a time reaches the same trees through fewer states.
-pub(super) fn expand<'a>(search: &mut Search<'a>, draft: &mut Draft, state: &mut State<'a>) -> Step {
+pub(super) fn expand<'a>(search: &mut Search<'a>, workspace: &mut Workspace, state: &mut State<'a>) -> Step {
     let foralls = state.goals.iter().filter_map(|goal| Some((goal, goal.quantifier(false)?)));
     let leaves =
-        foralls.flat_map(|(goal, forall)| state.matches(search.language, draft, goal, forall).blocking);
+        foralls.flat_map(|(goal, forall)| state.matches(search.language, workspace, goal, forall).blocking);
     let Some(leaf) = oldest(state, leaves) else { return Step::NotApplicable };
-    for next in expansions(search.language, draft, state, leaf) {
-        search.enqueue(draft, next);
+    for next in expansions(search.language, workspace, state, leaf) {
+        search.enqueue(workspace, next);
     }
     Step::Consumed
 }
 
 /// Splits a state whose samples were taken: at a number or a leaf that a goal speaks of, or else at any leaf.
-pub(super) fn split_sampled<'a>(search: &mut Search<'a>, draft: &mut Draft, state: &mut State<'a>) -> Step {
+pub(super) fn split_sampled<'a>(
+    search: &mut Search<'a>,
+    workspace: &mut Workspace,
+    state: &mut State<'a>,
+) -> Step {
     if !state.sampled {
         return Step::NotApplicable;
     }
     let (language, tree) = (search.language, state.tree());
     let (mut leaves, mut number) = (Vec::new(), None);
     for goal in &state.goals {
-        let open = state.bind(language, draft, goal);
+        let open = state.bind(language, workspace, goal);
         let index_of = |slot| goal.values.iter().find(|value| value.0 == slot).map(|value| value.1 as usize);
         number = number.or_else(|| {
-            open.into_iter().filter_map(index_of).find(|&index| is_small(language, draft, state, goal, index))
+            open.into_iter()
+                .filter_map(index_of)
+                .find(|&index| is_small(language, workspace, state, goal, index))
         });
         if let Formula::Atom(atom) = goal.formula {
             leaves.extend(
-                atom.nodes.iter().filter_map(|&slot| tree.open_leaves(draft.state.nodes[slot]).next()),
+                atom.nodes
+                    .iter()
+                    .filter_map(|&slot| tree.open_leaves(workspace.editor.state().nodes[slot]).next()),
             );
         }
     }
     let leaf = oldest(state, leaves.into_iter()).or_else(|| oldest(state, tree.open_leaves(ROOT)));
     let successors = match (leaf, number) {
-        (Some(leaf), None) => expansions(language, draft, state, leaf),
+        (Some(leaf), None) => expansions(language, workspace, state, leaf),
         (Some(_), Some(index)) => {
             let value = state.numbers[index].value;
             let with = |number| {
@@ -65,55 +74,51 @@ pub(super) fn split_sampled<'a>(search: &mut Search<'a>, draft: &mut Draft, stat
 /// Whether `goal` leaves a number only a few values, so that splitting on it ends.
 fn is_small<'a>(
     language: &Language,
-    draft: &mut Draft,
+    workspace: &mut Workspace,
     state: &State<'a>,
     goal: &Goal<'a>,
     index: usize,
 ) -> bool {
     let mut beyond = state.clone();
     beyond.numbers[index].value += 256;
-    beyond.truth(language, draft, goal) == Some(false)
+    beyond.truth(language, workspace, goal) == Some(false)
 }
 
 /// The leaf that has been open longest, so that none waits for ever.
 fn oldest(state: &State<'_>, leaves: impl Iterator<Item = NodeId>) -> Option<NodeId> {
-    leaves.min_by_key(|&leaf| (state.tree()[leaf].len(), state.skeleton.identities[leaf as usize]))
+    leaves.min_by_key(|&leaf| (state.tree().len(leaf), state.skeleton.identities[leaf as usize]))
 }
 
 /// A state for each alternative of `leaf`. A token grows by one byte, or ends.
 pub(in crate::solve::search) fn expansions<'a>(
     language: &Language,
-    draft: &mut Draft,
+    workspace: &mut Workspace,
     state: &State<'a>,
     leaf: NodeId,
 ) -> Vec<State<'a>> {
     let (grammar, symbol, prefix) = (&language.syntax, state.tree()[leaf].symbol, state.tree().text(leaf));
-    let mut with = |write: &dyn Fn(&mut Draft)| {
-        state.edited(draft, |draft| {
+    let mut with = |write: &dyn Fn(&mut Generator)| {
+        let edited = state.edited(language, workspace, |draft| {
             draft.generator.begin(0, 0);
-            write(draft);
-            draft.commit(language, leaf);
-            true
-        })
+            write(draft.generator);
+            Some(draft.commit(leaf))
+        });
+        edited.map(|(next, _)| next)
     };
     let Some(dfa) = grammar[symbol].token.then(|| grammar.dfa(symbol)).flatten() else {
         let alts =
             (0..grammar[symbol].alts.len()).filter(|&alt| grammar[symbol].alts[alt].min_len != UNBOUNDED);
         return alts
-            .filter_map(|alt| with(&|draft| draft.generator.expand_once(grammar, symbol, alt)))
+            .filter_map(|alt| with(&|generator| generator.expand_once(grammar, symbol, alt)))
             .collect();
     };
     let reached = dfa.run(dfa.start(), prefix);
-    let ended = dfa.accepts(reached).then(|| with(&|draft| draft.generator.out.leaf(symbol, prefix)));
+    let ended = dfa.accepts(reached).then(|| with(&|generator| generator.out.leaf(symbol, prefix)));
     let longer = (0..=255).filter(|&byte| dfa.step(reached, byte) != DEAD).map(|byte| {
         let (text, next) = ([prefix, &[byte]].concat(), dfa.step(reached, byte));
         let can_go_on = (0..=255).any(|byte| dfa.step(next, byte) != DEAD);
-        with(&|draft| {
-            if can_go_on {
-                draft.generator.out.open_leaf(symbol, &text)
-            } else {
-                draft.generator.out.leaf(symbol, &text)
-            }
+        with(&|generator| {
+            if can_go_on { generator.out.open_leaf(symbol, &text) } else { generator.out.leaf(symbol, &text) }
         })
     });
     ended.into_iter().chain(longer).flatten().collect()

@@ -1,25 +1,26 @@
 //! Closing the leaves that are left.
 
-use super::{Draft, Search, State, Step};
-use crate::solve::Language;
+use super::{Search, State, Step, Workspace};
+use crate::generate::Generator;
+use crate::language::Language;
 use crate::tree::ROOT;
 
 /// **Finish (trivial)**: no goal is left, so the open leaves are free, and any subtrees will do.
-pub(super) fn finish<'a>(search: &mut Search<'a>, draft: &mut Draft, state: &mut State<'a>) -> Step {
+pub(super) fn finish<'a>(search: &mut Search<'a>, workspace: &mut Workspace, state: &mut State<'a>) -> Step {
     if state.tree().open_leaves(ROOT).next().is_none() {
         search.finished.push(state.tree().clone());
         return Step::Consumed;
     }
     for _ in 0..search.options.free_instantiations.max(1) {
-        close_leaves(search.language, draft, state);
-        search.samples.push(draft.tree.clone());
+        close_leaves(search.language, workspace, state);
+        search.samples.push(workspace.tree().flat());
     }
     keep_for_splitting(search, state)
 }
 
 /// A closed tree has only itself to stand for, and the evaluator decides it at once, where matching each
 /// `exists` in each way would take exponential time. The state goes on as an extra, for insertion's sake.
-pub(super) fn settle_closed<'a>(search: &mut Search<'a>, _: &mut Draft, state: &mut State<'a>) -> Step {
+pub(super) fn settle_closed<'a>(search: &mut Search<'a>, _: &mut Workspace, state: &mut State<'a>) -> Step {
     if !state.exact || state.goals.is_empty() || state.tree().open_leaves(ROOT).next().is_some() {
         return Step::NotApplicable;
     }
@@ -37,29 +38,23 @@ pub(super) fn keep_for_splitting<'a>(search: &mut Search<'a>, state: &State<'a>)
     Step::Consumed
 }
 
-/// Leaves a random completion of the state's tree in `draft`.
-pub(super) fn close_leaves(language: &Language, draft: &mut Draft, state: &State<'_>) {
-    state.load(draft);
+/// Leaves a random completion of the state's tree in `workspace`.
+pub(super) fn close_leaves(language: &Language, workspace: &mut Workspace, state: &State<'_>) {
     let (grammar, tree) = (&language.syntax, state.tree());
-    // From the back, so that the leaves still to come keep their places.
-    for leaf in tree.subtree(ROOT).rev().filter(|&node| tree[node].is_open()) {
-        let (symbol, slack) = (tree[leaf].symbol, draft.rng().skewed(31));
-        draft.generator.begin(0, 8);
-        match (tree[leaf].len() > 0).then(|| grammar.dfa(symbol)).flatten() {
+    workspace.editor.load(language, tree);
+    for leaf in tree.open_leaves(ROOT) {
+        let (symbol, generator) = (tree[leaf].symbol, &mut workspace.generator);
+        let slack = generator.rng.skewed(31);
+        generator.begin(0, 8);
+        match (tree.len(leaf) > 0).then(|| grammar.dfa(symbol)).flatten() {
             Some(dfa) => {
-                tree.text(leaf).clone_into(&mut draft.text);
-                dfa.walk(
-                    dfa.run(dfa.start(), &draft.text),
-                    slack / 4,
-                    &mut draft.generator.rng,
-                    &mut draft.text,
-                );
-                draft.generator.out.leaf(symbol, &draft.text);
+                let Generator { text, rng, out, .. } = generator;
+                tree.text(leaf).clone_into(text);
+                dfa.walk(dfa.run(dfa.start(), text), slack / 4, rng, text);
+                out.leaf(symbol, text);
             }
-            None => {
-                draft.generator.expand(grammar, symbol, if grammar[symbol].token { slack / 3 } else { slack })
-            }
+            None => generator.expand(grammar, symbol, if grammar[symbol].token { slack / 3 } else { slack }),
         }
-        draft.commit(language, leaf);
+        workspace.draft(language).commit(leaf);
     }
 }

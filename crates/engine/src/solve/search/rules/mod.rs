@@ -12,7 +12,7 @@ pub(super) use expand::expansions;
 
 use super::Search;
 use super::state::State;
-use crate::solve::Draft;
+use crate::repair::Workspace;
 
 /// What a rule did to a state.
 enum Step {
@@ -23,7 +23,7 @@ enum Step {
     Consumed,
 }
 
-type Rule = for<'a> fn(&mut Search<'a>, &mut Draft, &mut State<'a>) -> Step;
+type Rule = for<'a> fn(&mut Search<'a>, &mut Workspace, &mut State<'a>) -> Step;
 
 const RULES: &[(&str, Rule)] = &[
     ("normalize", normalize::normalize),
@@ -42,19 +42,19 @@ const RULES: &[(&str, Rule)] = &[
 ];
 
 /// Applies rules until the state forks or ends.
-pub(super) fn apply<'a>(search: &mut Search<'a>, draft: &mut Draft, mut state: State<'a>) {
+pub(super) fn apply<'a>(search: &mut Search<'a>, workspace: &mut Workspace, mut state: State<'a>) {
     const FUEL: usize = 1 << 24;
-    draft.state.restart(FUEL.min(search.work));
+    workspace.editor.state_mut().restart(FUEL.min(search.work));
     let mut rules = RULES.iter();
     while let Some((_name, rule)) = rules.next() {
-        let step = rule(search, draft, &mut state);
+        let step = rule(search, workspace, &mut state);
         #[cfg(test)]
         if !matches!(step, Step::NotApplicable) {
             *search.applied.entry(_name).or_default() += 1;
         }
         match step {
             Step::NotApplicable => {}
-            Step::Rewrote if !draft.meter().spend(20 + 20 * state.goals.len()) => {
+            Step::Rewrote if !workspace.meter().spend(20 + 20 * state.goals.len()) => {
                 search.queue.lossy = true;
                 break;
             }
@@ -62,6 +62,6 @@ pub(super) fn apply<'a>(search: &mut Search<'a>, draft: &mut Draft, mut state: S
             Step::Consumed => break,
         }
     }
-    draft.pending.clear();
-    search.pay(draft);
+
+    search.pay(workspace);
 }

@@ -1,16 +1,20 @@
 //! The invariant (no conjunction or disjunction at the top of a goal), and goals whose truth is settled.
 
-use super::{Draft, Search, State, Step};
-use crate::constraint::Formula;
+use super::{Search, State, Step, Workspace};
+use crate::isla::Formula;
 
 /// **Normalize**: a conjunction becomes its parts. Formulas are in negation normal form from the start.
-pub(super) fn normalize<'a>(search: &mut Search<'a>, draft: &mut Draft, state: &mut State<'a>) -> Step {
-    if let Some(goal) = state.goals.iter().find(|goal| search.is_impossible(draft, goal.formula)) {
+pub(super) fn normalize<'a>(
+    search: &mut Search<'a>,
+    workspace: &mut Workspace,
+    state: &mut State<'a>,
+) -> Step {
+    if let Some(goal) = state.goals.iter().find(|goal| search.is_impossible(workspace, goal.formula)) {
         search.blame(goal.formula);
         return Step::Consumed;
     }
     // A proof may have evaluated other trees.
-    draft.state.forget();
+    workspace.editor.state_mut().forget();
     if !state.goals.iter().any(|goal| matches!(goal.formula, Formula::All(_))) {
         return Step::NotApplicable;
     }
@@ -26,12 +30,12 @@ pub(super) fn normalize<'a>(search: &mut Search<'a>, draft: &mut Draft, state: &
 /// any other atom that the open leaves can no longer change.
 pub(super) fn eliminate_decided<'a>(
     search: &mut Search<'a>,
-    draft: &mut Draft,
+    workspace: &mut Workspace,
     state: &mut State<'a>,
 ) -> Step {
     let mut open = Vec::with_capacity(state.goals.len());
     for goal in &state.goals {
-        match state.truth(search.language, draft, goal) {
+        match state.truth(search.language, workspace, goal) {
             Some(true) => {}
             Some(false) => {
                 search.blame(goal.formula);
@@ -49,7 +53,7 @@ pub(super) fn eliminate_decided<'a>(
 /// SMT formula, since splitting every such one would take exponential time.
 pub(super) fn split_disjunction<'a>(
     search: &mut Search<'a>,
-    draft: &mut Draft,
+    workspace: &mut Workspace,
     state: &mut State<'a>,
 ) -> Step {
     let has_quantifier =
@@ -64,7 +68,7 @@ pub(super) fn split_disjunction<'a>(
     for side in state.goals[index].formula.parts() {
         let mut next = state.fork();
         next.goals[index].formula = side;
-        search.enqueue(draft, next);
+        search.enqueue(workspace, next);
     }
     Step::Consumed
 }

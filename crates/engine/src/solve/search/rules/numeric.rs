@@ -1,14 +1,14 @@
 //! Quantifiers over numbers.
 
-use super::{Draft, Search, State, Step};
-use crate::constraint::Formula;
+use super::{Search, State, Step, Workspace};
 use crate::eval::Evaluator;
+use crate::isla::Formula;
 use crate::solve::search::state::Number;
 use crate::tree::ROOT;
 
 /// **Introduce a number** for `exists int`: a fresh variable, which the SMT rule or a split fixes later.
 /// The paper's figure prints this rule with ∀, where its text means ∃.
-pub(super) fn introduce_number<'a>(_: &mut Search<'a>, _: &mut Draft, state: &mut State<'a>) -> Step {
+pub(super) fn introduce_number<'a>(_: &mut Search<'a>, _: &mut Workspace, state: &mut State<'a>) -> Step {
     for goal in &mut state.goals {
         if let Formula::Ints(exists) = goal.formula
             && exists.exists
@@ -25,7 +25,7 @@ pub(super) fn introduce_number<'a>(_: &mut Search<'a>, _: &mut Draft, state: &mu
 /// the tree is open; then the evaluator decides it for all numbers at once.
 pub(super) fn decide_forall_int<'a>(
     search: &mut Search<'a>,
-    draft: &mut Draft,
+    workspace: &mut Workspace,
     state: &mut State<'a>,
 ) -> Step {
     let ready = |_: &usize| state.tree().open_leaves(ROOT).next().is_none();
@@ -34,13 +34,17 @@ pub(super) fn decide_forall_int<'a>(
     else {
         return Step::NotApplicable;
     };
-    if !state.bind(search.language, draft, &state.goals[index]).is_empty() {
+    if !state.bind(search.language, workspace, &state.goals[index]).is_empty() {
         return Step::NotApplicable;
     }
     let formula = state.goals.remove(index).formula;
-    let holds = Evaluator { grammar: &search.language.syntax, tree: state.tree(), state: &mut draft.state }
-        .holds(formula);
-    search.queue.lossy |= draft.state.undecided.take();
+    let holds = Evaluator {
+        grammar: &search.language.syntax,
+        tree: state.tree(),
+        state: workspace.editor.state_mut(),
+    }
+    .holds(formula);
+    search.queue.lossy |= workspace.editor.state_mut().undecided.take();
     if holds {
         return Step::Rewrote;
     }

@@ -80,7 +80,7 @@ impl Survey {
             if nodes < MAX_NODES || index >= given {
                 self.add(sample, index < given);
             }
-            nodes += sample.tree.nodes.len();
+            nodes += sample.tree.id_limit() as usize;
         }
         self.surveyed = samples.len();
         self.traits = self.syntax.symbols().map(|_| OnceCell::new()).collect();
@@ -105,7 +105,7 @@ impl Survey {
                 self.orders.extend(siblings.1.iter().map(|&earlier| (earlier, step)));
                 siblings.1.push(step);
             }
-            self.tallies.entry(role).or_default().add(tree.text(node), tree[node].size, is_given);
+            self.tallies.entry(role).or_default().add(tree.text(node), tree.size(node) as u32, is_given);
         });
     }
 

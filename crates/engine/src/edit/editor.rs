@@ -1,0 +1,259 @@
+//! A tree under edit, and all that must hear of each edit.
+
+use std::sync::OnceLock;
+
+use smallvec::SmallVec;
+
+use super::trace::Trace;
+use crate::base::Meter;
+use crate::eval::{Evaluator, Index, State};
+use crate::language::Language;
+use crate::parse::{Flaw, Parser, SeamMark, Seams, Sight};
+use crate::rules::{Agenda, Judge, Rule, Suspect};
+use crate::tree::{self, Fragment, NodeId, ROOT, Tree};
+
+/// A flat tree, and what the judge found when it went through it.
+pub struct Examined {
+    pub tree: Tree,
+    index: Index,
+    sight: OnceLock<Sight>,
+}
+
+impl Examined {
+    /// `judge` must have just examined `tree`, which no edit has changed.
+    pub fn new(tree: &Tree, judge: &Judge) -> Self {
+        Self { tree: tree.flat(), index: judge.state.index.clone(), sight: OnceLock::new() }
+    }
+
+    pub fn memory(&self) -> usize {
+        self.tree.memory() + self.index.memory()
+    }
+}
+
+/// A state to come back to. No fault may be asked for until it is given back.
+pub struct Checkpoint(tree::Checkpoint, Agenda, SeamMark, usize);
+
+pub struct Editor {
+    tree: Tree,
+    judge: Judge,
+    seams: Seams,
+    pub trace: Trace,
+    /// Since it was made, the ones that were taken back included.
+    edits: usize,
+    is_reshaped: bool,
+    was_examined: bool,
+}
+
+impl Editor {
+    pub fn new(language: &Language, meter: &Meter) -> Self {
+        let (tree, seams, trace) = Default::default();
+        Self {
+            tree,
+            judge: Judge::new(&language.plan, meter),
+            seams,
+            trace,
+            edits: 0,
+            is_reshaped: false,
+            was_examined: false,
+        }
+    }
+
+    #[inline]
+    pub fn tree(&self) -> &Tree {
+        &self.tree
+    }
+
+    #[inline]
+    pub fn meter(&self) -> &Meter {
+        &self.judge.state.meter
+    }
+
+    #[inline]
+    pub fn edits(&self) -> usize {
+        self.edits
+    }
+
+    /// Whether some edit of the loaded tree has changed more than the texts of leaves.
+    pub fn is_reshaped(&self) -> bool {
+        self.is_reshaped
+    }
+
+    /// Whether the loaded tree was valid, so that an edit is to blame for any fault.
+    #[inline]
+    pub fn is_edited(&self) -> bool {
+        self.was_examined
+    }
+
+    /// Starts from a tree that may break any rule. A node keeps its id if `tree` is flat.
+    pub fn load(&mut self, language: &Language, tree: &Tree) {
+        self.copy(language, tree);
+        self.judge.forget();
+        self.seams.forget();
+        self.was_examined = false;
+    }
+
+    /// Starts from a tree in which only edits can break a rule.
+    pub fn load_examined(&mut self, language: &Language, examined: &Examined) {
+        self.copy(language, &examined.tree);
+        self.was_examined = true;
+        self.judge.adopt(&language.plan, &examined.index);
+        self.seams.adopt(examined.sight.get_or_init(|| Sight::of(&language.syntax, &examined.tree)));
+    }
+
+    fn copy(&mut self, language: &Language, tree: &Tree) {
+        self.tree.copy_from(tree);
+        self.tree.link(&language.syntax);
+        self.meter().spend(16 + self.tree.id_limit() as usize + tree.bytes().len() / 64);
+        self.trace.changes.clear();
+        self.is_reshaped = false;
+    }
+
+    /// Goes back to the examined tree that was loaded.
+    #[inline]
+    pub fn revert(&mut self) {
+        self.tree.revert();
+        self.judge.revert();
+        self.seams.revert();
+        self.trace.changes.clear();
+        self.is_reshaped = false;
+    }
+
+    /// From here on, the nodes that are there count as old.
+    #[inline]
+    pub fn clear_marks(&mut self) {
+        self.tree.clear_marks();
+    }
+
+    /// Puts `with` in the place of `at`. Returns the id of its first node; the others follow in their order.
+    #[inline]
+    pub fn replace(&mut self, language: &Language, at: NodeId, with: &Fragment) -> NodeId {
+        let (tree, new) = (&self.tree, with.tree());
+        debug_assert_eq!(tree[at].symbol, new[ROOT].symbol);
+        let kept: SmallVec<[NodeId; 4]> = with.kept().collect();
+        if kept.is_empty()
+            && with.next_id() == 1
+            && tree.first_child(at).is_none()
+            && tree[at].alt() == new[ROOT].alt()
+        {
+            self.rewrite(language, at, new.bytes(), with.marks());
+            return at;
+        }
+        let (before, trace) = (tree.span(at), self.trace.before(&language.syntax, tree, at));
+        let (was_first, was_last) = ends_of(tree, &kept, at);
+        let left_a_scope = kept.iter().any(|&node| language.case(tree).has_scope_between(at, node));
+        self.is_reshaped = self.is_reshaped || !kept.is_empty() || !has_shape_of(new, tree, at);
+
+        let replacement = self.tree.replace(&language.syntax, at, with);
+        self.tree.mark(replacement.root, with.marks());
+        let (tree, case) = (&self.tree, language.case(&self.tree));
+        let has_moved =
+            left_a_scope || kept.iter().any(|&node| case.has_scope_between(replacement.root, node));
+        self.judge.note_replacement(case, &replacement, if has_moved { &kept } else { &[] });
+        let (is_first, is_last) = ends_of(tree, &kept, replacement.root);
+        let followed_anew = &kept[..kept.len() - usize::from(was_last && is_last)];
+        self.seams.note_replacement(
+            &language.syntax,
+            tree,
+            &replacement,
+            !(was_first && is_first),
+            followed_anew,
+        );
+        self.trace.after(&language.syntax, tree, replacement.root, trace);
+        self.charge(2 * replacement.new.len() + tree.removed(&replacement).len(), before.start);
+        replacement.new.start
+    }
+
+    /// Gives a leaf another text.
+    #[inline]
+    pub fn rewrite(&mut self, language: &Language, leaf: NodeId, text: &[u8], marks: u16) {
+        let (before, trace) = (self.tree.span(leaf), self.trace.before(&language.syntax, &self.tree, leaf));
+        self.tree.rewrite(leaf, text, marks | tree::CHANGED);
+        self.judge.note_rewrite(language.case(&self.tree), leaf);
+        self.seams.note_rewrite(&language.syntax, &self.tree, leaf);
+        self.trace.after(&language.syntax, &self.tree, leaf, trace);
+        self.charge(text.len() / 32, if text.len() == before.len() { usize::MAX } else { before.start });
+    }
+
+    #[inline]
+    fn charge(&mut self, steps: usize, moved_from: usize) {
+        self.edits += 1;
+        let moved = self
+            .tree
+            .bytes()
+            .len()
+            .checked_sub(moved_from)
+            .map_or(0, |bytes| bytes / 256 + self.tree.overlay_size() / 8);
+        self.meter().spend(16 + steps + moved);
+    }
+
+    pub fn checkpoint(&mut self) -> Checkpoint {
+        Checkpoint(self.tree.checkpoint(), self.judge.agenda(), self.seams.mark(), self.trace.changes.len())
+    }
+
+    /// Keeps the edits since the checkpoint.
+    pub fn release(&mut self, checkpoint: Checkpoint) {
+        self.tree.release(checkpoint.0);
+    }
+
+    pub fn roll_back(&mut self, Checkpoint(tree, agenda, seams, changes): Checkpoint) {
+        self.tree.roll_back(tree);
+        self.judge.roll_back(agenda, self.tree.root());
+        self.seams.roll_back(seams);
+        self.trace.changes.truncate(changes);
+    }
+
+    #[inline]
+    pub fn evaluator<'a>(&'a mut self, language: &'a Language) -> Evaluator<'a> {
+        self.judge.evaluator(language.case(&self.tree))
+    }
+
+    /// The values of variables, and the fuel.
+    #[inline]
+    pub fn state(&self) -> &State {
+        &self.judge.state
+    }
+
+    #[inline]
+    pub fn state_mut(&mut self) -> &mut State {
+        &mut self.judge.state
+    }
+
+    /// See [`Judge::next_fault`].
+    #[inline]
+    pub fn next_fault(
+        &mut self,
+        language: &Language,
+        wanted: impl FnMut(&Rule, &State) -> bool,
+    ) -> Option<Suspect> {
+        self.judge.next_fault(language.case(&self.tree), wanted)
+    }
+
+    /// A move was made for the suspect, which need not have been enough.
+    #[inline]
+    pub fn suspect_again(&mut self, language: &Language, suspect: Suspect) {
+        self.judge.suspect_again(language.case(&self.tree), suspect);
+    }
+
+    /// `None` if the tree is a parse of its own bytes.
+    #[inline]
+    pub fn next_flaw(&mut self, language: &Language, parser: &mut Parser) -> Option<Flaw> {
+        parser.next_flaw(&language.syntax, &self.tree, &mut self.seams)
+    }
+}
+
+/// Whether the first of `kept` starts where `whole` does, and whether the last ends there.
+#[inline]
+fn ends_of(tree: &Tree, kept: &[NodeId], whole: NodeId) -> (bool, bool) {
+    let (Some(&first), Some(&last), span) = (kept.first(), kept.last(), tree.span(whole)) else {
+        return (false, false);
+    };
+    (tree.span(first).start == span.start, tree.span(last).end == span.end)
+}
+
+#[inline]
+fn has_shape_of(new: &Tree, tree: &Tree, node: NodeId) -> bool {
+    let is_same = |(made, old): (NodeId, NodeId)| {
+        (new[made].symbol, new[made].alt()) == (tree[old].symbol, tree[old].alt())
+    };
+    new.id_limit() as usize == tree.size(node) && (0..).zip(tree.descendants(node)).all(is_same)
+}

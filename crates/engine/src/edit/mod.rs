@@ -1,0 +1,19 @@
+//! Changing a tree within its grammar. Operators, repair, the search and shrinking all edit through here.
+
+mod draft;
+mod editor;
+mod hints;
+mod insert;
+mod remove;
+mod resize;
+mod trace;
+
+pub use draft::Draft;
+pub use editor::{Editor, Examined};
+pub use hints::Hints;
+pub use insert::{
+    Write, enclose_at, enclosure_site, insert_at, insertion_site, make_room, overwrite_at, overwrite_site,
+};
+pub use remove::remove;
+pub use resize::{add_one, set_count, set_length};
+pub use trace::{Cause, Change};

@@ -1,0 +1,72 @@
+//! The constraints of a spec's files, each as a formula.
+
+use std::sync::Arc;
+
+use super::read::{self, Expr, Kind};
+use super::resolve::Resolver;
+use super::{Formula, Variable};
+use crate::base::{Fault, Source, Span};
+use crate::parse::Syntax;
+use crate::predicate::Predicate;
+
+/// One conjunct at the top of a file.
+#[derive(Clone)]
+pub struct Constraint {
+    /// What holds of every input that is made.
+    pub formula: Formula,
+    /// What is enough for an input that is given, if the constraint tolerates more.
+    pub tolerant: Option<Formula>,
+    pub source: usize,
+    pub span: Span,
+}
+
+impl Constraint {
+    /// What makes an input valid.
+    pub fn accepted(&self) -> &Formula {
+        self.tolerant.as_ref().unwrap_or(&self.formula)
+    }
+}
+
+pub struct Constraints {
+    pub list: Vec<Constraint>,
+    pub variables: Vec<Variable>,
+    /// Rendered, ready to print.
+    pub warnings: Vec<String>,
+}
+
+/// The error is rendered, ready to print.
+pub fn read_constraints(
+    syntax: &Syntax,
+    sources: &[Source],
+    predicates: &[Arc<dyn Predicate>],
+) -> Result<Constraints, String> {
+    let (mut resolver, mut list, mut warnings) = (Resolver::new(syntax, predicates), Vec::new(), Vec::new());
+    for (index, source) in sources.iter().enumerate() {
+        let rendered = |fault: Fault| source.error(&fault);
+        let file = read::file(&source.text).map_err(rendered)?;
+        resolver.begin(&file).map_err(rendered)?;
+        for expr in file.formula.iter().flat_map(conjuncts) {
+            let formula = resolver.closed(expr).map_err(rendered)?;
+            let tolerant = resolver.tolerant_reading(expr).map_err(rendered)?;
+            list.push(Constraint { formula, tolerant, source: index, span: expr.span.clone() });
+        }
+        warnings.extend(resolver.warnings.drain(..).map(|fault| source.warning(&fault)));
+    }
+    warnings.dedup();
+    Ok(Constraints { list, variables: resolver.variables, warnings })
+}
+
+/// The whole of a file as one formula, and its variables.
+pub fn read_formula(syntax: &Syntax, text: &str) -> Result<(Formula, Vec<Variable>), Fault> {
+    let (file, mut resolver) = (read::file(text)?, Resolver::new(syntax, &[]));
+    resolver.begin(&file)?;
+    let formula = file.formula.as_ref().map_or(Ok(Formula::constant(true)), |expr| resolver.closed(expr))?;
+    Ok((formula, resolver.variables))
+}
+
+fn conjuncts<'a>(expr: &'a Expr<'a>) -> Vec<&'a Expr<'a>> {
+    match &expr.kind {
+        Kind::Call(("and", _), args) => args.iter().flat_map(conjuncts).collect(),
+        _ => vec![expr],
+    }
+}

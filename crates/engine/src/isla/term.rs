@@ -1,0 +1,176 @@
+//! SMT terms, well-sorted by construction.
+
+use std::sync::Arc;
+
+use super::Slot;
+use crate::automaton::Dfa;
+use crate::base::Int;
+use crate::grammar::Symbol;
+use crate::predicate::{Checksum, Codec, Hash, References, Unit};
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Sort {
+    Bool,
+    Int,
+    Text,
+    Regex,
+}
+
+/// A number that can be read off a node, and that repair can set.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum View {
+    Value(Codec),
+    Length(Unit),
+    Count(Symbol),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Op {
+    Not,
+    And,
+    Or,
+    Ite,
+    /// Of two terms of that sort.
+    Equal(Sort),
+    Less,
+    AtMost,
+    Add,
+    Subtract,
+    Multiply,
+    Power,
+    Divide,
+    Modulo,
+    Abs,
+    Decode(Codec),
+    Measure(Unit),
+    FromInt,
+    FromCode,
+    FoldCase,
+    Concat,
+    At,
+    Substring,
+    PrefixOf,
+    SuffixOf,
+    Contains,
+    IndexOf,
+    Replace,
+    ReplaceAll,
+    ReplaceRegex,
+    ReplaceRegexAll,
+    IsDigit,
+    TextLess,
+    TextAtMost,
+    InRegex,
+    ToRegex,
+    Nothing,
+    Anything,
+    AnyCharacter,
+    Range,
+    Sequence,
+    Union,
+    Intersection,
+    Difference,
+    Complement,
+    Star,
+    Plus,
+    Optional,
+    Loop,
+    Checksum(Checksum),
+    Hash(Hash),
+    Offset,
+    Span,
+    Blank,
+    Justify {
+        right: bool,
+        crop: bool,
+    },
+    /// The decimal text of any integer.
+    Numeral,
+    ToHex,
+    FromHex,
+    ParsesAs(Symbol),
+    /// No reference leads where it must not.
+    Refers(References),
+    /// By its index among the user's predicates.
+    Custom(usize),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Term {
+    Bool(bool),
+    Int(Int),
+    Text(Box<[u8]>),
+    /// The text of a node.
+    Node(Slot),
+    View(View, Slot),
+    /// A node as a place in the tree. A field can be solved for in a term that only blanks it or spans it.
+    Place(Slot),
+    /// The value of an `int` variable.
+    Number(Slot),
+    /// A regular expression without variables, and its automaton.
+    Regex(Box<Term>, Arc<Dfa>),
+    Apply(Op, Box<[Term]>),
+}
+
+impl Term {
+    /// Calls `visit` on this term and all below it.
+    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Self)) {
+        visit(self);
+        if let Self::Apply(_, args) = self {
+            args.iter().for_each(|arg| arg.walk(visit));
+        }
+    }
+
+    /// Whether this term or one below it is `wanted`.
+    pub fn any(&self, wanted: &impl Fn(&Self) -> bool) -> bool {
+        wanted(self) || matches!(self, Self::Apply(_, args) if args.iter().any(|arg| arg.any(wanted)))
+    }
+
+    pub fn slot(&self) -> Option<Slot> {
+        match self {
+            Self::Node(slot) | Self::Place(slot) | Self::View(_, slot) | Self::Number(slot) => Some(*slot),
+            _ => None,
+        }
+    }
+
+    /// The first variable in it.
+    #[inline]
+    pub fn first_slot(&self) -> Option<Slot> {
+        match self {
+            Self::Apply(_, args) => args.iter().find_map(Self::first_slot),
+            _ => self.slot(),
+        }
+    }
+
+    /// For a term of sort Int or String: whether it is the first.
+    pub fn is_number(&self) -> bool {
+        match self {
+            Self::Int(_) | Self::View(..) | Self::Number(_) => true,
+            Self::Apply(Op::Ite, args) => args[1].is_number(),
+            Self::Apply(op, _) => matches!(
+                op,
+                Op::Add
+                    | Op::Subtract
+                    | Op::Multiply
+                    | Op::Power
+                    | Op::Divide
+                    | Op::Modulo
+                    | Op::Abs
+                    | Op::Decode(_)
+                    | Op::Measure(_)
+                    | Op::IndexOf
+                    | Op::Checksum(_)
+                    | Op::Offset
+            ),
+            _ => false,
+        }
+    }
+
+    pub fn mentions(&self, slot: Slot) -> bool {
+        match self {
+            Self::Apply(_, args) => args.iter().any(|arg| arg.mentions(slot)),
+            Self::Place(_) => false,
+            _ => self.slot() == Some(slot),
+        }
+    }
+}

@@ -1,0 +1,305 @@
+//! The making of one mutant: edit the parent, repair by the policy, and check the output.
+
+use std::sync::Arc;
+
+use super::cache::Cache;
+use super::context::Context;
+use super::entry::Entry;
+use super::line::{Line, Stack};
+use super::operators::{self, Hints, OPERATORS};
+use super::schedule::{Schedule, Want};
+use super::stats::{Origin, Stats};
+use crate::base::hash_bytes;
+use crate::edit::Cause;
+use crate::language::Language;
+use crate::repair::{Aim, Budget, Outcome, Workspace, break_one, leave_raw};
+use crate::spec::Spec;
+use crate::tree::Tree;
+use crate::tuning::{
+    ATTEMPTS, FRESH_ATTEMPTS, LOOSE_EDITS, LOOSE_HEIGHT, NEAR_ODDS, RAW_ODDS, TRIES_FOR_A_PLACE,
+};
+
+/// Small enough to stay in the processor's cache.
+const RECENT_SLOTS: usize = 1 << 16;
+
+/// What a mutant is to be.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Policy {
+    Valid,
+    /// Valid but for one constraint, or for one token.
+    Near,
+    /// Anything, with its fields right.
+    Loose,
+}
+
+pub(super) struct Order<'a> {
+    pub spec: &'a Spec,
+    /// Without one, the mutant is made from nothing.
+    pub parent: Option<&'a Arc<Entry>>,
+    /// What the mutant must differ from.
+    pub input: &'a [u8],
+    /// A second input from the host; may be empty.
+    pub other: &'a [u8],
+    pub max_size: usize,
+    pub policy: Policy,
+}
+
+/// Why an attempt gave no mutant.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Obstacle {
+    Size,
+    Ascii,
+    Constraint(usize),
+    Budget,
+    /// It came back to its parent, or to no parse.
+    Sameness,
+}
+
+pub(super) struct Pipeline {
+    pub schedule: Schedule,
+    pub hints: Hints,
+    pub stats: Stats,
+    pub only_ascii: bool,
+    /// What last kept an attempt from giving a mutant.
+    pub obstacle: Obstacle,
+    /// What the last mutant is credited to.
+    pub origin: Origin,
+    dictionary: Vec<Vec<u8>>,
+    /// Part of the hash of recent outputs, so that the host seldom runs one twice.
+    recent: Vec<u16>,
+}
+
+impl Pipeline {
+    pub fn new(language: &Language) -> Self {
+        Self {
+            schedule: Schedule::new(),
+            hints: Hints::default(),
+            stats: Stats::default(),
+            only_ascii: false,
+            obstacle: Obstacle::Sameness,
+            origin: Origin::GENERATE,
+            dictionary: operators::dictionary(language),
+            recent: vec![0; RECENT_SLOTS],
+        }
+    }
+
+    /// Says whether the line's output is a mutant.
+    #[inline]
+    pub fn make(&mut self, order: &Order<'_>, line: &mut Line, cache: &mut Cache) -> bool {
+        self.stats.calls += 1;
+        self.schedule.offer(&self.hints, &self.stats);
+        for attempt in 0..ATTEMPTS {
+            match self.attempt(order, attempt, line, cache) {
+                Ok(()) => {
+                    self.stats.of(self.origin).emitted += 1;
+                    line.give();
+                    return true;
+                }
+                Err(obstacle) => self.obstacle = obstacle,
+            }
+            if cache.meter().is_spent() {
+                self.obstacle = if attempt == 0 { Obstacle::Budget } else { self.obstacle };
+                break;
+            }
+        }
+        false
+    }
+
+    #[inline]
+    fn attempt(
+        &mut self,
+        order: &Order<'_>,
+        attempt: usize,
+        line: &mut Line,
+        cache: &mut Cache,
+    ) -> Result<(), Obstacle> {
+        let language = order.spec.language();
+        // Without a parent that can be brought under the limit, or a place in it to edit, start from nothing.
+        let can_pass =
+            |tree: &Tree| tree.fits(&language.syntax, order.max_size) && self.host_takes(tree.bytes());
+        let Some(parent) = order.parent.filter(|parent| attempt < ATTEMPTS / 2 || can_pass(parent.tree()))
+        else {
+            return self.generate(order, attempt, line);
+        };
+        let (workspace, stack) = line.begin(language, parent, order.policy != Policy::Loose);
+        if order.policy == Policy::Loose {
+            self.loosen(order, parent, workspace, cache)?;
+            return self.check_output(order, line);
+        }
+        let mut stack = stack.unwrap_or_else(|| Stack {
+            edits: 0,
+            height: self.schedule.height(workspace.rng()),
+            was_repaired: false,
+        });
+        let edits = self.edit(
+            order,
+            parent,
+            self.schedule.heights.start().saturating_sub(stack.edits),
+            workspace,
+            cache,
+        );
+        if edits == 0 {
+            return self.generate(order, attempt, line);
+        }
+        stack.edits += edits;
+        stack.was_repaired |= self.repair(language, parent, workspace)? == Outcome::Repaired;
+        if self.was_recent(parent, workspace.tree())? && attempt < FRESH_ATTEMPTS {
+            line.keep(Stack {
+                height: stack.height.max(stack.edits + 1).min(*self.schedule.heights.end()),
+                ..stack
+            });
+            return Err(Obstacle::Sameness);
+        }
+        self.schedule.note_mutant(parent.tree().bytes().len(), workspace.tree().bytes().len());
+        if order.policy == Policy::Near {
+            self.step_outside(language, workspace)?;
+        }
+        self.check_output(order, line)?;
+        self.stats.repaired += u64::from(stack.was_repaired);
+        self.stats.reshaped += u64::from(line.is_reshaped());
+        if order.policy == Policy::Valid {
+            line.keep(stack);
+        }
+        Ok(())
+    }
+
+    fn generate(&mut self, order: &Order<'_>, attempt: usize, line: &mut Line) -> Result<(), Obstacle> {
+        let (language, workspace) = (order.spec.language(), line.lend());
+        self.try_as(Origin::GENERATE);
+        verdict(super::patch::generate(language, workspace, (order.max_size >> (attempt % 8)).min(256)))?;
+        if order.policy == Policy::Near {
+            self.step_outside(language, workspace)?;
+        }
+        self.check_output(order, line)
+    }
+
+    /// Makes one edit, or as many as it takes to reach `least` and to fit. Returns how many found a place.
+    #[inline]
+    fn edit(
+        &mut self,
+        order: &Order<'_>,
+        parent: &Entry,
+        least: usize,
+        workspace: &mut Workspace,
+        cache: &mut Cache,
+    ) -> usize {
+        let (language, Self { schedule, stats, hints, dictionary, origin, .. }) =
+            (order.spec.language(), self);
+        let (spec, other, draft) = (order.spec, order.other, workspace.draft(language));
+        let (mut context, mut edits) = (Context { spec, draft, cache, dictionary, hints, parent, other }, 0);
+        for _ in 0..TRIES_FOR_A_PLACE + 4 * least {
+            let fits = context.tree().fits(&language.syntax, order.max_size);
+            if (edits >= least.max(1) && fits) || context.draft.editor.meter().is_spent() {
+                break;
+            }
+            let want = match order.policy {
+                _ if !fits => Want::Less,
+                Policy::Loose => Want::Anything,
+                _ => Want::Grammatical,
+            };
+            let index = schedule.pick(context.rng(), want);
+            let is_credited = order.policy != Policy::Loose;
+            stats.of(Origin::operator(index)).tried += u64::from(is_credited);
+            if (OPERATORS[index].apply)(&mut context).is_some() {
+                context.draft.editor.trace.blame(Cause::Operator(OPERATORS[index].name));
+                *origin = if is_credited { Origin::operator(index) } else { *origin };
+                edits += 1;
+            }
+        }
+        edits
+    }
+
+    #[inline]
+    fn repair(
+        &mut self,
+        language: &Language,
+        parent: &Entry,
+        workspace: &mut Workspace,
+    ) -> Result<Outcome, Obstacle> {
+        let outcome = workspace.repair(language, Aim::Valid, Budget::quick(parent.tree()));
+        self.stats.broken += u64::from(matches!(outcome, Outcome::Repaired | Outcome::Failed(_)));
+        self.stats.mended += u64::from(outcome == Outcome::Repaired);
+        self.stats.unsound += u64::from(outcome == Outcome::Unsound);
+        verdict(outcome)
+    }
+
+    fn loosen(
+        &mut self,
+        order: &Order<'_>,
+        parent: &Entry,
+        workspace: &mut Workspace,
+        cache: &mut Cache,
+    ) -> Result<(), Obstacle> {
+        let language = order.spec.language();
+        if parent.is_valid && workspace.rng().one_in(NEAR_ODDS) {
+            return self.step_outside(language, workspace);
+        }
+        self.try_as(Origin::LOOSE);
+        let least = 1 + workspace.rng().skewed(LOOSE_HEIGHT - 1);
+        self.edit(order, parent, least, workspace, cache);
+        let waived = [0, u64::MAX, workspace.rng().bits()][workspace.rng().below(3)];
+        workspace.repair(
+            language,
+            Aim::Loose(waived),
+            Budget { edits: LOOSE_EDITS, ..Budget::quick(parent.tree()) },
+        );
+        let is_new = workspace.tree().difference().is_some() && !workspace.tree().bytes().is_empty();
+        is_new.then_some(()).ok_or(Obstacle::Sameness)
+    }
+
+    fn step_outside(&mut self, language: &Language, workspace: &mut Workspace) -> Result<(), Obstacle> {
+        let is_raw = workspace.rng().one_in(RAW_ODDS) || language.plan.constraints.is_empty();
+        self.try_as(if is_raw { Origin::RAW } else { Origin::BREAK });
+        let is_outside = if is_raw {
+            leave_raw(workspace, language).is_some()
+        } else {
+            break_one(workspace, language).is_some()
+        };
+        is_outside.then_some(()).ok_or(Obstacle::Sameness)
+    }
+
+    fn try_as(&mut self, origin: Origin) {
+        self.origin = origin;
+        self.stats.of(origin).tried += 1;
+    }
+
+    /// Only what differs from the parent is hashed. It is an error if nothing does.
+    #[inline]
+    fn was_recent(&mut self, parent: &Entry, tree: &Tree) -> Result<bool, Obstacle> {
+        let (new, replaced) = tree.difference().ok_or(Obstacle::Sameness)?;
+        let place = (parent.id << 40 ^ (new.start as u64) << 20 ^ replaced as u64)
+            .wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let hash = hash_bytes(&tree.bytes()[new]) ^ place ^ place >> 32;
+        let mark = (hash >> 48) as u16;
+        Ok(std::mem::replace(&mut self.recent[hash as usize % RECENT_SLOTS], mark) == mark)
+    }
+
+    #[inline]
+    fn check_output(&self, order: &Order<'_>, line: &mut Line) -> Result<(), Obstacle> {
+        match line.write_output(order.spec.language()) {
+            mutant if mutant.len() > order.max_size => Err(Obstacle::Size),
+            mutant if mutant == order.input => Err(Obstacle::Sameness),
+            mutant if !self.host_takes(mutant) => Err(Obstacle::Ascii),
+            _ => Ok(()),
+        }
+    }
+
+    #[inline]
+    pub fn host_takes(&self, bytes: &[u8]) -> bool {
+        !self.only_ascii || bytes.iter().all(|byte| matches!(byte, b'\t'..=b'\r' | b' '..=b'~'))
+    }
+
+    pub fn reward(&mut self, origin: Origin) {
+        self.stats.of(origin).kept += 1;
+        self.schedule.reweigh(&self.stats);
+    }
+}
+
+#[inline]
+fn verdict(outcome: Outcome) -> Result<Outcome, Obstacle> {
+    match outcome {
+        Outcome::Failed(constraint) => Err(Obstacle::Constraint(constraint)),
+        Outcome::Unsound => Err(Obstacle::Sameness),
+        Outcome::Intact | Outcome::Repaired => Ok(outcome),
+    }
+}

@@ -1,0 +1,30 @@
+//! Makes trees satisfy their rules: take the next fault from the judge, make the nearest move, and go on.
+//!
+//! A move only has to make progress. The judge looks again at whatever it touched, and repair ends only when every
+//! rule has been seen to hold.
+
+mod binding;
+mod bounds;
+mod chain;
+mod descent;
+mod job;
+mod layers;
+mod moves;
+mod near;
+mod numbers;
+mod profile;
+mod run;
+mod seams;
+mod semantic;
+mod solver;
+mod texts;
+mod workspace;
+
+pub use bounds::Bounds;
+pub use job::{Aim, Budget, Repair};
+pub use moves::{MOVES, MoveCounts};
+pub use near::{break_constraint, break_one, leave_raw};
+pub use numbers::set_view;
+pub use profile::{Cost, Profile};
+pub use run::Outcome;
+pub use workspace::Workspace;

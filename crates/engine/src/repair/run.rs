@@ -1,0 +1,75 @@
+//! The repair loop.
+
+use super::descent::{Goal, mend};
+use super::{Repair, layers, seams};
+use crate::edit::Cause;
+use crate::rules::{Duty, Suspect};
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Outcome {
+    /// The tree was valid as it stood.
+    Intact,
+    Repaired,
+    /// A constraint resisted: this one.
+    Failed(usize),
+    /// The tree is not a parse of its own bytes, or evaluation hit a limit.
+    Unsound,
+}
+
+impl Outcome {
+    pub fn is_valid(self) -> bool {
+        matches!(self, Self::Intact | Self::Repaired)
+    }
+}
+
+#[inline]
+pub(super) fn run(repair: &mut Repair<'_>) -> Outcome {
+    let outcome = mend_all(repair);
+    repair.draft.editor.state_mut().pay();
+    if let Some(profile) = &mut repair.kept.profile {
+        profile.finish(outcome, repair.draft.editor.state().steps_left());
+    }
+    outcome
+}
+
+#[inline]
+fn mend_all(repair: &mut Repair<'_>) -> Outcome {
+    let (language, mut outcome) = (repair.draft.language, Outcome::Intact);
+    loop {
+        while let Some(fault) = next_fault(repair) {
+            match &language.plan.trigger(fault).duty {
+                Duty::Check { rule, formula, .. } => {
+                    let rule = &language.plan.rules[*rule];
+                    repair.rule = Some(rule);
+                    repair.changed = repair.tree().successor_of(fault.cause).unwrap_or(fault.node);
+                    if mend(repair, formula, &Goal::default()) {
+                        repair.draft.editor.suspect_again(language, fault);
+                        repair.draft.editor.trace.blame(Cause::Constraint(rule.constraint));
+                        outcome = Outcome::Repaired;
+                    } else if !repair.aim.is_lenient() {
+                        return Outcome::Failed(rule.constraint);
+                    }
+                }
+                _ if layers::encode(repair, fault.node) || repair.aim.is_lenient() => {}
+                _ => return Outcome::Unsound,
+            }
+        }
+        if repair.draft.editor.state().undecided.get() || repair.aim.is_lenient() {
+            return if repair.aim.is_lenient() { outcome } else { Outcome::Unsound };
+        }
+        match repair.draft.editor.next_flaw(language, &mut repair.draft.generator.parser) {
+            None => return outcome,
+            Some(flaw) if seams::mend(repair, &flaw) => outcome = Outcome::Repaired,
+            Some(_) => return Outcome::Unsound,
+        }
+    }
+}
+
+#[inline]
+fn next_fault(repair: &mut Repair<'_>) -> Option<Suspect> {
+    let (aim, profile) = (repair.aim, &mut repair.kept.profile);
+    repair.draft.editor.next_fault(repair.draft.language, |rule, state| {
+        profile.iter_mut().for_each(|profile| profile.turn_to(Some(rule.constraint), state.steps_left()));
+        aim.wants(rule)
+    })
+}

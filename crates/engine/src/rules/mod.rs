@@ -1,0 +1,122 @@
+//! What each constraint means, found once, and what follows from that for checking it again after an edit.
+//!
+//! A formula becomes *clauses* ([`clauses`]), and each clause a [`Rule`] of one [`Kind`] ([`lower`]). Only these two
+//! steps look at a formula's shape, and they go by which variables a term depends on, so spellings that mean the
+//! same get the same rule. The [`Judge`] then looks again only at the instances that an edit could have broken.
+
+mod chain;
+mod clauses;
+mod directives;
+mod director;
+mod field;
+mod judge;
+mod lower;
+mod numbers;
+mod planner;
+mod usage;
+mod watch;
+
+use std::sync::Arc;
+
+pub use chain::Chain;
+pub use director::{LengthScratch, Lengths};
+pub use judge::{Agenda, Case, Judge, Suspect};
+pub use lower::{Kind, Rule};
+pub use usage::Usage;
+pub use watch::{Duty, Trigger};
+
+use crate::base::{Meter, Source};
+use crate::eval::State;
+use crate::grammar::{Grammar, Symbol};
+use crate::isla::{Constraint, Constraints, Formula, Slot, Variable, read_constraints};
+use crate::parse::Syntax;
+use crate::predicate::Predicate;
+use directives::Directive;
+use lower::Lowering;
+use watch::Watch;
+
+/// All constraints of a spec, as written and as rules.
+pub struct Plan {
+    pub constraints: Vec<Constraint>,
+    pub rules: Vec<Rule>,
+    /// By constraint, if it tolerates more in a given input: the rules of that reading.
+    pub tolerant_rules: Vec<Option<Vec<Rule>>>,
+    pub variables: Vec<Variable>,
+    pub usage: Usage,
+    pub directives: Vec<Directive>,
+    pub predicates: Arc<[Arc<dyn Predicate>]>,
+    /// Rendered, ready to print.
+    pub warnings: Vec<String>,
+    watch: Watch,
+}
+
+impl Plan {
+    /// Also returns the grammar with the tokens that the constraints allow. The error is rendered, ready to print.
+    pub fn compile(
+        syntax: &Syntax,
+        sources: &[Source],
+        predicates: &[Arc<dyn Predicate>],
+    ) -> Result<(Self, Grammar), String> {
+        let mut grammar = Grammar::clone(syntax);
+        let plan = Self::new(&mut grammar, read_constraints(syntax, sources, predicates)?, predicates.into());
+        grammar.collapse(&plan.usage.seen, &plan.usage.opened);
+        Ok((plan, grammar))
+    }
+
+    /// A plan for other formulas over the same variables, which see no more of `grammar` than this one does.
+    pub fn with_formulas(&self, grammar: &mut Grammar, formulas: impl IntoIterator<Item = Formula>) -> Self {
+        let constraint = |formula| Constraint { formula, tolerant: None, source: 0, span: 0..0 };
+        let list = formulas.into_iter().map(constraint).collect();
+        let constraints = Constraints { list, variables: self.variables.clone(), warnings: Vec::new() };
+        Self { directives: Vec::new(), ..Self::new(grammar, constraints, self.predicates.clone()) }
+    }
+
+    fn new(grammar: &mut Grammar, read: Constraints, predicates: Arc<[Arc<dyn Predicate>]>) -> Self {
+        let Constraints { list: constraints, mut variables, warnings } = read;
+        let mut lowering = Lowering::new(grammar, &mut variables);
+        let numbered = || constraints.iter().enumerate();
+        let rules: Vec<Rule> =
+            numbered().flat_map(|(index, it)| lowering.rules(index, &it.formula)).collect();
+        let tables = lowering.tables().to_vec();
+        let tolerant_rules =
+            numbered().map(|(index, it)| Some(lowering.rules(index, it.tolerant.as_ref()?))).collect();
+        let clauses: Vec<_> = constraints.iter().flat_map(|it| lowering.clauses(it.accepted())).collect();
+        let directives = clauses.iter().flat_map(|clause| directives::of(grammar, clause)).collect();
+        let watch = Watch::new(grammar, &variables, &rules, &tables);
+        watch.symbols().for_each(|symbol| grammar.watch(symbol));
+        let usage = Usage::new(grammar, &variables, &constraints, &rules);
+        Self { constraints, rules, tolerant_rules, variables, usage, directives, predicates, warnings, watch }
+    }
+
+    /// Scratch memory for evaluating its formulas.
+    pub fn state(&self, meter: &Meter) -> State {
+        State::new(self.variables.len(), self.predicates.clone(), meter)
+    }
+
+    /// The rules that make a given input meet a constraint.
+    pub fn accepting(&self, constraint: usize) -> impl Iterator<Item = &Rule> {
+        self.tolerant_rules[constraint].as_deref().unwrap_or(self.rules_of(constraint)).iter()
+    }
+
+    pub fn rules_of(&self, constraint: usize) -> &[Rule] {
+        let first = self.rules.partition_point(|rule| rule.constraint < constraint);
+        &self.rules[first..self.rules.partition_point(|rule| rule.constraint <= constraint)]
+    }
+
+    #[inline]
+    pub fn trigger(&self, suspect: Suspect) -> &Trigger {
+        &self.watch.triggers[suspect.trigger as usize]
+    }
+
+    /// The symbol of a node variable.
+    #[inline]
+    pub fn symbol(&self, slot: Slot) -> Symbol {
+        self.variables[slot].symbol.unwrap_or_default()
+    }
+}
+
+/// A formula with the same truth that is quick to evaluate. It may add to `variables`.
+pub fn planned(grammar: &Grammar, variables: &mut Vec<Variable>, formula: &Formula) -> Formula {
+    let rules = Lowering::new(grammar, variables).rules(0, formula);
+    Formula::combine(true, rules.into_iter().map(|rule| rule.whole))
+}

@@ -1,0 +1,178 @@
+//! Every chance, budget and retry count: its name, its default, the range in which it works, and its reason.
+//!
+//! To try another value, build with `PLEACH_TUNE_<NAME>=<value>` in the environment. *Odds* of `n` mean one time in
+//! `n`. Sizes of trees count nodes, and *slack* counts bytes.
+
+macro_rules! table {
+    ($($(#[$reason:meta])+ $name:ident = $default:expr, $range:expr;)*) => {
+        $(
+            $(#[$reason])+
+            pub const $name: usize = tuned(option_env!(concat!("PLEACH_TUNE_", stringify!($name))), $default, $range);
+        )*
+    };
+}
+
+const fn tuned(wish: Option<&str>, default: usize, range: std::ops::RangeInclusive<usize>) -> usize {
+    let value = match wish {
+        None => default,
+        Some(digits) if let Ok(value) = usize::from_str_radix(digits, 10) => value,
+        Some(_) => panic!("a tuning constant must be a number"),
+    };
+    assert!(*range.start() <= value && value <= *range.end(), "a tuning constant is out of its range");
+    value
+}
+
+// Generating.
+table! {
+    /// Odds that a token inside a larger part may take all of its share of the slack. Most names are short.
+    LONG_TOKEN_ODDS = 32, 1..=1000;
+    /// The most slack that any other token takes.
+    TOKEN_SLACK = 9, 1..=100;
+    /// Draws of an alternative, before the shortest one is taken.
+    ALTERNATIVE_TRIES = 4, 1..=16;
+    /// Odds that an alternative which the slack cannot afford is paid from the overdraft.
+    OVERDRAFT_ODDS = 4, 1..=100;
+    /// With so much slack left, a list ends half of the times that it could.
+    LIST_PATIENCE = 16, 1..=1000;
+    /// The same for an alternative that cannot grow as long as others of its rule.
+    SHORT_ALTERNATIVE_PATIENCE = 32, 1..=1000;
+    /// The overdraft of an edit: room for one long keyword or so.
+    EDIT_OVERDRAFT = 24, 0..=1000;
+    /// The most slack of a part that repair has to make up. Optional parts can bring new things to repair.
+    FILLER_SLACK = 7, 0..=100;
+}
+
+// Editing.
+table! {
+    /// Up to this size, looking at every node of a symbol is as quick as probing for one, and fairer.
+    SMALL_TREE = 400, 0..=100_000;
+    /// Random places that are tried in a larger tree.
+    PROBES = 16, 1..=1000;
+    /// Texts that are drawn, before a node is taken to have none that will do.
+    DRAW_TRIES = 8, 1..=100;
+    /// Whole subtrees that are drawn to meet a length, where no token can make up the difference.
+    LENGTH_DRAWS = 24, 0..=1000;
+    /// Places that are tried for a new declaration. The last two may overwrite what is there.
+    INSERTION_TRIES = 6, 3..=100;
+}
+
+// Repairing.
+table! {
+    /// What a move costs more for changing a node that the mutation made. It must outweigh resizing, so that the data
+    /// follows an edited length.
+    EDITED_PENALTY = 8, 0..=100;
+    /// The same for a node that repair has set already.
+    REPAIRED_PENALTY = 9, 0..=100;
+    /// At most so much is added at random to that, to get out of circles.
+    CIRCLE_JITTER = 12, 0..=100;
+    /// The same for a node that the move in progress relies on.
+    PINNED_PENALTY = 24, 0..=100;
+    /// Odds that a new use gets a declaration of its own, though there is one to point at.
+    NEW_USE_DECLARES_ODDS = 4, 1..=1000;
+    /// The same for an old use. Its declaration went with the edit, which a new one would undo.
+    OLD_USE_DECLARES_ODDS = 16, 1..=1000;
+    /// An edit of one row is followed by all rows in a tree of this size half of the time, and seldom in a larger one.
+    FOLLOWING_TREE = 96, 1..=100_000;
+    /// Odds that Z3 is asked before a node is drawn at random, which is far cheaper.
+    SOLVER_ODDS = 4, 1..=1000;
+    /// Odds that drawing at random is passed over, so that removal gets its turn.
+    NO_GUESS_ODDS = 4, 1..=1000;
+    /// Values that are tried, since a grammar may not spell every number in a range.
+    SPELLING_TRIES = 6, 1..=100;
+    /// The edits that a host's mutant may take to repair, besides one for each few nodes.
+    QUICK_EDITS = 32, 1..=10_000;
+    /// The most that it may take. Each edit goes through those before it.
+    MOST_QUICK_EDITS = 1000, 1..=100_000;
+    /// The edits that a loose mutant may take, besides its fields.
+    LOOSE_EDITS = 16, 0..=1000;
+    /// Odds that a rule is broken by one node more or fewer, not by a value.
+    UPSET_BY_COUNT_ODDS = 8, 1..=1000;
+    /// Odds that a nearly valid mutant has raw bytes in a token, and breaks no rule.
+    RAW_ODDS = 4, 1..=1000;
+}
+
+// Mutating.
+table! {
+    /// The steps of one call.
+    CALL_STEPS = 12_000_000, 1000..=1 << 40;
+    /// How often one call starts over before it gives up.
+    ATTEMPTS = 24, 2..=1000;
+    /// For so many attempts, a mutant that was handed out lately is not handed out again. A small language has few.
+    FRESH_ATTEMPTS = 4, 0..=1000;
+    /// Operators that are tried for one edit. In a flat format most have no place, and say so at once.
+    TRIES_FOR_A_PLACE = 40, 1..=1000;
+    /// The most edits that are stacked on a parent. Each gives a mutant.
+    STACK_HEIGHT = 5, 1..=100;
+    /// After so many edits in a series, the mutant becomes a parent of its own.
+    SERIES_EDITS = 16, 1..=1000;
+    /// How many stacks in a hundred are loose in `mix` mode. A valid stack gives three mutants, and a loose one one.
+    LOOSE_PERCENT = 75, 0..=100;
+    /// The most edits of a loose mutant.
+    LOOSE_HEIGHT = 3, 1..=100;
+    /// Odds that an edit of a loose mutant leaves the grammar.
+    WILD_ODDS = 2, 1..=1000;
+    /// Odds that a loose mutant of a valid parent is a nearly valid one.
+    NEAR_ODDS = 8, 1..=1000;
+    /// A roaming mutant's parent is the smallest of so many. Finds grow from one to the next, and get slower to run.
+    PARENTS_DRAWN = 4, 1..=100;
+    /// Odds that the host's byte mutator gets a token, if it has one.
+    HOST_ODDS = 4, 1..=1000;
+    /// Odds that a word of the host's dictionary is tried, if it has one.
+    WORD_ODDS = 8, 1..=1000;
+    /// An edit may always add or drop so many bytes, besides a sixth of a small parent.
+    MODEST_BYTES = 24, 0..=10_000;
+    /// No sixth counts for more than this.
+    MOST_MODEST_BYTES = 256, 0..=100_000;
+    /// Odds that an edit adds or drops more. They lengthen with its size, so that a large parent costs no more.
+    LONG_JUMP_ODDS = 16, 1..=10_000;
+    /// The most slack of a new part.
+    EDIT_SLACK = 31, 0..=10_000;
+    /// The same, now and then.
+    LARGE_EDIT_SLACK = 1024, 0..=100_000;
+    /// Odds of that.
+    LARGE_EDIT_ODDS = 256, 1..=100_000;
+    /// Odds that a new part is taken from the corpus, if that has one.
+    BORROW_ODDS = 2, 1..=1000;
+    /// The bytes that `pump` adds at most.
+    PUMP_BYTES = 64, 1..=100_000;
+    /// The same, now and then, for parsers that recurse.
+    DEEP_PUMP_BYTES = 4096, 1..=1_000_000;
+    /// Odds of that.
+    DEEP_PUMP_ODDS = 64, 1..=100_000;
+    /// Odds that `boundary` tries a number in a token that does not look like one.
+    NUMBER_ODDS = 4, 1..=1000;
+    /// Odds that it takes a number near the old one.
+    NEARBY_ODDS = 3, 1..=1000;
+    /// Odds that it gives a token an extreme length, not its least.
+    LONG_TEXT_ODDS = 32, 1..=1000;
+    /// Odds that an operator runs though it would let mutants drift further from their parents' size.
+    DRIFT_ODDS = 3, 1..=1000;
+    /// Parents below so many bytes are left to grow.
+    SMALL_PARENT = 96, 1..=100_000;
+}
+
+// Solving.
+table! {
+    /// Direct attempts in a row without a new solution, after which the search joins in.
+    DIRECT_PATIENCE = 64, 1..=100_000;
+    /// Steps without any solution, after which the search spends time on refutations.
+    STEPS_BEFORE_REFUTING = 300, 0..=100_000;
+    /// Odds that a solution passes to which no constraint applies. That is seldom what is wanted.
+    IDLE_SOLUTION_ODDS = 16, 1..=1000;
+    /// Odds that a solution aims at any size up to half a kilobyte, not at a moderate one.
+    ANY_SIZE_ODDS = 8, 1..=1000;
+    /// The steps that a host can spare for the search, once for an input.
+    HOST_SEARCH_STEPS = 400, 0..=100_000;
+    /// One step of the search in so many goes to the states that wait in turn, which keeps it fair.
+    WAITING_EVERY = 8, 1..=1000;
+    /// With no other state left, one step in so many starts afresh all the same.
+    RESTART_EVERY = 31, 2..=1000;
+    /// Steps after which the search by cost starts over.
+    EPOCH = 509, 2..=100_000;
+    /// It also does after so many sampled states, or it would follow one list to any length.
+    HARVESTS = 48, 1..=10_000;
+    /// A call of Z3 is earned by so many repairs.
+    REPAIRS_PER_SOLVER_CALL = 20_000, 1..=1 << 30;
+    /// So many calls need not be earned.
+    SOLVER_CALLS_IN_ADVANCE = 24, 1..=1000;
+}
