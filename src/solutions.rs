@@ -1,6 +1,5 @@
 //! Inputs from nothing: the public face of the solver.
 
-use engine::mutate::Parentage;
 use engine::solve::{Solver, SolverOptions, Stop};
 
 use crate::Spec;
@@ -87,7 +86,7 @@ impl Spec {
             // Zero is also what `data` gives once it is used up.
             let choice @ 1.. = data.arbitrary::<u16>()? else { break };
             mutator.reseed(step << 16 | u64::from(choice));
-            if let Some(mutant) = mutator.mutant(Parentage::Series, &input, &[], max_size) {
+            if let Some(mutant) = mutator.mutant(engine::mutate::Parentage::Series, &input, &[], max_size) {
                 mutant.clone_into(&mut input);
             }
         }

@@ -285,8 +285,13 @@ impl Parser {
         if outline::fault(task, *steps / 8, &self.chart.meter).is_some() {
             return Ending::Exhausted;
         }
-        let quickly = Task { skips_repeats: true, ..task };
-        if self.descend_deeper(quickly, director, (*steps / 4, steps), tree, &mut visit) == Ending::Stopped {
+        let (quickly, mut is_content) = (Task { skips_repeats: true, ..task }, false);
+        let allowance = (*steps / 4).min(input.len().saturating_pow(3).saturating_add(2_000));
+        self.descend_deeper(quickly, director, (allowance, steps), tree, &mut |first| {
+            is_content = visit(first).is_break();
+            ControlFlow::Break(())
+        });
+        if is_content {
             return Ending::Stopped;
         }
         if !self.chart.fill(task, steps) {

@@ -14,6 +14,8 @@ use crate::tree::{NO_NODE, NodeId, Replacement, Tree};
 
 /// In a row of the index, beside a trigger: the row leads from a witness to an instance, and is of no table.
 const SUPPORT: u32 = 1 << 31;
+/// The same for a row that says that there is such a row.
+const RECEIPT: u32 = 1 << 30;
 
 /// A duty that has fallen due at a node.
 #[derive(Clone, Copy)]
@@ -166,7 +168,7 @@ impl Judge {
         leads.all(|(index, trigger)| {
             let Duty::Check { rule, .. } = trigger.duty else { return true };
             let mut nodes = case.tree.find(case.tree.root(), trigger.symbol);
-            nodes.all(|node| self.holds(case, Suspect { trigger: index, node, cause: NO_NODE }))
+            nodes.all(|node| self.holds_at_first(case, Suspect { trigger: index, node, cause: NO_NODE }))
                 || broken(self, &case.plan.rules[rule])
         })
     }
@@ -230,18 +232,40 @@ impl Judge {
         }
     }
 
+    /// For the first time in this tree, so that none of its witnesses knows of it yet.
+    #[inline]
+    fn holds_at_first(&mut self, case: Case<'_>, suspect: Suspect) -> bool {
+        let holds = self.evaluate(case, suspect);
+        for &witness in &self.state.witnesses {
+            self.state.index.add(support_hash(witness), suspect.node, SUPPORT | suspect.trigger);
+        }
+        holds
+    }
+
+    /// A receipt keeps a witness from being told twice, or each of its edits would double what it wakes.
     #[inline]
     fn holds(&mut self, case: Case<'_>, suspect: Suspect) -> bool {
+        let holds = self.evaluate(case, suspect);
+        let State { index, witnesses, .. } = &mut self.state;
+        for &witness in witnesses.iter().filter(|_| holds) {
+            let (hash, note) = (support_hash(witness) ^ support_hash(!suspect.node).rotate_left(7), RECEIPT | suspect.trigger);
+            let mut cursor = index.search(hash);
+            if !std::iter::from_fn(|| index.next(&mut cursor)).any(|row| (row.node, row.note) == (suspect.node, note)) {
+                index.add(hash, suspect.node, note);
+                index.add(support_hash(witness), suspect.node, SUPPORT | suspect.trigger);
+            }
+        }
+        holds
+    }
+
+    #[inline]
+    fn evaluate(&mut self, case: Case<'_>, suspect: Suspect) -> bool {
         let Duty::Check { slot, formula, .. } = &case.plan.trigger(suspect).duty else { return true };
         if *slot != START {
             self.state.nodes[*slot] = suspect.node;
         }
         self.state.witnesses.clear();
-        let holds = self.evaluator(case).holds(formula);
-        for &witness in self.state.witnesses.iter().filter(|_| holds) {
-            self.state.index.add(support_hash(witness), suspect.node, SUPPORT | suspect.trigger);
-        }
-        holds
+        self.evaluator(case).holds(formula)
     }
 
     /// A leaf has another text.

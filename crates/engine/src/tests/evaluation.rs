@@ -86,13 +86,13 @@ pub struct Editing<'a> {
     spec: &'a Spec,
     workspace: Workspace,
     checker: Checker,
-    is_valid: bool,
-}
+ seed: &'a [u8],
+ is_valid: bool, }
 
 impl<'a> Editing<'a> {
-    pub fn new(spec: &'a Spec, input: &[u8], seed: u64) -> Self {
+    pub fn new(spec: &'a Spec, input: &'a [u8], seed: u64) -> Self {
         let workspace = Workspace::new(spec.language(), seed, &Meter::default());
-        let mut this = Self { spec, workspace, checker: Checker::new(spec), is_valid: true };
+        let mut this = Self { spec, workspace, checker: Checker::new(spec), seed: input, is_valid: true };
         this.load(input);
         this
     }
@@ -106,7 +106,8 @@ impl<'a> Editing<'a> {
     pub fn edit(&mut self) -> Vec<u8> {
         let (language, text) = (self.spec.language(), self.workspace.tree().bytes().to_vec());
         match self.workspace.rng().below(4) {
-            _ if !self.is_valid || text.len() > MAX_BYTES => self.workspace.editor.revert(),
+ 3 => self.load(self.seed),
+ _ if !self.is_valid || text.len() > MAX_BYTES => self.workspace.editor.revert(),
             0 => self.load(&text),
             _ => self.workspace.editor.clear_marks(),
         }

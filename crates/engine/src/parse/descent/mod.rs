@@ -192,7 +192,10 @@ impl Descent {
                     next_look = (self.steps - STEPS_BETWEEN_LOOKS).max(0);
                 }
                 match self.advance(task, tries, director, place) {
-                    Some(next) if next.frame != NONE && task.skips_repeats && self.is_repeat(next) => break,
+                    Some(next) if next.frame != NONE && task.skips_repeats && self.is_repeat(next) => {
+ place = next;
+ break;
+ }
                     Some(next) if next.frame != NONE => place = next,
                     Some(_) => {
                         // The caller pays for each parse in proportion to its size.
