@@ -1,10 +1,8 @@
 //! Mutants are bold, and poor seeds are enough.
 
-mod common;
-
 use std::collections::BTreeSet;
 
-use common::{descendants, text};
+use crate::common::{self, descendants, text};
 use pleach::{InvalidKind, Mutator, Spec};
 use regex::Regex;
 

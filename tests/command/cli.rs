@@ -1,16 +1,12 @@
 //! The command: its arguments, exit codes, files and messages.
 
-mod common;
-#[path = "cli/names.rs"]
 mod names;
-#[path = "cli/running.rs"]
 mod running;
-#[path = "cli/writing.rs"]
 mod writing;
 
 use std::collections::BTreeSet;
 
-use common::{Folder, Run, files_in, pleach};
+use crate::common::{self, Folder, Run, files_in, pleach};
 use serde_json::{Value, json};
 
 const GRAMMAR: &str = r#"<start> ::= <pairs>

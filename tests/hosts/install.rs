@@ -3,17 +3,14 @@
 //! The ways through cargo start from a snapshot of the work tree, which is gone before the command runs. They build
 //! without optimization, and share their dependencies in one target folder.
 
-mod common;
-#[path = "targets/planted/mod.rs"]
-mod planted;
-
 use std::fs::{self, File};
 use std::os::unix::fs::{PermissionsExt, symlink};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, thread};
 
-use common::{Folder, Run, root};
+use crate::common::{self, Folder, Run, root};
+use crate::planted;
 use pleach::Spec;
 use regex::Regex;
 

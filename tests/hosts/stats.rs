@@ -1,12 +1,9 @@
 //! `pleach stats`, on real campaigns and on files in the states in which a campaign can leave them.
 
-mod common;
-#[path = "targets/planted/mod.rs"]
-mod planted;
-
 use std::process::{Command, Stdio};
 
-use common::{Folder, Run};
+use crate::common::{self, Folder, Run};
+use crate::planted;
 
 /// The cells of the first row that starts with `name`.
 #[track_caller]

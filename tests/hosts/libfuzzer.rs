@@ -1,13 +1,10 @@
 //! Real libFuzzer campaigns on a harness that knows nothing of Pleach. All are bounded by executions.
 
-mod common;
-#[path = "targets/planted/mod.rs"]
-mod planted;
-
 use std::fs;
 use std::process::Command;
 
-use common::{Folder, Run, root};
+use crate::common::{self, Folder, Run, root};
+use crate::planted;
 
 /// Both with Pleach and without.
 const RUNS: &str = "-runs=100000";

@@ -1,10 +1,8 @@
 //! The cases in `cases/`, through the command.
 
-mod common;
-
 use std::fs;
 
-use common::Folder;
+use crate::common::{self, Folder};
 use serde_json::Value;
 
 fn input(case: &Value) -> Vec<u8> {

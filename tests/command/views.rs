@@ -1,11 +1,9 @@
 //! The forms in which `pleach parse` shows a tree. Graphviz and serde judge theirs.
 
-mod common;
-
 use std::path::Path;
 use std::process::Command;
 
-use common::{Folder, Run, pleach, require};
+use crate::common::{Folder, Run, pleach, require};
 use serde_json::Value;
 
 const DOT: &str = "/usr/bin/dot";

@@ -1,12 +1,10 @@
 //! `pleach tmin`, on shell commands and beside its peers.
 
-mod common;
-
 use std::fs;
 use std::path::Path;
 use std::process::{Command, Stdio};
 
-use common::{Folder, Run, command, descendants, require, root, seeds};
+use crate::common::{self, Folder, Run, command, descendants, require, root, seeds};
 use pleach::Spec;
 
 const PROGRAM: &str =

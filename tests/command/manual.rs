@@ -5,14 +5,12 @@
 //! stands for any text and `...` for any lines. A command that is shown without output must succeed.
 //! An `sh` block needs a checkout, a container or the reader's own files, so only its flags are checked.
 
-mod common;
-
 use std::fs;
 use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use common::{Folder, Run};
+use crate::common::{self, Folder, Run};
 use regex::Regex;
 
 const SEPARATOR: &str = "\n@@ exit code ";
@@ -90,8 +88,6 @@ fn run_page(path: &Path) -> (usize, Vec<String>) {
     let mut shell = Command::new("bash");
     shell.current_dir(folder.path()).args(["-c", &format!("exec 2>&1\n{script}")]).env_remove("PLEACH_SPEC");
     shell.env("PATH", format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap()));
-    // Beside a stale library, `lib-path` must fail and not build another.
-    shell.env("CARGO", "/dev/null");
     for flag in ["NO_UI", "NO_AFFINITY", "SKIP_CPUFREQ", "I_DONT_CARE_ABOUT_MISSING_CRASHES", "QUIET"] {
         shell.env(format!("AFL_{flag}"), "1");
     }

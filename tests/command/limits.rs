@@ -1,12 +1,10 @@
 //! Huge, deep and awkward inputs, on a small stack and under a cap on memory: handled, or refused with the cause.
 
-mod common;
-
 use std::fs::{self, File};
 use std::os::unix::fs::symlink;
 use std::process::{Command, Stdio};
 
-use common::{Folder, Run};
+use crate::common::{self, Folder, Run};
 use pleach::{Mutator, Spec};
 
 const STACK_BYTES: usize = 2 << 20;

@@ -1,14 +1,13 @@
 //! The functions, predicates and layers beyond ISLa: each checks and repairs, by known vectors or other tools.
 
-mod common;
 #[allow(dead_code, reason = "its `main` is not called")]
-#[path = "../examples/luhn/main.rs"]
+#[path = "../../examples/luhn/main.rs"]
 mod luhn;
 
 use std::path::Path;
 use std::process::Command;
 
-use common::{Folder, Run, descendants, root, text};
+use crate::common::{self, Folder, Run, descendants, root, text};
 use pleach::{InvalidKind, Mutator, Spec};
 
 const BYTE: &str = r"<byte> ::= b[\x00-\xff]";

@@ -1,10 +1,8 @@
 //! Files as people save them: each spelling of a spec or a table means the same, or gets a message with the cause.
 
-mod common;
-
 use std::collections::BTreeSet;
 
-use common::{Folder, descendants, text};
+use crate::common::{self, Folder, descendants, text};
 use pleach::{InvalidKind, Mutator, Spec};
 
 const GRAMMAR: &str = r#"# Prices

@@ -1,14 +1,11 @@
 //! afl-fuzz against planted bugs: the modes, dictionaries, and campaigns of several instances.
 
-mod common;
-#[path = "targets/planted/mod.rs"]
-mod planted;
-
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use common::{Folder, Run};
+use crate::common::{self, Folder, Run};
+use crate::planted;
 
 /// Both with Pleach and without.
 const EXECUTIONS: &str = "50000";

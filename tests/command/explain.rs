@@ -1,8 +1,6 @@
 //! `mutate --explain`.
 
-mod common;
-
-use common::{Folder, Run};
+use crate::common::{self, Folder, Run};
 
 const SPEC: [(&str, &str); 3] = [
     ("g.bnf", "<start> ::= <size> \":\" <text>\n<size> ::= [1-9]\n<text> ::= [a-z\\x1b]+"),

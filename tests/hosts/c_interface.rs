@@ -1,13 +1,11 @@
 //! The shared library and its header, as a C program uses them.
 
-mod common;
-
 use std::collections::BTreeSet;
 use std::fs;
 use std::path::Path;
 use std::process::Command;
 
-use common::{Folder, Run, root, text};
+use crate::common::{self, Folder, Run, root, text};
 use pleach::Spec;
 use regex::Regex;
 

@@ -1,11 +1,9 @@
 //! `pleach dict`.
 
-mod common;
-
 use std::path::Path;
 use std::process::Command;
 
-use common::{Folder, Run, require, root};
+use crate::common::{Folder, Run, require, root};
 
 #[test]
 fn words_come_from_the_grammar_and_the_constraints() {

@@ -1,8 +1,6 @@
 //! What `Mutator` promises for any input: validity, a size limit, and the same mutants for the same seed.
 
-mod common;
-
-use common::{descendants, seeds, text};
+use crate::common::{descendants, seeds, text};
 use pleach::{Mutator, Spec};
 
 fn bundled() -> impl Iterator<Item = (Spec, Vec<Vec<u8>>)> {

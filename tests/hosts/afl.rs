@@ -3,14 +3,14 @@
 //! Every scenario runs on the distribution's afl-fuzz and on 4.40c, with the host's defaults for trimming and
 //! FrameShift. Campaigns are bounded by executions, so a busy machine changes only how long they take.
 
-mod common;
-
 use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitStatus};
 
 use tempfile::TempDir;
+
+use crate::common;
 
 const XMLLINT: &str = "/usr/bin/xmllint";
 

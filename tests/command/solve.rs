@@ -1,13 +1,11 @@
 //! `solve`, and the commands around it: `fuzz`, `tune`, `coverage`, `create` and `config`.
 
-mod common;
-
 use std::collections::BTreeSet;
 use std::fs;
 use std::path::Path;
 use std::process::Command;
 
-use common::{Folder, Run, files_in};
+use crate::common::{self, Folder, Run, files_in};
 use serde_json::Value;
 
 const PYTHON: &str = "/usr/bin/python3";

@@ -1,13 +1,10 @@
 //! The targets of `fuzz/`, built and run by the real cargo-fuzz and cargo-afl.
 
-mod common;
-#[path = "targets/planted/mod.rs"]
-mod planted;
-
 use std::fs;
 use std::process::Command;
 
-use common::{Folder, Run, root};
+use crate::common::{self, Folder, Run, root};
+use crate::planted;
 use pleach::Spec;
 
 /// Both with Pleach and without.

@@ -1,13 +1,11 @@
 //! `pleach cmin`, and the script that joins it with repair and `tmin`.
 
-mod common;
-
 use std::collections::BTreeSet;
 use std::fs;
 use std::path::Path;
 use std::process::Command;
 
-use common::{Folder, Run, command, descendants, files_in, require, root, seeds};
+use crate::common::{self, Folder, Run, command, descendants, files_in, require, root, seeds};
 use pleach::Spec;
 use serde_json::Value;
 

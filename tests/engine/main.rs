@@ -1,0 +1,9 @@
+//! The engine, through the Rust API.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod api;
+mod library;
+mod mutator;
+mod variety;

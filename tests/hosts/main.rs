@@ -1,0 +1,14 @@
+//! The library under real fuzzers, and each way to install it.
+
+#[path = "../common/mod.rs"]
+mod common;
+#[path = "../targets/planted/mod.rs"]
+mod planted;
+
+mod afl;
+mod afl_planted;
+mod c_interface;
+mod cargo_hosts;
+mod install;
+mod libfuzzer;
+mod stats;
