@@ -1,84 +1,17 @@
-//! Stamps the build with a hash of its sources. For the command, it also lists those sources, from which
-//! `pleach lib-path` can build the mutator library, and looks for Z3 before minutes are spent on compiling.
+//! Passes the stamp on to `carry_libraries!`, and looks for Z3 before minutes are spent on compiling.
 
-use std::hash::{DefaultHasher, Hash, Hasher};
-use std::path::{Path, PathBuf};
-use std::{env, fs, io};
-
-/// All that the mutator library is compiled from. A folder counts with everything in it.
-const SOURCES: &[&str] = &[
-    "Cargo.toml",
-    // Cargo refuses a manifest that names a missing benchmark.
-    "benches",
-    "build.rs",
-    "distribution/build.rs",
-    "distribution/include",
-    "distribution/library.toml",
-    "distribution/src",
-    "grammars",
-    "patterns",
-    "specs",
-    "src",
-];
-
-fn main() -> io::Result<()> {
-    let mut files = Vec::new();
-    for source in SOURCES.iter().map(Path::new).filter(|source| source.exists()) {
-        println!("cargo::rerun-if-changed={}", source.display());
-        collect_files(source, &mut files)?;
-    }
-    files.sort();
-    println!("cargo::rustc-env=PLEACH_STAMP={}", stamp(&files)?);
-
-    if cfg!(feature = "cli") {
-        // The stamp leaves this out, because cargo rewrites it.
-        files.extend(Some(PathBuf::from("Cargo.lock")).filter(|lock| lock.exists()));
-        fs::write(out_dir().join("sources.rs"), table(&files))?;
+fn main() {
+    println!("cargo::rerun-if-changed=build.rs");
+    if let Ok(stamp) = std::env::var("DEP_PLEACH_STAMP_TEXT") {
+        println!("cargo::rustc-env=PLEACH_STAMP={stamp}");
     }
     #[cfg(all(feature = "cli", feature = "z3"))]
     z3::require();
-    Ok(())
-}
-
-fn out_dir() -> PathBuf {
-    env::var_os("OUT_DIR").expect("cargo sets OUT_DIR").into()
-}
-
-/// Leaves out hidden files, such as an editor's, and broken links.
-fn collect_files(path: &Path, files: &mut Vec<PathBuf>) -> io::Result<()> {
-    if path.is_file() {
-        files.push(path.to_owned());
-    } else if path.is_dir() {
-        for entry in fs::read_dir(path)? {
-            let entry = entry?;
-            if !entry.file_name().as_encoded_bytes().starts_with(b".") {
-                collect_files(&entry.path(), files)?;
-            }
-        }
-    }
-    Ok(())
-}
-
-/// Equal for a command and a library that belong together. No stamp is the start of another.
-fn stamp(files: &[PathBuf]) -> io::Result<String> {
-    let mut hasher = DefaultHasher::new();
-    for file in files {
-        (file, fs::read(file)?).hash(&mut hasher);
-    }
-    let arch = env::var("CARGO_CFG_TARGET_ARCH").unwrap_or_default();
-    let solver = if cfg!(feature = "z3") { "z3" } else { "no-z3" };
-    Ok(format!("{}-{arch}-{solver}-{:016x}", env!("CARGO_PKG_VERSION"), hasher.finish()))
-}
-
-/// A Rust expression: each file's path with its bytes.
-fn table(files: &[PathBuf]) -> String {
-    let row =
-        |file| format!("({file:?}, include_bytes!(concat!(env!(\"CARGO_MANIFEST_DIR\"), '/', {file:?}))),\n");
-    format!("&[\n{}]", files.iter().map(row).collect::<String>())
 }
 
 #[cfg(all(feature = "cli", feature = "z3"))]
 mod z3 {
+    use std::path::PathBuf;
     use std::process::Command;
     use std::{env, fs};
 
@@ -102,7 +35,8 @@ mod z3 {
     }
 
     fn links(libraries: &[&str]) -> bool {
-        let (source, program) = (super::out_dir().join("probe.c"), super::out_dir().join("probe"));
+        let out = PathBuf::from(env::var_os("OUT_DIR").expect("cargo sets OUT_DIR"));
+        let (source, program) = (out.join("probe.c"), out.join("probe"));
         let Ok(compiler) = cc::Build::new().cargo_metadata(false).try_get_compiler() else { return false };
         fs::write(&source, "int main(void) { return 0; }\n").is_ok()
             && succeeds(compiler.to_command().arg(source).arg("-o").arg(program).args(libraries))

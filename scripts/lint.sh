@@ -7,11 +7,14 @@ source "$(dirname "$0")/common.sh"
 scripts/setup.sh lint
 
 for manifest in Cargo.toml fuzz/Cargo.toml; do
-    [[ -f $manifest ]] || continue
     say "rustfmt and clippy: $manifest"
     cargo fmt --manifest-path "$manifest" --all --check
-    cargo clippy --manifest-path "$manifest" --workspace --all-targets --all-features -- -D warnings
+    cargo clippy --manifest-path "$manifest" --target-dir target --locked --workspace --all-targets --all-features \
+        -- -D warnings
 done
+
+say "clippy: without Z3 and the command"
+cargo clippy --locked --workspace --exclude pleach-benches --no-default-features -- -D warnings
 
 say "shellcheck"
 shellcheck --external-sources scripts/*.sh scripts/bench/*.sh mutator-c/*.sh .ci/run

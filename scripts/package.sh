@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Packs the command, both mutator libraries, the headers, the manual and shell completions as a tarball and a .deb,
-# and prints their paths.
+# Packs the command, both mutator libraries, the headers, the manual and shell completions as a tarball, a .deb and
+# a wheel, and prints their paths.
 #
 #   scripts/package.sh [--no-z3 | --from FOLDER] [--output FOLDER]
 #
@@ -8,7 +8,8 @@
 #   --from FOLDER     build nothing, and pack what `cargo build --workspace` left there, such as target/release
 #   --output FOLDER   where the packages go (default: target/dist)
 #
-# DEBFULLNAME and DEBEMAIL name the .deb's maintainer. Without dpkg-dev, only the tarball is made.
+# DEBFULLNAME and DEBEMAIL name the .deb's maintainer. The .deb needs dpkg-dev, and the wheel python3-wheel and
+# patchelf; a package is left out if they are missing.
 
 caller=$PWD
 # shellcheck source=scripts/common.sh
@@ -42,9 +43,9 @@ check_build() {
     for file in pleach libpleach_mutator.{so,a}; do
         [[ -f $built/$file ]] || die "$built/$file is missing: $advice"
     done
-    # Without a cargo, lib-path can only find what is there, and it takes nothing from another build.
+    # lib-path takes nothing from another build.
     for flag in '' --static; do
-        [[ $(CARGO=/dev/null packed lib-path ${flag:+"$flag"} 2>/dev/null) == "$built"/* ]] ||
+        [[ $(packed lib-path ${flag:+"$flag"} 2>/dev/null) == "$built"/* ]] ||
             die "$built mixes several builds: $advice"
     done
 }
@@ -61,7 +62,7 @@ third_party_licences() {
     manifests=$(cargo metadata --locked --format-version 1 --filter-platform "$(rustc --print host-tuple)" |
         grep -o '"manifest_path":"[^"]*"' | cut -d '"' -f 4)
     cargo tree --locked --package pleach --edges normal,no-proc-macro --prefix none --format '{p} {l}' |
-        sed -e '/^pleach /d' -e 's/ (\*)$//' | LC_ALL=C sort -u | while read -r name version licence; do
+        sed -e '/^pleach[ -]/d' -e 's/ (\*)$//' | LC_ALL=C sort -u | while read -r name version licence; do
         printf '======== %s %s: %s\n\n' "$name" "$version" "$licence"
         folder=$(grep -F -m 1 "/$name-${version#v}/Cargo.toml" <<<"$manifests") || continue
         for file in "${folder%/*}"/{LICEN[CS]E,COPYING,NOTICE}*; do
@@ -74,8 +75,9 @@ fill_tree() {
     local header
     install -D -t "$tree/bin" "$built/pleach"
     install -D -m 644 -t "$tree/lib" "$built"/libpleach_mutator.{so,a}
+    # With the libraries beside it, the command need not carry them.
+    strip --remove-section='libpleach_mutator.*' "$tree/bin/pleach"
     # Names stay in the libraries, for the backtraces of a fuzzer or a sanitizer.
-    strip "$tree/bin/pleach"
     strip --strip-debug --enable-deterministic-archives --remove-section=.llvmbc --remove-section=.llvmcmd \
         "$tree"/lib/*
     header=$(packed lib-path --header)
@@ -96,11 +98,10 @@ pack_tarball() {
     deliver "$tree.tar.gz"
 }
 
-# Takes the tree apart, so it comes last.
 pack_deb() {
     local root=$scratch/debian/pleach architecture depends package
     mkdir -p "$root/DEBIAN"
-    mv "$tree" "$root/usr"
+    cp -a "$tree" "$root/usr"
     mv "$root"/usr/share/zsh/{site-functions,vendor-completions}
     { echo "Pleach is under the MIT licence or Apache-2.0, at your option; see LICENSE-APACHE for the latter."
       printf 'THIRD-PARTY-LICENSES covers the crates that it is built from.\n\n'
@@ -131,6 +132,50 @@ CONTROL
     deliver "$package"
 }
 
+# pip puts `scripts` into the environment's bin and `data` into its root, which gives the layout of the tarball.
+pack_wheel() {
+    local name=pleach-${version/-/} root=$scratch/wheel glibc
+    local data=$root/$name.data
+    mkdir -p "$data" "$root/$name.dist-info"
+    cp -a "$tree" "$data/data"
+    mv "$data/data/bin" "$data/scripts"
+    bundle_z3 "$data"
+    glibc=$(getconf GNU_LIBC_VERSION | grep -oE '[0-9]+\.[0-9]+' | head -n 1)
+    cat >"$root/$name.dist-info/WHEEL" <<WHEEL
+Wheel-Version: 1.0
+Generator: ${0##*/}
+Root-Is-Purelib: false
+Tag: py3-none-manylinux_${glibc/./_}_$(uname -m)
+WHEEL
+    cat - README.md >"$root/$name.dist-info/METADATA" <<METADATA
+Metadata-Version: 2.1
+Name: pleach
+Version: ${version/-/}
+Summary: A fuzzing mutator whose outputs keep to a grammar and its ISLa constraints
+License: MIT OR Apache-2.0
+Description-Content-Type: text/markdown
+
+METADATA
+    "$python" -m wheel pack --dest-dir "$scratch" "$root" >/dev/null
+    deliver "$scratch/$name"-*.whl
+}
+
+# bundle_z3 DATA: pip cannot ask for a system package, so the wheel brings the Z3 that the build is linked to.
+bundle_z3() {
+    local z3 notice
+    z3=$(ldd "$built/pleach" | sed -n 's/^\s*libz3\.so.* => \(.*\) (0x.*/\1/p')
+    [[ -n $z3 ]] || return 0
+    install -D -m 644 -t "$1/data/lib/pleach" "$z3"
+    patchelf --set-rpath "\$ORIGIN/../lib/pleach" "$1/scripts/pleach"
+    patchelf --set-rpath "\$ORIGIN/pleach" "$1/data/lib/libpleach_mutator.so"
+    for notice in "${z3%/*}"/../LICENSE.txt /usr/share/doc/libz3-*/copyright /usr/share/licenses/z3*/LICENSE*; do
+        [[ -f $notice ]] || continue
+        install -m 644 "$notice" "$1/data/share/doc/pleach/LICENSE-Z3"
+        return
+    done
+    say "the wheel holds $z3 without its licence, which was not found"
+}
+
 deliver() {
     mkdir -p "$output"
     mv "$1" "$output"
@@ -153,4 +198,12 @@ if has dpkg-shlibdeps; then
     pack_deb
 else
     say "no .deb: that needs dpkg-dev"
+fi
+for python in /usr/bin/python3 python3 ''; do
+    "$python" -m wheel version >/dev/null 2>&1 && break
+done
+if [[ -n $python ]] && has patchelf; then
+    pack_wheel
+else
+    say "no wheel: that needs python3-wheel and patchelf"
 fi

@@ -8,14 +8,13 @@
 source "$(dirname "$0")/common.sh"
 
 scripts/setup.sh test
-# With the tests, so that features are resolved once and the library is compiled once.
-cargo build --profile checked --workspace --locked --lib --bins --tests
-cargo check --workspace --locked --no-default-features
-cargo check --locked --no-default-features
+readonly selection=(--profile checked --workspace --exclude pleach-benches --locked)
+# Only this puts the libraries beside the command. With the tests, so that features are resolved once.
+cargo build "${selection[@]}" --lib --bins --tests
 
 # Without --nocapture, the note of a skipped test would be dropped with the rest of a passing test's output.
 readonly log=target/test.log
-cargo test --profile checked --workspace --locked --no-fail-fast -- --nocapture 2>&1 | tee "$log"
+cargo test "${selection[@]}" --no-fail-fast -- --nocapture 2>&1 | tee "$log"
 
 if skipped=$(grep -o 'skipped: .*' "$log" | sort -u); then
     say "the tests that ran passed, but some did not run"

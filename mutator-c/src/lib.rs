@@ -4,9 +4,12 @@
 extern crate engine;
 
 mod afl;
-#[doc(hidden)]
-pub mod host;
+mod host;
 mod libfuzzer;
+
+/// `pleach lib-path` looks for this in a library.
+#[used]
+static STAMP: &str = stamp::STAMP;
 
 /// # Safety
 /// `data` is null, or points to `size` bytes that stay unchanged for `'a`.

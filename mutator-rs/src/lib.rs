@@ -3,7 +3,10 @@
 
 use std::ffi::{CStr, c_char};
 
-/// Turns Pleach on, with a spec that the target then carries.
+#[doc(hidden)]
+pub use macros::check_spec;
+
+/// Turns Pleach on, with a spec that the target then carries. Under cargo-fuzz, a mistake in it fails the build.
 ///
 /// A bundled spec, by its name:
 /// ```
@@ -27,6 +30,7 @@ macro_rules! mutator {
     (@name near) => { c"PLEACH_NEAR" };
     ($spec:literal $($rest:tt)*) => { $crate::mutator!(spec = $spec $($rest)*); };
     ($($key:ident = $value:expr),+ $(,)?) => {
+        $crate::check_spec!($($key = $value),+);
         const _: () = {
             #[unsafe(no_mangle)]
             unsafe extern "C" fn pleach_setting(name: *const ::core::ffi::c_char) -> *const ::core::ffi::c_char {

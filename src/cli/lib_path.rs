@@ -1,10 +1,8 @@
-//! `lib-path`: finds the mutator library that belongs to this command, or builds it.
+//! `lib-path`: finds the mutator library that belongs to this command, or unpacks the one that it carries.
 //!
-//! A library belongs to the command if it holds the same stamp, which `build.rs` makes from the sources and the
-//! choice of Z3. The version alone would not tell two commits apart.
+//! A library belongs to the command if it holds the same stamp, which `crates/stamp/build.rs` makes.
 
-mod cache;
-mod cargo;
+mod carried;
 
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
@@ -12,24 +10,18 @@ use std::{env, fs};
 
 use clap::Args;
 
-use super::failure::Outcome;
+use super::failure::{Failure, Outcome};
 use super::output::print;
-use cache::Cache;
 use engine::base::shown;
-
-const STAMP: &str = env!("PLEACH_STAMP");
-
-/// Each file that the library is built from, by its path in the package.
-static SOURCES: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/sources.rs"));
+use stamp::{HEADERS, STAMP};
+use tools::corpus::replace_file;
 
 const SHARED_LIBRARY: &str = "libpleach_mutator.so";
 const STATIC_LIBRARY: &str = "libpleach_mutator.a";
 const HEADER: &str = "pleach_mutator.h";
 
 #[derive(Args)]
-#[command(
-    after_help = "After `cargo install`, the first call builds the library, which takes a few minutes."
-)]
+#[command(after_help = "After `cargo install`, the first call unpacks the library into ~/.cache/pleach.")]
 pub(super) struct LibPath {
     /// The static library, for linking into a libFuzzer target
     #[arg(long = "static", conflicts_with = "header")]
@@ -60,16 +52,12 @@ fn library(name: &str) -> Outcome<PathBuf> {
     for path in foreign {
         eprintln!("warning: ignoring {}, which is not from the same build as this command", shown(&path));
     }
-    let cache = Cache::open()?;
-    let path = cache.path(name);
-    if !is_own(&path) {
-        let _lock = cache.lock()?;
-        // Another process may have built it while this one waited.
-        if !is_own(&path) {
-            cargo::build_libraries(&cache)?;
-        }
-    }
-    Ok(path)
+    let bytes = carried::read(name).map_err(Failure::io("read this command's own file"))?.ok_or_else(|| {
+        Failure::usage(format!(
+            "{name} is neither beside this command, nor in ../lib from there, nor inside it: install Pleach again"
+        ))
+    })?;
+    unpack(name, &bytes)
 }
 
 fn is_own(library: &Path) -> bool {
@@ -77,20 +65,40 @@ fn is_own(library: &Path) -> bool {
 }
 
 fn header() -> Outcome<PathBuf> {
-    let headers = || {
-        SOURCES.iter().filter_map(|&(path, bytes)| Some((path.strip_prefix("distribution/include/")?, bytes)))
-    };
-    let is_complete = |folder: &Path| {
-        headers().all(|(name, bytes)| fs::read(folder.join(name)).is_ok_and(|found| found == bytes))
-    };
+    let is_complete = |folder: &Path| HEADERS.iter().all(|(name, bytes)| holds(&folder.join(name), bytes));
     if let Some(folder) = installed_folders("include").into_iter().find(|folder| is_complete(folder)) {
         return Ok(folder.join(HEADER));
     }
-    let cache = Cache::open()?;
-    if !is_complete(cache.folder()) {
-        headers().try_for_each(|(name, bytes)| cache.store(name, bytes))?;
+    for (name, bytes) in HEADERS {
+        unpack(name, bytes)?;
     }
-    Ok(cache.path(HEADER))
+    Ok(cache()?.join(HEADER))
+}
+
+fn holds(file: &Path, bytes: &[u8]) -> bool {
+    fs::read(file).is_ok_and(|found| found == bytes)
+}
+
+/// The file appears whole or not at all, so calls may run together, and a fuzzer keeps the one that it has loaded.
+fn unpack(name: &str, bytes: &[u8]) -> Outcome<PathBuf> {
+    let folder = cache()?;
+    let path = folder.join(name);
+    if !holds(&path, bytes) {
+        fs::create_dir_all(folder)
+            .and_then(|()| replace_file(&path, bytes))
+            .map_err(Failure::io(format!("write {} (XDG_CACHE_HOME moves it)", shown(&path))))?;
+    }
+    Ok(path)
+}
+
+/// The folder for this build's files.
+fn cache() -> Outcome<PathBuf> {
+    let roots =
+        [env::var_os("XDG_CACHE_HOME").map(PathBuf::from), env::home_dir().map(|it| it.join(".cache"))];
+    // The XDG rules say to ignore a relative path.
+    let root = roots.into_iter().flatten().find(|root| root.is_absolute());
+    root.map(|root| root.join("pleach").join(STAMP))
+        .ok_or_else(|| Failure::usage("there is no home folder for the library: set XDG_CACHE_HOME"))
 }
 
 /// The executable's folder, and `../sibling` from there. Links to the executable are resolved.

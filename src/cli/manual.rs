@@ -29,13 +29,12 @@ const ENVIRONMENT: &[(&str, &str)] = &[
     ),
     ("NO_COLOR", "Turns colour off, as a pipe does."),
     ("AFL_PATH", "The folder of afl-showmap, if that is not on the PATH."),
-    ("CARGO", "The cargo with which lib-path builds a missing library; by default, the one on the PATH."),
     ("XDG_CACHE_HOME", "Takes the place of ~/.cache."),
 ];
 
 const FILES: &[(&str, &str)] = &[
     ("./.islarc, ~/.islarc", "Defaults for flags; pleach config prints one."),
-    ("~/.cache/pleach/", "The libraries that lib-path has built."),
+    ("~/.cache/pleach/", "The libraries that lib-path has unpacked."),
 ];
 
 const EXIT_STATUS: &[(&str, &str)] = &[

@@ -16,6 +16,9 @@ fn cargo(tool: &str) -> Option<Command> {
     common::require(&program).then(|| {
         let mut command = planted::command(program);
         command.current_dir(root()).env("CARGO", env!("CARGO")).env_remove("CARGO_TARGET_DIR").arg(tool);
+        // Optimizing Pleach once more would take longer than all these campaigns.
+        command.env("CARGO_PROFILE_RELEASE_OPT_LEVEL", "0").env("CARGO_PROFILE_RELEASE_DEBUG", "false");
+        command.env("CARGO_PROFILE_DEV_DEBUG", "false");
         command
     })
 }
@@ -76,6 +79,77 @@ fn under_cargo_fuzz_real_parsers_get_valid_inputs_from_nothing() {
         assert!(corpus.len() > 10, "{name}: only {} inputs", corpus.len());
         corpus.iter().for_each(|input| spec.check(input).unwrap_or_else(|why| panic!("{name}: {why}")));
     }
+}
+
+/// A project like a user's, with one target. It shares what is compiled with `fuzz/`.
+struct Project(Folder);
+
+impl Project {
+    fn new() -> Self {
+        let manifest = format!(
+            r#"package = {{ name = "own", edition = "2024", metadata.cargo-fuzz = true }}
+            bin = [{{ name = "own", path = "own.rs" }}]
+            dependencies.pleach-fuzz.path = {:?}
+            [workspace]"#,
+            root().join("mutator-rs")
+        );
+        let folder = Folder::with(&[("fuzz/Cargo.toml", &manifest)]);
+        fs::copy(root().join("fuzz/Cargo.lock"), folder.path().join("fuzz/Cargo.lock")).unwrap();
+        Self(folder)
+    }
+
+    /// `cargo fuzz check` on a target whose second line gives `settings` to the macro.
+    fn check(&self, settings: &str, flags: &[&str]) -> Option<Run> {
+        self.0.write("fuzz/own.rs", format!("#![no_main]\npleach_fuzz::mutator!({settings});\n"));
+        let mut command = cargo("fuzz")?;
+        command.args(["check", "--sanitizer=none", "--target-dir"]).arg(root().join("fuzz/target"));
+        Some(Run::of(command.arg("--fuzz-dir").arg(self.0.path().join("fuzz")).args(flags)))
+    }
+}
+
+#[test]
+fn under_cargo_fuzz_a_mistake_in_a_spec_fails_the_build_with_its_place() {
+    let project = Project::new();
+    project.0.write("fuzz/good.bnf", "<start> ::= <n>\n<n> ::= [0-9]+\n");
+    project.0.write("fuzz/bad.bnf", "<start> ::= <n>\n<n> ::= <digit>+\n");
+    project.0.write("fuzz/bad.isla", "# Long.\n\nstr.len(<m>) > 2\n");
+    project.0.write("spec/bad.bnf", "\n\n\n<start> ::= <n>\n");
+    let cases = [
+        (r#"grammar = include_str!("good.bnf"), constraints = "str.len(<n>) > 2", near = 10"#, None),
+        (r#""xml", mode = "valid""#, None),
+        (r#""/only/where/it/runs""#, None),
+        (r#"grammar = include_str!("bad.bnf")"#, Some("fuzz/bad.bnf:2:")),
+        (
+            r#"grammar = include_str!("good.bnf"), constraints = include_str!("bad.isla")"#,
+            Some("bad.isla:3:"),
+        ),
+        (r#"grammar = include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/bad.bnf"))"#, Some("bad.bnf:2:")),
+        (r#"grammar = "<start> ::= <n>""#, Some("grammar:1:")),
+        (r#""spec""#, Some("spec/bad.bnf:4:")),
+        (r#""xlm""#, Some("no bundled spec")),
+    ];
+    for (settings, place) in cases {
+        let Some(run) = project.check(settings, &[]) else { return };
+        match place {
+            Some(place) => run.exits(1).says(place).says("own.rs:2:"),
+            None => run.exits(0),
+        };
+    }
+}
+
+#[test]
+fn under_cargo_fuzz_another_profile_does_not_compile_the_engine_again() {
+    let project = Project::new();
+    let Some(first) = project.check(r#""xml""#, &[]) else { return };
+    first.exits(0);
+    // Cargo keeps what a build script printed, and so what the cargo in there did.
+    project.check(r#""xml""#, &["--dev"]).unwrap().exits(0);
+    let host = Run::of(Command::new("rustc").args(["--print", "host-tuple"])).stdout;
+    let scripts = root().join("fuzz/target").join(host.trim()).join("debug/build");
+    let logs = planted::files(&scripts, "pleach-fuzz-").into_iter().map(|folder| folder.join("stderr"));
+    let log = logs.max_by_key(|log| log.metadata().and_then(|it| it.modified()).ok()).unwrap();
+    let log = fs::read_to_string(log).unwrap();
+    assert!(log.contains("Finished") && !log.contains("Compiling"), "{log}");
 }
 
 #[test]

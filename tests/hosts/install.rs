@@ -15,7 +15,8 @@ use pleach::Spec;
 use regex::Regex;
 
 const AFL_FUZZ: &str = "/usr/bin/afl-fuzz";
-const PACKAGE: &str = concat!("pleach-", env!("CARGO_PKG_VERSION"));
+const WITHOUT_Z3: &str = "--no-default-features --features cli";
+const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 fn has_fuzzer() -> bool {
     common::require(Path::new(AFL_FUZZ)) && common::require(&root().join("target/tools/xml-target"))
@@ -97,16 +98,12 @@ impl CargoUser {
         Self { home, _lock: lock }
     }
 
-    fn equip<'a>(&self, command: &'a mut Command) -> &'a mut Command {
-        let profile = [("OPT_LEVEL", "0"), ("LTO", "off"), ("DEBUG", "false"), ("CODEGEN_UNITS", "4")];
-        command.envs(profile.map(|(key, value)| (format!("CARGO_PROFILE_RELEASE_{key}"), value)));
-        command.env("CARGO_TARGET_DIR", Path::new(env!("CARGO_TARGET_TMPDIR")).join("install/target"));
-        command.env("CARGO_HOME", self.home.join("cargo")).env("PATH", env::var_os("PATH").unwrap())
-    }
-
     fn cargo(&self, line: &str) -> Command {
         let mut command = Command::new(env!("CARGO"));
-        self.equip(&mut command).current_dir(&self.home).args(line.split(' '));
+        let profile = [("OPT_LEVEL", "0"), ("LTO", "off"), ("DEBUG", "false")];
+        command.envs(profile.map(|(key, value)| (format!("CARGO_PROFILE_RELEASE_{key}"), value)));
+        command.env("CARGO_TARGET_DIR", Path::new(env!("CARGO_TARGET_TMPDIR")).join("install/target"));
+        command.env("CARGO_HOME", self.home.join("cargo")).current_dir(&self.home).args(line.split(' '));
         command
     }
 
@@ -151,67 +148,116 @@ impl Drop for CargoUser {
 }
 
 #[test]
-fn from_git_the_first_call_builds_the_library_and_later_ones_need_no_cargo() {
+fn from_git_one_compilation_gives_the_command_and_both_libraries() {
     if !has_fuzzer() {
         return;
     }
     let user = CargoUser::new();
     let (repository, prefix) = (user.snapshot(), user.home.join("prefix"));
-    succeed(
-        user.cargo("install --locked --root prefix --git").arg(format!("file://{}", repository.display())),
-    );
+    let install = || {
+        let mut cargo = user.cargo("install --verbose --locked --root prefix --git");
+        // In a shell that is set up to build a fuzz target.
+        cargo.arg(format!("file://{}", repository.display())).env("CFLAGS", "-fsanitize=address");
+        cargo
+    };
+    let refused = Run::of(install().env("PATH", user.path_without_z3()).env_remove("CC")).exits(101);
+    let log = refused.says("libz3-dev").says(WITHOUT_Z3).stderr + &Run::of(&mut install()).exits(0).stderr;
+    assert_eq!(log.matches("--crate-name pleach_engine ").count(), 1, "{log}");
     fs::remove_dir_all(repository).unwrap();
     fs::remove_dir_all(user.home.join("cargo/git")).unwrap();
 
-    assert_eq!(Run::of(&mut lib_path(&prefix)).exits(2).says("needs cargo").stdout, "");
-
-    // In a shell that is set up to build a fuzz target.
-    let call = || Run::of(user.equip(&mut lib_path(&prefix)).env("CFLAGS", "-fsanitize=address")).exits(0);
-    let calls =
+    let call = || succeed(&mut lib_path(&prefix));
+    let [library, same] =
         thread::scope(|scope| [scope.spawn(call), scope.spawn(call)].map(|call| call.join().unwrap()));
-    assert_eq!(calls.iter().filter(|call| call.stderr.contains("building the mutator library")).count(), 1);
-    assert_eq!(calls[0].stdout, calls[1].stdout);
-
-    let later = Run::of(&mut lib_path(&prefix)).exits(0);
-    assert_eq!((&later.stdout, &*later.stderr), (&calls[0].stdout, ""));
-    let library = later.stdout.trim_end();
-    assert_fuzzes(library);
+    assert_eq!(library, same);
+    assert_fuzzes(&library);
     assert_links(&prefix, &["-lz3"]);
-
-    fs::write(library, "damaged").unwrap();
-    Run::of(&mut lib_path(&prefix)).exits(2).says("needs cargo");
 }
 
 #[test]
-fn from_the_crate_and_without_z3_the_advice_leads_to_a_working_library() {
+fn from_the_crates_and_without_z3_the_advice_leads_to_a_working_library() {
     if !has_fuzzer() {
         return;
     }
     let user = CargoUser::new();
     let (repository, prefix, path) = (user.snapshot(), user.home.join("prefix"), user.path_without_z3());
-    // Installing the unpacked crate is the build that verification would repeat.
-    succeed(user.cargo("package --locked --no-verify --target-dir ../packed").current_dir(&repository));
+    // Installing the unpacked crates is the build that verification would repeat.
+    let mut package = user.cargo("package --workspace --offline --no-verify --exclude-lockfile");
+    package.args(["--exclude=pleach-benches", "--exclude=pleach-fuzz", "--target-dir=../packed"]);
+    succeed(package.current_dir(&repository));
+    let crates = user.home.join("packed/package");
+    // In place of a registry, each crate is found where it is unpacked.
+    let mut patches = String::from("[patch.crates-io]\n");
+    for file in planted::files(&crates, "pleach-").iter().filter(|file| file.is_file()) {
+        succeed(Command::new("tar").current_dir(&crates).arg("-xmf").arg(file));
+        let name = file.file_name().unwrap().to_str().unwrap().split_once(&format!("-{VERSION}")).unwrap().0;
+        if name != "pleach" {
+            patches += &format!("{name}.path = {:?}\n", file.with_extension(""));
+        }
+    }
+    fs::write(user.home.join("patches.toml"), patches).unwrap();
+    let command = crates.join(format!("pleach-{VERSION}"));
+    fs::copy(repository.join("Cargo.lock"), command.join("Cargo.lock")).unwrap();
     fs::remove_dir_all(repository).unwrap();
-    succeed(
-        Command::new("tar")
-            .current_dir(&user.home)
-            .arg("-xmf")
-            .arg(format!("packed/package/{PACKAGE}.crate")),
-    );
 
-    let advice = "--no-default-features --features cli";
-    let install = || user.cargo(&format!("install --locked --offline --root prefix --path {PACKAGE}"));
-    Run::of(install().env("PATH", &path).env_remove("CC")).exits(101).says("libz3-dev").says(advice);
-    succeed(install().env("PATH", &path).args(advice.split(' ')));
-    fs::remove_dir_all(user.home.join(PACKAGE)).unwrap();
+    let mut install = user.cargo("install --locked --offline --config patches.toml --root prefix --path");
+    succeed(install.arg(command).args(WITHOUT_Z3.split(' ')).env("PATH", path));
+    fs::remove_dir_all(crates).unwrap();
 
     let foreign = prefix.join("bin/libpleach_mutator.so");
     fs::copy(common::mutator_library(), &foreign).unwrap();
-    let run = Run::of(user.equip(&mut lib_path(&prefix)).env("PATH", &path)).exits(0);
-    let run = run.says(&format!("ignoring {}", foreign.display()));
+    let run = Run::of(&mut lib_path(&prefix)).exits(0).says(&format!("ignoring {}", foreign.display()));
     assert!(Path::new(&run.stdout).starts_with(prefix.join("cache")), "{}", run.stdout);
     assert_fuzzes(run.stdout.trim_end());
     assert_links(&prefix, &[]);
+}
+
+#[test]
+fn only_the_librarys_own_sources_change_its_stamp() {
+    let user = CargoUser::new();
+    let repository = user.snapshot();
+    let stamp = || {
+        let mut check = user.cargo("check --release --locked --package pleach-stamp --message-format=json");
+        let messages = succeed(check.current_dir(&repository));
+        Regex::new(r#""PLEACH_STAMP","(.*?)""#).unwrap().captures(&messages).unwrap()[1].to_owned()
+    };
+    for (file, counts) in [
+        ("src/cli/mod.rs", false),
+        ("crates/tools/src/lib.rs", false),
+        ("crates/engine/src/lib.rs", true),
+        ("mutator-c/src/lib.rs", true),
+        ("mutator-c/include/pleach_plugin.h", true),
+        ("grammars/xml.bnf", true),
+        ("specs/xml.isla", true),
+    ] {
+        let (before, path) = (stamp(), repository.join(file));
+        fs::write(&path, fs::read_to_string(&path).unwrap() + "\n").unwrap();
+        assert_eq!(stamp() != before, counts, "{file}");
+    }
+}
+
+/// Copies files of the build tree to `bin` in a new folder.
+fn copied(files: &[&str]) -> Folder {
+    let folder = Folder::new();
+    fs::create_dir(folder.path().join("bin")).unwrap();
+    // Not in this process, whose other threads would pass the open file on to their children.
+    succeed(Command::new("cp").current_dir(build_tree()).args(files).arg(folder.path().join("bin")));
+    folder
+}
+
+#[test]
+fn the_command_alone_unpacks_what_was_built_with_it_and_replaces_a_damaged_copy() {
+    let folder = copied(&["pleach"]);
+    for (flags, name) in [(&[][..], "libpleach_mutator.so"), (&["--static"], "libpleach_mutator.a")] {
+        let call = || succeed(lib_path(folder.path()).args(flags));
+        let (library, built) = (call(), fs::read(build_tree().join(name)).unwrap());
+        assert!(fs::read(&library).unwrap() == built, "{name}");
+        fs::write(&library, &built[..built.len() - 1]).unwrap();
+        assert!(fs::read(call()).unwrap() == built, "{name}");
+    }
+    let no_folder = folder.write("file", "");
+    let run = Run::of(lib_path(folder.path()).env("XDG_CACHE_HOME", no_folder));
+    assert_eq!(run.exits(2).says("XDG_CACHE_HOME moves it").stdout, "");
 }
 
 fn package_script(build: &Path, output: &Path) -> Run {
@@ -221,24 +267,31 @@ fn package_script(build: &Path, output: &Path) -> Run {
 }
 
 #[test]
-fn the_tarball_and_the_deb_hold_everything() {
-    if !has_fuzzer() || !common::require(Path::new("/usr/bin/dpkg-shlibdeps")) {
+fn the_tarball_the_deb_and_the_wheel_hold_everything() {
+    let tools = ["/usr/bin/dpkg-shlibdeps", "/usr/bin/patchelf", "/usr/lib/python3/dist-packages/wheel"];
+    if !has_fuzzer() || !tools.iter().all(|tool| common::require(Path::new(tool))) {
         return;
     }
     let folder = Folder::new();
     let made = package_script(&build_tree(), folder.path()).exits(0).stdout;
-    let [tarball, deb] = made.lines().collect::<Vec<_>>()[..] else { panic!("it made:\n{made}") };
+    let [tarball, deb, wheel] = made.lines().collect::<Vec<_>>()[..] else { panic!("it made:\n{made}") };
     let unpacked = folder.path().canonicalize().unwrap().join("a folder");
     fs::create_dir(&unpacked).unwrap();
     succeed(Command::new("tar").args(["--strip-components=1", "-xf", tarball]).current_dir(&unpacked));
     succeed(Command::new("dpkg-deb").args(["--extract", deb, "."]).current_dir(&unpacked));
 
-    for (prefix, zsh) in [(unpacked.clone(), "site-functions"), (unpacked.join("usr"), "vendor-completions")]
+    let venv = unpacked.join("venv");
+    succeed(Command::new("/usr/bin/python3").args(["-m", "venv"]).arg(&venv));
+    succeed(Command::new(venv.join("bin/pip")).args(["install", "--no-index", wheel]));
+
+    let usr = unpacked.join("usr");
+    for (prefix, zsh) in
+        [(&unpacked, "site-functions"), (&usr, "vendor-completions"), (&venv, "site-functions")]
     {
-        let library = succeed(&mut lib_path(&prefix));
+        let library = succeed(&mut lib_path(prefix));
         assert_eq!(library, prefix.join("lib/libpleach_mutator.so"));
         assert_fuzzes(library);
-        assert_links(&prefix, &["-lz3"]);
+        assert_links(prefix, &["-lz3"]);
         assert!(!prefix.join("cache").exists(), "something was missing from the package");
         let shared = [
             ("bash-completion/completions/pleach", "lib-path"),
@@ -257,24 +310,32 @@ fn the_tarball_and_the_deb_hold_everything() {
     }
     let depends = Run::of(Command::new("dpkg-deb").args(["--field", deb, "Depends"])).exits(0);
     assert!(!depends.says("libc6").says("libz3").stdout.contains("-dev"));
+
+    let mut mutate = Command::new(venv.join("bin/pleach"));
+    let mutant = succeed(mutate.current_dir(&venv).args("mutate --spec xml -i <a>b</a> -n 1".split(' ')));
+    assert_ne!(mutant, "<a>b</a>");
+    Spec::load("xml").unwrap().check(mutant.as_bytes()).unwrap();
+    for file in ["bin/pleach", "lib/libpleach_mutator.so"] {
+        Run::of(Command::new("ldd").arg(venv.join(file))).exits(0).says("/lib/pleach/libz3.so");
+    }
+
+    // A packed command carries no second copy.
+    fs::remove_file(unpacked.join("lib/libpleach_mutator.so")).unwrap();
+    assert_eq!(Run::of(&mut lib_path(&unpacked)).exits(2).says("install Pleach again").stdout, "");
 }
 
 #[test]
 fn a_build_tree_offers_its_library_unless_that_is_stale() {
-    let offered = succeed(common::command().arg("lib-path").env("CARGO", "/dev/null"));
+    let offered = succeed(common::command().arg("lib-path"));
     assert_eq!(offered, common::mutator_library().canonicalize().unwrap());
 
     // The same library, as if from other sources of the same version.
-    let folder = Folder::new();
+    let folder = copied(&["pleach", "libpleach_mutator.a"]);
     let stamp = regex::bytes::Regex::new(r"-z3-[0-9a-f]{16}").unwrap();
     let library = fs::read(common::mutator_library()).unwrap();
-    let stale =
-        folder.write("bin/libpleach_mutator.so", stamp.replace_all(&library, b"-z3-0123456789abcdef"));
-    for file in ["pleach", "libpleach_mutator.a"] {
-        // Not in this process, whose other threads would pass the open file on to their children.
-        succeed(Command::new("cp").arg(build_tree().join(file)).arg(stale.with_file_name(file)));
-    }
-    assert_eq!(Run::of(&mut lib_path(folder.path())).exits(2).says("not from the same build").stdout, "");
+    folder.write("bin/libpleach_mutator.so", stamp.replace_all(&library, b"-z3-0123456789abcdef"));
+    let run = Run::of(&mut lib_path(folder.path())).exits(0).says("not from the same build");
+    assert!(fs::read(run.stdout.trim_end()).unwrap() == library);
     package_script(&folder.path().join("bin"), folder.path()).exits(1).says("mixes several builds");
 }
 

@@ -4,7 +4,7 @@
 
 use std::cell::RefCell;
 
-use pleach_mutator::host::{Afl, LibFuzzer};
+use pleach_hosts::{Afl, LibFuzzer};
 
 const MAX_SIZE: usize = 16 << 10;
 

@@ -3,7 +3,7 @@
 
 use std::sync::{LazyLock, Mutex};
 
-use pleach_mutator::host::LibFuzzer;
+use pleach_hosts::LibFuzzer;
 
 static PLEACH: LazyLock<Mutex<LibFuzzer>> = LazyLock::new(|| {
     Mutex::new(LibFuzzer::new(

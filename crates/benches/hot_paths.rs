@@ -1,4 +1,5 @@
-//! The paths that a campaign runs most, for comparing two versions of the code: `cargo bench`.
+//! The paths that a campaign runs most, for comparing two versions of the code:
+//! `cargo bench -p pleach-benches`.
 
 use std::fs;
 use std::hint::black_box;
@@ -15,7 +16,7 @@ const MAX_SIZE: usize = 1 << 20;
 const BATCH: usize = 256;
 
 fn seeds(spec: &str) -> Vec<Vec<u8>> {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/seeds").join(spec);
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/seeds").join(spec);
     let mut files: Vec<_> = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect();
     files.sort();
     files.iter().map(|file| fs::read(file).unwrap()).collect()

@@ -1,1 +1,0 @@
-../mutator-c/build.rs
