@@ -154,6 +154,8 @@ fn from_git_one_compilation_gives_the_command_and_both_libraries() {
     }
     let user = CargoUser::new();
     let (repository, prefix) = (user.snapshot(), user.home.join("prefix"));
+    // Cargo would take what an earlier run built from another commit for fresh.
+    succeed(user.cargo("clean --release --locked --workspace").current_dir(&repository));
     let install = || {
         let mut cargo = user.cargo("install --verbose --locked --root prefix --git");
         // In a shell that is set up to build a fuzz target.
