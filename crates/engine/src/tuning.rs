@@ -83,6 +83,12 @@ table! {
     QUICK_EDITS = 32, 1..=10_000;
     /// The most that it may take. Each edit goes through those before it.
     MOST_QUICK_EDITS = 1000, 1..=100_000;
+    /// Moves in a row for one instance, after which it is taken to have none that helps.
+    MOVES_PER_FAULT = 48, 1..=100_000;
+    /// Moves that a new declaration may take to become a witness, or else it is taken out again.
+    MOVES_PER_DECLARATION = 4, 1..=100;
+    /// Parting two tokens can break a rule, and mending that can glue others. So often it may.
+    SEAM_ROUNDS = 3, 1..=100;
     /// The edits that a loose mutant may take, besides its fields.
     LOOSE_EDITS = 16, 0..=1000;
     /// Odds that a rule is broken by one node more or fewer, not by a value.

@@ -78,17 +78,18 @@ fn draw_to_length(draft: &mut Draft<'_>, node: NodeId, unit: Unit, len: usize) -
 
 /// Makes at most `edits` edits towards the `wanted` number. False if it made none.
 pub fn set_count(draft: &mut Draft<'_>, scope: NodeId, symbol: Symbol, wanted: usize, edits: usize) -> bool {
-    let (before, mut scope) = (draft.editor.edits(), Some(scope));
+    let (before, mut scope, mut miss) = (draft.editor.edits(), Some(scope), usize::MAX);
     while let Some(node) =
         scope.filter(|_| draft.editor.edits() - before < edits && !draft.editor.meter().is_spent())
     {
         let now = draft.tree().count(node, symbol, draft.language.syntax.len());
         let has_moved = match now.cmp(&wanted) {
+            _ if std::mem::replace(&mut miss, now.abs_diff(wanted)) <= miss => false,
             Ordering::Less => add_one(draft, node, symbol),
             Ordering::Greater => drop_one(draft, node, symbol),
             Ordering::Equal => false,
         };
-        scope = draft.tree().successor(node).filter(|_| has_moved && now.abs_diff(wanted) > 1);
+        scope = draft.tree().successor(node).filter(|_| has_moved && miss > 1);
     }
     draft.editor.edits() > before
 }

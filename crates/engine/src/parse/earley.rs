@@ -126,6 +126,9 @@ impl<'a> Recognizer<'a> {
 
     fn open_next_set(&mut self) -> bool {
         let Some(&Reverse((at, _))) = self.chart.scratch.scanned.peek() else { return false };
+        if at as usize > self.task.until {
+            return false;
+        }
         self.at = at as usize;
         let current = &mut self.chart.scratch.current;
         let used = current.len();
@@ -275,7 +278,7 @@ impl<'a> Recognizer<'a> {
             return self.expected(self.at, || format!("what {} allows next", syntax[symbol].name));
         }
         if symbol == self.task.symbol && entry.origin == 0 {
-            if self.task.prefix || self.at == input.len() {
+            if self.task.prefix || self.at == self.task.until {
                 let Chart { roots, entries, ends, .. } = &mut *self.chart;
                 ends.push(entry.at);
                 roots.retain(|&root| entries[root as usize].at == entry.at);

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::chart::Chart;
 use super::{Effort, Syntax, Task};
 use crate::automaton::{ByteSet, DEAD, Dfa};
-use crate::grammar::{Grammar, Guard, Symbol};
+use crate::grammar::{Alt, Grammar, Guard, Symbol};
 use crate::tree::{NodeId, Tree};
 
 /// Which rules have guards, laid out for a quick pass over a tree. Each table is indexed by symbol.
@@ -226,20 +226,40 @@ pub(super) fn tag_is_own(syntax: &Syntax, tree: &Tree) -> bool {
 /// Whether each node of a flat tree took the first alternative that it could.
 #[inline]
 pub(super) fn choices_hold(syntax: &Syntax, tree: &Tree, chart: &mut Chart) -> bool {
-    !syntax.guarded.any_order || (0..tree.id_limit()).all(|node| took_first(syntax, tree, node, chart))
+    !syntax.guarded.any_order
+        || (0..tree.id_limit()).all(|node| choice(syntax, tree, node, chart) != Choice::Outranked)
 }
 
-pub(super) fn took_first(syntax: &Syntax, tree: &Tree, id: NodeId, chart: &mut Chart) -> bool {
-    let (node, input) = (&tree[id], tree.text(id));
+/// Whether a node took the first alternative that it could.
+#[derive(PartialEq)]
+pub(super) enum Choice {
+    First,
+    /// Only because of what follows it.
+    FirstHere,
+    Outranked,
+}
+
+pub(super) fn choice(syntax: &Syntax, tree: &Tree, id: NodeId, chart: &mut Chart) -> Choice {
+    let (node, text) = (&tree[id], tree.text(id));
     let rule = &syntax[node.symbol];
-    if !rule.ordered || rule.token || node.is_open() {
-        return true;
+    let is_rival = |alt: &Alt| {
+        (alt.min_len as usize..=alt.max_len as usize).contains(&text.len())
+            && text.first().is_none_or(|&byte| syntax.first_of(&alt.items).0.contains(byte))
+    };
+    let mut is_first_in = |input| {
+        let task = Task { until: text.len(), ..Task::whole(syntax, node.symbol, input) };
+        chart.fill(task, &mut Effort::QUICK.steps(text)) && chart.first_alt(syntax) == Some(node.alt())
+    };
+    if !rule.ordered
+        || rule.token
+        || node.is_open()
+        || !rule.alts[..node.alt()].iter().any(is_rival)
+        || is_first_in(text)
+    {
+        Choice::First
+    } else if syntax.looks_ahead(node.symbol) && is_first_in(&tree.bytes()[tree.span(id).start..]) {
+        Choice::FirstHere
+    } else {
+        Choice::Outranked
     }
-    let has_rival = rule.alts[..node.alt()].iter().any(|alt| {
-        (alt.min_len as usize..=alt.max_len as usize).contains(&input.len())
-            && input.first().is_none_or(|&byte| syntax.first_of(&alt.items).0.contains(byte))
-    });
-    let task = Task::whole(syntax, node.symbol, input);
-    !has_rival
-        || (chart.fill(task, &mut Effort::QUICK.steps(input)) && chart.first_alt(syntax) == Some(node.alt()))
 }

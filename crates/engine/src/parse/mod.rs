@@ -83,6 +83,8 @@ struct Task<'a> {
     syntax: &'a Syntax,
     symbol: Symbol,
     input: &'a [u8],
+    /// Where a parse by Earley's algorithm must end. Guards read on.
+    until: usize,
     /// A parse may end before the input does.
     prefix: bool,
     /// One node may have another length than it is directed to.
@@ -103,6 +105,7 @@ impl<'a> Task<'a> {
             syntax,
             symbol,
             input,
+            until: input.len(),
             prefix: false,
             lenient: false,
             reentries: 1,

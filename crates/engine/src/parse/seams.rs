@@ -4,6 +4,7 @@
 //! Invariant, once a tree is *known*: the guards of a node hold unless it is a suspect or far-sighted.
 
 use super::chart::Chart;
+use super::guards::Choice;
 use super::{Syntax, guards};
 use crate::tree::{NodeId, Replacement, Tree};
 
@@ -29,8 +30,13 @@ pub struct Sight {
 
 impl Sight {
     pub fn of(syntax: &Syntax, tree: &Tree) -> Self {
-        let nodes = (0..tree.id_limit()).filter(|_| syntax.guarded.any_guard);
-        let far_sighted = nodes.filter(|&node| is_far_sighted(syntax, tree, node)).collect();
+        let (nodes, mut chart) =
+            (0..if syntax.guarded.any_guard { tree.id_limit() } else { 0 }, Chart::default());
+        let mut depends_on_sequel = |node| {
+            syntax.guarded.has_order() && guards::choice(syntax, tree, node, &mut chart) == Choice::FirstHere
+        };
+        let far_sighted =
+            nodes.filter(|&node| is_far_sighted(syntax, tree, node) || depends_on_sequel(node)).collect();
         Self { far_sighted, head: syntax.unmarked_head(tree.bytes()).filter(|_| !syntax.has_layers()) }
     }
 }
@@ -201,15 +207,16 @@ impl Seams {
             tree.descendants(tree.root()).for_each(|node| self.look_at(syntax, tree, node));
         }
         while let Some(&node) = self.suspects.last() {
-            let flaw = tree.is_present(node).then(|| flaw_at(syntax, tree, node, chart)).flatten();
-            if flaw.is_some() {
-                return flaw;
+            match tree.is_present(node).then(|| inspect(syntax, tree, node, chart)) {
+                Some(Err(flaw)) => return Some(flaw),
+                Some(Ok(Choice::FirstHere)) => self.sight.far_sighted.push(node),
+                _ => {}
             }
             self.suspects.pop();
         }
-        let runs_on = |&&node: &&NodeId| tree.is_present(node) && guards::object(syntax, tree, node);
-        if let Some(&node) = self.sight.far_sighted.iter().find(runs_on) {
-            return Some(Flaw::RunsOn(node));
+        let mut far_sighted = self.sight.far_sighted.iter().filter(|&&node| tree.is_present(node));
+        if let Some(flaw) = far_sighted.find_map(|&node| inspect(syntax, tree, node, chart).err()) {
+            return Some(flaw);
         }
         let spares_charset =
             syntax.charsets.is_empty() || self.sight.head.is_some_and(|head| tree.first_change() >= head);
@@ -219,14 +226,16 @@ impl Seams {
     }
 }
 
-fn flaw_at(syntax: &Syntax, tree: &Tree, node: NodeId, chart: &mut Chart) -> Option<Flaw> {
+fn inspect(syntax: &Syntax, tree: &Tree, node: NodeId, chart: &mut Chart) -> Result<Choice, Flaw> {
     if guards::object(syntax, tree, node) {
-        return Some(Flaw::RunsOn(node));
+        return Err(Flaw::RunsOn(node));
     }
     if let Some(inner) = syntax.guarded.is_circular(tree[node].symbol).then(|| circle(tree, node)).flatten() {
-        return Some(Flaw::Circle(node, inner));
+        return Err(Flaw::Circle(node, inner));
     }
-    (!guards::took_first(syntax, tree, node, chart)).then_some(Flaw::Other)
+    Some(guards::choice(syntax, tree, node, chart))
+        .filter(|choice| *choice != Choice::Outranked)
+        .ok_or(Flaw::Other)
 }
 
 fn circle(tree: &Tree, outer: NodeId) -> Option<NodeId> {

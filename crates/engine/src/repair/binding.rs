@@ -11,7 +11,8 @@ use crate::generate::Generator;
 use crate::isla::{Access, Formula, Lookup, Quantifier, Slot};
 use crate::tree::{EDITED, NodeId, REPAIRED};
 use crate::tuning::{
-    CIRCLE_JITTER, INSERTION_TRIES, NEW_USE_DECLARES_ODDS, OLD_USE_DECLARES_ODDS, PROBES, SMALL_TREE,
+    CIRCLE_JITTER, INSERTION_TRIES, MOVES_PER_DECLARATION, NEW_USE_DECLARES_ODDS, OLD_USE_DECLARES_ODDS,
+    PROBES, SMALL_TREE,
 };
 
 /// Likeness is measured between the starts of longer keys, since it takes quadratic time.
@@ -159,18 +160,26 @@ fn likest_witness(repair: &mut Repair<'_>, exists: &Quantifier) -> Option<NodeId
 /// Inserts a witness where it stands right, and mends it without changing what was there.
 pub(super) fn declare(repair: &mut Repair<'_>, target: Target<'_>, _: &Goal<'_>) -> bool {
     let Target::Exists(exists) = target else { return false };
-    let mut inserts = |attempt| {
-        repair.attempt(|repair| {
-            insert(repair, exists, attempt).is_some_and(|node| repair.follow() && binds(repair, exists, node))
-        })
+    let settle = |repair: &mut Repair<'_>| {
+        for _ in 0..MOVES_PER_DECLARATION {
+            if repair.holds(&exists.body) {
+                return true;
+            }
+            if !repair.mend(&exists.body, &[]) || !repair.follow() {
+                return false;
+            }
+        }
+        repair.holds(&exists.body)
     };
-    if exists.only_scope || !(0..INSERTION_TRIES).any(&mut inserts) {
-        return false;
-    }
-    repair.pinning(None, |repair| {
-        repair.within(exists, |repair| repair.holds(&exists.body) || repair.mend(&exists.body, &[]))
-    });
-    true
+    let mut was_inserted = exists.only_scope;
+    (0..INSERTION_TRIES).any(|attempt| {
+        !was_inserted
+            && repair.attempt(|repair| {
+                let node = insert(repair, exists, attempt);
+                was_inserted = node.is_some_and(|node| repair.follow() && binds(repair, exists, node));
+                was_inserted && repair.pinning(None, |repair| repair.within(exists, settle))
+            })
+    })
 }
 
 fn insert(repair: &mut Repair<'_>, exists: &Quantifier, attempt: usize) -> Option<NodeId> {

@@ -17,13 +17,16 @@ use crate::tuning::{
 /// A name is seldom made of more nodes than this, and a mark on any of them counts for it.
 const NAME_NODES: usize = 6;
 
+/// Each edit goes through the nodes of those before it, so a new node weighs as much as so many bytes.
+const OVERLAY_WEIGHT: usize = 8;
+
 /// What one repair may spend.
 #[derive(Clone, Copy)]
 pub struct Budget {
     pub edits: usize,
     /// How many bytes one move may add to meet a length.
     pub growth: usize,
-    /// The bytes and nodes past which no move is made. Texts that are copied into each other could double with each.
+    /// The bytes and new nodes past which no move is made. Texts that are copied into each other could double with each.
     pub weight: usize,
     /// Steps of evaluation.
     pub fuel: usize,
@@ -190,8 +193,9 @@ impl<'a> Repair<'a> {
     #[inline]
     pub(super) fn can_go_on(&self) -> bool {
         let editor = &self.draft.editor;
+        let weight = editor.tree().bytes().len() + OVERLAY_WEIGHT * editor.tree().overlay_size();
         let has_time = !editor.state().undecided.get() && !editor.meter().is_spent();
-        has_time && self.edits_left() > 0 && editor.tree().weight() <= self.budget.weight
+        has_time && self.edits_left() > 0 && weight <= self.budget.weight
     }
 
     /// Gives variables their nodes, which they then follow through edits. All others are forgotten.

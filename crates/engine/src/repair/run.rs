@@ -4,6 +4,8 @@ use super::descent::{Goal, mend};
 use super::{Repair, layers, seams};
 use crate::edit::Cause;
 use crate::rules::{Duty, Suspect};
+use crate::tree::NO_NODE;
+use crate::tuning::{MOVES_PER_FAULT, SEAM_ROUNDS};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Outcome {
@@ -34,15 +36,22 @@ pub(super) fn run(repair: &mut Repair<'_>) -> Outcome {
 
 #[inline]
 fn mend_all(repair: &mut Repair<'_>) -> Outcome {
-    let (language, mut outcome) = (repair.draft.language, Outcome::Intact);
+    let (language, mut outcome, mut rounds) = (repair.draft.language, Outcome::Intact, 0);
     loop {
+        let edits = repair.edits_made();
+        let mut streak = (usize::MAX, NO_NODE, 0);
         while let Some(fault) = next_fault(repair) {
             match &language.plan.trigger(fault).duty {
                 Duty::Check { rule, formula, .. } => {
+                    streak = (
+                        *rule,
+                        fault.node,
+                        if (*rule, fault.node) == (streak.0, streak.1) { streak.2 + 1 } else { 0 },
+                    );
                     let rule = &language.plan.rules[*rule];
                     repair.rule = Some(rule);
                     repair.changed = repair.tree().successor_of(fault.cause).unwrap_or(fault.node);
-                    if mend(repair, formula, &Goal::default()) {
+                    if streak.2 < MOVES_PER_FAULT && mend(repair, formula, &Goal::default()) {
                         repair.draft.editor.suspect_again(language, fault);
                         repair.draft.editor.trace.blame(Cause::Constraint(rule.constraint));
                         outcome = Outcome::Repaired;
@@ -57,9 +66,10 @@ fn mend_all(repair: &mut Repair<'_>) -> Outcome {
         if repair.draft.editor.state().undecided.get() || repair.aim.is_lenient() {
             return if repair.aim.is_lenient() { outcome } else { Outcome::Unsound };
         }
+        rounds += usize::from(repair.edits_made() > edits);
         match repair.draft.editor.next_flaw(language, &mut repair.draft.generator.parser) {
             None => return outcome,
-            Some(flaw) if seams::mend(repair, &flaw) => outcome = Outcome::Repaired,
+            Some(flaw) if rounds <= SEAM_ROUNDS && seams::mend(repair, &flaw) => outcome = Outcome::Repaired,
             Some(_) => return Outcome::Unsound,
         }
     }

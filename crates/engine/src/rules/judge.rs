@@ -248,9 +248,14 @@ impl Judge {
         let holds = self.evaluate(case, suspect);
         let State { index, witnesses, .. } = &mut self.state;
         for &witness in witnesses.iter().filter(|_| holds) {
-            let (hash, note) = (support_hash(witness) ^ support_hash(!suspect.node).rotate_left(7), RECEIPT | suspect.trigger);
+            let (hash, note) = (
+                support_hash(witness) ^ support_hash(!suspect.node).rotate_left(7),
+                RECEIPT | suspect.trigger,
+            );
             let mut cursor = index.search(hash);
-            if !std::iter::from_fn(|| index.next(&mut cursor)).any(|row| (row.node, row.note) == (suspect.node, note)) {
+            if !std::iter::from_fn(|| index.next(&mut cursor))
+                .any(|row| (row.node, row.note) == (suspect.node, note))
+            {
                 index.add(hash, suspect.node, note);
                 index.add(support_hash(witness), suspect.node, SUPPORT | suspect.trigger);
             }

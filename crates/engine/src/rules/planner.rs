@@ -262,7 +262,7 @@ impl Query<'_> {
                 && depends_on(other, &|slot| self.is_bound(slot))
         };
         let key_of = |atom: &Atom| {
-            let [left, right] = atom.equation().filter(|_| atom.positive)?;
+            let [left, right] = atom.equation().filter(|_| atom.positive && atom.numbers.is_empty())?;
             let (own, other) = if is_key(&left, &right) { (left, right) } else { (right, left) };
             is_key(&own, &other).then_some((atom.id, own, other))
         };

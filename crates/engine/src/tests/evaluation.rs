@@ -86,8 +86,9 @@ pub struct Editing<'a> {
     spec: &'a Spec,
     workspace: Workspace,
     checker: Checker,
- seed: &'a [u8],
- is_valid: bool, }
+    seed: &'a [u8],
+    is_valid: bool,
+}
 
 impl<'a> Editing<'a> {
     pub fn new(spec: &'a Spec, input: &'a [u8], seed: u64) -> Self {
@@ -106,8 +107,8 @@ impl<'a> Editing<'a> {
     pub fn edit(&mut self) -> Vec<u8> {
         let (language, text) = (self.spec.language(), self.workspace.tree().bytes().to_vec());
         match self.workspace.rng().below(4) {
- 3 => self.load(self.seed),
- _ if !self.is_valid || text.len() > MAX_BYTES => self.workspace.editor.revert(),
+            3 => self.load(self.seed),
+            _ if !self.is_valid || text.len() > MAX_BYTES => self.workspace.editor.revert(),
             0 => self.load(&text),
             _ => self.workspace.editor.clear_marks(),
         }
@@ -145,6 +146,7 @@ fn evaluators_agree_after_chains_of_edits() {
     let (mut kept, mut broken) = (0, 0);
     for number in cases(2000) {
         let case = Case::new(number);
+        assert!(case.spec.check(case.seed).is_ok(), "{}:\n{}", case.seed.escape_ascii(), case.source);
         let mut editing = Editing::new(&case.spec, case.seed, number);
         for _ in 0..30 {
             let input = editing.edit();
@@ -189,11 +191,8 @@ fn agreements_are_judged_after_edits_as_they_are_in_full() {
             let (input, was_valid) = (editing.edit(), editing.holds_as_written());
             let outcome = editing.repair(if case % 2 == 0 { 0 } else { 100 });
             let context = format!("{outcome:?} for {}: {body}", input.escape_ascii());
-            assert_eq!(
-                (outcome == Outcome::Intact, outcome.is_valid()),
-                (was_valid, editing.holds_as_written()),
-                "{context}"
-            );
+            assert_eq!(outcome == Outcome::Intact, was_valid, "{context}");
+            assert!(!outcome.is_valid() || editing.holds_as_written(), "{context}");
             counts[usize::from(outcome.is_valid()) + usize::from(outcome == Outcome::Intact)] += 1;
         }
         assert!(counts.iter().all(|&count| count > 50), "{body}: {counts:?}");

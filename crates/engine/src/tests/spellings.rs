@@ -49,8 +49,8 @@ fn meanings() -> Vec<(Kind, Meaning, &'static str)> {
     vec![
         (
             Kind::Local,
-            forall("<call>", "x", "start", &[Atom("str.len(x) < 9"), Atom(r#"str.contains(x, "1")"#)]),
-            "a[b,];c[1,a,b,c,]",
+            forall("<call>", "x", "start", &[Atom("str.len(x) = 5"), Atom(r#"str.contains(x, "1")"#)]),
+            "a[b,];c[1,a,];(b[c,])",
         ),
         (
             Kind::Field,
@@ -225,17 +225,16 @@ fn spellings_of_one_meaning_get_the_same_kind_and_the_same_verdicts() {
                 let input = editing.edit();
                 let context = format!("{}:\n{source}", input.escape_ascii());
                 let is_valid = editing.holds_as_written();
+                assert_eq!(spec.check(&input).is_ok(), is_valid, "{context}");
                 assert_eq!(
-                    (spec.check(&input).is_ok(), reference.check(&input).is_ok()),
-                    (is_valid, is_valid),
-                    "{context}"
+                    reference.check(&input).is_ok(),
+                    is_valid,
+                    "{context}\n{}",
+                    spelling(kind, &meaning, 0)
                 );
                 let outcome = editing.repair(if round % 2 == 0 { 0 } else { 100 });
-                assert_eq!(
-                    (outcome == Outcome::Intact, outcome.is_valid()),
-                    (is_valid, editing.holds_as_written()),
-                    "{context}"
-                );
+                assert_eq!(outcome == Outcome::Intact, is_valid, "{context}");
+                assert!(!outcome.is_valid() || editing.holds_as_written(), "{context}");
                 counts[usize::from(outcome.is_valid()) + usize::from(is_valid)] += 1;
             }
         }

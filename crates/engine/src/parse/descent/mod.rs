@@ -193,9 +193,9 @@ impl Descent {
                 }
                 match self.advance(task, tries, director, place) {
                     Some(next) if next.frame != NONE && task.skips_repeats && self.is_repeat(next) => {
- place = next;
- break;
- }
+                        place = next;
+                        break;
+                    }
                     Some(next) if next.frame != NONE => place = next,
                     Some(_) => {
                         // The caller pays for each parse in proportion to its size.
