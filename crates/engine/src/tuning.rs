@@ -65,14 +65,16 @@ table! {
     REPAIRED_PENALTY = 9, 0..=100;
     /// At most so much is added at random to that, to get out of circles.
     CIRCLE_JITTER = 12, 0..=100;
-    /// The same for a node that the move in progress relies on.
+    /// What setting a field costs more for each time that it was set, if another equation set it last.
+    CONTESTED_PENALTY = 15, 0..=100;
+    /// What a move costs more for changing a node that the move in progress relies on.
     PINNED_PENALTY = 24, 0..=100;
     /// Odds that a new use gets a declaration of its own, though there is one to point at.
     NEW_USE_DECLARES_ODDS = 4, 1..=1000;
     /// The same for an old use. Its declaration went with the edit, which a new one would undo.
     OLD_USE_DECLARES_ODDS = 16, 1..=1000;
-    /// An edit of one row is followed by all rows in a tree of this size half of the time, and seldom in a larger one.
-    FOLLOWING_TREE = 96, 1..=100_000;
+    /// The odds that all rows follow an edit of one lengthen by so much with each row.
+    FOLLOWER_ODDS = 2, 0..=1000;
     /// Odds that Z3 is asked before a node is drawn at random, which is far cheaper.
     SOLVER_ODDS = 4, 1..=1000;
     /// Odds that drawing at random is passed over, so that removal gets its turn.
@@ -107,6 +109,12 @@ table! {
     FRESH_ATTEMPTS = 4, 0..=1000;
     /// Operators that are tried for one edit. In a flat format most have no place, and say so at once.
     TRIES_FOR_A_PLACE = 40, 1..=1000;
+    /// An edit whose repair takes so many moves, in hundredths, gets half of its turns.
+    FREE_MOVES_PERCENT = 100, 2..=100_000;
+    /// No repair counts for more moves than this, so that even the dearest edit keeps some turns.
+    MOST_COUNTED_MOVES = 32, 1..=1000;
+    /// After so many operators without a place, the next takes any, whatever it costs.
+    THRIFTY_TRIES = 12, 0..=1000;
     /// The most edits that are stacked on a parent. Each gives a mutant.
     STACK_HEIGHT = 5, 1..=100;
     /// After so many edits in a series, the mutant becomes a parent of its own.

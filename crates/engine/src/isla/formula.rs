@@ -5,7 +5,7 @@
 use super::{Access, Op, Pattern, Sort, Term, View};
 use crate::base::Span;
 use crate::grammar::{Grammar, Symbol};
-use crate::predicate::Structural;
+use crate::predicate::{Level, Structural};
 use crate::tree::{NodeId, Tree};
 
 pub type Slot = usize;
@@ -77,6 +77,8 @@ pub struct Atom {
     pub numbers: Vec<Slot>,
     /// The numbers that it reads off nodes.
     pub views: Vec<(View, Slot)>,
+    /// Those that stand only in sums and products, or in a quotient or remainder that is a whole side.
+    pub unknowns: Vec<(View, Slot)>,
     /// In a rule: the variable whose value this equation computes from the others.
     pub field: Option<Slot>,
     /// Unique among the atoms that were written, and 0 for others.
@@ -155,7 +157,10 @@ impl Formula {
     /// Whether both are one and the same atom, wherever they were written.
     pub fn says_as(&self, other: &Self) -> bool {
         let atoms = self.as_atom().zip(other.as_atom());
-        atoms.is_some_and(|(one, other)| (one.positive, &one.test) == (other.positive, &other.test))
+        atoms.is_some_and(|(one, other)| {
+            one.positive == other.positive
+                && (one.test == other.test || Some(&one.test) == other.test.exchanged().as_ref())
+        })
     }
 
     pub fn has_quantifier(&self) -> bool {
@@ -169,6 +174,24 @@ impl Formula {
             Self::Atom(atom) => matches!(atom.test, Test::Structural(..)),
             Self::Trees(_) | Self::Ints(_) => false,
         }
+    }
+}
+
+impl Test {
+    /// With its two sides exchanged, if that means the same.
+    fn exchanged(&self) -> Option<Self> {
+        Some(match *self {
+            Self::Structural(
+                relation @ (Structural::SamePosition | Structural::Level(Level::Equal, _)),
+                a,
+                b,
+            ) => Self::Structural(relation, b, a),
+            Self::SameText(a, b) => Self::SameText(b, a),
+            Self::Term(Term::Apply(op @ Op::Equal(_), ref sides)) => {
+                Self::Term(Term::Apply(op, sides.iter().rev().cloned().collect()))
+            }
+            _ => return None,
+        })
     }
 }
 
@@ -190,7 +213,17 @@ impl Atom {
             slots.sort_unstable();
             slots.dedup();
         }
-        Self { positive, test, nodes, numbers, views, field: None, id, span }
+        let is_unknown = |&(view, slot): &(View, Slot)| match &test {
+            Test::Term(Term::Apply(_, sides)) => sides.iter().all(|side| match side {
+                Term::Apply(Op::Divide | Op::Modulo, args) => {
+                    args.iter().all(|arg| arg.is_polynomial_in(view, slot))
+                }
+                _ => side.is_polynomial_in(view, slot),
+            }),
+            _ => false,
+        };
+        let unknowns = views.iter().copied().filter(is_unknown).collect();
+        Self { positive, test, nodes, numbers, views, unknowns, field: None, id, span }
     }
 
     /// Its relation and the two variables, if it says that a structural predicate holds.

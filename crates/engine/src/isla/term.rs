@@ -166,6 +166,16 @@ impl Term {
         }
     }
 
+    /// Whether it reads the node only by this view, and only in sums and products.
+    pub fn is_polynomial_in(&self, view: View, slot: Slot) -> bool {
+        match self {
+            Self::Apply(Op::Add | Op::Subtract | Op::Multiply, args) => {
+                args.iter().all(|arg| arg.is_polynomial_in(view, slot))
+            }
+            _ => *self == Self::View(view, slot) || !self.mentions(slot),
+        }
+    }
+
     pub fn mentions(&self, slot: Slot) -> bool {
         match self {
             Self::Apply(_, args) => args.iter().any(|arg| arg.mentions(slot)),

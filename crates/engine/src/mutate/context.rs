@@ -3,6 +3,7 @@
 use super::cache::Cache;
 use super::entry::{Entry, Kind};
 use super::operators::Hints;
+use super::thrift::Thrift;
 use crate::base::Rng;
 use crate::edit::Draft;
 use crate::generate::Generator;
@@ -21,6 +22,7 @@ pub(super) struct Context<'a> {
     pub cache: &'a mut Cache,
     pub dictionary: &'a [Vec<u8>],
     pub hints: &'a Hints,
+    pub thrift: &'a mut Thrift,
     pub parent: &'a Entry,
     /// A second input from the host; may be empty.
     pub other: &'a [u8],
@@ -41,7 +43,7 @@ impl Context<'_> {
     #[inline]
     pub fn pick(&mut self, kind: Kind) -> Option<NodeId> {
         let node = self.parent.pick(kind, self.draft.rng())?;
-        self.locate(node)
+        self.thrift.grants(self.parent.tree()[node].symbol, self.draft.rng()).then(|| self.locate(node))?
     }
 
     /// Like [`Self::pick`], but seldom a large share of the input.

@@ -9,7 +9,7 @@ use super::entry::Entry;
 use crate::base::Rng;
 use crate::edit::Change;
 use crate::language::Language;
-use crate::repair::Workspace;
+use crate::repair::{Repairer, Workspace};
 use crate::tree::Tree;
 
 #[derive(Clone, Copy)]
@@ -130,7 +130,7 @@ impl Line {
         &self.workspace.editor.trace.changes
     }
 
-    pub fn solver_calls(&self) -> u64 {
-        self.workspace.repairer.smt.calls
+    pub fn repairer(&self) -> &Repairer {
+        &self.workspace.repairer
     }
 }

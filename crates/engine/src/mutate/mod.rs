@@ -13,6 +13,7 @@ mod pipeline;
 mod pool;
 mod schedule;
 mod stats;
+mod thrift;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -253,12 +254,15 @@ impl Mutator {
 
     /// Goes on counting from `stats`.
     pub fn resume(&mut self, stats: Stats) {
+        self.line.lend().repairer.counts = stats.moves.clone();
         (self.cache.stats, self.pipeline.stats) = (stats.inputs, stats);
     }
 
     pub fn stats(&mut self) -> &mut Stats {
         let stats = &mut self.pipeline.stats;
-        (stats.solver_calls, stats.inputs) = (self.line.solver_calls(), self.cache.stats);
+        let repairer = self.line.repairer();
+        (stats.solver_calls, stats.moves, stats.inputs) =
+            (repairer.smt.calls, repairer.counts.clone(), self.cache.stats);
         stats
     }
 }

@@ -9,6 +9,7 @@ use super::line::{Line, Stack};
 use super::operators::{self, Hints, OPERATORS};
 use super::schedule::{Schedule, Want};
 use super::stats::{Origin, Stats};
+use super::thrift::Thrift;
 use crate::base::hash_bytes;
 use crate::edit::Cause;
 use crate::language::Language;
@@ -16,7 +17,8 @@ use crate::repair::{Aim, Budget, Outcome, Workspace, break_one, leave_raw};
 use crate::spec::Spec;
 use crate::tree::Tree;
 use crate::tuning::{
-    ATTEMPTS, FRESH_ATTEMPTS, LOOSE_EDITS, LOOSE_HEIGHT, NEAR_ODDS, RAW_ODDS, TRIES_FOR_A_PLACE,
+    ATTEMPTS, FRESH_ATTEMPTS, LOOSE_EDITS, LOOSE_HEIGHT, NEAR_ODDS, RAW_ODDS, THRIFTY_TRIES,
+    TRIES_FOR_A_PLACE,
 };
 
 /// Small enough to stay in the processor's cache.
@@ -65,6 +67,7 @@ pub(super) struct Pipeline {
     /// What the last mutant is credited to.
     pub origin: Origin,
     dictionary: Vec<Vec<u8>>,
+    thrift: Thrift,
     /// Part of the hash of recent outputs, so that the host seldom runs one twice.
     recent: Vec<u16>,
 }
@@ -79,6 +82,7 @@ impl Pipeline {
             obstacle: Obstacle::Sameness,
             origin: Origin::GENERATE,
             dictionary: operators::dictionary(language),
+            thrift: Thrift::new(language.syntax.len()),
             recent: vec![0; RECENT_SLOTS],
         }
     }
@@ -183,11 +187,12 @@ impl Pipeline {
         workspace: &mut Workspace,
         cache: &mut Cache,
     ) -> usize {
-        let (language, Self { schedule, stats, hints, dictionary, origin, .. }) =
+        let (language, Self { schedule, stats, hints, dictionary, origin, thrift, .. }) =
             (order.spec.language(), self);
         let (spec, other, draft) = (order.spec, order.other, workspace.draft(language));
-        let (mut context, mut edits) = (Context { spec, draft, cache, dictionary, hints, parent, other }, 0);
-        for _ in 0..TRIES_FOR_A_PLACE + 4 * least {
+        let (mut context, mut edits) =
+            (Context { spec, draft, cache, dictionary, hints, thrift, parent, other }, 0);
+        for tries in 0..TRIES_FOR_A_PLACE + 4 * least {
             let fits = context.tree().fits(&language.syntax, order.max_size);
             if (edits >= least.max(1) && fits) || context.draft.editor.meter().is_spent() {
                 break;
@@ -199,6 +204,7 @@ impl Pipeline {
             };
             let index = schedule.pick(context.rng(), want);
             let is_credited = order.policy != Policy::Loose;
+            context.thrift.begin(index, tries >= THRIFTY_TRIES || !is_credited);
             stats.of(Origin::operator(index)).tried += u64::from(is_credited);
             if (OPERATORS[index].apply)(&mut context).is_some() {
                 context.draft.editor.trace.blame(Cause::Operator(OPERATORS[index].name));
@@ -216,7 +222,9 @@ impl Pipeline {
         parent: &Entry,
         workspace: &mut Workspace,
     ) -> Result<Outcome, Obstacle> {
+        let edits = workspace.editor.edits();
         let outcome = workspace.repair(language, Aim::Valid, Budget::quick(parent.tree()));
+        self.thrift.note(workspace.editor.edits() - edits);
         self.stats.broken += u64::from(matches!(outcome, Outcome::Repaired | Outcome::Failed(_)));
         self.stats.mended += u64::from(outcome == Outcome::Repaired);
         self.stats.unsound += u64::from(outcome == Outcome::Unsound);

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::operators::{OPERATORS, WILD};
+use crate::repair::{MOVES, MoveCounts};
 
 /// The origins that are no operator.
 const WHOLE: [&str; 3] = ["generate", "break", "raw"];
@@ -67,6 +68,7 @@ pub struct Stats {
     pub inputs: InputStats,
     pub solver_calls: u64,
     pub panics: u64,
+    pub moves: MoveCounts,
 }
 
 impl Stats {
@@ -98,6 +100,10 @@ impl fmt::Display for Stats {
             ("panics", self.panics),
         ];
         writeln!(out)?;
-        counters.iter().try_for_each(|(name, value)| writeln!(out, "{name}\t{value}"))
+        counters.iter().try_for_each(|(name, value)| writeln!(out, "{name}\t{value}"))?;
+        let mut moves = MOVES.iter().zip(self.moves.0).filter(|(_, (tried, _))| *tried > 0);
+        moves.try_for_each(|(row, (tried, made))| {
+            writeln!(out, "{0}_tried\t{tried}\n{0}_made\t{made}", row.name)
+        })
     }
 }

@@ -17,7 +17,8 @@ pub(super) struct Guarded {
     suspects: Vec<Option<ByteSet>>,
     /// The bytes before which they can fail for what follows.
     followers: Vec<ByteSet>,
-    pub any_guard: bool,
+    pub any_lookahead: bool,
+    has_seams: bool,
     pub any_circle: bool,
     any_order: bool,
 }
@@ -25,7 +26,9 @@ pub(super) struct Guarded {
 #[derive(Clone, Copy, Default)]
 struct Traits {
     is_guarded: bool,
+    /// A guard can fail for something that the grammar lets follow.
     looks_ahead: bool,
+    holds_lookahead: bool,
     is_circular: bool,
     /// A node can be no parse for its own text alone.
     needs_own_look: bool,
@@ -33,7 +36,7 @@ struct Traits {
 }
 
 impl Guarded {
-    pub fn new(grammar: &mut Grammar) -> Self {
+    pub fn new(grammar: &mut Grammar, follow: &[ByteSet]) -> Self {
         let is_own = |guard: &Guard| matches!(guard, Guard::Except(_));
         let needed = |symbol: Symbol| {
             grammar[symbol]
@@ -46,19 +49,38 @@ impl Guarded {
         let (guards, circular): (Vec<Box<[Guard]>>, _) =
             (grammar.symbols().map(needed).collect(), grammar.circular());
         let is_ordered = |symbol: Symbol| grammar[symbol].ordered && !grammar[symbol].token;
+        let followers = |symbol: Symbol| {
+            let ahead: Vec<Guard> =
+                guards[symbol.index()].iter().copied().filter(|guard| !is_own(guard)).collect();
+            suspects(grammar, symbol, &ahead)
+        };
+        let followers: Vec<Option<ByteSet>> = grammar.symbols().map(followers).collect();
         let traits_of = |symbol: Symbol| {
+            let can_follow =
+                |bytes: ByteSet| bytes.members().any(|byte| follow[symbol.index()].contains(byte));
             let (guards, is_circular) = (&guards[symbol.index()], circular[symbol.index()]);
             Traits {
                 is_guarded: !guards.is_empty(),
-                looks_ahead: !guards.iter().all(is_own),
+                looks_ahead: followers[symbol.index()].is_none_or(can_follow),
+                holds_lookahead: false,
                 is_circular,
                 needs_own_look: is_circular || is_ordered(symbol) || guards.iter().any(is_own),
                 can_lie_in_guarded: false,
             }
         };
         let mut traits: Vec<Traits> = grammar.symbols().map(traits_of).collect();
+        let mut has_grown = true;
+        while std::mem::take(&mut has_grown) {
+            for symbol in grammar.bottom_up() {
+                let mut children = grammar[symbol].children().filter(|_| !grammar[symbol].token);
+                let holds = traits[symbol.index()].looks_ahead
+                    || children.any(|it| traits[it.index()].holds_lookahead);
+                has_grown |= std::mem::replace(&mut traits[symbol.index()].holds_lookahead, holds) != holds;
+            }
+        }
         let is_inner = |&symbol: &Symbol| {
-            !grammar[symbol].token && (traits[symbol.index()].is_guarded || is_ordered(symbol))
+            let Traits { looks_ahead, is_guarded, needs_own_look, .. } = traits[symbol.index()];
+            !grammar[symbol].token && (looks_ahead || (is_guarded && needs_own_look) || is_ordered(symbol))
         };
         let inner: Vec<Symbol> = grammar.symbols().filter(is_inner).collect();
         let mut open = inner.clone();
@@ -67,15 +89,18 @@ impl Guarded {
                 |child: &Symbol| !std::mem::replace(&mut traits[child.index()].can_lie_in_guarded, true);
             open.extend(grammar[parent].children().filter(is_news));
         }
-        let followers = |symbol: Symbol| {
-            let ahead: Vec<Guard> =
-                guards[symbol.index()].iter().copied().filter(|guard| !is_own(guard)).collect();
-            suspects(grammar, symbol, &ahead).unwrap_or_else(|| ByteSet::range(0, u8::MAX))
-        };
         let this = Self {
-            followers: grammar.symbols().map(followers).collect(),
+            followers: followers
+                .into_iter()
+                .map(|bytes| bytes.unwrap_or(ByteSet::range(0, u8::MAX)))
+                .collect(),
             suspects: grammar.symbols().map(|it| suspects(grammar, it, &guards[it.index()])).collect(),
-            any_guard: traits.iter().any(|it| it.is_guarded),
+            any_lookahead: traits[grammar.start.index()].holds_lookahead,
+            has_seams: grammar
+                .in_trees()
+                .iter()
+                .zip(&traits)
+                .any(|(occurs, it)| *occurs && (it.looks_ahead || it.needs_own_look)),
             any_circle: circular.contains(&true),
             any_order: grammar.symbols().any(is_ordered),
             guards,
@@ -98,7 +123,12 @@ impl Guarded {
     /// Whether some tree of the grammar can be no parse.
     #[inline]
     pub fn has_seams(&self) -> bool {
-        self.any_guard | self.any_order | self.any_circle
+        self.has_seams
+    }
+
+    #[inline]
+    pub fn holds_lookahead(&self, symbol: Symbol) -> bool {
+        self.traits[symbol.index()].holds_lookahead
     }
 
     #[inline]

@@ -50,7 +50,7 @@ impl Syntax {
         Self {
             tries: tries::Tries::new(&grammar, &follow, sites),
             dots: chart::Dots::new(&grammar, &follow),
-            guarded: guards::Guarded::new(&mut grammar),
+            guarded: guards::Guarded::new(&mut grammar, &follow),
             follow,
 
             grammar,

@@ -31,7 +31,7 @@ pub struct Sight {
 impl Sight {
     pub fn of(syntax: &Syntax, tree: &Tree) -> Self {
         let (nodes, mut chart) =
-            (0..if syntax.guarded.any_guard { tree.id_limit() } else { 0 }, Chart::default());
+            (0..if syntax.guarded.has_seams() { tree.id_limit() } else { 0 }, Chart::default());
         let mut depends_on_sequel = |node| {
             syntax.guarded.has_order() && guards::choice(syntax, tree, node, &mut chart) == Choice::FirstHere
         };
@@ -158,7 +158,7 @@ impl Seams {
     fn look_before(&mut self, syntax: &Syntax, tree: &Tree, mut node: NodeId, changed: usize) {
         let limit = changed.saturating_sub(REACH);
         while let Some(parent) =
-            tree.parent(node).filter(|_| syntax.guarded.any_guard && tree.span(node).start >= limit)
+            tree.parent(node).filter(|_| syntax.guarded.any_lookahead && tree.span(node).start >= limit)
         {
             for earlier in tree.children(parent).take_while(|&child| child != node) {
                 self.look_into(syntax, tree, earlier, limit);
@@ -170,7 +170,9 @@ impl Seams {
     /// At the nodes in `top` that end at `limit` or later.
     #[inline]
     fn look_into(&mut self, syntax: &Syntax, tree: &Tree, top: NodeId, limit: usize) {
-        let is_near = |&node: &NodeId| syntax.looks_ahead(tree[node].symbol) && tree.span(node).end >= limit;
+        let is_near = |&node: &NodeId| {
+            syntax.guarded.holds_lookahead(tree[node].symbol) && tree.span(node).end >= limit
+        };
         self.stack.extend(Some(top).filter(is_near));
         while let Some(node) = self.stack.pop() {
             self.look_ahead_of(syntax, tree, node);

@@ -46,25 +46,34 @@ fn stands_right(evaluator: &mut Evaluator<'_>, exists: &Quantifier) -> bool {
 }
 
 /// Pointing can rob one witness to pay another, so a use that was repaired before may get a dearer move.
-pub(super) fn circle_penalty(repair: &mut Repair<'_>, target: Target<'_>, _: &Goal<'_>) -> Option<isize> {
+pub(super) fn circle_penalty(repair: &mut Repair<'_>, target: Target<'_>, _: &Goal<'_>) -> Option<usize> {
     let was_repaired = use_of(target).is_none_or(|slot| repair.is_marked(repair.node(slot), REPAIRED));
-    Some(if was_repaired { repair.rng().skewed(2 * CIRCLE_JITTER) as isize } else { 0 })
+    Some(if was_repaired { repair.rng().skewed(2 * CIRCLE_JITTER) } else { 0 })
 }
 
-pub(super) fn for_variety(repair: &mut Repair<'_>, target: Target<'_>, goal: &Goal<'_>) -> Option<isize> {
+pub(super) fn for_variety(repair: &mut Repair<'_>, target: Target<'_>, goal: &Goal<'_>) -> Option<usize> {
     let is_new = use_of(target).is_none_or(|slot| repair.is_marked(repair.node(slot), EDITED));
     let odds = goal.literals.len() * if is_new { NEW_USE_DECLARES_ODDS } else { OLD_USE_DECLARES_ODDS };
-    Some(if repair.aim == Aim::Valid && repair.rng().one_in(odds) { isize::MIN } else { 0 })
+    (repair.aim == Aim::Valid && repair.rng().one_in(odds)).then_some(0)
+}
+
+pub(super) fn if_more_is_asked(
+    repair: &mut Repair<'_>,
+    target: Target<'_>,
+    goal: &Goal<'_>,
+) -> Option<usize> {
+    let Target::Exists(exists) = target else { return None };
+    let is_more = |part: &Formula| !part.is_rigid() && !is_key(exists, part);
+    (lookup_of(exists).is_some() && exists.body.conjuncts().iter().any(is_more))
+        .then(|| circle_penalty(repair, target, goal))?
 }
 
 /// Keeps the key, and mends what else is asked of a witness that has it.
 pub(super) fn adapt(repair: &mut Repair<'_>, target: Target<'_>, _: &Goal<'_>) -> bool {
     let Target::Exists(exists) = target else { return false };
     let stays = |part: &&Formula| part.is_rigid() || is_key(exists, part);
-    let (staying, all) = (exists.body.conjuncts().iter().filter(stays), exists.body.conjuncts().len());
-    lookup_of(exists).is_some()
-        && staying.clone().count() < all
-        && repair.draft.evaluator().any_candidate(exists, |this| staying.clone().all(|part| this.holds(part)))
+    let staying = exists.body.conjuncts().iter().filter(stays);
+    repair.draft.evaluator().any_candidate(exists, |this| staying.clone().all(|part| this.holds(part)))
         && repair.within(exists, |repair| repair.mend(&exists.body, &[]))
 }
 
@@ -220,7 +229,7 @@ fn insert(repair: &mut Repair<'_>, exists: &Quantifier, attempt: usize) -> Optio
     overwrite_at(&mut repair.draft, site, goal, REPAIRED, &mut write)
 }
 
-pub(super) fn if_pruning(repair: &mut Repair<'_>, target: Target<'_>, goal: &Goal<'_>) -> Option<isize> {
+pub(super) fn if_pruning(repair: &mut Repair<'_>, target: Target<'_>, goal: &Goal<'_>) -> Option<usize> {
     let prunes = matches!(repair.aim, Aim::Shrunk { prunes: true, .. });
     let is_innermost = |slot| {
         goal.instance

@@ -4,20 +4,19 @@ use super::descent::Goal;
 use super::moves::Target;
 use super::numbers::{range, set_view};
 use super::{Aim, Repair};
-use crate::isla::{Atom, Formula, Term, View};
+use crate::isla::{Term, View};
 use crate::rules::Chain;
 use crate::tree::{EDITED, NodeId, REPAIRED};
-use crate::tuning::{FOLLOWING_TREE, SPELLING_TRIES};
+use crate::tuning::{FOLLOWER_ODDS, SPELLING_TRIES};
 
 /// So many rows have a vote on which value is the right one.
 const VOTERS: usize = 64;
 /// A member whose first nodes are all new is taken to be wholly new.
 const TELLING_NODES: usize = 12;
 
-#[inline]
-pub(super) fn is_comparison(repair: &Repair<'_>, atom: &Atom) -> bool {
-    let chain = repair.rule.and_then(|rule| rule.chain.as_ref());
-    chain.is_some_and(|chain| (chain.comparison.id, &chain.comparison.nodes) == (atom.id, &atom.nodes))
+pub(super) fn if_comparison(repair: &mut Repair<'_>, target: Target<'_>, _: &Goal<'_>) -> Option<usize> {
+    let (Target::Atom(atom), Some(chain)) = (target, &repair.rule?.chain) else { return None };
+    ((chain.comparison.id, &chain.comparison.nodes) == (atom.id, &atom.nodes)).then_some(0)
 }
 
 pub(super) fn follow(repair: &mut Repair<'_>, _: Target<'_>, _: &Goal<'_>) -> bool {
@@ -54,7 +53,7 @@ fn is_followed(repair: &mut Repair<'_>, member: NodeId) -> bool {
     let tree = repair.tree();
     let is_new = tree.size(member) > 2
         && tree.descendants(member).take(TELLING_NODES).all(|node| tree[node].has(EDITED));
-    let odds = 1 + (tree.size(tree.root()) / FOLLOWING_TREE).pow(2);
+    let odds = 1 + FOLLOWER_ODDS * tree.size(tree.root()) / tree.size(member).max(TELLING_NODES);
     !is_new && repair.rng().one_in(odds)
 }
 
@@ -75,10 +74,10 @@ fn agree(repair: &mut Repair<'_>, chain: &Chain, pair: [NodeId; 2]) -> bool {
         None => 0,
     });
     repair.authority = pair[right];
-    let comparison = Formula::Atom(chain.comparison.clone().into());
+
     let rule = repair.rule.take();
     let has_moved = bind(repair, chain, [pair[right], pair[1 - right]])
-        && repair.pinning(Some(&chain.members[0].binds), |repair| repair.mend(&comparison, &[]));
+        && repair.pinning(Some(&chain.members[0].binds), |repair| repair.mend(&chain.literal, &[]));
     repair.rule = rule;
     has_moved
 }

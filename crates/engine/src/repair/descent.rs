@@ -46,7 +46,7 @@ pub(super) fn mend<'f>(repair: &mut Repair<'_>, formula: &'f Formula, goal: &Goa
 }
 
 /// Whether it is mended by mending its parts.
-pub(super) fn is_compound(formula: &Formula) -> bool {
+fn is_compound(formula: &Formula) -> bool {
     matches!(formula, Formula::All(_)) || matches!(formula, Formula::Trees(forall) if !forall.exists)
 }
 

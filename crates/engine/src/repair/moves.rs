@@ -2,10 +2,10 @@
 
 use smallvec::SmallVec;
 
-use super::descent::{Goal, is_compound};
+use super::descent::Goal;
 use super::{Aim, Repair, binding, chain, numbers, semantic, solver, texts};
 use crate::edit::remove;
-use crate::isla::{Atom, Formula, Quantifier, START, Slot, View};
+use crate::isla::{Atom, Formula, Op, Quantifier, START, Slot, Sort, Term, Test, View};
 use crate::tree::REPAIRED;
 use crate::tuning::NO_GUESS_ODDS;
 
@@ -26,10 +26,12 @@ pub(super) enum Target<'f> {
 #[derive(Clone, Copy, PartialEq)]
 enum Takes {
     Field,
-    Comparison,
     Witness,
+    /// One that the atom can be solved for.
     Value,
     Size,
+    /// Any value.
+    Factor,
     Text,
     EqualText,
     AnyNode,
@@ -42,34 +44,36 @@ pub struct Move {
     pub name: &'static str,
     cost: usize,
     takes: Takes,
-    /// What it costs more, or less, on this target. `None` if it is not to be tried.
-    extra: fn(&mut Repair<'_>, Target<'_>, &Goal<'_>) -> Option<isize>,
+    /// What it costs more on this target. `None` if it is not to be tried.
+    extra: fn(&mut Repair<'_>, Target<'_>, &Goal<'_>) -> Option<usize>,
     /// False if it changed nothing.
     make: fn(&mut Repair<'_>, Target<'_>, &Goal<'_>) -> bool,
 }
 
-type Extra = fn(&mut Repair<'_>, Target<'_>, &Goal<'_>) -> Option<isize>;
+type Extra = fn(&mut Repair<'_>, Target<'_>, &Goal<'_>) -> Option<usize>;
 type Make = fn(&mut Repair<'_>, Target<'_>, &Goal<'_>) -> bool;
 
 const fn row(name: &'static str, cost: usize, takes: Takes, extra: Extra, make: Make) -> Move {
     Move { name, cost, takes, extra, make }
 }
 
+/// The cheapest first.
 pub const MOVES: &[Move] = &[
     row("prune", 0, Takes::Instance, binding::if_pruning, binding::prune),
-    row("follow the chain", 0, Takes::Comparison, nothing, chain::follow),
-    row("set a field", 1, Takes::Field, numbers::field_penalty, numbers::set_field),
-    row("adapt to a declaration", 2, Takes::Witness, binding::circle_penalty, binding::adapt),
-    row("point elsewhere", 3, Takes::Witness, binding::circle_penalty, binding::point),
-    row("set a number", 4, Takes::Value, penalty, numbers::set_number),
-    row("set a text", 4, Takes::Text, penalty, set_text),
+    row("follow", 0, Takes::Atom, chain::if_comparison, chain::follow),
+    row("declare_anyway", 0, Takes::Witness, binding::for_variety, binding::declare),
+    row("set_field", 1, Takes::Field, numbers::field_penalty, numbers::set_field),
+    row("adapt", 2, Takes::Witness, binding::if_more_is_asked, binding::adapt),
+    row("point", 3, Takes::Witness, binding::circle_penalty, binding::point),
+    row("set_number", 4, Takes::Value, penalty, numbers::set_number),
+    row("set_text", 4, Takes::Text, penalty, set_text),
     row("resize", 5, Takes::Size, penalty, numbers::set_number),
-    row("tell apart", 6, Takes::EqualText, texts::newest_first, texts::tell_apart),
-    row("mend the parts", 7, Takes::Compound, nothing, mend_parts),
-    row("declare", 14, Takes::Witness, binding::for_variety, binding::declare),
-    row("come nearer", 16, Takes::Value, penalty, numbers::come_nearer),
-    row("ask Z3", 24, Takes::Atom, nothing, solver::ask),
-    row("draw anew", 26, Takes::AnyNode, penalty, guess),
+    row("tell_apart", 6, Takes::EqualText, texts::newest_first, texts::tell_apart),
+    row("descend", 7, Takes::Compound, nothing, mend_parts),
+    row("declare", 14, Takes::Witness, nothing, binding::declare),
+    row("approach", 16, Takes::Factor, penalty, numbers::come_nearer),
+    row("ask_z3", 24, Takes::Atom, nothing, solver::ask),
+    row("redraw", 26, Takes::AnyNode, penalty, guess),
     row("remove", 60, Takes::Instance, smallest_first, take_away),
 ];
 
@@ -77,30 +81,32 @@ pub const MOVES: &[Move] = &[
 #[derive(Clone, Default)]
 pub struct MoveCounts(pub [(u64, u64); MOVES.len()]);
 
+/// A row of the table is looked at only when all cheaper options have failed.
 pub(super) fn make_nearest(repair: &mut Repair<'_>, goal: &Goal<'_>) -> bool {
-    let mut options = SmallVec::<[(u64, usize, Target<'_>); 16]>::new();
-    for (index, row) in
-        MOVES.iter().enumerate().filter(|(_, row)| row.takes == Takes::Field || repair.aim != Aim::Fields)
-    {
-        let mut targets = SmallVec::<[Target<'_>; 8]>::new();
-        match row.takes {
-            Takes::Instance => targets.extend(goal.instance.iter().map(|&slot| Target::Instance(slot))),
-            takes => {
-                goal.literals.iter().for_each(|literal| list_targets(takes, literal, repair, &mut targets))
-            }
+    let offered = match repair.aim {
+        Aim::Fields => Takes::Field.bit(),
+        _ => goal.literals.iter().fold(Takes::Instance.bit(), |offered, literal| offered | takers(literal)),
+    };
+    let mut rows = MOVES.iter().enumerate().filter(|(_, row)| row.takes.bit() & offered != 0).peekable();
+    let mut options = SmallVec::<[(u64, usize, Target<'_>); 6]>::new();
+    loop {
+        let nearest = (0..options.len()).min_by_key(|&option| options[option].0);
+        let least = nearest.map_or(usize::MAX, |option| (options[option].0 >> 32) as usize);
+        if let Some((index, row)) = rows.next_if(|(_, row)| row.cost <= least) {
+            list_targets(row.takes, goal, &mut |target| {
+                if let Some(extra) = (row.extra)(repair, target, goal) {
+                    options.push((
+                        ((row.cost + extra) as u64) << 32 | u64::from(tie_break(repair, target)),
+                        index,
+                        target,
+                    ));
+                }
+            });
+            continue;
         }
-        targets.into_iter().for_each(|target| options.push((0, index, target)));
-    }
-    options.retain(|(rank, index, target)| {
-        let extra = (MOVES[*index].extra)(repair, *target, goal);
-        *rank = (MOVES[*index].cost.saturating_add_signed(extra.unwrap_or(0)) as u64) << 32
-            | u64::from(tie_break(repair, *target));
-        extra.is_some()
-    });
-    while let Some(nearest) =
-        (0..options.len()).min_by_key(|&option| options[option].0).filter(|_| repair.can_go_on())
-    {
-        let (_, index, target) = options.swap_remove(nearest);
+        let Some((_, index, target)) = nearest.map(|option| options.swap_remove(option)) else {
+            return false;
+        };
         let edits = repair.edits_made();
         let is_made = (MOVES[index].make)(repair, target, goal);
         let (tried, made) = &mut repair.kept.counts.0[index];
@@ -108,45 +114,66 @@ pub(super) fn make_nearest(repair: &mut Repair<'_>, goal: &Goal<'_>) -> bool {
         if is_made && repair.edits_made() == edits {
             repair.count_idle_move();
         }
-        // A move that failed halfway has still changed the instance.
+        // A move that failed halfway may have taken the instance away.
         if is_made || (repair.edits_made() > edits && !repair.follow()) {
             return true;
         }
+        if !repair.can_go_on() {
+            return false;
+        }
     }
-    false
+}
+
+impl Takes {
+    #[inline]
+    const fn bit(self) -> u16 {
+        1 << self as u16
+    }
+}
+
+/// The kinds of moves that have a target in `literal`.
+#[inline]
+fn takers(literal: &Formula) -> u16 {
+    match literal {
+        Formula::Atom(atom) => {
+            let texts = match atom.test {
+                Test::Term(Term::Apply(Op::Equal(Sort::Int) | Op::Less | Op::AtMost, _)) => {
+                    Takes::Value.bit() | Takes::Size.bit() | Takes::Factor.bit()
+                }
+                _ if texts::says_they_differ(atom) => Takes::EqualText.bit(),
+                _ => Takes::Text.bit(),
+            };
+            texts
+                | Takes::Atom.bit()
+                | Takes::AnyNode.bit()
+                | if atom.field.is_some() { Takes::Field.bit() } else { 0 }
+        }
+        Formula::Trees(exists) if exists.exists => Takes::Witness.bit(),
+        _ => Takes::Compound.bit(),
+    }
 }
 
 #[inline]
-fn list_targets<'f>(
-    takes: Takes,
-    literal: &'f Formula,
-    repair: &Repair<'_>,
-    targets: &mut SmallVec<[Target<'f>; 8]>,
-) {
-    let atom = match (literal, takes) {
-        (Formula::Atom(atom), _) => atom,
-        (Formula::Trees(exists), Takes::Witness) if exists.exists => {
-            return targets.push(Target::Exists(exists));
+fn list_targets<'f>(takes: Takes, goal: &Goal<'f>, offer: &mut impl FnMut(Target<'f>)) {
+    if takes == Takes::Instance {
+        return goal.instance.iter().for_each(|&slot| offer(Target::Instance(slot)));
+    }
+    for &literal in goal.literals.iter().filter(|literal| takers(literal) & takes.bit() != 0) {
+        match (literal, takes) {
+            (Formula::Trees(exists), Takes::Witness) => offer(Target::Exists(exists)),
+            (Formula::Atom(atom), Takes::Atom) => offer(Target::Atom(atom)),
+            (Formula::Atom(atom), Takes::Field) => {
+                atom.field.into_iter().for_each(|slot| offer(Target::Node(atom, slot)))
+            }
+            (Formula::Atom(atom), Takes::Value | Takes::Size | Takes::Factor) => {
+                let views = if takes == Takes::Factor { &atom.views } else { &atom.unknowns };
+                let taken =
+                    views.iter().filter(|(view, _)| matches!(view, View::Value(_)) != (takes == Takes::Size));
+                taken.for_each(|&(view, slot)| offer(Target::Number(atom, view, slot)));
+            }
+            (Formula::Atom(atom), _) => atom.nodes.iter().for_each(|&slot| offer(Target::Node(atom, slot))),
+            _ => offer(Target::Formula(literal)),
         }
-        (Formula::Ints(_), Takes::Compound) => return targets.push(Target::Formula(literal)),
-        (_, Takes::Compound) if is_compound(literal) => return targets.push(Target::Formula(literal)),
-        _ => return,
-    };
-    let nodes = atom.nodes.iter().map(|&slot| Target::Node(atom, slot));
-    let numbers = |of_value: bool| {
-        let views = atom.views.iter().filter(move |(view, _)| matches!(view, View::Value(_)) == of_value);
-        views.map(|&(view, slot)| Target::Number(atom, view, slot))
-    };
-    match takes {
-        Takes::Field => targets.extend(atom.field.map(|slot| Target::Node(atom, slot))),
-        Takes::Comparison if chain::is_comparison(repair, atom) => targets.push(Target::Atom(atom)),
-        Takes::Value => targets.extend(numbers(true)),
-        Takes::Size => targets.extend(numbers(false)),
-        Takes::EqualText if texts::says_they_differ(atom) => targets.extend(nodes),
-        Takes::Text if !texts::says_they_differ(atom) => targets.extend(nodes),
-        Takes::AnyNode => targets.extend(nodes),
-        Takes::Atom => targets.push(Target::Atom(atom)),
-        _ => {}
     }
 }
 
@@ -174,17 +201,17 @@ fn tie_break(repair: &mut Repair<'_>, target: Target<'_>) -> u32 {
     }
 }
 
-fn nothing(_: &mut Repair<'_>, _: Target<'_>, _: &Goal<'_>) -> Option<isize> {
+fn nothing(_: &mut Repair<'_>, _: Target<'_>, _: &Goal<'_>) -> Option<usize> {
     Some(0)
 }
 
-fn penalty(repair: &mut Repair<'_>, target: Target<'_>, _: &Goal<'_>) -> Option<isize> {
-    Some(repair.penalty(target.slot()?) as isize)
+fn penalty(repair: &mut Repair<'_>, target: Target<'_>, _: &Goal<'_>) -> Option<usize> {
+    Some(repair.penalty(target.slot()?))
 }
 
-fn smallest_first(repair: &mut Repair<'_>, target: Target<'_>, _: &Goal<'_>) -> Option<isize> {
+fn smallest_first(repair: &mut Repair<'_>, target: Target<'_>, _: &Goal<'_>) -> Option<usize> {
     let node = Some(repair.node(target.slot()?)).filter(|&node| node != repair.tree().root())?;
-    Some(repair.tree().size(node).ilog2() as isize)
+    Some(repair.tree().size(node).ilog2() as usize)
 }
 
 fn set_text(repair: &mut Repair<'_>, target: Target<'_>, _: &Goal<'_>) -> bool {

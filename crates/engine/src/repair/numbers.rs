@@ -7,7 +7,7 @@ use crate::edit::{set_count, set_length};
 use crate::eval::Evaluator;
 use crate::isla::{Atom, Formula, IntQuantifier, Slot, Term, Test, View};
 use crate::tree::{EDITED, NodeId, REPAIRED};
-use crate::tuning::{EDITED_PENALTY, PINNED_PENALTY, REPAIRED_PENALTY, SPELLING_TRIES};
+use crate::tuning::{CONTESTED_PENALTY, EDITED_PENALTY, PINNED_PENALTY, SPELLING_TRIES};
 
 /// What a number is scaled down to at most, when it asks for a size that is out of reach.
 const SMALL: usize = 24;
@@ -15,19 +15,17 @@ const SMALL: usize = 24;
 const REMEMBERED_FIELDS: usize = 8;
 
 /// A field follows its data, unless it is the field that was edited, or another equation has just set it.
-pub(super) fn field_penalty(repair: &mut Repair<'_>, target: Target<'_>, _: &Goal<'_>) -> Option<isize> {
+pub(super) fn field_penalty(repair: &mut Repair<'_>, target: Target<'_>, _: &Goal<'_>) -> Option<usize> {
     let Target::Node(atom, slot) = target else { return None };
     let node = repair.node(slot);
-    let mut latest = repair.kept.set_fields.iter().rev().take(REMEMBERED_FIELDS);
-    Some(match latest.find(|set| set.0 == node) {
+    let latest = repair.kept.set_fields.iter().rev().take(REMEMBERED_FIELDS).filter(|set| set.0 == node);
+    Some(match latest.clone().next() {
         _ if repair.aim == Aim::Fields => 0,
         _ if repair.is_pinned(slot) => PINNED_PENALTY,
-        Some(&(_, equation)) if equation != atom.id => {
-            REPAIRED_PENALTY + repair.rng().skewed(2 * REPAIRED_PENALTY)
-        }
+        Some(&(_, equation)) if equation != atom.id => CONTESTED_PENALTY * latest.count().min(3),
         None if repair.tree()[node].has(EDITED) && !repair.tree()[node].has(REPAIRED) => EDITED_PENALTY,
         _ => 0,
-    } as isize)
+    })
 }
 
 pub(super) fn set_field(repair: &mut Repair<'_>, target: Target<'_>, _: &Goal<'_>) -> bool {

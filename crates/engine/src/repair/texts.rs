@@ -23,14 +23,14 @@ pub(super) fn says_they_differ(atom: &Atom) -> bool {
 }
 
 /// Others may rely on the older of two equal texts, and the edit that brought the newer stays.
-pub(super) fn newest_first(repair: &mut Repair<'_>, target: Target<'_>, _: &Goal<'_>) -> Option<isize> {
+pub(super) fn newest_first(repair: &mut Repair<'_>, target: Target<'_>, _: &Goal<'_>) -> Option<usize> {
     let Target::Node(atom, slot) = target else { return None };
     Some(match repair.node(slot) {
         node if node == repair.tree().root() && atom.nodes.len() > 1 => return None,
         _ if atom.nodes.len() == 1 => repair.penalty(slot),
         _ if repair.is_pinned(slot) => PINNED_PENALTY,
         node => usize::from(!repair.is_marked(node, CHANGED)),
-    } as isize)
+    })
 }
 
 pub(super) fn tell_apart(repair: &mut Repair<'_>, target: Target<'_>, _: &Goal<'_>) -> bool {

@@ -11,6 +11,8 @@ pub struct Chain {
     pub members: [Quantifier; 2],
     /// What must hold of the two.
     pub comparison: Atom,
+    /// The same as a formula.
+    pub literal: Formula,
     /// The comparison is an equation.
     pub agrees: bool,
     /// Only nodes in the same node of this symbol are compared.
@@ -27,12 +29,7 @@ impl Chain {
 
     fn between(grammar: &Grammar, clause: &Clause, one: &Quantifier, other: &Quantifier) -> Option<Self> {
         let twins = twins(one, other)?;
-        let mirror = |slot| {
-            twins
-                .iter()
-                .find_map(|&(a, b)| [(a, b), (b, a)].into_iter().find(|it| it.0 == slot))
-                .map_or(slot, |it| it.1)
-        };
+        let mirror = mirror(&twins);
         let (mut comparison, mut level, mut first) = (None, None, None);
         let (mut includes_itself, mut excuses_itself) = (false, false);
         for literal in &clause.literals {
@@ -77,10 +74,23 @@ impl Chain {
         (is_of_one(&left) && left.renamed(&mirror) == right && is_transitive && !fails_alone).then(|| Self {
             members: members.map(Clone::clone),
             comparison: comparison.clone(),
+            literal: Formula::Atom(comparison.clone().into()),
             agrees,
             level,
         })
     }
+}
+
+fn mirror(twins: &[(Slot, Slot)]) -> impl Fn(Slot) -> Slot + '_ {
+    |slot| twins.iter().flat_map(|&(a, b)| [(a, b), (b, a)]).find(|it| it.0 == slot).map_or(slot, |it| it.1)
+}
+
+/// Whether the clause says the same with the two exchanged.
+pub(super) fn is_symmetric(clause: &Clause, one: &Quantifier, other: &Quantifier) -> bool {
+    twins(one, other).is_some_and(|twins| {
+        let mirrored = clause.literals.iter().map(|literal| literal.renamed(&mirror(&twins)));
+        mirrored.into_iter().all(|mirrored| clause.literals.iter().any(|literal| literal.says_as(&mirrored)))
+    })
 }
 
 /// The variables of the two that stand for the same part, if they select the same nodes, each in one way.

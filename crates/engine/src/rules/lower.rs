@@ -1,6 +1,6 @@
 //! From clauses to rules.
 
-use super::chain::Chain;
+use super::chain::{Chain, is_symmetric};
 use super::clauses::{Clause, clauses};
 use super::field::{Stage, mark_fields};
 use super::planner::{Cost, Listing, Planner, Query};
@@ -53,6 +53,8 @@ pub struct Rule {
     pub(super) anchored: Vec<(Quantifier, Formula)>,
     /// The cheapest of those to go through all instances by.
     pub(super) lead: Option<usize>,
+    /// Those whose instances are all found from another variable too, or with the two exchanged.
+    pub(super) redundant: Vec<usize>,
     pub(super) literals: Vec<Formula>,
     pub(super) stage: Stage,
 }
@@ -120,7 +122,10 @@ impl<'a> Lowering<'a> {
             None => Kind::Local,
         };
         let anchored = clause.prefix.iter().cloned().zip(plans.into_iter().map(|plan| plan.0)).collect();
-        Rule { constraint, kind, whole, chain, anchored, lead, literals, stage }
+        let redundant = (0..clause.prefix.len())
+            .filter(|&it| Some(it) != lead && is_redundant(clause, it, chain.is_some()))
+            .collect();
+        Rule { constraint, kind, whole, chain, anchored, lead, redundant, literals, stage }
     }
 }
 
@@ -136,6 +141,20 @@ fn both(one: &Clause, other: &Clause) -> Option<Clause> {
             Formula::combine(true, [one, other].map(|it| Formula::combine(false, it.literals.clone())));
         Clause { prefix: one.prefix.clone(), literals: vec![body] }
     })
+}
+
+/// What lies in a scope counts as new with it, so a variable that is nothing but a scope needs no watching.
+fn is_redundant(clause: &Clause, index: usize, is_chain: bool) -> bool {
+    let selector = &clause.prefix[index];
+    let is_scope_in = |literal: &Formula| {
+        let inside = literal.as_atom().map(|atom| (&atom.test, atom.positive));
+        matches!(inside, Some((&Test::Structural(Structural::Inside, inner, outer), false)) if outer == selector.slot && inner != outer && inner != START)
+    };
+    let mut mentions =
+        clause.literals.iter().filter(|literal| literal.free_slots().contains(&selector.slot)).peekable();
+    let is_bare = selector.binds.len() == 1 && selector.patterns.iter().all(|pattern| pattern.0.is_empty());
+    (is_bare && mentions.peek().is_some() && mentions.all(is_scope_in))
+        || (!is_chain && clause.prefix[..index].iter().any(|earlier| is_symmetric(clause, earlier, selector)))
 }
 
 fn scan_for_given(formula: &mut Formula) {

@@ -271,10 +271,14 @@ fn of_rule(grammar: &Grammar, variables: &[Variable], index: usize, rule: &Rule)
         triggers.push(Trigger { needs, is_deep, ..Trigger::at(Duty::Wake, &chain.members[0]) });
     }
     triggers.iter_mut().for_each(|trigger| trigger.stage = rule.stage);
-    if !triggers[0].leads && triggers[0].needs.is_empty() {
-        triggers.remove(0);
-    }
-    triggers
+    let is_needed = |(index, trigger): &(usize, Trigger)| match index.checked_sub(1) {
+        Some(place) => !rule.redundant.contains(&place),
+        None => trigger.leads || !trigger.needs.is_empty(),
+    };
+    let (mut needed, dropped): (Vec<_>, Vec<_>) = triggers.into_iter().enumerate().partition(is_needed);
+    // A twin hears of the same edits, but only one of the two may have been told of a scope.
+    needed[0].1.needs.extend(dropped.iter().flat_map(|it| &it.1.needs).filter(|need| need.1 == Need::Scope));
+    needed.into_iter().map(|(_, trigger)| trigger).collect()
 }
 
 /// A variable that is a mere part of a selector's node, and holds others, can come to stand for a new node.
