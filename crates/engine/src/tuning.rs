@@ -36,6 +36,10 @@ table! {
     LIST_PATIENCE = 16, 1..=1000;
     /// The same for an alternative that cannot grow as long as others of its rule.
     SHORT_ALTERNATIVE_PATIENCE = 32, 1..=1000;
+    /// Odds that new layout is drawn at random, and is not just nothing or a space.
+    LAYOUT_ODDS = 64, 1..=10_000;
+    /// The most slack that it then takes.
+    LAYOUT_SLACK = 6, 0..=100;
     /// The overdraft of an edit: room for one long keyword or so.
     EDIT_OVERDRAFT = 24, 0..=1000;
     /// The most slack of a part that repair has to make up. Optional parts can bring new things to repair.
@@ -145,6 +149,8 @@ table! {
     LARGE_EDIT_SLACK = 1024, 0..=100_000;
     /// Odds of that.
     LARGE_EDIT_ODDS = 256, 1..=100_000;
+    /// Odds that an operator works on layout or on the case of a keyword, which most targets pass over.
+    COSMETIC_ODDS = 256, 1..=10_000;
     /// Odds that a new part is taken from the corpus, if that has one.
     BORROW_ODDS = 2, 1..=1000;
     /// The bytes that `pump` adds at most.

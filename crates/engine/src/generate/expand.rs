@@ -6,8 +6,8 @@ use crate::automaton::DEAD;
 use crate::grammar::{Grammar, Item, Rule, Symbol, UNBOUNDED};
 use crate::tree::{NO_NODE, NodeId};
 use crate::tuning::{
-    ALTERNATIVE_TRIES, LIST_PATIENCE, LONG_TOKEN_ODDS, OVERDRAFT_ODDS, SHORT_ALTERNATIVE_PATIENCE,
-    TOKEN_SLACK,
+    ALTERNATIVE_TRIES, LAYOUT_ODDS, LAYOUT_SLACK, LIST_PATIENCE, LONG_TOKEN_ODDS, OVERDRAFT_ODDS,
+    SHORT_ALTERNATIVE_PATIENCE, TOKEN_SLACK,
 };
 
 /// An alternative that is being written out.
@@ -40,6 +40,14 @@ impl Generator {
 
     /// Like [`Self::expand`], but takes `alt` first, if given.
     pub fn expand_from(&mut self, grammar: &Grammar, symbol: Symbol, alt: Option<usize>, slack: usize) {
+        if let Some(keyword) = &grammar[symbol].any_case {
+            return self.out.leaf(symbol, keyword);
+        }
+        // Layout that is a whole fragment was asked for.
+        let is_filler = grammar[symbol].is_blank && alt.is_none() && self.out.next_id() > 0;
+        if is_filler && self.plain_layout(grammar, symbol) {
+            return;
+        }
         // Choices that add no bytes would otherwise never have to end.
         let mut choices = 256 + 8 * (slack + self.overdraft);
         self.frames.clear();
@@ -85,6 +93,21 @@ impl Generator {
                         }
                         _ => {}
                     }
+                }
+                Some(&Item::Rule(child)) if let Some(keyword) = &grammar[child].any_case => match token {
+                    NO_NODE => self.out.leaf(child, keyword),
+                    _ => self.out.write(keyword),
+                },
+                Some(&Item::Rule(child)) if grammar[child].is_blank && !grammar[frame.symbol].is_blank => {
+                    frame.next_item += 1;
+                    if self.rng.one_in(LAYOUT_ODDS) {
+                        let share = self.rng.below(frame.slack.min(LAYOUT_SLACK) + 1);
+                        frame.slack -= share;
+                        next = Some((child, None, share));
+                    } else if token != NO_NODE || !self.plain_layout(grammar, child) {
+                        next = Some((child, None, 0));
+                    }
+                    continue;
                 }
                 Some(&Item::Rule(child)) => {
                     let rule = &grammar[child];
@@ -136,6 +159,9 @@ impl Generator {
         for _ in 0..if rule.draws.len() > 1 { ALTERNATIVE_TRIES } else { 0 } {
             let index = usize::from(rule.draws[self.rng.below(rule.draws.len())]);
             let alt = &rule.alts[index];
+            if alt.only_adds_layout && !self.rng.one_in(LAYOUT_ODDS) {
+                continue;
+            }
             let cost = (alt.min_len - rule.min_len) as usize;
             if cost > slack {
                 if alt.min_len != UNBOUNDED

@@ -15,6 +15,10 @@ impl Generator {
         if rule.min_len == UNBOUNDED {
             return false;
         }
+        if let Some(keyword) = &rule.any_case {
+            self.out.leaf(symbol, keyword);
+            return true;
+        }
         if !rule.token && !rule.alts.is_empty() {
             return self.node(grammar, symbol, alt, |this, _, child| {
                 this.least(grammar, child, grammar[child].shortest)

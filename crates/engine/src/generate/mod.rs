@@ -1,6 +1,7 @@
 //! Expands nonterminals into fragments. Everything made here is within the grammar; seams are checked later.
 
 mod expand;
+mod layout;
 mod least;
 mod reshape;
 mod steer;

@@ -36,6 +36,8 @@ pub struct Reshape {
     pub change: Change,
     pub alt: usize,
     pub sources: Vec<Source>,
+    /// Nothing but layout comes or goes.
+    pub is_cosmetic: bool,
 }
 
 /// The reshapes of one rule.
@@ -60,7 +62,7 @@ impl Reshapes {
             let all_wraps = || usable().flat_map(|(to, alt)| wraps(symbol, to, alt)).take(MAX_PAIRED_ALTS);
             let of_alt = |(index, from): (usize, &Alt)| {
                 let others = usable().filter(|(other, _)| *other != index);
-                all_wraps().chain(others.filter_map(|(to, alt)| between(from, to, alt))).collect()
+                all_wraps().chain(others.filter_map(|(to, alt)| between(grammar, from, to, alt))).collect()
             };
             let by_alt =
                 alts.iter().enumerate().filter(|_| alts.len() <= MAX_PAIRED_ALTS).map(of_alt).collect();
@@ -125,11 +127,16 @@ fn wraps(symbol: Symbol, index: usize, alt: &Alt) -> impl Iterator<Item = Reshap
     holes.map(move |hole| {
         let sources =
             (0..alt.children.len()).map(|child| if child == hole { Source::Whole } else { Source::New });
-        Reshape { change: Change::Wrap, alt: index, sources: sources.collect() }
+        Reshape {
+            change: Change::Wrap,
+            alt: index,
+            sources: sources.collect(),
+            is_cosmetic: alt.only_adds_layout,
+        }
     })
 }
 
-fn between(from: &Alt, index: usize, to: &Alt) -> Option<Reshape> {
+fn between(grammar: &Grammar, from: &Alt, index: usize, to: &Alt) -> Option<Reshape> {
     let mut next = 0;
     let source = |child: &Symbol| {
         from.children[next..].iter().position(|old| old == child).map_or(Source::New, |skipped| {
@@ -150,7 +157,10 @@ fn between(from: &Alt, index: usize, to: &Alt) -> Option<Reshape> {
     } else {
         (kept > 0).then_some(Change::Switch)?
     };
-    Some(Reshape { change, alt: index, sources })
+    let has_layout = from.children.iter().chain(&to.children).any(|&child| grammar[child].is_blank);
+    let is_cosmetic =
+        to.only_adds_layout || (has_layout && grammar.substance(from).eq(grammar.substance(to)));
+    Some(Reshape { change, alt: index, sources, is_cosmetic })
 }
 
 impl Generator {

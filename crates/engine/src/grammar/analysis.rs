@@ -48,6 +48,7 @@ impl Grammar {
         self.find_lookaheads();
         self.symbols().try_for_each(|symbol| self.check_rule(symbol))?;
         self.withhold_seeded();
+        self.find_layout();
         self.spell_out();
         Ok(())
     }

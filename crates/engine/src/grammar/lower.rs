@@ -19,14 +19,16 @@ pub(super) fn lower(definitions: Vec<Definition<'_>>) -> Result<Grammar, Fault> 
         binary: false,
         charsets: Vec::new(),
     };
-    let mut lowering = Lowering { grammar, owner: Symbol(0), classes: Map::default() };
-    for Definition { name, span, seeded, .. } in &definitions {
-        let rule = Rule { name: (*name).into(), span: span.clone(), seeded: *seeded, ..Rule::default() };
+    let mut lowering =
+        Lowering { grammar, owner: Symbol(0), classes: Map::default(), keywords: Map::default() };
+    for Definition { name, span, layout, seeded, .. } in &definitions {
+        let (span, layout, seeded) = (span.clone(), *layout, *seeded);
+        let rule = Rule { name: (*name).into(), span: span.clone(), layout, seeded, ..Rule::default() };
         let symbol = lowering.push(rule)?;
         if lowering.grammar.names.insert((*name).into(), symbol).is_some() {
             return Err(Fault::new(
-                span.clone(),
-                format!("`{name}` has a rule already; join the two with `|`"),
+                span,
+                format!("`{name}` has a rule already; join the two with `|`, or mark one `@replace`"),
             ));
         }
     }
@@ -65,6 +67,7 @@ struct Lowering {
     grammar: Grammar,
     owner: Symbol,
     classes: Map<Class, Symbol>,
+    keywords: Map<Vec<u8>, Symbol>,
 }
 
 impl Lowering {
@@ -103,6 +106,12 @@ impl Lowering {
                 alts
             }
             Expr::Except { base, removed, span } => {
+                // Each subtraction is a product of automata, so a row of keywords is taken away at once.
+                let (keywords, mut removed): (Vec<_>, Vec<_>) =
+                    removed.into_iter().partition(|it| matches!(it, Expr::AnyCase(_)));
+                if !keywords.is_empty() {
+                    removed.push(Expr::Choice { alts: keywords, ordered: false });
+                }
                 for removed in removed {
                     let removed = self.symbol_for(removed)?;
                     self.rule(symbol).guards.push(Guard::Except(removed));
@@ -200,6 +209,31 @@ impl Lowering {
         }
     }
 
+    /// The rule of `i"text"`: a class for each letter.
+    fn keyword(&mut self, text: Vec<u8>) -> Result<Symbol, Fault> {
+        self.grammar.binary |= str::from_utf8(&text).is_err();
+        if let Some(&known) = self.keywords.get(&text) {
+            return Ok(known);
+        }
+        let mut items = Vec::new();
+        for run in text.chunk_by(|a, b| !a.is_ascii_alphabetic() && !b.is_ascii_alphabetic()) {
+            items.push(match *run {
+                [letter] if letter.is_ascii_alphabetic() => {
+                    let [lower, upper] =
+                        [letter.to_ascii_lowercase(), letter.to_ascii_uppercase()].map(char::from);
+                    let class =
+                        Class::read(&mut Scanner::new(&format!("[{lower}{upper}]")).after("["), false)?;
+                    Item::Rule(self.symbol_for(Expr::Class(class))?)
+                }
+                _ => Item::Text(run.into()),
+            });
+        }
+        let symbol = self.hidden(vec![items])?;
+        self.rule(symbol).any_case = Some(text.as_slice().into());
+        self.keywords.insert(text, symbol);
+        Ok(symbol)
+    }
+
     fn items(&mut self, expr: Expr<'_>) -> Result<Vec<Item>, Fault> {
         Ok(match expr {
             Expr::Text(text) if text.is_empty() => Vec::new(),
@@ -207,6 +241,10 @@ impl Lowering {
                 self.grammar.binary |= str::from_utf8(&text).is_err();
                 vec![Item::Text(text.into())]
             }
+            Expr::AnyCase(text) if text.iter().any(u8::is_ascii_alphabetic) => {
+                vec![Item::Rule(self.keyword(text)?)]
+            }
+            Expr::AnyCase(text) => self.items(Expr::Text(text))?,
             Expr::Sequence(parts) => {
                 parts.into_iter().map(|part| self.items(part)).collect::<Result<Vec<_>, _>>()?.concat()
             }

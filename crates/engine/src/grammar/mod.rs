@@ -8,10 +8,12 @@ mod charset;
 mod class;
 mod components;
 mod layer;
+mod layout;
 mod lookaheads;
 mod lower;
 mod read;
 mod regular;
+mod replace;
 mod seeded;
 mod tokens;
 
@@ -60,6 +62,8 @@ pub struct Alt {
     pub last_flexible: usize,
     /// It cannot do without a `@seeded` rule, and some other alternative can.
     pub seeded: bool,
+    /// Its rule is not blank, and it spells nothing but layout and more of that rule.
+    pub only_adds_layout: bool,
 }
 
 impl Alt {
@@ -99,6 +103,16 @@ pub struct Rule {
     pub hidden: bool,
     /// Its nodes come from inputs, and are not made up where there is another way.
     pub seeded: bool,
+    /// It is marked `@layout`: white space and comments.
+    pub layout: bool,
+    /// It is layout, spells nothing else, or occurs nowhere else.
+    pub is_blank: bool,
+    /// It is the hidden rule of `i"text"`, with that text as written. Such a rule is always a token.
+    pub any_case: Option<Box<[u8]>>,
+    /// Its texts differ only in layout and in the case of keywords.
+    pub is_cosmetic: bool,
+    /// How it derives nothing, and how one space. Known only in a grammar that has layout.
+    pub spacings: [Option<layout::Spacing>; 2],
     pub alts: Vec<Alt>,
     /// Indices into `alts`. An alternative that was written twice is one, but is drawn twice as often.
     pub draws: Vec<u16>,
@@ -146,6 +160,14 @@ impl Rule {
         self.alts.iter().flat_map(|alt| &alt.children).copied()
     }
 
+    /// A class or an `i"text"`, as it stands in the grammar.
+    pub fn written(&self) -> Option<String> {
+        match &self.any_case {
+            Some(text) => Some(format!("i{}", quote(text))),
+            None => self.class.as_ref().map(|class| class.written().into()),
+        }
+    }
+
     pub fn nullable(&self) -> bool {
         self.min_len == 0
     }
@@ -170,7 +192,7 @@ pub struct Grammar {
 
 impl Grammar {
     pub fn read(text: &str) -> Result<Self, Fault> {
-        let mut grammar = lower::lower(read::rules(text)?)
+        let mut grammar = lower::lower(replace::apply(read::rules(text)?)?)
             .map_err(|fault| read::missing_arrow(text, &fault).unwrap_or(fault))?;
         grammar.analyse()?;
         grammar.check_charsets()?;
@@ -209,6 +231,16 @@ impl Grammar {
     /// All symbols, each after those that it needs, recursion aside.
     pub fn bottom_up(&self) -> impl Iterator<Item = Symbol> + '_ {
         self.components.iter().flatten().copied()
+    }
+
+    /// Every literal, as written.
+    pub fn literals(&self) -> impl Iterator<Item = &[u8]> {
+        self.rules.iter().flat_map(|rule| {
+            let items = rule.alts.iter().filter(|_| rule.any_case.is_none()).flat_map(|alt| &alt.items);
+            let texts =
+                items.filter_map(|item| if let Item::Text(text) = item { Some(&**text) } else { None });
+            texts.chain(rule.any_case.as_deref())
+        })
     }
 
     /// `bytes` of an input, for a message.

@@ -12,6 +12,8 @@ const MAX_OPTIONAL_REPEATS: usize = 1_024;
 pub(super) struct Definition<'a> {
     pub name: &'a str,
     pub span: Span,
+    pub replaces: bool,
+    pub layout: bool,
     pub seeded: bool,
     pub longest: bool,
     pub layer: Option<WrittenLayer<'a>>,
@@ -27,6 +29,7 @@ pub(super) struct WrittenLayer<'a> {
 
 pub(super) enum Expr<'a> {
     Text(Vec<u8>),
+    AnyCase(Vec<u8>),
     Name(&'a str, Span),
     Class(Class),
     Sequence(Vec<Expr<'a>>),
@@ -40,6 +43,9 @@ pub(super) fn rules(text: &str) -> Result<Vec<Definition<'_>>, Fault> {
     let mut reader = Reader(Scanner::new(text));
     let mut rules = Vec::new();
     while reader.0.peek().is_some() {
+        let replaces = reader.0.eat("@replace");
+        let layout = reader.0.eat("@layout");
+        let replaces = replaces || reader.0.eat("@replace");
         let seeded = reader.0.eat("@seeded");
         let longest = reader.0.eat("@longest");
         let charset = Charset::NAMES.into_iter().find(|(name, _)| reader.0.eat(name)).map(|known| known.1);
@@ -48,7 +54,8 @@ pub(super) fn rules(text: &str) -> Result<Vec<Definition<'_>>, Fault> {
         let seeded = seeded || charset.is_some();
         let (name, span) = reader.0.nonterminal().ok_or_else(|| reader.no_rule())?;
         reader.0.expect("::=")?;
-        rules.push(Definition { name, span, seeded, longest, layer, charset, body: reader.choice()? });
+        let body = reader.choice()?;
+        rules.push(Definition { name, span, replaces, layout, seeded, longest, layer, charset, body });
         reader.0.eat(";");
     }
     Ok(rules)
@@ -77,9 +84,10 @@ impl<'a> Reader<'a> {
         }
         let word = self.0.take_while(|c| c.is_alphanumeric() || "@-_".contains(c));
         let encodings = Encoding::NAMES.iter().map(|it| it.0).chain(Charset::NAMES.iter().map(|it| it.0));
-        let known: Vec<&str> = ["@seeded", "@longest"].into_iter().chain(encodings).collect();
+        let known: Vec<&str> =
+            ["@replace", "@layout", "@seeded", "@longest"].into_iter().chain(encodings).collect();
         let cause = match known.contains(&word) {
-            true => "a rule takes `@seeded`, then `@longest`, then one encoding, each once at most".into(),
+            true => "a rule takes `@replace` and `@layout`, then `@seeded`, then `@longest`, then one encoding, each once at most".into(),
             false => format!("there is no `{word}`{}", suggestion(word, known)),
         };
         Fault::new(start..self.0.at, cause)
@@ -174,6 +182,9 @@ impl<'a> Reader<'a> {
         }
         Ok(Some(if ahead.peek() == Some('"') {
             Expr::Text(self.0.string()?)
+        } else if ahead.rest().starts_with("i\"") {
+            self.0 = ahead.after("i");
+            Expr::AnyCase(self.0.string()?)
         } else if self.0.eat("[") {
             Expr::Class(Class::read(&mut self.0, false)?)
         } else if self.0.eat("b[") {

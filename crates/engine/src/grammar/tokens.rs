@@ -2,7 +2,8 @@
 //!
 //! A token is regular, shows nothing inside to a constraint, and is *lexical*: it is `@longest`, or has at most
 //! one loop in a row and none inside another. A whole CSV file is regular too, but operators need its
-//! rows and cells.
+//! rows and cells. Layout is lexical whatever its loops. It and `i"text"` stay leaves of their own in any rule that is
+//! not `@longest`, so that operators can pass them over.
 
 use super::{Grammar, Guard, Item, Symbol, UNBOUNDED};
 use crate::automaton::DEAD;
@@ -40,15 +41,18 @@ impl Grammar {
                     children.iter().filter(|&&child| self[child].max_len == UNBOUNDED).count()
                 };
                 let rule = &self[member];
+                let merges = |child: Symbol| {
+                    has(&plain, child) && !self[child].layout && self[child].any_case.is_none()
+                };
                 rule.guards.contains(&Guard::Longest)
-                    || (rule.children().all(|child| has(&plain, child))
-                        && rule.alts.iter().all(|alt| loops(&alt.children) <= 1))
+                    || (rule.children().all(merges) && rule.alts.iter().all(|alt| loops(&alt.children) <= 1))
             };
             let size = self.spelled_size(members, &sizes);
             let is_one_word =
                 |&member: &Symbol| self[member].is_childless || self[member].guards.contains(&Guard::Longest);
-            let is_small = size <= MAX_COMPOUND_SIZE || members.iter().all(is_one_word);
-            let is_plain = is_opaque && members.iter().all(lexical);
+            let is_layout = members.iter().any(|&member| self[member].layout);
+            let is_small = is_layout || size <= MAX_COMPOUND_SIZE || members.iter().all(is_one_word);
+            let is_plain = is_opaque && (is_layout || members.iter().all(lexical));
             members.iter().for_each(|it| (sizes[it.index()], small[it.index()]) = (size, is_small));
             members.iter().for_each(|it| (opaque[it.index()], plain[it.index()]) = (is_opaque, is_plain));
         }
@@ -87,18 +91,12 @@ impl Grammar {
 
     /// By symbol: whether a tree can have a node of it.
     pub fn in_trees(&self) -> Vec<bool> {
-        let (mut found, mut open) = (vec![false; self.len()], vec![self.start]);
-        while let Some(symbol) = open.pop() {
-            if !std::mem::replace(&mut found[symbol.index()], true) && !self[symbol].token {
-                open.extend(self[symbol].children());
-            }
-        }
-        found
+        self.reached(vec![self.start], |symbol| !self[symbol].token)
     }
 
-    /// Makes every rule but the classes an inner node, so that trees are whole derivations.
+    /// Makes every rule but the classes and `i"text"` an inner node, so that trees are whole derivations.
     pub fn spell_out(&mut self) {
-        self.rules.iter_mut().for_each(|rule| rule.token = rule.class.is_some());
+        self.rules.iter_mut().for_each(|rule| rule.token = rule.class.is_some() || rule.any_case.is_some());
         for symbol in self.symbols() {
             // A stream has no inside to show.
             if let Some(layer) = self[symbol].layer.filter(|layer| self[layer.piece].hidden) {

@@ -12,8 +12,8 @@ use crate::language::Language;
 use crate::spec::Spec;
 use crate::tree::{EDITED, NodeId, Tree};
 use crate::tuning::{
-    BORROW_ODDS, EDIT_OVERDRAFT, EDIT_SLACK, LARGE_EDIT_ODDS, LARGE_EDIT_SLACK, LONG_JUMP_ODDS, MODEST_BYTES,
-    MOST_MODEST_BYTES,
+    BORROW_ODDS, COSMETIC_ODDS, EDIT_OVERDRAFT, EDIT_SLACK, LARGE_EDIT_ODDS, LARGE_EDIT_SLACK,
+    LONG_JUMP_ODDS, MODEST_BYTES, MOST_MODEST_BYTES,
 };
 
 pub(super) struct Context<'a> {
@@ -99,6 +99,13 @@ impl Context<'_> {
             (self.draft.language, self.draft.editor.tree(), &mut *self.draft.generator);
         let reshape =
             generator.rng.choose(language.reshapes.of(tree, node).iter().filter(|it| wanted(it)))?;
+        // A blank node was seldom chosen already.
+        if reshape.is_cosmetic
+            && !language.syntax[tree[node].symbol].is_blank
+            && !generator.rng.one_in(COSMETIC_ODDS)
+        {
+            return None;
+        }
         let is_written = generator.reshaped(&language.syntax, tree, node, reshape, |generator, _, symbol| {
             borrow_or_expand(language, self.cache, generator, symbol, slack);
             true
@@ -121,7 +128,8 @@ fn borrow_or_expand(
     symbol: Symbol,
     slack: usize,
 ) {
-    let donor = generator.rng.one_in(BORROW_ODDS).then(|| cache.random(&mut generator.rng)).flatten();
+    let borrows = !language.syntax[symbol].is_cosmetic && generator.rng.one_in(BORROW_ODDS);
+    let donor = borrows.then(|| cache.random(&mut generator.rng)).flatten();
     let part = donor.and_then(|donor| Some((donor.tree(), donor.pick_symbol(symbol, &mut generator.rng)?)));
     match part.filter(|(tree, node)| {
         tree.len(*node) <= 2 * MODEST_BYTES + slack + language.syntax[symbol].min_len as usize

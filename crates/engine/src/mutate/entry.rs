@@ -8,6 +8,7 @@ use crate::generate::Change;
 use crate::grammar::Symbol;
 use crate::language::Language;
 use crate::tree::{NodeId, Tree};
+use crate::tuning::COSMETIC_ODDS;
 
 /// The symbols that an operator has a use for.
 #[derive(Clone, Copy)]
@@ -31,8 +32,9 @@ pub(super) enum Kind {
 
 const KINDS: usize = 8;
 
-/// For each symbol, a bit for each [`Kind`] that it is of.
-pub(super) fn kinds(language: &Language) -> Vec<u8> {
+/// For each symbol, a bit for each [`Kind`] that it is of. The bit stands [`KINDS`] higher if such an edit would be
+/// cosmetic.
+pub(super) fn kinds(language: &Language) -> Vec<u16> {
     let grammar = &language.syntax;
     let mut kinds = vec![0; grammar.len()];
     let mut varied = vec![false; grammar.len()];
@@ -54,12 +56,14 @@ pub(super) fn kinds(language: &Language) -> Vec<u8> {
             (Kind::Recursive, rule.recursive && !rule.token),
             (Kind::Constrained, varied && is_read && (rule.token || !rule.recursive)),
         ];
-        kinds[symbol.index()] |= of.into_iter().map(|(kind, is)| u8::from(is) << kind as u8).sum::<u8>();
+        let bits: u16 = of.into_iter().map(|(kind, is)| u16::from(is) << kind as u8).sum();
+        kinds[symbol.index()] |= if rule.is_cosmetic { bits << KINDS } else { bits };
         for (_, child) in reshapes()
             .filter(|reshape| reshape.adds())
             .flat_map(|reshape| reshape.new_children(grammar, symbol))
         {
-            kinds[child.index()] |= u8::from(child != symbol) << Kind::Optional as u8;
+            let bit = u16::from(child != symbol) << Kind::Optional as u8;
+            kinds[child.index()] |= if grammar[child].is_blank { bit << KINDS } else { bit };
         }
     }
     kinds
@@ -75,14 +79,14 @@ pub(super) struct Entry {
     nodes: Vec<NodeId>,
     /// Sorted by symbol.
     groups: Vec<(Symbol, Range<u32>)>,
-    /// Indices into `groups`, kind after kind; a group stands there more often the larger it is.
+    /// Indices into `groups`, bit after bit of [`kinds`]; a group stands there more often the larger it is.
     tickets: Vec<u16>,
-    kind_ends: [u32; KINDS],
+    kind_ends: [u32; 2 * KINDS],
 }
 
 impl Entry {
     /// `kinds` is the table of [`kinds`].
-    pub fn new(examined: Examined, id: u64, is_valid: bool, kinds: &[u8]) -> Self {
+    pub fn new(examined: Examined, id: u64, is_valid: bool, kinds: &[u16]) -> Self {
         let (tree, mut places) = (&examined.tree, vec![0; kinds.len()]);
         let (symbols, count) = (tree.symbols(), tree.id_limit() as usize);
         symbols.clone().for_each(|symbol| places[symbol.index()] += 1);
@@ -97,9 +101,11 @@ impl Entry {
             places[symbol.index()] += 1;
         }
         let mut tickets = Vec::with_capacity(groups.len() * 8);
+        let present = groups.iter().fold(0, |all, group| all | kinds[group.0.index()]);
         let kind_ends = std::array::from_fn(|kind| {
+            let groups = if present >> kind & 1 == 0 { &[] } else { &groups[..] };
             for (index, (_, range)) in
-                (0..).zip(&groups).filter(|(_, group)| kinds[group.0.index()] >> kind & 1 != 0)
+                (0..).zip(groups).filter(|(_, group)| kinds[group.0.index()] >> kind & 1 != 0)
             {
                 tickets.extend(std::iter::repeat_n(index, 1 + range.len().ilog2().min(3) as usize));
             }
@@ -115,9 +121,19 @@ impl Entry {
 
     #[inline]
     pub fn pick(&self, kind: Kind, rng: &mut Rng) -> Option<NodeId> {
-        let start = (kind as usize).checked_sub(1).map_or(0, |before| self.kind_ends[before]);
-        let group = rng.pick(&self.tickets[start as usize..self.kind_ends[kind as usize] as usize])?;
-        self.pick_in(usize::from(*group), rng)
+        let cosmetic = self.tickets(KINDS + kind as usize);
+        let tickets = if !cosmetic.is_empty() && rng.one_in(COSMETIC_ODDS) {
+            cosmetic
+        } else {
+            self.tickets(kind as usize)
+        };
+        self.pick_in(usize::from(*rng.pick(tickets)?), rng)
+    }
+
+    #[inline]
+    fn tickets(&self, bit: usize) -> &[u16] {
+        let start = bit.checked_sub(1).map_or(0, |before| self.kind_ends[before]);
+        &self.tickets[start as usize..self.kind_ends[bit] as usize]
     }
 
     #[inline]

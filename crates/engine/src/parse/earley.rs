@@ -253,7 +253,11 @@ impl<'a> Recognizer<'a> {
             if next == DEAD && (!dfa.accepts(state) || end == self.at) {
                 let more = if end > self.at { "more of " } else { "" };
                 let owner = if syntax[symbol].hidden { self.dot(self.entry(id).dot).symbol } else { symbol };
-                self.expected(end, || format!("{more}{}", syntax[owner].name));
+                let read = end - self.at;
+                self.expected(end, || match &syntax[symbol].any_case {
+                    Some(keyword) => syntax.shown(&keyword[read..]),
+                    None => format!("{more}{}", syntax[owner].name),
+                });
             }
             (state, end) = (next, end + 1);
         }

@@ -37,7 +37,10 @@ fn part(draft: &mut Draft<'_>, node: NodeId) -> bool {
     };
     let is_filled = (0..2 * DRAW_TRIES).any(|attempt| {
         draft.generator.begin(REPAIRED, 0);
-        draft.generator.expand(syntax, tree[gap].symbol, 1 + attempt / 3);
+        let symbol = tree[gap].symbol;
+        if !(syntax[symbol].is_blank && draft.generator.spacing(syntax, symbol, true)) {
+            draft.generator.expand(syntax, symbol, 1 + attempt / 3);
+        }
         !draft.generator.out.tree().bytes().is_empty()
     });
     draft.commit_if(is_filled, gap)

@@ -118,10 +118,9 @@ impl<'a> Coverage<'a> {
     pub fn missing(&self) -> impl Iterator<Item = Vec<String>> {
         let grammar = self.spec.spelled_out();
         let name = |item: &Item| match item {
-            Item::Rule(symbol) => grammar[*symbol]
-                .class
-                .as_ref()
-                .map_or_else(|| grammar[*symbol].name.to_string(), |class| class.written().into()),
+            Item::Rule(symbol) => {
+                grammar[*symbol].written().unwrap_or_else(|| grammar[*symbol].name.to_string())
+            }
             Item::Text(text) => quote(text),
         };
         self.paths.iter().filter(|path| !path.1).map(move |path| path.0.iter().map(name).collect())
@@ -131,13 +130,13 @@ impl<'a> Coverage<'a> {
 /// The named rules, classes and texts that a node of `symbol` can have as children.
 fn visible_items(grammar: &Grammar, symbol: Symbol) -> Vec<Item> {
     let (mut items, mut groups, mut done) = (Vec::new(), vec![symbol], 0);
-    while let Some(&group) = groups.get(done) {
+    while let Some(&group) = groups.get(done).filter(|&&it| grammar[it].any_case.is_none()) {
         done += 1;
         for item in
             grammar[group].alts.iter().filter(|alt| alt.min_len != UNBOUNDED).flat_map(|alt| &alt.items)
         {
             match item {
-                Item::Rule(child) if grammar[*child].hidden && grammar[*child].class.is_none() => {
+                Item::Rule(child) if grammar[*child].hidden && grammar[*child].written().is_none() => {
                     groups.extend((!groups.contains(child)).then_some(child))
                 }
                 _ => items.extend((!items.contains(item)).then(|| item.clone())),

@@ -11,7 +11,7 @@ use engine::tree::Tree;
 pub enum Event<'a> {
     Open(Symbol),
     Text(&'a [u8]),
-    /// A member of a class, or the text of a token that has no inside to show.
+    /// A member of a class, an `i"text"`, or the text of a token that has no inside to show.
     Member(Symbol, &'a [u8]),
     Close,
 }

@@ -3,7 +3,6 @@
 use std::fmt::Write;
 
 use engine::base::Set;
-use engine::grammar::Item;
 use engine::isla::{Term, Test};
 use engine::spec::Spec;
 
@@ -17,11 +16,7 @@ pub fn dictionary(spec: &Spec) -> String {
             _ = writeln!(out, "\"{}\"", word.iter().map(|&byte| escaped(byte)).collect::<String>());
         }
     };
-    for item in grammar.symbols().flat_map(|symbol| &grammar[symbol].alts).flat_map(|alt| &alt.items) {
-        if let Item::Text(text) = item {
-            add(text);
-        }
-    }
+    grammar.literals().for_each(&mut add);
     for constraint in &spec.language().plan.constraints {
         constraint.formula.walk(&mut |formula| {
             if let Some(Test::Term(term)) = formula.as_atom().map(|atom| &atom.test) {

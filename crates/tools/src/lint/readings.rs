@@ -86,10 +86,7 @@ impl Fork {
         for child in children(grammar, tree, node, self.visible) {
             let rule = &grammar[tree[child].symbol];
             parts.extend(literal(at, tree.span(child).start));
-            let name = rule
-                .class
-                .as_ref()
-                .map_or(if rule.hidden { "" } else { &rule.name }, |class| class.written());
+            let name = rule.written().unwrap_or_else(|| if rule.hidden { "" } else { &rule.name }.into());
             parts.push(format!("{name}({})", quote(tree.text(child))));
             at = tree.span(child).end;
         }

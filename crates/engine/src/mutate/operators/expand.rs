@@ -39,6 +39,10 @@ pub(super) fn explore(cx: &mut Context<'_>) -> Option<()> {
         if rule.token || alt == tree[node].alt() || !rule.alts[alt].is_on_offer() {
             continue;
         }
+        let parent_rule = &cx.draft.language.syntax[tree[parent].symbol];
+        if (rule.is_cosmetic || rule.alts[alt].only_adds_layout) && !parent_rule.is_cosmetic {
+            continue;
+        }
         choice = Some((node, alt));
         if cx.cache.novelty.lacks(tree[parent].symbol, tree[node].symbol, alt) {
             break;

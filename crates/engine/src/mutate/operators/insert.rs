@@ -30,9 +30,9 @@ pub(super) fn duplicate(cx: &mut Context<'_>) -> Option<()> {
     let items = tree.children(node).filter(|&child| tree[child].symbol != tree[node].symbol);
     cx.is_modest(items.map(|item| tree.len(item)).sum()).then_some(())?;
     let (language, tree, generator) = cx.begin();
-    let reshape = generator
-        .rng
-        .choose(language.reshapes.of(tree, node).iter().filter(|it| it.change == Change::Wrap))?;
+    let reshape = generator.rng.choose(
+        language.reshapes.of(tree, node).iter().filter(|it| it.change == Change::Wrap && !it.is_cosmetic),
+    )?;
     let is_written = generator.reshaped(&language.syntax, tree, node, reshape, |generator, _, symbol| {
         match tree.children(node).find(|&child| tree[child].symbol == symbol && tree.size(child) < SMALL_TREE)
         {

@@ -1,7 +1,6 @@
 //! Operators on the text of one token.
 
 use crate::automaton::DEAD;
-use crate::grammar::Item;
 use crate::isla::{Formula, Term, Test};
 use crate::language::Language;
 use crate::mutate::context::Context;
@@ -27,13 +26,8 @@ pub(in crate::mutate) fn dictionary(language: &Language) -> Vec<Vec<u8>> {
             }
         });
     }
-    let items =
-        language.syntax.symbols().flat_map(|symbol| &language.syntax[symbol].alts).flat_map(|alt| &alt.items);
-    words.extend(
-        items
-            .filter_map(|item| if let Item::Text(text) = item { Some(text.to_vec()) } else { None })
-            .filter(|text| text.len() > 1 && !language.syntax.is_tag(text)),
-    );
+    let literals = language.syntax.literals();
+    words.extend(literals.filter(|text| text.len() > 1 && !language.syntax.is_tag(text)).map(Vec::from));
     words.truncate(MAX_WORDS);
     words
 }

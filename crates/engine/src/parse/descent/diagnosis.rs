@@ -67,6 +67,7 @@ pub(super) fn note(
             _ => (0, frame.symbol),
         };
         mismatch.add(start + read, || match &syntax[part] {
+            rule if let Some(keyword) = &rule.any_case => syntax.shown(&keyword[read..]),
             rule if rule.hidden || part == frame.symbol => format!("more of {}", syntax[frame.symbol].name),
             rule if read > 0 => format!("more of {}", rule.name),
             rule => rule.name.to_string(),
