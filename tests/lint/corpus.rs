@@ -61,7 +61,7 @@ fn files_past_the_limits_of_the_mutator_are_named() {
     folder.pleach("lint --spec spec corpus").exits(1).says("would skip 1 file over").says("corpus/huge");
     let cubic = Folder::with(&[
         ("g.bnf", "<start> ::= <e>\n<e> ::= <f> <e> | \"a\"\n<f> ::= <e>"),
-        ("slow", &"a".repeat(2000)),
+        ("slow", &"a".repeat(200_000)),
     ]);
     cubic.pleach("lint g.bnf slow").exits(1).says("would skip 1 file at its limit on the work");
 }

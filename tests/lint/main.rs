@@ -6,6 +6,7 @@ mod common;
 mod ambiguity;
 mod constraints;
 mod corpus;
+mod cost;
 mod quiet;
 mod rules;
 

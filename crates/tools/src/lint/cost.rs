@@ -12,6 +12,10 @@ use super::finding::{Finding, Kind, Place};
 const MUTANTS: usize = 3_000;
 /// In bytes of parents.
 const WORK: usize = 4 << 20;
+/// On the meter: about a second.
+const MOST_STEPS: usize = 100_000_000;
+/// A host asks for many mutants of a parent in a row, so that reading it counts for little.
+const BATCH: usize = 8;
 /// Z3 takes as long as some thousands of mutants, so this is where it would rule the time if it were not rationed.
 const MUTANTS_PER_REQUEST: usize = 300;
 const MIN_REQUESTS: u64 = 5;
@@ -49,9 +53,14 @@ pub(super) fn check(
         parents.unwrap_or_default(),
     );
     let (mut made, mut work, mut steps, mut bytes) = (0, 0, 0, 0);
-    while made < most && work < WORK {
-        let parent = rng.pick(&parents).map_or(&[][..], Vec::as_slice);
-        let mutant = mutator.mutate(parent, parent.len() + MAX_GROWTH).map(<[u8]>::to_vec);
+    let (mut parent, mut reading) = (Vec::new(), 0);
+    while made < most && work < WORK && steps + reading < MOST_STEPS {
+        if made % BATCH == 0 {
+            parent = rng.pick(&parents).cloned().unwrap_or_default();
+            mutator.learn(&parent);
+            reading += CALL_STEPS - mutator.meter().left();
+        }
+        let mutant = mutator.mutate(&parent, parent.len() + MAX_GROWTH).map(<[u8]>::to_vec);
         // A call that fails has made dozens of attempts.
         work += if mutant.is_some() { parent.len() } else { 16 * (parent.len() + 1024) };
         (made, bytes, steps) = (made + 1, bytes + parent.len(), steps + CALL_STEPS - mutator.meter().left());
@@ -65,7 +74,7 @@ pub(super) fn check(
         let mut kinds: Vec<_> = plan.rules_of(index).iter().map(|rule| rule.kind).collect();
         kinds.sort_unstable();
         kinds.dedup();
-        let time_percent = 100 * cost.steps / steps.max(1);
+        let time_percent = (100 * cost.steps / steps.max(1)).min(100);
         if cost.steps > SLOW_STEPS * made + bytes && time_percent > 50 {
             let why = format!("it took {time_percent}% of the steps of {made} mutants, which are slow");
             let finding = Finding::sampled(

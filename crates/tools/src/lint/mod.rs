@@ -50,7 +50,8 @@ pub fn lint(
     let satisfiable = truth::check(spec, &mut prover, &explained, &mut findings);
 
     begin("repairs");
-    let costs =
-        cost::check(spec, (satisfiable != Some(false)).then(|| prover.valid_inputs()), seed, &mut findings);
+    // What a rule costs depends on the size of the inputs, which only a corpus can tell.
+    let parents = if valid.is_empty() { prover.valid_inputs() } else { valid.to_vec() };
+    let costs = cost::check(spec, (satisfiable != Some(false)).then_some(parents), seed, &mut findings);
     (finding::in_order(findings), costs)
 }
