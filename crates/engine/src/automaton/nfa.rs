@@ -25,13 +25,15 @@ pub struct Nfa {
     nodes: Vec<Node>,
 }
 
+impl Default for Nfa {
+    fn default() -> Self {
+        Self { nodes: vec![Node::default(); 2] }
+    }
+}
+
 impl Nfa {
     pub const START: usize = 0;
     pub const END: usize = 1;
-
-    pub fn new() -> Self {
-        Self { nodes: vec![Node::default(); 2] }
-    }
 
     /// `None` once the automaton is too large to be of use.
     pub fn state(&mut self) -> Option<usize> {

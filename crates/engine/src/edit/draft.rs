@@ -67,6 +67,7 @@ impl Draft<'_> {
         let (syntax, tree) = (&self.language.syntax, self.editor.tree());
         self.generator.begin(marks, 0);
         self.generator.respelling(syntax, tree, node, text)
+            && !syntax.is_subtracted(tree, node, text)
             && (may_be_seeded || !makes_up_seeded(self.language, self.generator.out.tree(), tree, node))
     }
 

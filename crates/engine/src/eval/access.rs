@@ -5,6 +5,9 @@ use crate::base::{Int, hash_bytes, hash_of};
 use crate::isla::{Access, Beside, Lookup, Parts, Quantifier, START, Table, Term};
 use crate::tree::{NO_NODE, NodeId};
 
+/// A table that is split by scopes lists each node in this part too.
+const ANY_PART: NodeId = NO_NODE - 1;
+
 impl Evaluator<'_> {
     /// Binds the instances one by one until `found` says yes, and leaves that one bound.
     #[inline]
@@ -95,6 +98,7 @@ impl Evaluator<'_> {
             self.fill(table);
         }
         let (key, mut part) = (self.hash(&lookup.key), self.part(table, self.state.nodes[lookup.from]));
+        let mut anywhere = self.state.index.search(row_hash(table, key, ANY_PART));
         loop {
             let mut cursor = self.state.index.search(row_hash(table, key, part));
             while let Some(row) = self.state.index.next(&mut cursor) {
@@ -105,10 +109,12 @@ impl Evaluator<'_> {
                     return true;
                 }
             }
-            if !lookup.outwards || part == NO_NODE || !self.spend(1) {
+            if !lookup.outwards || part >= ANY_PART || !self.spend(1) {
                 return false;
             }
-            part = self.part(table, part);
+            // Once more scopes were looked into than there are nodes with the key, those are the shorter way.
+            let has_more = self.state.index.next(&mut anywhere).is_some();
+            part = if has_more { self.part(table, part) } else { ANY_PART };
         }
     }
 
@@ -132,9 +138,12 @@ impl Evaluator<'_> {
         // The variables of the formula at hand stay as they are.
         std::mem::swap(&mut self.state.nodes, &mut self.state.spare_nodes);
         self.any_match(&table.selector, node, &mut |this| {
-            let from = if let Parts::Nearest(_, slot) = table.parts { this.state.nodes[slot] } else { node };
-            let hash = row_hash(table, this.hash(&table.key), this.part(table, from));
-            this.state.index.add(hash, node, table.id);
+            let (key, mut from) = (this.hash(&table.key), node);
+            if let Parts::Nearest(_, slot) = table.parts {
+                from = this.state.nodes[slot];
+                this.state.index.add(row_hash(table, key, ANY_PART), node, table.id);
+            }
+            this.state.index.add(row_hash(table, key, this.part(table, from)), node, table.id);
             false
         });
         std::mem::swap(&mut self.state.nodes, &mut self.state.spare_nodes);
@@ -171,7 +180,7 @@ impl Evaluator<'_> {
     }
 
     /// False if there is no such node.
-    pub fn bind_beside(&mut self, quantifier: &Quantifier, beside: &Beside) -> bool {
+    fn bind_beside(&mut self, quantifier: &Quantifier, beside: &Beside) -> bool {
         let (tree, mut node, mut scope) =
             (self.tree, self.state.nodes[beside.of], self.state.nodes[quantifier.scope]);
         if let Some(level) = beside.level.and_then(|symbol| tree.enclosing(self.grammar, symbol, node)) {

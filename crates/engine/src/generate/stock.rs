@@ -35,11 +35,13 @@ impl Shelf {
     }
 }
 
-impl Stock {
-    pub fn new() -> Self {
+impl Default for Stock {
+    fn default() -> Self {
         Self(vec![Slot { key: u32::MAX, len: 0, text: [0; MAX_LEN] }; SLOTS].into())
     }
+}
 
+impl Stock {
     #[inline]
     pub(super) fn take(&self, shelf: Shelf) -> Option<&[u8]> {
         let slot = &self.0[shelf.slot];

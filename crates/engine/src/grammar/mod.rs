@@ -199,6 +199,7 @@ impl Grammar {
         Ok(grammar)
     }
 
+    #[expect(clippy::len_without_is_empty, reason = "a grammar has at least its start")]
     pub fn len(&self) -> usize {
         self.rules.len()
     }

@@ -71,7 +71,7 @@ impl Grammar {
                 self.automaton(other, texts, depth + 1)?.clone()
             }
             _ => {
-                let mut builder = Builder { grammar: self, nfa: Nfa::new(), texts, depth };
+                let mut builder = Builder { grammar: self, nfa: Nfa::default(), texts, depth };
                 builder.body(symbol, Nfa::START, Nfa::END)?;
                 builder.nfa.determinize()?.minimized()
             }

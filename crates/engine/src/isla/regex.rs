@@ -37,7 +37,7 @@ pub(super) fn is_constant(term: &Term) -> bool {
 
 /// `None` if it would be too large. With `binary`, a character is a byte.
 pub fn automaton(term: &Term, binary: bool, operands: &dyn Operands) -> Option<Dfa> {
-    let mut builder = Builder { nfa: Nfa::new(), binary, operands };
+    let mut builder = Builder { nfa: Nfa::default(), binary, operands };
     builder.add(term, Nfa::START, Nfa::END)?;
     builder.nfa.determinize()
 }

@@ -68,7 +68,7 @@ impl Mutator {
     pub fn new(spec: &Spec, seed: u64) -> Self {
         let meter = Meter::default();
         let mut workspace = Workspace::new(spec.language(), seed, &meter);
-        workspace.generator.stock = Some(Stock::new());
+        workspace.generator.stock = Some(Stock::default());
         let (cache, line, pipeline) =
             (Cache::new(spec, &meter), Line::new(workspace), Pipeline::new(spec.language()));
         Self { spec: spec.clone(), meter, call_steps: CALL_STEPS, cache, line, pipeline, near_percent: 0 }

@@ -223,6 +223,22 @@ pub(super) fn object(syntax: &Syntax, tree: &Tree, node: NodeId) -> bool {
     !allow(syntax, tree[node].symbol, &tree.bytes()[..horizon], tree.span(node))
 }
 
+impl Syntax {
+    /// Whether a rule that only wraps `node` subtracts `text`, so that the node must not get it.
+    #[inline]
+    pub fn is_subtracted(&self, tree: &Tree, node: NodeId, text: &[u8]) -> bool {
+        let wrapper = |&inner: &NodeId| {
+            let outer = tree.parent(inner).filter(|_| self.guarded.can_lie_in_guarded(tree[inner].symbol))?;
+            (tree.len(outer) == tree.len(inner)).then_some(outer)
+        };
+        std::iter::successors(wrapper(&node), wrapper).any(|outer| {
+            let (symbol, guards) = (tree[outer].symbol, &self.guarded.guards[tree[outer].symbol.index()]);
+            let mut subtractions = guards.iter().filter(|guard| matches!(guard, Guard::Except(_)));
+            subtractions.any(|&guard| !holds(self, symbol, guard, text, 0..text.len()))
+        })
+    }
+}
+
 /// Whether the guards of `node` could fail for what follows it.
 #[inline]
 pub(super) fn may_look_ahead(syntax: &Syntax, tree: &Tree, node: NodeId) -> bool {

@@ -2,7 +2,7 @@
 
 use super::descent::Goal;
 use super::moves::Target;
-use super::{Aim, Repair};
+use super::{Aim, Orphans, Repair};
 use crate::edit::{
     Hints, enclose_at, insert_at, insertion_site, make_room, overwrite_at, overwrite_site, remove,
 };
@@ -54,7 +54,11 @@ pub(super) fn circle_penalty(repair: &mut Repair<'_>, target: Target<'_>, _: &Go
 pub(super) fn for_variety(repair: &mut Repair<'_>, target: Target<'_>, goal: &Goal<'_>) -> Option<usize> {
     let is_new = use_of(target).is_none_or(|slot| repair.is_marked(repair.node(slot), EDITED));
     let odds = goal.literals.len() * if is_new { NEW_USE_DECLARES_ODDS } else { OLD_USE_DECLARES_ODDS };
-    (repair.aim == Aim::Valid && repair.rng().one_in(odds)).then_some(0)
+    let declares = match repair.aim {
+        Aim::Valid => repair.rng().one_in(odds),
+        aim => matches!(aim, Aim::Shrunk { orphans: Orphans::Declared, .. }),
+    };
+    declares.then_some(0)
 }
 
 pub(super) fn if_more_is_asked(
@@ -230,7 +234,7 @@ fn insert(repair: &mut Repair<'_>, exists: &Quantifier, attempt: usize) -> Optio
 }
 
 pub(super) fn if_pruning(repair: &mut Repair<'_>, target: Target<'_>, goal: &Goal<'_>) -> Option<usize> {
-    let prunes = matches!(repair.aim, Aim::Shrunk { prunes: true, .. });
+    let prunes = matches!(repair.aim, Aim::Shrunk { orphans: Orphans::Dropped, .. });
     let is_innermost = |slot| {
         goal.instance
             .iter()

@@ -59,12 +59,21 @@ pub enum Aim<'a> {
     Nearest,
     /// All but these constraints hold.
     AllBut(&'a [usize]),
-    /// The same for a tree that is to get smaller. With `prunes`, a use goes with its declaration.
-    Shrunk { waived: &'a [usize], prunes: bool },
+    /// The same for a tree that is to get smaller.
+    Shrunk { waived: &'a [usize], orphans: Orphans },
     /// What can be mended is. Of the constraints whose bit is set, modulo 64, only the fields are.
     Loose(u64),
     /// Fields are computed afresh, and nothing else changes. No random number is drawn.
     Fields,
+}
+
+/// What becomes of a use whose declaration has gone.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Orphans {
+    Dropped,
+    /// They get the nearest move, which mostly points them at another.
+    Mended,
+    Declared,
 }
 
 impl Aim<'_> {

@@ -21,7 +21,7 @@ mod texts;
 mod workspace;
 
 pub use bounds::Bounds;
-pub use job::{Aim, Budget, Repair, Repairer};
+pub use job::{Aim, Budget, Orphans, Repair, Repairer};
 pub use moves::{MOVES, MoveCounts};
 pub use near::{break_constraint, break_one, leave_raw};
 pub use numbers::set_view;

@@ -85,7 +85,8 @@ pub(super) fn copy(repair: &mut Repair<'_>, from: Slot, to: Slot) -> bool {
     }
     let is_written =
         is_alike || draft.generator.respelling(&draft.language.syntax, tree, to, tree.text(from));
-    draft.commit_if(is_written, to)
+    let is_allowed = is_written && !draft.language.syntax.is_subtracted(tree, to, tree.text(from));
+    draft.commit_if(is_allowed, to)
 }
 
 fn load_text(repair: &mut Repair<'_>, term: &Term) {

@@ -9,14 +9,15 @@ use super::evidence::{Evidence, merged};
 use crate::base::{Meter, Rng};
 use crate::edit::Examined;
 use crate::parse::Effort;
-use crate::repair::{Aim, Budget, Outcome, Workspace};
+use crate::repair::{Aim, Budget, Orphans, Outcome, Workspace};
 use crate::spec::{Checker, InvalidKind, Spec};
 use crate::tree::{ROOT, Tree};
 
 /// How many edits one candidate may have.
 const MAX_BATCH: usize = 48;
-/// Each edit is repaired in up to this many ways: by dropping what depends on it, then by the usual moves.
-const REPAIRS: u8 = 3;
+/// Each edit is repaired in these ways, until one gives a good candidate.
+const WAYS: [Orphans; 3] = [Orphans::Dropped, Orphans::Mended, Orphans::Declared];
+const REPAIRS: u8 = WAYS.len() as u8;
 /// Edits that save less than this share of the input wait for the others, so that a large input has few.
 const FINEST_SHARE: usize = 1024;
 /// What changing a name in one place adds to an edit's risk, so that changing it everywhere comes first.
@@ -208,7 +209,7 @@ impl Trees {
         }
         let outcome = self.workspace.repair(
             language,
-            Aim::Shrunk { waived: &self.violations, prunes: tries == 0 },
+            Aim::Shrunk { waived: &self.violations, orphans: WAYS[usize::from(tries)] },
             budget,
         );
         (batch.len() == 1 || outcome.is_valid()).then_some(outcome)

@@ -3,14 +3,12 @@
 use super::Query;
 
 #[derive(Clone, Debug)]
-#[cfg_attr(not(feature = "z3"), allow(dead_code))]
 pub enum Value {
     Int(i128),
     Text(Vec<u8>),
 }
 
 #[derive(Clone, Debug)]
-#[cfg_attr(not(feature = "z3"), allow(dead_code))]
 pub enum Answer {
     /// A value for each unknown.
     Model(Vec<Value>),

@@ -58,6 +58,7 @@ pub struct Solver<'a> {
     resistance: Vec<u64>,
     /// Direct attempts since the last that gave a new solution.
     direct_misses: u64,
+    solution: Tree,
 }
 
 impl<'a> Solver<'a> {
@@ -70,9 +71,19 @@ impl<'a> Solver<'a> {
         workspace.repairer.smt.deadline = options.deadline;
         let (search, resistance) =
             (Search::new(language, options.search, None), vec![0; language.plan.constraints.len()]);
-        Self { language, options, workspace, search, seen: Default::default(), resistance, direct_misses: 0 }
+        Self {
+            language,
+            options,
+            workspace,
+            search,
+            seen: Default::default(),
+            resistance,
+            direct_misses: 0,
+            solution: Tree::default(),
+        }
     }
 
+    /// It is flat and linked.
     pub fn next_solution(&mut self) -> Result<&Tree, Stop> {
         self.resistance.fill(0);
         for step in 0..self.options.patience {
@@ -98,7 +109,9 @@ impl<'a> Solver<'a> {
                 self.direct_misses = if fresh { 0 } else { self.direct_misses + 1 };
             }
             if fresh {
-                return Ok(self.workspace.tree());
+                self.solution.copy_from(self.workspace.tree());
+                self.solution.link(&self.language.syntax);
+                return Ok(&self.solution);
             }
         }
         Err(Stop::OutOfSteps(self.most_resistant()))

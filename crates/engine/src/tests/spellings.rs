@@ -81,7 +81,7 @@ fn meanings() -> Vec<(Kind, Meaning, &'static str)> {
             "a=1;(a=b;c=1);b=a",
         ),
         (Kind::Distinct, in_blocks, "a=1;a=2;(a=b;(c=1));(b=a)"),
-        (Kind::Agree, pairs("<call>", &[arity.clone()]), "a[b,1,];(c[a,a,]);b[1,2,]"),
+        (Kind::Agree, pairs("<call>", std::slice::from_ref(&arity)), "a[b,1,];(c[a,a,]);b[1,2,]"),
         (
             Kind::Agree,
             pairs("<call>", &[arity, not(Atom(r#"level("EQ", "<block>", x, y)"#))]),

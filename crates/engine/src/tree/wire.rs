@@ -45,7 +45,7 @@ impl Tree {
     }
 
     #[inline]
-    pub fn wire_len(&self, grammar: &Grammar) -> usize {
+    fn wire_len(&self, grammar: &Grammar) -> usize {
         if let Some((charset, _)) = grammar.untagged(&self.bytes) {
             charset.encoded_len(&self.decoded_input(grammar)[charset.tag().len()..])
         } else {

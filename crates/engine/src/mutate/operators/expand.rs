@@ -3,7 +3,7 @@
 use crate::generate::Change;
 use crate::mutate::context::Context;
 use crate::mutate::entry::Kind;
-use crate::tuning::ALTERNATIVE_TRIES;
+use crate::tuning::{ALTERNATIVE_TRIES, REGROWTH_ODDS};
 
 /// Expands a node afresh, to about its size.
 pub(super) fn expand(cx: &mut Context<'_>) -> Option<()> {
@@ -17,12 +17,13 @@ pub(super) fn strain(cx: &mut Context<'_>) -> Option<()> {
 
 fn expand_one(cx: &mut Context<'_>, kind: Kind) -> Option<()> {
     let node = cx.pick_small(kind)?;
+    let extra = if cx.rng().one_in(REGROWTH_ODDS) { cx.slack() } else { 0 };
     let (language, tree, generator) = cx.begin();
     let rule = &language.syntax[tree[node].symbol];
     let spare = tree.len(node).saturating_sub(rule.min_len as usize);
     // A token uses half of its slack on average, and a subtree nearly all.
     let slack = generator.rng.below(spare.min(256) * if rule.token { 8 } else { 3 } / 2 + 4);
-    generator.expand(&language.syntax, tree[node].symbol, slack);
+    generator.expand(&language.syntax, tree[node].symbol, slack + extra);
     let differs = generator.out.tree().bytes() != tree.text(node);
     cx.finish(node, differs)
 }

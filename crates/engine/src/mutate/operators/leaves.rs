@@ -7,7 +7,7 @@ use crate::mutate::context::Context;
 use crate::mutate::entry::Kind;
 use crate::predicate::Codec;
 use crate::tree::EDITED;
-use crate::tuning::{LONG_TEXT_ODDS, NEARBY_ODDS, NUMBER_ODDS};
+use crate::tuning::{LONG_TEXT_ODDS, MODEST_BYTES, NEARBY_ODDS, NUMBER_ODDS};
 
 const MAX_WORDS: usize = 1024;
 
@@ -34,7 +34,7 @@ pub(in crate::mutate) fn dictionary(language: &Language) -> Vec<Vec<u8>> {
 
 /// Puts a number at the edge of a machine type, a dictionary word, or a text of an extreme length in a token.
 pub(super) fn boundary(cx: &mut Context<'_>) -> Option<()> {
-    let node = cx.pick(Kind::Leaf)?;
+    let node = cx.pick_small(Kind::Leaf)?;
     let (language, draft) = (cx.draft.language, &mut cx.draft);
     let tree = draft.editor.tree();
     let (rule, dfa) = (&language.syntax[tree[node].symbol], language.syntax.dfa(tree[node].symbol)?);
@@ -75,7 +75,8 @@ pub(super) fn bytes(cx: &mut Context<'_>) -> Option<()> {
     let dfa = cx.draft.language.syntax.dfa_from(tree[node].symbol, tree.text(node))?;
     let (old, new, rng) = (tree.text(node), &mut generator.text, &mut generator.rng);
     let at = rng.below(old.len() + 1);
-    let (dropped, added) = [(1, 1), (1, 1), (0, 1), (1, 0), (2, 2), (0, 3), (3, 0), (4, 4)][rng.below(8)];
+    let run = 2 + rng.skewed(MODEST_BYTES);
+    let (dropped, added) = [(1, 1), (1, 1), (0, 1), (1, 0), (2, 2), (0, run), (run, 0), (4, 4)][rng.below(8)];
     new.clear();
     new.extend_from_slice(&old[..at]);
     let mut state = dfa.run(dfa.start(), new);
