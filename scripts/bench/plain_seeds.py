@@ -3,7 +3,10 @@
 import random
 from collections.abc import Callable, Iterator
 
-WORDS = "ash beech cedar elm fir hazel larch lime maple oak pine rowan thorn willow yew".split()
+WORDS = [
+    *("ash", "beech", "cedar", "elm", "fir", "hazel", "larch", "lime"),
+    *("maple", "oak", "pine", "rowan", "thorn", "willow", "yew"),
+]
 Parts = Callable[[random.Random], Iterator[str]]
 
 

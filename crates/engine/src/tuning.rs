@@ -151,7 +151,7 @@ table! {
     LARGE_EDIT_ODDS = 256, 1..=100_000;
     /// Odds that an operator works on layout or on the case of a keyword, which most targets pass over.
     COSMETIC_ODDS = 256, 1..=10_000;
-    /// Odds that a node which is expanded afresh gets that slack besides its size. Else one that is empty stays small.
+    /// Odds that a node which is expanded afresh gets a new part's slack too. Else a short one stays short.
     REGROWTH_ODDS = 4, 1..=1000;
     /// Odds that a new part is taken from the corpus, if that has one.
     BORROW_ODDS = 2, 1..=1000;
