@@ -23,6 +23,8 @@ pub mod tree;
 
 pub mod parse;
 
+pub mod types;
+
 pub mod predicate;
 
 pub mod isla;
@@ -36,6 +38,8 @@ pub mod generate;
 pub mod language;
 
 pub mod edit;
+
+pub mod typing;
 
 pub mod smt;
 

@@ -198,3 +198,31 @@ table! {
     /// So many calls need not be earned.
     SOLVER_CALLS_IN_ADVANCE = 24, 1..=1000;
 }
+
+// Names and types.
+table! {
+    /// Odds that new code looks among the built-in names before the declared ones.
+    BUILTIN_ODDS = 4, 1..=100;
+    /// How many declarations are looked at for a name that fits.
+    NAME_TRIES = 48, 1..=1000;
+    /// The most slack of a new name.
+    NAME_SLACK = 3, 0..=100;
+    /// Alternatives that new code may try, besides those that its size earns.
+    SKETCH_DRAWS = 200, 16..=2000;
+    /// How often a node is written anew before the one around it is.
+    SKETCH_TRIES = 2, 1..=16;
+    /// With so much slack left, new code takes an alternative that cannot grow half of the times that it is drawn.
+    SKETCH_PATIENCE = 6, 1..=1000;
+    /// Odds that new code may draw an alternative that only the overdraft affords.
+    SKETCH_OVERDRAFT_ODDS = 2, 1..=100;
+    /// An alternative that is so many bytes longer than the shortest needs no slack, or all leaves would be alike.
+    GRACE_BYTES = 1, 0..=16;
+    /// How deep new code nests alternatives that it cannot afford, where nothing else has the wanted type.
+    FORCED_CHOICES = 3, 0..=16;
+    /// A node that fails is written anew only if it is no longer than this.
+    REDRAWN_BYTES = 200, 0..=10_000;
+    /// Odds that a use gets a new declaration although another name would fit.
+    LIFT_ODDS = 8, 1..=1000;
+    /// Declarations that one repair may lift.
+    MOST_LIFTS = 2, 0..=16;
+}

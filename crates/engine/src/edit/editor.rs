@@ -1,9 +1,10 @@
 //! A tree under edit, and all that must hear of each edit.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use smallvec::SmallVec;
 
+use super::Findings;
 use super::trace::Trace;
 use crate::base::Meter;
 use crate::eval::{Evaluator, Index, State};
@@ -17,16 +18,18 @@ pub struct Examined {
     pub tree: Tree,
     index: Index,
     sight: OnceLock<Sight>,
+    findings: Option<Arc<Findings>>,
 }
 
 impl Examined {
     /// `judge` must have just examined `tree`, which no edit has changed.
-    pub fn new(tree: &Tree, judge: &Judge) -> Self {
-        Self { tree: tree.flat(), index: judge.state.index.clone(), sight: OnceLock::new() }
+    pub fn new(tree: &Tree, judge: &Judge, findings: &Findings) -> Self {
+        let findings = (!findings.contexts.is_empty()).then(|| Arc::new(findings.clone()));
+        Self { tree: tree.flat(), index: judge.state.index.clone(), sight: OnceLock::new(), findings }
     }
 
     pub fn memory(&self) -> usize {
-        self.tree.memory() + self.index.memory()
+        self.tree.memory() + self.index.memory() + self.findings.as_ref().map_or(0, |it| it.memory())
     }
 }
 
@@ -42,6 +45,10 @@ pub struct Editor {
     edits: usize,
     is_reshaped: bool,
     was_examined: bool,
+    /// About the loaded tree, if it has types and was examined.
+    findings: Option<Arc<Findings>>,
+    /// With findings: the nodes of the loaded tree at which edits were made.
+    edited: Vec<NodeId>,
 }
 
 impl Editor {
@@ -55,6 +62,8 @@ impl Editor {
             edits: 0,
             is_reshaped: false,
             was_examined: false,
+            findings: None,
+            edited: Vec::new(),
         }
     }
 
@@ -84,18 +93,44 @@ impl Editor {
         self.was_examined
     }
 
+    /// Whether an edit was made at or below `node`, if the loaded tree has findings.
+    #[inline]
+    pub fn is_touched(&self, node: NodeId) -> bool {
+        self.tree.is_new(node) || self.edited.iter().any(|&edited| self.tree.contains(node, edited))
+    }
+
+    /// Whether `node` is as it was when it held in this context, and left no trace.
+    #[inline]
+    pub fn held_in(&self, node: NodeId, context: u64) -> bool {
+        let recorded = self.findings.as_ref().and_then(|findings| findings.contexts.get(node as usize));
+        recorded == Some(&context) && !self.is_touched(node)
+    }
+
+    /// Whether a tolerated rule may fail at `node`, as it may have done before any edit.
+    pub fn was_excused(&self, node: NodeId) -> bool {
+        !self.tree.is_new(node)
+            && self.findings.as_ref().is_none_or(|it| it.excused.binary_search(&node).is_ok())
+    }
+
+    #[inline]
+    fn note_edited(&mut self, node: NodeId) {
+        if self.findings.is_some() && !self.tree.is_new(node) {
+            self.edited.push(node);
+        }
+    }
+
     /// Starts from a tree that may break any rule. A node keeps its id if `tree` is flat.
     pub fn load(&mut self, language: &Language, tree: &Tree) {
         self.copy(language, tree);
         self.judge.forget();
         self.seams.forget();
-        self.was_examined = false;
+        (self.was_examined, self.findings) = (false, None);
     }
 
     /// Starts from a tree in which only edits can break a rule.
     pub fn load_examined(&mut self, language: &Language, examined: &Examined) {
         self.copy(language, &examined.tree);
-        self.was_examined = true;
+        (self.was_examined, self.findings) = (true, examined.findings.clone());
         self.judge.adopt(&language.plan, &examined.index);
         self.seams.adopt(examined.sight.get_or_init(|| Sight::of(&language.syntax, &examined.tree)));
     }
@@ -105,6 +140,7 @@ impl Editor {
         self.tree.link(&language.syntax);
         self.meter().spend(16 + self.tree.id_limit() as usize + tree.bytes().len() / 64);
         self.trace.changes.clear();
+        self.edited.clear();
         self.is_reshaped = false;
     }
 
@@ -115,6 +151,7 @@ impl Editor {
         self.judge.revert();
         self.seams.revert();
         self.trace.changes.clear();
+        self.edited.clear();
         self.is_reshaped = false;
     }
 
@@ -143,6 +180,7 @@ impl Editor {
         let left_a_scope = kept.iter().any(|&node| language.case(tree).has_scope_between(at, node));
         self.is_reshaped = self.is_reshaped || !kept.is_empty() || !has_shape_of(new, tree, at);
 
+        self.note_edited(at);
         let replacement = self.tree.replace(&language.syntax, at, with);
         self.tree.mark(replacement.root, with.marks());
         let (tree, case) = (&self.tree, language.case(&self.tree));
@@ -167,6 +205,7 @@ impl Editor {
     #[inline]
     pub fn rewrite(&mut self, language: &Language, leaf: NodeId, text: &[u8], marks: u16) {
         let (before, trace) = (self.tree.span(leaf), self.trace.before(&language.syntax, &self.tree, leaf));
+        self.note_edited(leaf);
         self.tree.rewrite(leaf, text, marks | tree::CHANGED);
         self.judge.note_rewrite(language.case(&self.tree), leaf);
         self.seams.note_rewrite(&language.syntax, &self.tree, leaf);

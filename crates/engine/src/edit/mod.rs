@@ -2,6 +2,7 @@
 
 mod draft;
 mod editor;
+mod findings;
 mod hints;
 mod insert;
 mod remove;
@@ -10,6 +11,7 @@ mod trace;
 
 pub use draft::Draft;
 pub use editor::{Editor, Examined};
+pub use findings::Findings;
 pub use hints::Hints;
 pub use insert::{
     Write, enclose_at, enclosure_site, insert_at, insertion_site, make_room, overwrite_at, overwrite_site,

@@ -30,6 +30,14 @@ impl Generator {
         }
     }
 
+    /// Writes an open leaf for repair to fill with code that fits its place. It is as long as that should be.
+    pub fn hole(&mut self, grammar: &Grammar, symbol: Symbol, slack: usize) {
+        let hole = self.out.next_id();
+        self.out.open_leaf(symbol, &[]);
+        self.out.text_mut().extend(std::iter::repeat_n(b' ', grammar[symbol].min_len as usize + slack));
+        self.out.close(hole);
+    }
+
     /// Writes a node of `alt` whose children are open leaves.
     pub fn expand_once(&mut self, grammar: &Grammar, symbol: Symbol, alt: usize) {
         self.node(grammar, symbol, alt, |this, _, child| {
@@ -54,7 +62,12 @@ impl Generator {
         let mut next = Some((symbol, alt, slack));
         let (mut token, mut shelf) = (NO_NODE, None);
         loop {
-            if let Some((symbol, alt, slack)) = next.take() {
+            let is_hole = |&mut (symbol, alt, _): &mut (Symbol, Option<usize>, usize)| {
+                self.leaves_holes && grammar[symbol].typed && alt.is_none() && !grammar[symbol].token
+            };
+            if let Some((symbol, _, slack)) = next.take_if(is_hole) {
+                self.hole(grammar, symbol, slack);
+            } else if let Some((symbol, alt, slack)) = next.take() {
                 let rule = &grammar[symbol];
                 choices = choices.saturating_sub(1);
                 let alt = alt.unwrap_or_else(|| {

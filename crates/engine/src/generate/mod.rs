@@ -27,6 +27,8 @@ pub struct Generator {
     pub overdraft: usize,
     /// Expansion makes open leaves, for the search.
     pub leave_open: bool,
+    /// Expansion makes a [hole](Self::hole) for each typed symbol.
+    pub leaves_holes: bool,
     /// With one, the tokens inside larger expansions are often ones that were made before.
     pub stock: Option<Stock>,
     frames: Vec<expand::Frame>,
@@ -44,6 +46,7 @@ impl Generator {
             parser: Parser::new(meter),
             overdraft: 0,
             leave_open: false,
+            leaves_holes: false,
             stock: None,
             frames,
             parsed,

@@ -147,6 +147,8 @@ pub struct Rule {
     pub regular: bool,
     /// Its nodes are leaves, matched by an automaton.
     pub token: bool,
+    /// What its nodes may be depends on the names and types around them.
+    pub typed: bool,
     lookaheads: lookaheads::Lookaheads,
     dfa: Arc<OnceLock<Option<Dfa>>>,
     /// Some alternative in or below it is not on offer.
@@ -223,6 +225,10 @@ impl Grammar {
     #[inline]
     pub fn is_watched(&self, symbol: Symbol) -> bool {
         self.watched[symbol.index()]
+    }
+
+    pub fn mark_typed(&mut self, symbol: Symbol) {
+        self.rules[symbol.index()].typed = true;
     }
 
     pub fn watch(&mut self, symbol: Symbol) {

@@ -8,6 +8,7 @@ use super::{Formula, Variable};
 use crate::base::{Fault, Source, Span};
 use crate::parse::Syntax;
 use crate::predicate::Predicate;
+use crate::types::{self, TypeSystem};
 
 /// One conjunct at the top of a file.
 #[derive(Clone)]
@@ -30,6 +31,8 @@ impl Constraint {
 pub struct Constraints {
     pub list: Vec<Constraint>,
     pub variables: Vec<Variable>,
+    /// With one, the last constraint stands for it, and has no formula of its own.
+    pub types: Option<TypeSystem>,
     /// Rendered, ready to print.
     pub warnings: Vec<String>,
 }
@@ -41,9 +44,11 @@ pub fn read_constraints(
     predicates: &[Arc<dyn Predicate>],
 ) -> Result<Constraints, String> {
     let (mut resolver, mut list, mut warnings) = (Resolver::new(syntax, predicates), Vec::new(), Vec::new());
+    let mut declarations = types::Reader::new(syntax);
     for (index, source) in sources.iter().enumerate() {
         let rendered = |fault: Fault| source.error(&fault);
-        let file = read::file(&source.text).map_err(rendered)?;
+        let file = read::file(&source.text, &mut |scanner| declarations.declaration(index, scanner))
+            .map_err(rendered)?;
         resolver.begin(&file).map_err(rendered)?;
         for expr in file.formula.iter().flat_map(conjuncts) {
             let formula = resolver.closed(expr).map_err(rendered)?;
@@ -53,12 +58,22 @@ pub fn read_constraints(
         warnings.extend(resolver.warnings.drain(..).map(|fault| source.warning(&fault)));
     }
     warnings.dedup();
-    Ok(Constraints { list, variables: resolver.variables, warnings })
+    let types =
+        declarations.finish().and_then(|it| it.map(|program| TypeSystem::new(syntax, program)).transpose());
+    let types = types.map_err(|(source, fault)| sources[source].error(&fault))?;
+    list.extend(types.iter().map(|system| &system.program.rules[0]).map(|first| Constraint {
+        formula: Formula::constant(true),
+        tolerant: None,
+        source: first.source,
+        span: first.span.clone(),
+    }));
+    Ok(Constraints { list, variables: resolver.variables, types, warnings })
 }
 
 /// The whole of a file as one formula, and its variables.
 pub fn read_formula(syntax: &Syntax, text: &str) -> Result<(Formula, Vec<Variable>), Fault> {
-    let (file, mut resolver) = (read::file(text)?, Resolver::new(syntax, &[]));
+    let mut refuse = |scanner: &mut crate::base::Scanner<'_>| Err(scanner.expected("a formula"));
+    let (file, mut resolver) = (read::file(text, &mut refuse)?, Resolver::new(syntax, &[]));
     resolver.begin(&file)?;
     let formula = file.formula.as_ref().map_or(Ok(Formula::constant(true)), |expr| resolver.closed(expr))?;
     Ok((formula, resolver.variables))

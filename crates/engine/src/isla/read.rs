@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use super::functions;
 use crate::base::{Fault, Int, Scanner, Span, nearest};
+use crate::types::starts_declaration;
 
 /// From the loosest to the tightest. `not` and the quantifiers bind between the two tables.
 const CONNECTIVES: &[&[&str]] = &[&["iff"], &["implies"], &["xor"], &["or"], &["and"]];
@@ -67,13 +68,30 @@ pub(super) struct Definition<'a> {
     pub body: Expr<'a>,
 }
 
-pub(super) fn file(text: &str) -> Result<File<'_>, Fault> {
-    whole_file(text).map_err(|fault| with_near_keyword(text, fault))
+/// Reads a declaration of names or types.
+pub(super) type Declare<'d> = &'d mut dyn FnMut(&mut Scanner<'_>) -> Result<(), Fault>;
+
+pub(super) fn file<'a>(text: &'a str, declare: Declare<'_>) -> Result<File<'a>, Fault> {
+    let mut reader = Reader { scanner: Scanner::new(text), in_list: false };
+    let explained = |fault| with_near_keyword(text, fault);
+    let (constant, mut definitions) = (reader.constant().map_err(explained)?, Vec::new());
+    loop {
+        if starts_declaration(&reader.scanner) {
+            declare(&mut reader.scanner)?;
+        } else if reader.keyword(&["define"]).is_some() {
+            definitions.push(reader.definition().map_err(explained)?.into());
+        } else {
+            return Ok(File { constant, definitions, formula: reader.last_formula().map_err(explained)? });
+        }
+    }
 }
 
 /// A misspelt keyword reads as a variable, so the fault lies at it or just after it.
 fn with_near_keyword(text: &str, mut fault: Fault) -> Fault {
-    const KEYWORDS: [&str; 9] = ["forall", "exists", "and", "or", "not", "implies", "int", "const", "define"];
+    const KEYWORDS: [&str; 13] = [
+        "forall", "exists", "and", "or", "not", "implies", "int", "const", "define", "names", "builtin",
+        "relation", "type",
+    ];
     let (before, after) = text.split_at_checked(fault.span.start).unwrap_or_default();
     let words =
         [after.split(|c| !is_name_part(c)).next(), before.trim_end().rsplit(|c| !is_name_part(c)).next()];
@@ -83,26 +101,6 @@ fn with_near_keyword(text: &str, mut fault: Fault) -> Fault {
         fault.cause += &format!("; did you mean `{meant}` for `{typed}`?");
     }
     fault
-}
-
-fn whole_file(text: &str) -> Result<File<'_>, Fault> {
-    let mut reader = Reader { scanner: Scanner::new(text), in_list: false };
-    let mut constant = None;
-    if reader.keyword(&["const"]).is_some() {
-        let name = reader.name()?;
-        reader.scanner.expect(":")?;
-        constant = Some((name, reader.nonterminal()?));
-        reader.scanner.expect(";")?;
-    }
-    let mut definitions = Vec::new();
-    while reader.keyword(&["define"]).is_some() {
-        definitions.push(reader.definition()?.into());
-    }
-    let formula = reader.scanner.clone().peek().map(|_| reader.formula()).transpose()?;
-    match reader.scanner.peek() {
-        None => Ok(File { constant, definitions, formula }),
-        Some(_) => Err(reader.scanner.expected("an operator such as `and`, or the end of the file")),
-    }
 }
 
 #[derive(Clone)]
@@ -157,6 +155,24 @@ impl<'a> Reader<'a> {
 
     fn call(&self, start: usize, name: Word<'a>, args: Vec<Expr<'a>>) -> Expr<'a> {
         Expr { span: start..self.scanner.at, kind: Kind::Call(name, args) }
+    }
+
+    fn constant(&mut self) -> Result<Option<(Word<'a>, Word<'a>)>, Fault> {
+        if self.keyword(&["const"]).is_none() {
+            return Ok(None);
+        }
+        let name = self.name()?;
+        self.scanner.expect(":")?;
+        let symbol = self.nonterminal()?;
+        self.scanner.expect(";").map(|()| Some((name, symbol)))
+    }
+
+    fn last_formula(&mut self) -> Result<Option<Expr<'a>>, Fault> {
+        let formula = self.scanner.clone().peek().map(|_| self.formula()).transpose()?;
+        match self.scanner.peek() {
+            None => Ok(formula),
+            Some(_) => Err(self.scanner.expected("an operator such as `and`, or the end of the file")),
+        }
     }
 
     fn definition(&mut self) -> Result<Definition<'a>, Fault> {

@@ -189,6 +189,7 @@ impl Pipeline {
     ) -> usize {
         let (language, Self { schedule, stats, hints, dictionary, origin, thrift, .. }) =
             (order.spec.language(), self);
+        workspace.generator.leaves_holes = order.policy != Policy::Loose;
         let (spec, other, draft) = (order.spec, order.other, workspace.draft(language));
         let (mut context, mut edits) =
             (Context { spec, draft, cache, dictionary, hints, thrift, parent, other }, 0);
@@ -212,6 +213,7 @@ impl Pipeline {
                 edits += 1;
             }
         }
+        context.draft.generator.leaves_holes = false;
         edits
     }
 
@@ -222,9 +224,10 @@ impl Pipeline {
         parent: &Entry,
         workspace: &mut Workspace,
     ) -> Result<Outcome, Obstacle> {
-        let edits = workspace.editor.edits();
+        let moves = |workspace: &Workspace| workspace.editor.edits() - workspace.repairer.typer.holes;
+        let before = moves(workspace);
         let outcome = workspace.repair(language, Aim::Valid, Budget::quick(parent.tree()));
-        self.thrift.note(workspace.editor.edits() - edits);
+        self.thrift.note(moves(workspace) - before);
         self.stats.broken += u64::from(matches!(outcome, Outcome::Repaired | Outcome::Failed(_)));
         self.stats.mended += u64::from(outcome == Outcome::Repaired);
         self.stats.unsound += u64::from(outcome == Outcome::Unsound);

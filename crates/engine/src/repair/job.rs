@@ -7,12 +7,14 @@ use crate::base::{Meter, Rng};
 use crate::edit::Draft;
 use crate::grammar::Encoder;
 use crate::isla::{Formula, Quantifier, Slot};
+use crate::language::Language;
 use crate::rules::Rule;
 use crate::smt::Smt;
 use crate::tree::{CHANGED, EDITED, NO_NODE, NodeId, REPAIRED, Tree};
 use crate::tuning::{
     CIRCLE_JITTER, EDITED_PENALTY, MOST_QUICK_EDITS, PINNED_PENALTY, QUICK_EDITS, REPAIRED_PENALTY,
 };
+use crate::typing::Typer;
 
 /// A name is seldom made of more nodes than this, and a mark on any of them counts for it.
 const NAME_NODES: usize = 6;
@@ -96,6 +98,7 @@ impl Aim<'_> {
 /// What lasts from one repair to the next.
 pub struct Repairer {
     pub smt: Smt,
+    pub typer: Typer,
     pub counts: MoveCounts,
     /// With one, the time and the failures of each constraint are noted.
     pub profile: Option<Profile>,
@@ -112,10 +115,11 @@ pub struct Repairer {
 }
 
 impl Repairer {
-    pub fn new(meter: &Meter) -> Self {
+    pub fn new(language: &Language, meter: &Meter) -> Self {
         let (counts, encoder, automata, bound, pinned, failing, set_fields) = Default::default();
         Self {
             smt: Smt::new(meter),
+            typer: Typer::new(language, meter),
             counts,
             profile: None,
             encoder,

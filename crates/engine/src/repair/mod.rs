@@ -18,6 +18,7 @@ mod seams;
 mod semantic;
 mod solver;
 mod texts;
+mod types;
 mod workspace;
 
 pub use bounds::Bounds;

@@ -1,7 +1,7 @@
 //! Steps just outside the valid set: one thing is made wrong, and everything else follows it.
 
 use super::numbers::set_view;
-use super::{Aim, Budget, Repair, Workspace, texts};
+use super::{Aim, Budget, Repair, Workspace, texts, types};
 use crate::edit::{add_one, remove};
 use crate::isla::{Formula, Test, View};
 use crate::language::Language;
@@ -26,6 +26,9 @@ pub fn break_constraint(workspace: &mut Workspace, language: &Language, index: u
 }
 
 fn upset_constraint(workspace: &mut Workspace, language: &Language, index: usize) -> bool {
+    if let Some(system) = language.plan.types.as_ref().filter(|_| language.plan.typing() == Some(index)) {
+        return types::upset(&mut workspace.draft(language), system).is_some();
+    }
     let budget = Budget::quick(workspace.tree());
     upset(
         &mut workspace.begin_repair(language, Aim::Valid, budget),

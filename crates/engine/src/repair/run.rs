@@ -1,7 +1,7 @@
 //! The repair loop.
 
 use super::descent::{Goal, mend};
-use super::{Repair, layers, seams};
+use super::{Repair, layers, seams, types};
 use crate::edit::Cause;
 use crate::rules::{Duty, Suspect};
 use crate::tree::NO_NODE;
@@ -39,6 +39,12 @@ fn mend_all(repair: &mut Repair<'_>) -> Outcome {
     let (language, mut outcome, mut rounds) = (repair.draft.language, Outcome::Intact, 0);
     loop {
         let edits = repair.edits_made();
+        match language.plan.typing().map(|constraint| types::mend(repair, constraint)) {
+            None | Some(Outcome::Intact) => {}
+            Some(Outcome::Repaired) => outcome = Outcome::Repaired,
+            Some(failure) => return failure,
+        }
+        let typed_at = repair.edits_made();
         let mut streak = (usize::MAX, NO_NODE, 0);
         while let Some(fault) = next_fault(repair) {
             match &language.plan.trigger(fault).duty {
@@ -65,6 +71,9 @@ fn mend_all(repair: &mut Repair<'_>) -> Outcome {
         }
         if repair.draft.editor.state().undecided.get() || repair.aim.is_lenient() {
             return if repair.aim.is_lenient() { outcome } else { Outcome::Unsound };
+        }
+        if language.plan.types.is_some() && repair.edits_made() > typed_at {
+            continue;
         }
         rounds += usize::from(repair.edits_made() > edits);
         match repair.draft.editor.next_flaw(language, &mut repair.draft.generator.parser) {

@@ -19,7 +19,7 @@ impl Workspace {
         Self {
             editor: Editor::new(language, meter),
             generator: Generator::new(seed, meter),
-            repairer: Repairer::new(meter),
+            repairer: Repairer::new(language, meter),
         }
     }
 
@@ -64,7 +64,9 @@ impl Workspace {
     pub fn load_random(&mut self, language: &Language, slack: usize) {
         let overdraft = self.rng().skewed(127);
         self.generator.begin(0, overdraft);
+        self.generator.leaves_holes = true;
         self.generator.expand(&language.syntax, language.syntax.start, slack);
+        self.generator.leaves_holes = false;
         self.editor.load(language, self.generator.out.tree());
     }
 
@@ -79,11 +81,15 @@ impl Workspace {
     pub fn exercises_any(&mut self, language: &Language) -> bool {
         let (constraints, mut evaluator) = (&language.plan.constraints, self.editor.evaluator(language));
         constraints.is_empty()
+            || language.plan.types.is_some()
             || constraints.iter().any(|constraint| evaluator.is_exercised(&constraint.formula))
     }
 
     /// Whether the tree, as a given input, meets a constraint.
     pub fn accepts(&mut self, language: &Language, constraint: usize) -> bool {
+        if language.plan.typing() == Some(constraint) {
+            return self.repairer.typer.complaint(language, self.editor.tree(), usize::MAX).is_none();
+        }
         let mut evaluator = self.editor.evaluator(language);
         language.plan.accepting(constraint).all(|rule| evaluator.holds(&rule.whole))
     }

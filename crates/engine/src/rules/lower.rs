@@ -23,6 +23,8 @@ pub enum Kind {
     Agree,
     /// The values ascend, or descend.
     Ordered,
+    /// Declarations of names and types.
+    Attribute,
     /// Anything else. An edit may cost as much as the whole input, or more.
     Formula,
 }
@@ -36,6 +38,7 @@ impl Kind {
             Self::Distinct => "distinct",
             Self::Agree => "agree",
             Self::Ordered => "ordered",
+            Self::Attribute => "attribute",
             Self::Formula => "formula",
         }
     }

@@ -31,6 +31,7 @@ use crate::grammar::{Grammar, Symbol};
 use crate::isla::{Constraint, Constraints, Formula, Slot, Variable, read_constraints};
 use crate::parse::Syntax;
 use crate::predicate::Predicate;
+use crate::types::TypeSystem;
 use directives::Directive;
 use lower::Lowering;
 use watch::Watch;
@@ -42,6 +43,8 @@ pub struct Plan {
     /// By constraint, if it tolerates more in a given input: the rules of that reading.
     pub tolerant_rules: Vec<Option<Vec<Rule>>>,
     pub variables: Vec<Variable>,
+    /// The declarations of names and types. The last constraint stands for them.
+    pub types: Option<TypeSystem>,
     pub usage: Usage,
     pub directives: Vec<Directive>,
     pub predicates: Arc<[Arc<dyn Predicate>]>,
@@ -67,12 +70,13 @@ impl Plan {
     pub fn with_formulas(&self, grammar: &mut Grammar, formulas: impl IntoIterator<Item = Formula>) -> Self {
         let constraint = |formula| Constraint { formula, tolerant: None, source: 0, span: 0..0 };
         let list = formulas.into_iter().map(constraint).collect();
-        let constraints = Constraints { list, variables: self.variables.clone(), warnings: Vec::new() };
+        let constraints =
+            Constraints { list, variables: self.variables.clone(), types: None, warnings: Vec::new() };
         Self { directives: Vec::new(), ..Self::new(grammar, constraints, self.predicates.clone()) }
     }
 
     fn new(grammar: &mut Grammar, read: Constraints, predicates: Arc<[Arc<dyn Predicate>]>) -> Self {
-        let Constraints { list: constraints, mut variables, warnings } = read;
+        let Constraints { list: constraints, mut variables, types, warnings } = read;
         let mut lowering = Lowering::new(grammar, &mut variables);
         let numbered = || constraints.iter().enumerate();
         let rules: Vec<Rule> =
@@ -84,8 +88,35 @@ impl Plan {
         let directives = clauses.iter().flat_map(|clause| directives::of(grammar, clause)).collect();
         let watch = Watch::new(grammar, &variables, &rules, &tables);
         watch.symbols().for_each(|symbol| grammar.watch(symbol));
-        let usage = Usage::new(grammar, &variables, &constraints, &rules);
-        Self { constraints, rules, tolerant_rules, variables, usage, directives, predicates, warnings, watch }
+        let mut usage = Usage::new(grammar, &variables, &constraints, &rules);
+        for (system, symbol) in
+            types.iter().flat_map(|system| grammar.symbols().map(move |it| (system, it))).collect::<Vec<_>>()
+        {
+            let (index, is_named) = (symbol.index(), !grammar.is_hidden(symbol));
+            usage.seen[index] |= is_named && system.matters[index];
+            usage.opened[index] |= system.opened[index];
+            if is_named && system.typed[index] && !system.is_name[index] {
+                grammar.mark_typed(symbol);
+            }
+        }
+        Self {
+            constraints,
+            rules,
+            tolerant_rules,
+            variables,
+            types,
+            usage,
+            directives,
+            predicates,
+            warnings,
+            watch,
+        }
+    }
+
+    /// The constraint that stands for the declarations of names and types.
+    #[inline]
+    pub fn typing(&self) -> Option<usize> {
+        self.types.as_ref().map(|_| self.constraints.len() - 1)
     }
 
     /// Scratch memory for evaluating its formulas.

@@ -249,5 +249,5 @@ impl Trees {
 }
 
 fn violations(checker: &mut Checker, spec: &Spec) -> Vec<usize> {
-    checker.violations(spec).map(|rule| rule.constraint).collect()
+    checker.violations(spec).collect()
 }

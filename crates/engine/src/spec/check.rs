@@ -6,13 +6,14 @@ use std::ops::ControlFlow;
 use super::Spec;
 use super::place::{encoding_note, place};
 use crate::base::{Meter, quote};
-use crate::edit::Examined;
+use crate::edit::{Examined, Findings};
 use crate::eval::Witness;
 use crate::isla::{Formula, Op, Term, Test};
 use crate::language::Language;
 use crate::parse::{Approach, Effort, Ending, MAX_INPUT, Mismatch, Parser};
 use crate::rules::{Case, Judge, LengthScratch, Lengths, Rule};
 use crate::tree::{NodeId, ROOT, Tree};
+use crate::typing::{Complaint, Typer, Verdict};
 
 /// How an input fails a spec.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,6 +50,8 @@ pub struct Checker {
     pub is_only_tolerated: bool,
     parser: Parser,
     judge: Judge,
+    typer: Typer,
+    findings: Findings,
     first: Tree,
     lengths: LengthScratch,
 }
@@ -64,6 +67,8 @@ impl Checker {
             parser: Parser::new(meter),
             is_only_tolerated: false,
             judge: Judge::new(&spec.language().plan, meter),
+            typer: Typer::new(spec.language(), meter),
+            findings: Findings::default(),
             first: Tree::default(),
             lengths: LengthScratch::new(&spec.language().syntax, &spec.language().plan, meter),
         }
@@ -85,7 +90,14 @@ impl Checker {
             (fuel, self.is_only_tolerated) = (self.judge.state.fuel_left(), !tolerated.is_empty());
             undecided |= self.judge.state.undecided.get();
             if holds && !self.judge.state.undecided.get() {
-                return ControlFlow::Break(());
+                let verdict = self.typer.examine(language, tree, &mut self.findings, fuel);
+                (undecided, fuel) = (
+                    undecided || verdict == Verdict::Undecided,
+                    fuel.saturating_sub(self.typer.steps_taken()),
+                );
+                if verdict == Verdict::Holds {
+                    return ControlFlow::Break(());
+                }
             }
             if self.first.is_empty() {
                 self.first.copy_from(tree);
@@ -123,7 +135,10 @@ impl Checker {
             holds = false;
             true
         });
-        holds && !self.judge.state.undecided.get()
+        let steps = Effort::PATIENT.steps(self.tree.bytes());
+        let is_typed =
+            self.typer.examine(spec.language(), &self.tree, &mut self.findings, steps) == Verdict::Holds;
+        holds && is_typed && !self.judge.state.undecided.get()
     }
 
     /// Takes a copy of `tree` for its own, and [examines](Self::examine) it.
@@ -135,16 +150,19 @@ impl Checker {
 
     /// The tree that was just examined, or found valid.
     pub fn examined(&self) -> Examined {
-        Examined::new(&self.tree, &self.judge)
+        Examined::new(&self.tree, &self.judge, &self.findings)
     }
 
-    /// The constraints that the tree, as a given input, breaks. Each comes with the first rule that fails.
-    pub fn violations<'a>(&'a mut self, spec: &'a Spec) -> impl Iterator<Item = &'a Rule> {
-        let language = spec.language();
-        self.judge.state.restart(Effort::THOROUGH.steps(self.tree.bytes()));
-        let mut evaluator = self.judge.evaluator(language.case(&self.tree));
-        (0..language.plan.constraints.len())
-            .filter_map(move |it| language.plan.accepting(it).find(|rule| !evaluator.holds(&rule.whole)))
+    /// The constraints that the tree, as a given input, breaks.
+    pub fn violations<'a>(&'a mut self, spec: &'a Spec) -> impl Iterator<Item = usize> {
+        let (language, steps) = (spec.language(), Effort::THOROUGH.steps(self.tree.bytes()));
+        self.judge.state.restart(steps);
+        let (mut evaluator, tree, typer) =
+            (self.judge.evaluator(language.case(&self.tree)), &self.tree, &mut self.typer);
+        (0..language.plan.constraints.len()).filter(move |&it| {
+            language.plan.accepting(it).any(|rule| !evaluator.holds(&rule.whole))
+                || (language.plan.typing() == Some(it) && typer.complaint(language, tree, steps).is_some())
+        })
     }
 
     /// No parse has the lengths right, so the input is invalid. A parse with a wrong length shows why, and can be repaired.
@@ -237,7 +255,12 @@ impl Checker {
     /// The first constraint that the tree surely breaks, with the texts that it bound.
     fn violation(&mut self, spec: &Spec) -> Option<String> {
         (!self.tree.is_empty()).then_some(())?;
-        let (language, index) = (spec.language(), self.violations(spec).next()?.constraint);
+        let (language, index) = (spec.language(), self.violations(spec).next()?);
+        if language.plan.typing() == Some(index) {
+            let complaint =
+                self.typer.complaint(language, &self.tree, Effort::THOROUGH.steps(self.tree.bytes()))?;
+            return Some(describe(spec, &self.tree, &complaint));
+        }
         let (tree, mut witness) = (&self.tree, Witness::default());
         let mut evaluator = self.judge.evaluator(language.case(tree));
         let rule = language.plan.accepting(index).find(|rule| !evaluator.holds(&rule.whole))?;
@@ -274,6 +297,27 @@ impl Checker {
         }
         Some(text)
     }
+}
+
+fn describe(spec: &Spec, tree: &Tree, complaint: &Complaint) -> String {
+    const SHOWN: usize = 60;
+    let (syntax, text) = (&spec.language().syntax, tree.text(complaint.node));
+    let at = place(syntax, &tree.decoded_input(syntax), tree.wire_offset(syntax, complaint.node));
+    let mut message = format!("{} at {at}", complaint.cause);
+    let (name, more) =
+        (&syntax[tree[complaint.node].symbol].name, if text.len() > SHOWN { "..." } else { "" });
+    _ = write!(message, "\n  {name} = {}{more}", syntax.shown(&text[..text.len().min(SHOWN)]));
+    if let Some((source, rule, step)) = &complaint.rule {
+        let source = &spec.0.sources.constraints[*source];
+        let title =
+            source.comment_before(rule.start).map(|comment| format!(" ({comment})")).unwrap_or_default();
+        _ = write!(message, "\n  by the rule at {}:{}{title}", source.name, source.line_of(rule.start));
+        if let Some(step) = step {
+            let words: Vec<&str> = source.text[step.clone()].split_whitespace().collect();
+            _ = write!(message, "\n  not met: {}", words.join(" "));
+        }
+    }
+    message
 }
 
 /// Whether the constraint of a broken `rule` lets the tree pass all the same. Those that do are noted in `known`.

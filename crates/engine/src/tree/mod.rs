@@ -170,6 +170,12 @@ impl Tree {
         node >= self.base && !self.links.is_empty()
     }
 
+    /// The nodes that edits have added, and that are still there.
+    #[inline]
+    pub fn new_nodes(&self) -> impl Iterator<Item = NodeId> + '_ {
+        (self.base..self.id_limit()).filter(|&node| self.is_present(node))
+    }
+
     /// `node` and all below it, in a flat tree.
     #[inline]
     pub fn subtree(&self, node: NodeId) -> Range<NodeId> {

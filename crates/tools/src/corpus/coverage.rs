@@ -97,7 +97,11 @@ impl<'a> Coverage<'a> {
         let constraints = (self.paths.len()..).zip(&language.plan.constraints);
         found.extend(
             constraints
-                .filter(|(_, it)| valid && evaluator.is_exercised(&it.formula))
+                .filter(|(number, it)| {
+                    valid
+                        && (language.plan.typing() == Some(number - self.paths.len())
+                            || evaluator.is_exercised(&it.formula))
+                })
                 .map(|(number, _)| number),
         );
         let mut features: Vec<usize> = found.into_iter().collect();

@@ -11,6 +11,7 @@ use engine::eval::{Evaluator, Witness};
 use engine::mutate::MAX_PARENT_BYTES;
 use engine::parse::{Effort, Mismatch};
 use engine::spec::{Checker, InvalidKind, Spec};
+use engine::typing::{Complaint, Typer};
 
 /// So many valid inputs, of at most this size, are kept as samples.
 const MAX_SAMPLES: usize = 64;
@@ -158,6 +159,16 @@ impl<'a> Corpus<'a> {
                 ("where", format!("{} = {}", language.plan.variables[slot].name, quote(tree.text(node))))
             });
             causes.push((Cause::Constraint(index), [("example", place)].into_iter().chain(bound).collect()));
+        }
+        let mut typer = Typer::new(language, &engine::base::Meter::default());
+        let complaint = typer.complaint(language, tree, Effort::PATIENT.steps(tree.bytes()));
+        if let Some((index, Complaint { node, cause, .. })) = language.plan.typing().zip(complaint) {
+            let (text, offset) =
+                (tree.decoded_input(&language.syntax), tree.wire_offset(&language.syntax, node));
+            causes.push((
+                Cause::Constraint(index),
+                vec![("example", self.place(name, &text, offset)), ("where", cause)],
+            ));
         }
         causes
     }

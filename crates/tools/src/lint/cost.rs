@@ -72,6 +72,7 @@ pub(super) fn check(
     let failures: usize = costs.iter().map(|cost| cost.failures).sum();
     let cost_of = |(index, cost): (usize, &engine::repair::Cost)| {
         let mut kinds: Vec<_> = plan.rules_of(index).iter().map(|rule| rule.kind).collect();
+        kinds.extend((plan.typing() == Some(index)).then_some(rules::Kind::Attribute));
         kinds.sort_unstable();
         kinds.dedup();
         let time_percent = (100 * cost.steps / steps.max(1)).min(100);
@@ -95,6 +96,9 @@ fn advice(kind: Option<rules::Kind>) -> &'static str {
         Some(rules::Kind::Formula) => {
             "it is checked as a whole after each edit; join its quantifiers by an equation, put one `in` the other's \
              node, or compare the same term of both"
+        }
+        Some(rules::Kind::Attribute) => {
+            "its rules visit nodes many times; where several apply to one alternative, join them with `choose`"
         }
         _ => {
             "it takes many moves to mend; say in the grammar what can be said there, or let one number follow from the others"

@@ -21,7 +21,10 @@ pub(super) fn check<'a>(
     let formulas = spec.language().plan.constraints.iter().map(|it| &it.formula).collect();
     let mut inquiry =
         Inquiry { spec, prover, formulas, findings, conflicts: Set::default(), unasked: Vec::new() };
-    let open = || (0..explained.len()).filter(|&index| !explained[index]);
+    let open = || {
+        (0..explained.len())
+            .filter(|&index| !explained[index] && spec.language().plan.typing() != Some(index))
+    };
     let whole = inquiry.prover.ask_spec();
     if whole != Answer::Possible {
         inquiry.blame(whole, explained);

@@ -1,0 +1,391 @@
+//! New code. Its nodes are drawn in the order in which steps come to them, and written out when all of them fit.
+
+use std::ops::Range;
+
+use super::logic::Logic;
+use super::names;
+use super::steps::{Demand, Site, Walk, fit_head, nested, run_rule, visit_rest};
+use crate::generate::Generator;
+use crate::grammar::Symbol;
+use crate::parse::Syntax;
+use crate::tree::{NO_NODE, NodeId};
+use crate::tuning::{
+    ALTERNATIVE_TRIES, EDIT_OVERDRAFT, FORCED_CHOICES, GRACE_BYTES, SKETCH_DRAWS, SKETCH_OVERDRAFT_ODDS,
+    SKETCH_PATIENCE, TOKEN_SLACK,
+};
+use crate::types::{Choice, Handling, Term, TypeSystem};
+
+const UNDRAWN: u16 = u16::MAX;
+
+#[derive(Clone)]
+struct Part {
+    symbol: Symbol,
+    alt: u16,
+    parent: u32,
+    /// Its children follow each other.
+    children: Range<u32>,
+    /// In [`Scratch::texts`], if it is a name.
+    text: Option<Range<u32>>,
+    slack: i32,
+}
+
+#[derive(Default)]
+pub(super) struct Scratch {
+    parts: Vec<Part>,
+    texts: Vec<u8>,
+    /// The symbols and types for which nothing was found.
+    hopeless: Vec<(Symbol, u64)>,
+}
+
+pub(super) struct Sketch<'a> {
+    syntax: &'a Syntax,
+    system: &'a TypeSystem,
+    logic: &'a mut Logic,
+    generator: &'a mut Generator,
+    scratch: &'a mut Scratch,
+    /// The slack that earlier parts left, or took too much.
+    spare: i32,
+    /// Bytes that one dear alternative may take beyond its slack.
+    overdraft: u32,
+    /// How many more alternatives may be tried.
+    draws: usize,
+    /// How many of the parts above took an alternative that they could not afford, for want of another.
+    forced: usize,
+}
+
+pub(super) struct Cursor {
+    top: u32,
+    next: Option<u32>,
+}
+
+impl<'a> Sketch<'a> {
+    pub fn new(
+        syntax: &'a Syntax,
+        system: &'a TypeSystem,
+        logic: &'a mut Logic,
+        generator: &'a mut Generator,
+        scratch: &'a mut Scratch,
+    ) -> Self {
+        Self { syntax, system, logic, generator, scratch, spare: 0, overdraft: 0, draws: 0, forced: 0 }
+    }
+
+    /// Leaves a `symbol` of the wanted type in the generator's fragment, and the logic as it was.
+    pub fn write(mut self, symbol: Symbol, wanted: Term, slack: usize, marks: u16) -> bool {
+        let Scratch { parts, texts, hopeless } = self.scratch;
+        parts.clear();
+        texts.clear();
+        hopeless.clear();
+        parts.push(Part { symbol, alt: UNDRAWN, parent: 0, children: 0..0, text: None, slack: slack as i32 });
+        self.draws = SKETCH_DRAWS + 8 * (slack + self.syntax[symbol].min_len as usize);
+        self.overdraft = if slack == 0 { 0 } else { self.logic.rng.below(2 * EDIT_OVERDRAFT) as u32 };
+        let (mark, drew) = (self.logic.mark(), std::mem::replace(&mut self.logic.draws, true));
+        let fits = self.visit(0, wanted);
+        self.logic.undo(mark);
+        self.logic.draws = drew;
+        self.generator.begin(marks, 0);
+        fits && write_part(self.syntax, self.scratch, self.generator, 0)
+    }
+
+    #[inline]
+    fn part(&mut self, part: u32) -> &mut Part {
+        &mut self.scratch.parts[part as usize]
+    }
+
+    /// Gives a part an alternative, and shares its slack among the children that have a use for it.
+    fn expand(&mut self, part: u32, choice: Choice, slack: i32) {
+        let (syntax, typed, parts) = (self.syntax, &self.system.typed, &mut self.scratch.parts);
+        let (rule, first) = (&syntax[parts[part as usize].symbol], parts.len() as u32);
+        let children = if rule.token { &[][..] } else { &rule.alts[usize::from(choice.alt)].children };
+        let grows = |child: &Symbol| typed[child.index()] && !syntax[*child].token;
+        let (mut left, mut takers) =
+            (slack - choice.cost as i32, children.iter().filter(|it| grows(it)).count());
+        for child in children {
+            let mut share = 0;
+            if grows(child) {
+                let fair = 2 * left.max(0) as usize / takers;
+                share = if takers == 1 { left } else { self.logic.rng.below(fair + 1) as i32 };
+                (left, takers) = (left - share, takers - 1);
+            }
+            parts.push(Part {
+                symbol: *child,
+                alt: UNDRAWN,
+                parent: part,
+                children: 0..0,
+                text: None,
+                slack: share,
+            });
+        }
+        self.spare += left;
+        let (end, part) = (parts.len() as u32, &mut parts[part as usize]);
+        (part.alt, part.children) = (choice.alt, first..end);
+    }
+
+    /// Draws by weight among the choices that the slack affords, and is slow to take one that would waste it.
+    #[inline]
+    fn draw(&mut self, choices: &[Choice], slack: i32) -> usize {
+        let (rng, slack) = (&mut self.logic.rng, slack.max(0) as usize);
+        if choices.len() == 1 {
+            return 0;
+        }
+        let overdraft = if rng.one_in(SKETCH_OVERDRAFT_ODDS) { self.overdraft } else { 0 };
+        let budget = choices[0].cost + (slack + GRACE_BYTES) as u32 + overdraft;
+        let affordable = &choices[..choices.partition_point(|choice| choice.cost <= budget)];
+        let mut draw = || {
+            let ticket = rng.below(affordable[affordable.len() - 1].weight_so_far as usize) as u32;
+            let index = affordable.partition_point(|choice| choice.weight_so_far <= ticket);
+            (index, !affordable[index].ends || rng.below(slack + SKETCH_PATIENCE) < SKETCH_PATIENCE)
+        };
+        let mut index = 0;
+        for _ in 0..ALTERNATIVE_TRIES {
+            let is_welcome;
+            (index, is_welcome) = draw();
+            if is_welcome {
+                break;
+            }
+        }
+        let debt = (choices[index].cost as usize).saturating_sub(slack + GRACE_BYTES);
+        self.overdraft = self.overdraft.saturating_sub(debt as u32);
+        index
+    }
+
+    fn try_choices(&mut self, part: u32, choices: &[Choice], slack: i32, wanted: Term) -> bool {
+        let mut tried = 0u128;
+        let mut is_new = |index: usize| {
+            let before = tried;
+            tried |= 1 << (index % 128);
+            tried != before
+        };
+        for _ in 0..if choices.len() > 1 { 2 * ALTERNATIVE_TRIES } else { 0 } {
+            let index = self.draw(choices, slack);
+            if is_new(index) && self.try_choice(part, choices[index], slack, wanted) {
+                return true;
+            }
+        }
+        for (_, &choice) in choices.iter().enumerate().filter(|(index, _)| is_new(*index)) {
+            let is_forced = choice.cost > choices[0].cost + (slack.max(0) as usize + GRACE_BYTES) as u32;
+            if is_forced && self.forced == FORCED_CHOICES {
+                break;
+            }
+            self.forced += usize::from(is_forced);
+            let fits = self.try_choice(part, choice, slack, wanted);
+            self.forced -= usize::from(is_forced);
+            if fits {
+                return true;
+            }
+        }
+        false
+    }
+
+    fn try_choice(&mut self, part: u32, choice: Choice, slack: i32, wanted: Term) -> bool {
+        let (system, symbol) = (self.system, self.part(part).symbol);
+        let handling = system.handling(symbol, choice.alt.into());
+        let rules = if let Handling::Rules(rules) = handling { &rules[..] } else { &[] };
+        let (mark, parts, spare) = (self.logic.mark(), self.scratch.parts.len(), self.spare);
+        self.logic.order(rules.len().max(1), true).any(|index| {
+            let rule = rules.get(index).map(|&rule| &system.program.rules[rule as usize]);
+            if self.draws == 0 || rule.is_some_and(|rule| !self.logic.heap.may_fit(&rule.typed, wanted)) {
+                return false;
+            }
+            // An alternative that makes the wanted type ever larger must leave draws for the others.
+            let kept = if choice.cost > 0 && parts > 1 { self.draws / 4 } else { 0 };
+            self.draws -= 1 + kept;
+            let site =
+                rule.map(|rule| Site { parent: part, rule, frame: self.logic.heap.frame(rule.variables) });
+            let fits = site.as_ref().is_none_or(|site| fit_head(self, site, wanted)) && {
+                self.expand(part, choice, slack);
+                match &site {
+                    Some(site) => run_rule(self, site),
+                    None if *handling == Handling::Pass => self.pass(part, wanted),
+                    None => visit_rest(self, part, None),
+                }
+            };
+            self.draws += kept;
+            if !fits {
+                self.logic.undo(mark);
+                self.scratch.parts.truncate(parts);
+                (self.part(part).alt, self.spare) = (UNDRAWN, spare);
+            }
+            fits
+        })
+    }
+
+    fn pass(&mut self, part: u32, wanted: Term) -> bool {
+        let mut cursor = self.cursor(part);
+        while let Some((symbol, child)) = self.next_child(&mut cursor, None, Demand::ANY) {
+            if self.system.typed[symbol.index()] && !self.visit(child, wanted) {
+                return false;
+            }
+        }
+        true
+    }
+
+    /// Draws a group or a repetition, so that the node gets as many more of `symbol` as are demanded.
+    fn expand_hidden(&mut self, part: u32, symbol: Option<Symbol>, demand: Demand) {
+        let (system, hidden) = (self.system, self.part(part).symbol);
+        let (choices, alts) = (system.choices(hidden), &self.syntax[hidden].alts);
+        let slack = self.part(part).slack + std::mem::take(&mut self.spare);
+        let meets_demand = |choice: &Choice| {
+            let (children, Some(symbol)) = (&alts[usize::from(choice.alt)].children, symbol) else {
+                return true;
+            };
+            let count = children.iter().filter(|&&child| child == symbol).count();
+            let may_have_more = || children.iter().any(|&child| system.yields(child, symbol));
+            count <= demand.most
+                && (count >= demand.least || may_have_more())
+                && (demand.most > count
+                    || !children
+                        .iter()
+                        .any(|&child| system.yields(child, symbol) && !self.syntax[child].nullable()))
+        };
+        let drawn = if self.draws == 0 { 0 } else { self.draw(choices, slack) };
+        self.draws = self.draws.saturating_sub(1);
+        let may_go_on = self.draws > 0;
+        let fitting =
+            std::iter::once(&choices[drawn]).chain(choices).find(|it| may_go_on && meets_demand(it));
+        self.expand(part, *fitting.unwrap_or(&choices[0]), slack);
+    }
+
+    /// The part after `part` and all below it, within `top`.
+    #[inline]
+    fn after(&self, top: u32, mut part: u32) -> Option<u32> {
+        let parts = &self.scratch.parts;
+        while part != top {
+            let parent = parts[part as usize].parent;
+            if part + 1 < parts[parent as usize].children.end {
+                return Some(part + 1);
+            }
+            part = parent;
+        }
+        None
+    }
+
+    #[inline]
+    fn first_child(&self, part: u32) -> Option<u32> {
+        self.scratch.parts[part as usize].children.clone().next()
+    }
+}
+
+impl<'a> Walk<'a> for Sketch<'a> {
+    type Node = u32;
+    type Parent = u32;
+    type Cursor = Cursor;
+
+    const DRAWS: bool = true;
+
+    #[inline]
+    fn system(&self) -> &'a TypeSystem {
+        self.system
+    }
+
+    #[inline]
+    fn logic(&mut self) -> &mut Logic {
+        self.logic
+    }
+
+    #[inline]
+    fn cursor(&self, parent: u32) -> Cursor {
+        Cursor { top: parent, next: self.first_child(parent) }
+    }
+
+    fn next_child(
+        &mut self,
+        cursor: &mut Cursor,
+        wanted: Option<Symbol>,
+        demand: Demand,
+    ) -> Option<(Symbol, u32)> {
+        while let Some(part) = cursor.next {
+            let (system, symbol) = (self.system, self.part(part).symbol);
+            let is_hidden = self.syntax.is_hidden(symbol);
+            let is_wanted = match wanted {
+                Some(wanted) => symbol == wanted || (is_hidden && system.yields(symbol, wanted)),
+                None => system.matters[symbol.index()],
+            };
+            if is_wanted && is_hidden && self.part(part).alt == UNDRAWN {
+                self.expand_hidden(part, wanted, demand);
+            }
+            let below = (is_wanted && is_hidden).then(|| self.first_child(part)).flatten();
+            cursor.next = below.or_else(|| self.after(cursor.top, part));
+            if is_wanted && !is_hidden {
+                return Some((symbol, part));
+            }
+        }
+        None
+    }
+
+    fn visit(&mut self, part: u32, wanted: Term) -> bool {
+        let Part { symbol, alt, slack, .. } = *self.part(part);
+        // A second step on one child can only be left to the check.
+        if !self.system.typed[symbol.index()] || alt != UNDRAWN || self.part(part).text.is_some() {
+            return true;
+        }
+        let is_hopeless =
+            |known: &(Symbol, u64)| known.0 == symbol && known.1 == self.logic.heap.digest(wanted);
+        if self.scratch.hopeless.iter().any(is_hopeless) {
+            return false;
+        }
+        let spare = std::mem::take(&mut self.spare);
+        let choices = self.system.choices(symbol);
+        let choices = if self.syntax[symbol].token { &choices[..choices.len().min(1)] } else { choices };
+        if !choices.is_empty() && nested(self, |this| this.try_choices(part, choices, slack + spare, wanted))
+        {
+            return true;
+        }
+        if !self.logic.heap.is_free(wanted) && self.forced == 0 && self.draws > 0 {
+            self.scratch.hopeless.push((symbol, self.logic.heap.digest(wanted)));
+        }
+        self.spare = spare;
+        false
+    }
+
+    fn name(&mut self, part: u32) -> Option<Term> {
+        let Part { symbol, text, .. } = &self.scratch.parts[part as usize];
+        let text = text.as_ref().map(|text| &self.scratch.texts[text.start as usize..text.end as usize])?;
+        Some(self.logic.heap.name(self.system.keying(*symbol).key(text), text))
+    }
+
+    fn may_rename(&self, part: u32) -> bool {
+        self.scratch.parts[part as usize].text.is_none()
+    }
+
+    fn rename(&mut self, part: u32, name: Option<Term>) -> bool {
+        let symbol = self.part(part).symbol;
+        let is_drawn = names::draw(self.syntax, self.generator, &self.logic.heap, symbol, name);
+        let (text, texts) = (&self.generator.text, &mut self.scratch.texts);
+        if !is_drawn || !names::may_spell(self.syntax, symbol, text) {
+            return false;
+        }
+        let start = texts.len() as u32;
+        texts.extend_from_slice(text);
+        self.spare -= text.len() as i32 - self.syntax[symbol].min_len as i32;
+        self.scratch.parts[part as usize].text = Some(start..start + text.len() as u32);
+        true
+    }
+
+    fn may_wait(&self, _: u32, _: Option<u32>) -> Option<NodeId> {
+        Some(NO_NODE)
+    }
+}
+
+/// Recurses no deeper than there were draws.
+fn write_part(syntax: &Syntax, scratch: &Scratch, generator: &mut Generator, part: u32) -> bool {
+    let Part { symbol, alt, children, text, .. } = &scratch.parts[part as usize];
+    let rule = &syntax[*symbol];
+    if let Some(text) = text {
+        return names::write(
+            syntax,
+            generator,
+            *symbol,
+            &scratch.texts[text.start as usize..text.end as usize],
+        );
+    }
+    if *alt != UNDRAWN && !rule.token {
+        return generator.node(syntax, *symbol, usize::from(*alt), |generator, index, _| {
+            write_part(syntax, scratch, generator, children.start + index as u32)
+        });
+    }
+    let is_fixed = rule.layout || rule.min_len == rule.max_len;
+    let slack = if is_fixed { 0 } else { generator.rng.skewed(TOKEN_SLACK) };
+    generator.overdraft = if is_fixed { 0 } else { EDIT_OVERDRAFT };
+    generator.expand(syntax, *symbol, slack);
+    true
+}

@@ -1,0 +1,332 @@
+//! Goes through a given tree, and checks each node by its rules. What fails is left to [`super::remedy`].
+
+use std::ops::Range;
+
+use super::complaint::{self, Complaint};
+use super::logic::{Logic, Miss, Query, Waiting};
+use super::names;
+use super::remedy::{self, Repairing};
+use super::steps::{Demand, Site, Walk, fit_head, in_scope, nested, run_rule, visit_rest};
+use crate::edit::Findings;
+use crate::grammar::Symbol;
+use crate::parse::Syntax;
+use crate::tree::{NodeId, Tree};
+use crate::types::{Handling, Step, Term, TypeRule, TypeSystem};
+
+/// What may be done about a step that fails. Each allows all that those before it do.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub(super) enum Latitude {
+    Strict,
+    Excusing,
+    Repairing,
+}
+
+pub(super) enum Subject<'a> {
+    /// With findings, they are filled in. Without, a failure gets its words.
+    Given(&'a Tree, Option<&'a mut Findings>),
+    Edited(Repairing<'a>),
+}
+
+pub(super) struct Visitor<'a> {
+    pub syntax: &'a Syntax,
+    pub system: &'a TypeSystem,
+    pub logic: &'a mut Logic,
+    pub subject: Subject<'a>,
+    /// Those that matter of each node whose rule is running.
+    pub children: &'a mut Vec<(Symbol, NodeId)>,
+    pub latitude: Latitude,
+    /// Where the last failure began.
+    pub complaint: Option<Complaint>,
+}
+
+/// A node, and where its children stand in [`Visitor::children`].
+#[derive(Clone, Copy)]
+pub(super) struct Parent {
+    node: NodeId,
+    children: (u32, u32),
+}
+
+impl Subject<'_> {
+    #[inline]
+    pub fn tree(&self) -> &Tree {
+        match self {
+            Self::Given(tree, _) => tree,
+            Self::Edited(repairing) => repairing.draft.tree(),
+        }
+    }
+}
+
+impl<'a> Visitor<'a> {
+    #[inline]
+    pub fn tree(&self) -> &Tree {
+        self.subject.tree()
+    }
+
+    pub fn visit_root(&mut self) -> bool {
+        self.children.clear();
+        in_scope(self, true, |this| {
+            let wanted = this.logic.heap.variable();
+            this.visit(this.tree().root(), wanted)
+        })
+    }
+
+    /// Runs `work` with no more than this latitude.
+    #[inline]
+    pub fn within(&mut self, latitude: Latitude, work: impl FnOnce(&mut Self) -> bool) -> bool {
+        let outer = self.latitude;
+        self.latitude = if latitude < outer { latitude } else { outer };
+        let holds = work(self);
+        self.latitude = outer;
+        holds
+    }
+
+    /// The node that stands where this one did, since a repair may have replaced it.
+    #[inline]
+    pub fn current(&self, node: NodeId) -> NodeId {
+        match &self.subject {
+            Subject::Given(..) => node,
+            Subject::Edited(repairing) => repairing.draft.tree().successor(node).unwrap_or(node),
+        }
+    }
+
+    /// The node whose type `node` has. `None` if nothing below it is typed.
+    #[inline]
+    fn descend(&self, mut node: NodeId) -> Option<NodeId> {
+        let (tree, system) = (self.tree(), self.system);
+        loop {
+            let (symbol, alt) = (tree[node].symbol, tree[node].alt());
+            let passes =
+                self.syntax.is_hidden(symbol) || matches!(system.handling(symbol, alt), Handling::Pass);
+            if !passes || tree[node].is_open() {
+                return Some(node);
+            }
+            node = tree.children(node).find(|&child| system.typed[tree[child].symbol.index()])?;
+        }
+    }
+
+    /// Runs `work` on `node` as a parent. A list without rules counts as one node, however it recurses.
+    #[inline]
+    pub fn with_children(
+        &mut self,
+        node: NodeId,
+        is_plain: bool,
+        work: impl FnOnce(&mut Self, Parent) -> bool,
+    ) -> bool {
+        let (tree, system, start) = (self.subject.tree(), self.system, self.children.len());
+        let (own, mut next) = (tree[node].symbol, tree.first_child(node));
+        while let Some(child) = next {
+            let (symbol, alt) = (tree[child].symbol, tree[child].alt());
+            let goes_on = || {
+                is_plain
+                    && symbol == own
+                    && !tree[child].is_open()
+                    && matches!(system.handling(own, alt), Handling::Plain)
+            };
+            let matters = system.matters[symbol.index()];
+            if matters && (self.syntax.is_hidden(symbol) || goes_on()) {
+                next = tree.next_in(node, child);
+                continue;
+            }
+            if matters {
+                self.children.push((symbol, child));
+            }
+            next = tree.after_in(node, child);
+        }
+        self.logic.heap.spend(self.children.len() - start);
+        let holds = work(self, Parent { node, children: (start as u32, self.children.len() as u32) });
+        self.children.truncate(start);
+        holds
+    }
+
+    /// Whether the rules of `node` itself hold. If not, the caller takes back what they did.
+    pub fn check(&mut self, node: NodeId, wanted: Term) -> bool {
+        let (system, entry) = (self.system, self.tree()[node]);
+        if entry.is_open() {
+            return false;
+        }
+        nested(self, |this| match system.handling(entry.symbol, entry.alt()) {
+            Handling::Rules(rules) => this.with_children(node, false, |this, parent| match rules[..] {
+                [only] => this.apply(parent, &system.program.rules[only as usize], wanted),
+                _ => this.apply_any(parent, rules, wanted),
+            }),
+            _ => this.with_children(node, true, |this, parent| visit_rest(this, parent, None)),
+        })
+    }
+
+    #[inline]
+    fn apply(&mut self, parent: Parent, rule: &'a TypeRule, wanted: Term) -> bool {
+        let site = Site { parent, rule, frame: self.logic.heap.frame(rule.variables) };
+        fit_head(self, &site, wanted) && run_rule(self, &site)
+    }
+
+    /// No rule gets more latitude until all have failed with less.
+    fn apply_any(&mut self, parent: Parent, rules: &[u32], wanted: Term) -> bool {
+        let (system, mark, most) = (self.system, self.logic.mark(), self.latitude);
+        let latitudes = [Latitude::Strict, Latitude::Excusing, Latitude::Repairing];
+        let is_tried = |it: &Latitude| *it <= most && (*it != Latitude::Excusing || system.tolerates);
+        latitudes.into_iter().filter(is_tried).any(|latitude| {
+            rules.iter().any(|&rule| {
+                self.logic.undo(mark);
+                self.within(latitude, |this| this.apply(parent, &system.program.rules[rule as usize], wanted))
+            })
+        })
+    }
+
+    /// Of the failures of several rules, the one that came furthest says most.
+    fn note_failure(&mut self, node: NodeId, words: impl FnOnce(&Self) -> Complaint) {
+        let tree = self.tree();
+        let is_further =
+            |old: &Complaint| !tree.is_present(old.node) || tree.order(node) > tree.order(old.node);
+        if !matches!(self.subject, Subject::Given(_, None)) {
+            self.complaint.get_or_insert(Complaint { node, rule: None, cause: String::new() });
+        } else if self.complaint.as_ref().is_none_or(is_further) {
+            self.complaint = Some(words(self));
+        }
+    }
+
+    fn quoted(&self, node: NodeId) -> String {
+        self.syntax.shown(names::text(self.syntax, self.tree(), node))
+    }
+}
+
+impl<'a> Walk<'a> for Visitor<'a> {
+    type Node = NodeId;
+    type Parent = Parent;
+    type Cursor = Range<u32>;
+
+    const DRAWS: bool = false;
+
+    #[inline]
+    fn system(&self) -> &'a TypeSystem {
+        self.system
+    }
+
+    #[inline]
+    fn logic(&mut self) -> &mut Logic {
+        self.logic
+    }
+
+    #[inline]
+    fn cursor(&self, parent: Parent) -> Range<u32> {
+        parent.children.0..parent.children.1
+    }
+
+    #[inline]
+    fn next_child(
+        &mut self,
+        cursor: &mut Range<u32>,
+        wanted: Option<Symbol>,
+        _: Demand,
+    ) -> Option<(Symbol, NodeId)> {
+        cursor.map(|index| self.children[index as usize]).find(|child| wanted.is_none_or(|it| it == child.0))
+    }
+
+    fn visit(&mut self, top: NodeId, wanted: Term) -> bool {
+        let top = self.current(top);
+        let Some(node) = self.descend(top) else { return true };
+        let (mark, had_complaint) = (self.logic.mark(), self.complaint.is_some());
+        let holds = remedy::is_put_off(self, top, wanted)
+            || self.check(node, wanted)
+            || (self.latitude == Latitude::Repairing && {
+                self.logic.undo(mark);
+                remedy::repair(self, top, node, wanted)
+            });
+        if !holds {
+            self.complaint.get_or_insert(Complaint { node, rule: None, cause: String::new() });
+        } else if !had_complaint {
+            self.complaint = None;
+        }
+        holds
+    }
+
+    /// A node that left no trace in the parent is skipped if it and its context are what they were there.
+    #[inline]
+    fn visit_alone(&mut self, node: NodeId) -> bool {
+        let before = self.logic.trace();
+        if let Subject::Edited(repairing) = &self.subject
+            && !self.logic.draws
+            && repairing.draft.editor.held_in(node, before.0)
+        {
+            return true;
+        }
+        let wanted = self.logic.heap.variable();
+        let holds = self.visit(node, wanted);
+        if let Subject::Given(_, Some(findings)) = &mut self.subject {
+            findings.contexts[node as usize] =
+                if holds && self.logic.trace() == before { before.0 } else { 0 };
+        }
+        holds
+    }
+
+    #[inline]
+    fn name(&mut self, node: NodeId) -> Option<Term> {
+        let (node, tree) = (self.current(node), self.subject.tree());
+        let text = Some(names::text(self.syntax, tree, node)).filter(|_| !tree[node].is_open())?;
+        self.logic.heap.spend(1 + text.len() / 32);
+        Some(self.logic.heap.name(self.system.keying(tree[node].symbol).key(text), text))
+    }
+
+    fn may_rename(&self, _: NodeId) -> bool {
+        self.latitude == Latitude::Repairing
+    }
+
+    fn rename(&mut self, node: NodeId, name: Option<Term>) -> bool {
+        let node = self.current(node);
+        let Subject::Edited(repairing) = &mut self.subject else { return false };
+        repairing.rename(&self.logic.heap, node, name)
+    }
+
+    fn redirect(&mut self, node: NodeId, query: Query) -> Option<bool> {
+        remedy::redirect(self, node, query)
+    }
+
+    #[inline]
+    fn may_wait(&self, parent: Parent, child: Option<NodeId>) -> Option<NodeId> {
+        let node = child.unwrap_or(parent.node);
+        let is_stranded = matches!(&self.subject, Subject::Edited(it) if it.stranded.contains(&node));
+        (!is_stranded).then_some(node)
+    }
+
+    fn strand(&mut self, Waiting { kind, node, .. }: Waiting) {
+        self.complaint = None;
+        self.note_failure(node, |this| {
+            let cause = complaint::cause(
+                &this.system.program,
+                &this.logic.heap,
+                Miss::Unknown(kind),
+                Some(this.quoted(node)),
+            );
+            Complaint { node, rule: None, cause }
+        });
+        if let Subject::Edited(repairing) = &mut self.subject
+            && self.latitude == Latitude::Repairing
+        {
+            repairing.strand(node);
+        }
+    }
+
+    fn excuse(&mut self, Parent { node, .. }: Parent) -> bool {
+        match &mut self.subject {
+            _ if self.latitude == Latitude::Strict => false,
+            Subject::Given(_, findings) => {
+                findings.iter_mut().for_each(|findings| findings.excused.push(node));
+                true
+            }
+            Subject::Edited(repairing) => repairing.may_excuse(node),
+        }
+    }
+
+    fn complain(&mut self, site: &Site<'a, Parent>, step: Option<&Step>, child: Option<NodeId>, miss: Miss) {
+        let node = child.map_or(site.parent.node, |child| self.current(child));
+        self.note_failure(node, |this| {
+            let cause = complaint::cause(
+                &this.system.program,
+                &this.logic.heap,
+                miss,
+                child.map(|_| this.quoted(node)),
+            );
+            let rule = (site.rule.source, site.rule.span.clone(), step.map(|step| step.span.clone()));
+            Complaint { node, rule: Some(rule), cause }
+        });
+    }
+}
