@@ -10,7 +10,7 @@ fn grammar(rules: &str) -> Imported {
 fn words_stay_apart_and_keywords_are_no_names() {
     grammar("s : 'let' ID ID EOF; ID : [a-z]+; WS : ' ' -> skip;")
         .warns(&[])
-        .holds("<s> ::= \"let\" <end-of-word> <ID> <ID> <EOF>")
+        .holds("<s> ::= \"let\" <end-of-word> <_> <ID> <_> <ID> <_> <EOF>")
         .accepts(&["let a b", "  let  lets le "])
         .rejects(&["leta b", "let ab", "let let b", "let a let"]);
 }

@@ -11,6 +11,7 @@ use engine::grammar::components;
 pub(super) struct Rule {
     pub name: String,
     pub body: Expr,
+    pub layout: bool,
     pub longest: bool,
     /// Where the rule that it comes from stands.
     pub place: Place,
@@ -44,7 +45,7 @@ impl Draft {
     pub fn add(&mut self, name: &str, body: Expr, place: Place) -> &mut Rule {
         let number = *self.numbers.entry_ref(name).or_insert(self.rules.len());
         if number == self.rules.len() {
-            self.rules.push(Rule { name: name.into(), body, longest: false, place });
+            self.rules.push(Rule { name: name.into(), body, layout: false, longest: false, place });
         } else {
             let mut alts = std::mem::replace(&mut self.rules[number].body, Expr::NEVER).into_alts();
             alts.extend(body.into_alts());

@@ -7,6 +7,7 @@ use super::chars::Chars;
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Expr {
     Text(Vec<u8>),
+    AnyCase(Vec<u8>),
     Chars(Chars),
     Bytes(Chars),
     /// Without its angle brackets.
@@ -111,7 +112,7 @@ impl Expr {
             Self::Sequence(parts) | Self::Choice(parts) => parts.iter().for_each(|part| part.walk(visit)),
             Self::Repeat(part, ..) | Self::NotBefore(part) => part.walk(visit),
             Self::Except(base, removed) => [&**base].into_iter().chain(removed).for_each(|it| it.walk(visit)),
-            Self::Text(_) | Self::Chars(_) | Self::Bytes(_) | Self::Name(_) => {}
+            Self::Text(_) | Self::AnyCase(_) | Self::Chars(_) | Self::Bytes(_) | Self::Name(_) => {}
         }
     }
 

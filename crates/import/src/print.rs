@@ -62,8 +62,9 @@ struct Printer<'a> {
 
 impl Printer<'_> {
     fn rule(&self, rule: &Rule) -> String {
-        let mut out =
-            format!("{}<{}> ::=", if rule.longest { "@longest " } else { "" }, self.names[&*rule.name]);
+        let layout = if rule.layout { "@layout " } else { "" };
+        let longest = if rule.longest { "@longest " } else { "" };
+        let mut out = format!("{layout}{longest}<{}> ::=", self.names[&*rule.name]);
         let alts =
             if let Expr::Choice(alts) = &rule.body { &alts[..] } else { std::slice::from_ref(&rule.body) };
         let alts: Vec<Vec<String>> = alts.iter().map(|alt| self.words(alt, Binding::Difference)).collect();
@@ -100,6 +101,7 @@ impl Printer<'_> {
         };
         let (binding, words) = match expr {
             Expr::Text(text) => (Binding::Atom, vec![string(text)]),
+            Expr::AnyCase(text) => (Binding::Atom, vec![format!("i{}", string(text))]),
             Expr::Chars(set) => (Binding::Atom, vec![class(set)]),
             Expr::Bytes(set) => (Binding::Atom, vec![format!("b[{}]", members(set, true))]),
             Expr::Name(name) => (Binding::Atom, vec![format!("<{}>", self.names[&**name])]),

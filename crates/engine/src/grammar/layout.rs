@@ -116,8 +116,12 @@ impl Grammar {
             };
             Some(Spacing { alt: index, carrier })
         };
-        let is_short = |(_, alt): &(usize, &Alt)| alt.is_on_offer() && alt.min_len as usize <= text.len();
-        let spacing = rule.alts.iter().enumerate().filter(is_short).find_map(by_alt)?;
+        let is_usable = |(_, alt): &(usize, &Alt)| {
+            // An alternative that is nothing but a lookahead holds in few places.
+            let is_condition = alt.max_len == 0 && !alt.items.is_empty() && rule.max_len > 0;
+            alt.is_on_offer() && alt.min_len as usize <= text.len() && !is_condition
+        };
+        let spacing = rule.alts.iter().enumerate().filter(is_usable).find_map(by_alt)?;
         let is_subtracted = |guard: &Guard| matches!(*guard, Guard::Except(removed) if matches(removed));
         (!rule.guards.iter().any(is_subtracted)).then_some(spacing)
     }

@@ -2,6 +2,7 @@
 //! after it. Skipped text stands nowhere else, so it has one reading.
 
 use super::dfa::{Alphabet, Budget, Dfa};
+use super::keyword;
 use super::lexeme::{Fate, Lexeme, Maker, too_large};
 use super::modes::Modes;
 use super::munch::{Entrant, Guard, Race};
@@ -78,6 +79,10 @@ impl Writer<'_> {
     }
 
     fn text(&mut self, lexeme: &Lexeme) -> Text {
+        let written = self.patterns.rules[lexeme.rule].alts[lexeme.alt].0.literal();
+        if let Some(keyword) = keyword::in_any_case(&lexeme.dfa, self.alphabet, written) {
+            return Text { exact: Expr::AnyCase(keyword.into_bytes()), is_regular: true };
+        }
         let name = format!("{}-text", lexeme.name);
         let body = match lexeme.needs_spelling {
             true => spell(&lexeme.dfa, self.alphabet, &name, lexeme.place, self.draft),

@@ -3,6 +3,7 @@
 mod comments;
 mod dfa;
 mod follow;
+mod keyword;
 mod lexeme;
 mod lexer;
 mod merge;
@@ -18,6 +19,7 @@ mod skips;
 mod spell;
 mod syntax;
 mod tokens;
+mod words;
 
 use parser::{Literals, Parser};
 pub(super) use read::has_header;
@@ -30,7 +32,7 @@ use super::{ADDED_START, Read};
 use engine::base::Source;
 
 const LEGEND: &str = "\
-# Each token reads the skipped text after it, `<_>`, in which `\"\"` is repeated so that it is drawn most often.
+# `<_>` is the skipped text after a token.
 # `@longest`, `-` and `!` stand for the lexer's rule that the longest match wins, and of those the first.
 ";
 
@@ -77,6 +79,7 @@ pub(super) fn read(
     // A token stands with the rules for its text, in the order of the files.
     draft.sort_from(parser_rules);
     draft.absorb(|rule| format!("{rule}-text"));
+    words::move_skipped_text_out(&mut draft);
     Ok(Read { format: "ANTLR 4", draft, start: ADDED_START.into(), legend: LEGEND })
 }
 

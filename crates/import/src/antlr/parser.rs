@@ -27,7 +27,7 @@ pub(super) struct Parser<'a> {
     lenient: bool,
     /// The rules for choices among many lexemes.
     shared: Map<Vec<usize>, Expr>,
-    word_ends: Map<Vec<Expr>, String>,
+    word_ends: Map<Expr, String>,
     pub budget: Budget,
     draft: &'a mut Draft,
     warnings: &'a mut Warnings,
@@ -80,7 +80,7 @@ impl<'a> Parser<'a> {
         let mut word_ends = Vec::from_iter(self.word_ends);
         word_ends.sort_by(|a, b| a.1.cmp(&b.1));
         for (end, name) in word_ends {
-            self.draft.add(&name, Expr::sequence(end), self.rules[start].place);
+            self.draft.add(&name, end, self.rules[start].place);
         }
         Ok(())
     }
@@ -234,13 +234,12 @@ impl<'a> Parser<'a> {
     /// A token of one text as that text, which reads better than its name. Words share a rule for what ends them.
     fn spelled_out(&mut self, lexeme: usize) -> Option<Expr> {
         let mut items = self.tokens.body(lexeme).into_items();
-        let Some(Expr::Text(text)) = items.first() else { return None };
+        let Some(Expr::Text(text) | Expr::AnyCase(text)) = items.first() else { return None };
         if text.last().is_some_and(u8::is_ascii_alphabetic)
             && matches!(items.get(1), Some(Expr::NotBefore(_)))
         {
             let name = numbered("end-of-word", self.word_ends.len());
-            let end = self.word_ends.entry(items.split_off(1)).or_insert(name);
-            items.push(Expr::name(&*end));
+            items[1] = Expr::name(&*self.word_ends.entry(items[1].clone()).or_insert(name));
         }
         Some(Expr::sequence(items))
     }

@@ -7,9 +7,6 @@ use crate::expr::Expr;
 use crate::report::Place;
 use engine::base::{Map, Set};
 
-/// Every token has skipped text after it. Were the empty text not drawn most often, mutants would be mostly comments.
-const WEIGHT_OF_NOTHING: usize = 6;
-
 pub(super) struct Skips {
     mode_names: Vec<String>,
     /// For each mode: the lexemes that it skips, and the modes that skipped text and `more` lead to from it.
@@ -115,8 +112,7 @@ impl Skips {
         const MAX_ALTS: usize = 100_000;
         let mut room = MAX_ALTS;
         while let Some((modes, next)) = self.wanted.pop() {
-            let stop = self.stop(modes, next);
-            let mut alts = vec![stop.clone(); if stop == Expr::EMPTY { WEIGHT_OF_NOTHING } else { 1 }];
+            let mut alts = vec![self.stop(modes, next)];
             let skipped: Vec<usize> = members(modes).flat_map(|mode| &self.skipped[mode]).copied().collect();
             room = room.checked_sub(skipped.len())?;
             let mut seen = Set::default();
@@ -127,7 +123,7 @@ impl Skips {
                     alts.push(Expr::sequence([Expr::name(name), self.rule(after, next)]));
                 }
             }
-            draft.add(&self.names[&(modes, next)], Expr::choice(alts), Place::default());
+            draft.add(&self.names[&(modes, next)], Expr::choice(alts), Place::default()).layout = true;
         }
         Some(())
     }

@@ -86,7 +86,8 @@ impl Tokens {
                 Fate::More => self.guarded[number].clone(),
                 Fate::Unused => continue,
             };
-            draft.add(&self.lexemes[number].name, body, self.lexemes[number].place);
+            let Lexeme { name, place, fate, .. } = &self.lexemes[number];
+            draft.add(name, body, *place).layout = matches!(fate, Fate::Skipped | Fate::Preamble);
         }
         for mode in members(self.skips.continuing) {
             draft.add(&format!("more-{}", self.modes.names[mode]), self.beginnings(mode), Place::default());
