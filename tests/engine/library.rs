@@ -330,3 +330,75 @@ fn a_predicate_in_a_plug_in_checks_and_repairs() {
     pleach("", &["check", "good"]).exits(65).says("luhn");
     pleach("absent.so", &["check", "good"]).exits(2).says("cannot load the plug-in absent.so");
 }
+
+const BILLS: &str = r#"<start> ::= <bill>+
+    <bill>  ::= <total> "(" (<item> | <note> | <bill>)* ")"
+    <item>  ::= <index> "." <name> "=" <price> ";"
+    <note>  ::= "'" <name> "'"
+    <total> ::= [0-9]+
+    <index> ::= [0-9]+
+    <price> ::= [1-9] [0-9]?
+    <name>  ::= [A-Za-z]+"#;
+
+#[track_caller]
+fn assert_refused(constraint: &str, cause: &str) {
+    let error = Spec::from_text(BILLS, constraint).unwrap_err().to_string();
+    assert!(error.contains(cause), "{error}");
+}
+
+#[test]
+fn a_list_holds_texts_or_numbers() {
+    let bills = |constraint: &str| spec(BILLS, constraint);
+    assert_checks_and_repairs(&bills(r#"<name> in ["tea", "jam",]"#), b"0('tea''jam')", b"0('te')");
+    assert_checks_and_repairs(&bills(r#"not <name> in ["tea", "jam"]"#), b"0('te')", b"0('jam')");
+    assert_checks_and_repairs(&bills(r#"fold_case(<name>) in ["tea", "jam"]"#), b"0('Tea')", b"0('Te')");
+    assert_checks_and_repairs(&bills("str.to.int(<price>) in [5, 2 * 20]"), b"0(1.a=40;)", b"0(1.a=6;)");
+    let long: Vec<String> = ('a'..='z').map(|letter| format!("{letter}ine")).collect();
+    assert_checks_and_repairs(&bills(&format!("<name> in {long:?}")), b"0('wine''nine')", b"0('win')");
+    assert_checks_and_repairs(&bills(&format!("not <name> in {long:?}")), b"0('win')", b"0('wine')");
+    assert_refused(r#"<name> in ["a", 1]"#, "this list needs a string");
+    assert_refused("<name> in []", "expected a formula or a term");
+}
+
+#[test]
+fn a_quantifier_ranges_over_several_symbols() {
+    let all = spec(BILLS, r#"forall (<item> | <note>) x: x.<name> = "tea""#);
+    assert_restores(&all, b"0(1.tea=1;'tea')", b"0(1.jam=1;'ham')");
+    let some = spec(BILLS, "forall <bill> b: exists (<item> | <note>) x in b: str.len(x.<name>) = 2");
+    assert_checks_and_repairs(&some, b"0('ab')0(1.cd=1;)", b"0('ab')0()");
+    let none = spec(BILLS, r#"not exists (<index> | <price>) x: x = "13""#);
+    assert_checks_and_repairs(&none, b"13(1.a=1;)", b"0(1.a=13;)");
+    assert_refused("forall (<item> | <note>): true", "expected a name");
+}
+
+#[test]
+fn children_are_counted_without_what_lies_deeper() {
+    let stated = spec(BILLS, r#"forall <bill> b: str.to.int(b.<total>) = child_count(b, "<note>")"#);
+    assert_restores(&stated, b"2('a'1('b')'c')", b"3('a'1('b')'c')");
+    let fixed = spec(BILLS, r#"forall <bill> b: child_count(b, "<note>") = 2"#);
+    let repaired = assert_checks_and_repairs(&fixed, b"0('a''b')", b"7('outer'8('x''y''z'))");
+    assert!(text(&repaired).contains("'outer'") && text(&repaired).contains("8("), "{}", text(&repaired));
+}
+
+#[test]
+fn a_node_has_an_index_among_the_siblings_of_its_symbol() {
+    let numbered = spec(BILLS, "forall <item> i: str.to.int(i.<index>) = child_index(i)");
+    assert_restores(&numbered, b"0(1.a=1;'n'0(1.b=1;)2.c=1;)", b"0(0.a=1;'n'0(2.b=1;)3.c=1;)");
+    let pointed = "forall <total> t: exists <item> i: child_index(i) = str.to.int(t)";
+    assert_checks_and_repairs(&spec(BILLS, pointed), b"2(0.a=1;0.b=1;)", b"3(0.a=1;0.b=1;)");
+    let long: String = (1..=20_000).map(|index| format!("{index}.a=1;")).collect();
+    numbered.check(format!("0({long})").as_bytes()).unwrap();
+}
+
+#[test]
+fn a_sum_adds_values_or_lengths() {
+    let stated = spec(BILLS, r#"forall <bill> b: str.to.int(b.<total>) = sum(b, "<price>", str.to.int)"#);
+    assert_restores(&stated, b"12(1.a=5;7(1.b=7;)0())", b"5(1.a=5;8(1.b=7;)1())");
+    let fixed = spec(BILLS, r#"sum(start, "<price>", str.to.int) = 250"#);
+    for broken in ["0()", "0(1.a=5;)", &format!("0({})", "1.a=99;".repeat(4))] {
+        assert_checks_and_repairs(&fixed, b"0(1.a=99;2.b=99;3.c=52;)", broken.as_bytes());
+    }
+    let short = spec(BILLS, r#"sum(start, "<name>", str.len) <= 4"#);
+    assert_checks_and_repairs(&short, b"0('ab''cd')", b"0('abc''de''f''g''h')");
+    assert_refused(r#"sum(start, "<name>", fold_case) = 1"#, "a function that reads a number or a length");
+}

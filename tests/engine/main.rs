@@ -4,6 +4,7 @@
 mod common;
 
 mod api;
+mod layout;
 mod library;
 mod mutator;
 mod variety;

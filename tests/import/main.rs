@@ -6,6 +6,7 @@ mod antlr;
 mod common;
 mod interpreter;
 mod json;
+mod layout;
 mod limits;
 
 use common::{Folder, Run};

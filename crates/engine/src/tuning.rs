@@ -85,6 +85,8 @@ table! {
     NO_GUESS_ODDS = 4, 1..=1000;
     /// Values that are tried, since a grammar may not spell every number in a range.
     SPELLING_TRIES = 6, 1..=100;
+    /// The summands that one move may change, add or drop.
+    SUM_STEPS = 32, 1..=10_000;
     /// The edits that a host's mutant may take to repair, besides one for each few nodes.
     QUICK_EDITS = 32, 1..=10_000;
     /// The most that it may take. Each edit goes through those before it.

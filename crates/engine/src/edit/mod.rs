@@ -15,5 +15,5 @@ pub use insert::{
     Write, enclose_at, enclosure_site, insert_at, insertion_site, make_room, overwrite_at, overwrite_site,
 };
 pub use remove::remove;
-pub use resize::{add_one, set_count, set_length};
+pub use resize::{add_one, drop_one, set_child_count, set_count, set_length};
 pub use trace::{Cause, Change};

@@ -1,12 +1,12 @@
 //! Brings a node to a length, or to a number of descendants.
 
-use std::cmp::Ordering;
-
 use super::{Draft, Hints, insert_at, insertion_site, overwrite_at, overwrite_site, remove};
+use crate::base::Rng;
 use crate::generate::Generator;
 use crate::grammar::Symbol;
+use crate::isla::View;
 use crate::predicate::Unit;
-use crate::tree::{EDITED, NodeId, REPAIRED};
+use crate::tree::{EDITED, NodeId, REPAIRED, Tree};
 use crate::tuning::{DRAW_TRIES, FILLER_SLACK, LENGTH_DRAWS, SMALL_TREE};
 
 /// It may only come nearer to the length. False if it changed nothing.
@@ -78,17 +78,49 @@ fn draw_to_length(draft: &mut Draft<'_>, node: NodeId, unit: Unit, len: usize) -
 
 /// Makes at most `edits` edits towards the `wanted` number. False if it made none.
 pub fn set_count(draft: &mut Draft<'_>, scope: NodeId, symbol: Symbol, wanted: usize, edits: usize) -> bool {
+    step_count(draft, scope, View::Count(symbol), wanted, edits, |draft, scope, lacks_one| match lacks_one {
+        true => add_one(draft, scope, symbol),
+        false => drop_one(draft, scope, symbol),
+    })
+}
+
+/// The same for the children of `parent`.
+pub fn set_child_count(
+    draft: &mut Draft<'_>,
+    parent: NodeId,
+    symbol: Symbol,
+    wanted: usize,
+    edits: usize,
+) -> bool {
+    step_count(draft, parent, View::Children(symbol), wanted, edits, |draft, parent, lacks_one| {
+        if lacks_one {
+            return add_child(draft, parent, symbol);
+        }
+        let tree = draft.editor.tree();
+        let children = tree.visible_children(&draft.language.syntax, parent);
+        let children: Vec<NodeId> =
+            children.filter(|&it| tree[it].symbol == symbol).take(SMALL_TREE).collect();
+        let victim = victim(tree, children.into_iter(), &mut draft.generator.rng);
+        victim.is_some_and(|victim| remove(draft, victim, parent, REPAIRED))
+    })
+}
+
+/// Takes a `step`, which is told whether one is lacking, for as long as that brings the count nearer.
+fn step_count(
+    draft: &mut Draft<'_>,
+    scope: NodeId,
+    count: View,
+    wanted: usize,
+    edits: usize,
+    step: impl Fn(&mut Draft<'_>, NodeId, bool) -> bool,
+) -> bool {
     let (before, mut scope, mut miss) = (draft.editor.edits(), Some(scope), usize::MAX);
     while let Some(node) =
         scope.filter(|_| draft.editor.edits() - before < edits && !draft.editor.meter().is_spent())
     {
-        let now = draft.tree().count(node, symbol, draft.language.syntax.len());
-        let has_moved = match now.cmp(&wanted) {
-            _ if std::mem::replace(&mut miss, now.abs_diff(wanted)) <= miss => false,
-            Ordering::Less => add_one(draft, node, symbol),
-            Ordering::Greater => drop_one(draft, node, symbol),
-            Ordering::Equal => false,
-        };
+        let now = count.of(&draft.language.syntax, draft.tree(), node).to_usize().unwrap_or_default();
+        let is_nearer = std::mem::replace(&mut miss, now.abs_diff(wanted)) > miss;
+        let has_moved = is_nearer && now != wanted && step(draft, node, now < wanted);
         scope = draft.tree().successor(node).filter(|_| has_moved && miss > 1);
     }
     draft.editor.edits() > before
@@ -108,9 +140,41 @@ pub fn add_one(draft: &mut Draft<'_>, scope: NodeId, symbol: Symbol) -> bool {
     site.and_then(|site| overwrite_at(draft, site, symbol, REPAIRED, &mut write)).is_some()
 }
 
-fn drop_one(draft: &mut Draft<'_>, scope: NodeId, symbol: Symbol) -> bool {
-    let (tree, rng) = (draft.editor.tree(), &mut draft.generator.rng);
-    let all = tree.find(scope, symbol).take(SMALL_TREE);
-    let victim = rng.choose(all.clone().filter(|&node| !tree[node].has(EDITED))).or_else(|| rng.choose(all));
+/// Adds one at `parent` itself, or at one of its groups and repetitions.
+fn add_child(draft: &mut Draft<'_>, parent: NodeId, symbol: Symbol) -> bool {
+    let (language, tree) = (draft.language, draft.editor.tree());
+    let syntax = &language.syntax;
+    let next = |&node: &NodeId| match node == parent || syntax.is_hidden(tree[node].symbol) {
+        true => tree.next_in(parent, node),
+        false => tree.after_in(parent, node),
+    };
+    let can_gain = |&site: &NodeId| {
+        (site == parent || syntax.is_hidden(tree[site].symbol))
+            && language
+                .reshapes
+                .of(tree, site)
+                .iter()
+                .any(|it| it.carrier(syntax, tree[site].symbol, symbol).is_some())
+    };
+    let site = draft
+        .generator
+        .rng
+        .choose(std::iter::successors(Some(parent), next).filter(can_gain).take(SMALL_TREE));
+    let slack = draft.rng().below(FILLER_SLACK + 1);
+    let mut write = |generator: &mut Generator| {
+        generator.expand(syntax, symbol, slack);
+        true
+    };
+    site.and_then(|site| insert_at(draft, site, symbol, REPAIRED, &mut write)).is_some()
+}
+
+pub fn drop_one(draft: &mut Draft<'_>, scope: NodeId, symbol: Symbol) -> bool {
+    let tree = draft.editor.tree();
+    let victim = victim(tree, tree.find(scope, symbol).take(SMALL_TREE), &mut draft.generator.rng);
     victim.is_some_and(|victim| remove(draft, victim, scope, REPAIRED))
+}
+
+/// One that the mutation did not make, if there is one.
+fn victim(tree: &Tree, nodes: impl Iterator<Item = NodeId> + Clone, rng: &mut Rng) -> Option<NodeId> {
+    rng.choose(nodes.clone().filter(|&node| !tree[node].has(EDITED))).or_else(|| rng.choose(nodes))
 }

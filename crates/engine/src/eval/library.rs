@@ -4,7 +4,7 @@ use bumpalo::collections::Vec as ArenaVec;
 
 use super::Terms;
 use crate::isla::{Op, Term};
-use crate::tree::{NodeId, Tree};
+use crate::tree::{NO_NODE, NodeId, Tree};
 
 /// Justifying pads to no more than this.
 const MAX_WIDTH: usize = 1 << 24;
@@ -14,6 +14,26 @@ const PLUGIN_BYTES: usize = 4096;
 impl<'a> Terms<'a> {
     pub fn place(&self, term: &Term) -> NodeId {
         self.nodes[term.slot().unwrap_or_default()]
+    }
+
+    /// One pass numbers all nodes, since counting the siblings of each would take quadratic time.
+    pub(super) fn child_index(&self, node: NodeId) -> usize {
+        let (tree, mut indices) = (self.tree, self.child_indices.borrow_mut());
+        if indices.is_empty() {
+            self.charge(4 * tree.size(tree.root()));
+            indices.resize(tree.id_limit() as usize, 1);
+            // By symbol: the parent that last had such a child, and how many it has had.
+            let mut counts = vec![(NO_NODE, 0); self.syntax.len()];
+            for parent in tree.descendants(tree.root()).filter(|&it| !self.syntax.is_hidden(tree[it].symbol))
+            {
+                for child in tree.visible_children(self.syntax, parent) {
+                    let count = &mut counts[tree[child].symbol.index()];
+                    *count = (parent, if count.0 == parent { count.1 + 1 } else { 1 });
+                    indices[child as usize] = count.1;
+                }
+            }
+        }
+        indices[node as usize] as usize
     }
 
     fn joined(&self, parts: impl Iterator<Item = &'a [u8]>) -> ArenaVec<'a, u8> {

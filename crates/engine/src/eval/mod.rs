@@ -56,6 +56,8 @@ pub struct State {
     pub meter: Meter,
     /// The bytes that terms have gone through, and that have not yet been paid for in fuel.
     scanned: Cell<usize>,
+    /// By node, its `child_index`. Empty until that is first asked for in this tree.
+    child_indices: RefCell<Vec<u32>>,
     horizons: Vec<numbers::Horizon>,
     spare_nodes: Vec<NodeId>,
     listed: Vec<NodeId>,
@@ -80,6 +82,7 @@ impl State {
             paid: isize::MAX,
             meter: meter.clone(),
             scanned: Cell::new(0),
+            child_indices: RefCell::default(),
             horizons: vec![numbers::Horizon::default(); slots],
             spare_nodes: vec![ROOT; slots],
             listed: Vec::new(),
@@ -93,6 +96,7 @@ impl State {
     #[inline]
     pub fn outdate(&mut self) {
         self.passing_tables.clear();
+        self.child_indices.get_mut().clear();
     }
 
     /// Turns to another flat tree, with the fuel that is left.
@@ -193,7 +197,20 @@ impl Evaluator<'_> {
         self.state.arena.reset();
         let State { nodes, numbers, arena, undecided, scanned, parser, predicates, .. } = &*self.state;
         let (tree, syntax, binary) = (self.tree, self.grammar, self.grammar.binary);
-        Terms { tree, nodes, numbers, arena, undecided, scanned, parser, predicates, syntax, binary }
+        let child_indices = &self.state.child_indices;
+        Terms {
+            tree,
+            nodes,
+            numbers,
+            arena,
+            undecided,
+            scanned,
+            child_indices,
+            parser,
+            predicates,
+            syntax,
+            binary,
+        }
     }
 
     /// Whether a true `formula` is so for a reason, not for want of anything to apply to.

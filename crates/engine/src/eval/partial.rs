@@ -21,16 +21,19 @@ impl View {
                 Some(unit.least_in(rule.min_len as usize) as i128),
                 (rule.max_len != UNBOUNDED).then_some(rule.max_len.into()),
             ),
-            Self::Count(counted) => (Some(0), (!grammar.reaches(symbol, counted)).then_some(0)),
+            Self::Count(counted) | Self::Children(counted) => {
+                (Some(0), (!grammar.reaches(symbol, counted)).then_some(0))
+            }
+            Self::Sum(added, summand) => any_number_of(summand.view().range(grammar, added)),
         }
     }
 
     /// The same, and for a value narrower, since it goes by the rule's texts.
     pub fn interval(self, grammar: &Grammar, symbol: Symbol) -> Interval {
-        if let Self::Value(codec) = self {
-            codec.interval(grammar, symbol)
-        } else {
-            self.range(grammar, symbol)
+        match self {
+            Self::Value(codec) => codec.interval(grammar, symbol),
+            Self::Sum(added, summand) => any_number_of(summand.view().interval(grammar, added)),
+            _ => self.range(grammar, symbol),
         }
     }
 }
@@ -166,7 +169,7 @@ impl Partial<'_> {
         let (now, overall) =
             (view.of(grammar, tree, node).to_i128(), view.interval(grammar, tree[node].symbol));
         match view {
-            View::Count(counted) => {
+            View::Count(counted) | View::Children(counted) => {
                 let can_add =
                     |symbol: Symbol| grammar[symbol].children().any(|child| grammar.reaches(child, counted));
                 (now, now.filter(|_| !open.any(|leaf| can_add(tree[leaf].symbol))))
@@ -187,6 +190,11 @@ impl Partial<'_> {
 fn sum(a: Interval, b: Interval) -> Interval {
     let add = |a: Option<i128>, b: Option<i128>| a?.checked_add(b?);
     (add(a.0, b.0), add(a.1, b.1))
+}
+
+/// For a sum of any number of values from this interval.
+fn any_number_of((low, _): Interval) -> Interval {
+    (low.filter(|&low| low >= 0).map(|_| 0), None)
 }
 
 fn negated((low, high): Interval) -> Interval {

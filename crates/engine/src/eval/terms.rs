@@ -23,6 +23,7 @@ pub struct Terms<'a> {
     pub(super) arena: &'a Bump,
     pub(super) undecided: &'a Cell<bool>,
     pub(super) scanned: &'a Cell<usize>,
+    pub(super) child_indices: &'a RefCell<Vec<u32>>,
     pub(super) syntax: &'a Syntax,
     pub(super) parser: &'a RefCell<(Parser, Tree)>,
     pub(super) predicates: &'a [Arc<dyn Predicate>],
@@ -85,6 +86,10 @@ impl<'a> Terms<'a> {
                         self.charge(self.tree.size(node) / 8);
                         view.of(self.syntax, self.tree, node)
                     }
+                    View::Children(_) | View::Sum(..) => {
+                        self.charge(self.tree.size(node) + self.tree.len(node));
+                        view.of(self.syntax, self.tree, node)
+                    }
                 }
             }
             Term::Apply(op, args) => self.apply_int(*op, args),
@@ -116,6 +121,7 @@ impl<'a> Terms<'a> {
             Op::Measure(unit) => unit.measure(self.scan(&args[0])).into(),
             Op::Checksum(checksum) => i128::from(checksum.of(self.scan(&args[0]))).into(),
             Op::Offset => self.tree.wire_offset(self.syntax, self.place(&args[0])).into(),
+            Op::ChildIndex => self.child_index(self.place(&args[0])).into(),
             Op::IndexOf => self.index_of(args).map_or(Int::Small(-1), Int::from),
             _ => unreachable!("{op:?} is not of sort Int"),
         }
@@ -190,6 +196,14 @@ impl View {
             Self::Value(codec) => codec.decode(tree.text(node)),
             Self::Length(unit) => unit.measure(tree.text(node)).into(),
             Self::Count(symbol) => tree.count(node, symbol, grammar.len()).into(),
+            Self::Children(symbol) => tree
+                .visible_children(grammar, node)
+                .filter(|&child| tree[child].symbol == symbol)
+                .count()
+                .into(),
+            Self::Sum(symbol, summand) => tree
+                .find(node, symbol)
+                .fold(Int::Small(0), |sum, part| sum.plus(&summand.view().of(grammar, tree, part))),
         }
     }
 }

@@ -2,13 +2,16 @@
 
 use super::read::{Expr, Kind, Word};
 use super::resolve::Resolver;
-use super::{Op, Sort, Term, View};
+use super::{Op, Sort, Summand, Term, View, functions};
 use crate::base::{Fault, Int};
 use crate::predicate::{Ban, Checksum, Codec, References};
 
 /// With the number of arguments that each takes.
 pub(super) const LIBRARY: &[(&str, usize)] = &[
     ("count", 2),
+    ("child_count", 2),
+    ("child_index", 1),
+    ("sum", 3),
     ("offset", 1),
     ("span", 2),
     ("blank", 3),
@@ -60,6 +63,11 @@ impl<'a> Resolver<'a> {
             "count" => {
                 (Term::View(View::Count(self.symbol_argument(&args[1])?), first_node(self)?), Sort::Int)
             }
+            "child_count" => {
+                (Term::View(View::Children(self.symbol_argument(&args[1])?), first_node(self)?), Sort::Int)
+            }
+            "child_index" => (apply(Op::ChildIndex, &[Term::Place(first_node(self)?)]), Sort::Int),
+            "sum" => (Term::View(self.sum(&args[1], &args[2])?, first_node(self)?), Sort::Int),
             "offset" => (apply(Op::Offset, &[Term::Place(first_node(self)?)]), Sort::Int),
             "span" => (
                 apply(
@@ -151,6 +159,26 @@ impl<'a> Resolver<'a> {
                 (apply(Op::And, &[unchanged, apply(Op::AtMost, &[length, width])]), Sort::Bool)
             }
         })
+    }
+
+    /// `reader` is the bare name of a function.
+    fn sum(&self, added: &Expr<'_>, reader: &Expr<'_>) -> Result<View, Fault> {
+        let symbol = self.symbol_argument(added)?;
+        if self.syntax[symbol].layered {
+            return Err(Fault::new(added.span.clone(), "`sum` cannot add nodes that hold a layer"));
+        }
+        let function = match &reader.kind {
+            Kind::Path(path) if path.steps.is_empty() => functions::find(path.root.0),
+            _ => None,
+        };
+        match function.map(|function| self.in_grammar(function.op)) {
+            Some(Op::Decode(codec)) => Ok(View::Sum(symbol, Summand::Value(codec))),
+            Some(Op::Measure(unit)) => Ok(View::Sum(symbol, Summand::Length(unit))),
+            _ => Err(Fault::new(
+                reader.span.clone(),
+                "expected the name of a function that reads a number or a length, such as `str.to.int`",
+            )),
+        }
     }
 
     fn blanked(&mut self, args: &[Expr<'_>], fill: Term) -> Result<Term, Fault> {

@@ -21,4 +21,4 @@ pub use constraints::{Constraint, Constraints, read_constraints, read_formula};
 pub use formula::{Atom, Formula, IntQuantifier, Quantifier, START, Slot, Step, Test, Variable};
 pub use pattern::{Pattern, Shape};
 pub use regex::{Operands, automaton};
-pub use term::{Op, Sort, Term, View};
+pub use term::{Op, Sort, Summand, Term, View};

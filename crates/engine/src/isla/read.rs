@@ -33,13 +33,24 @@ pub(super) enum Kind<'a> {
     Text(Vec<u8>),
     Path(Path<'a>),
     Call(Word<'a>, Vec<Expr<'a>>),
-    Trees { exists: bool, binder: Box<Binder<'a>>, body: Box<Expr<'a>> },
-    Ints { exists: bool, name: Word<'a>, body: Box<Expr<'a>> },
+    /// `x in [a, b]`. The list is not empty.
+    Among(Box<Expr<'a>>, Vec<Expr<'a>>),
+    Trees {
+        exists: bool,
+        binder: Box<Binder<'a>>,
+        body: Box<Expr<'a>>,
+    },
+    Ints {
+        exists: bool,
+        name: Word<'a>,
+        body: Box<Expr<'a>>,
+    },
 }
 
 #[derive(Debug)]
 pub(super) struct Binder<'a> {
-    pub symbol: Word<'a>,
+    /// At least one. With more, there is a name.
+    pub symbols: Vec<Word<'a>>,
     pub name: Option<Word<'a>>,
     pub mexpr: Option<(Vec<u8>, Span)>,
     pub scope: Option<Path<'a>>,
@@ -212,7 +223,9 @@ impl<'a> Reader<'a> {
     }
 
     fn prefixed(&mut self) -> Result<Expr<'a>, Fault> {
-        let Some(keyword) = self.keyword(&["not", "forall", "exists"]) else { return self.term() };
+        let Some(keyword) = self.keyword(&["not", "forall", "exists"]) else {
+            return self.term_or_membership();
+        };
         let (start, exists) = (keyword.1.start, keyword.0 == "exists");
         self.scanner.descend()?;
         let kind = if keyword.0 == "not" {
@@ -228,9 +241,35 @@ impl<'a> Reader<'a> {
         Ok(Expr { span: start..self.scanner.at, kind })
     }
 
+    fn term_or_membership(&mut self) -> Result<Expr<'a>, Fault> {
+        let (term, mut ahead) = (self.term()?, self.clone());
+        if ahead.keyword(&["in"]).is_none() || !ahead.scanner.eat("[") {
+            return Ok(term);
+        }
+        *self = ahead;
+        self.scanner.descend()?;
+        let mut members = vec![self.term()?];
+        while self.scanner.eat(",") && self.scanner.peek() != Some(']') {
+            members.push(self.term()?);
+        }
+        self.scanner.ascend(1);
+        self.scanner.expect("]")?;
+        Ok(Expr { span: term.span.start..self.scanner.at, kind: Kind::Among(term.into(), members) })
+    }
+
     fn binder(&mut self) -> Result<Binder<'a>, Fault> {
-        let symbol = self.nonterminal()?;
+        let is_choice = self.scanner.eat("(");
+        let mut symbols = vec![self.nonterminal()?];
+        if is_choice {
+            while self.scanner.eat("|") {
+                symbols.push(self.nonterminal()?);
+            }
+            self.scanner.expect(")")?;
+        }
         let unnamed = self.clone().keyword(&["in", "="]).is_some() || self.scanner.peek() == Some(':');
+        if unnamed && is_choice {
+            return Err(self.scanner.expected("a name for the nodes of these symbols"));
+        }
         let name = if unnamed { None } else { Some(self.name()?) };
         let mut mexpr = None;
         if self.scanner.eat("=") {
@@ -243,7 +282,7 @@ impl<'a> Reader<'a> {
             scope = Some(self.path(root)?);
         }
         self.scanner.expect(":")?;
-        Ok(Binder { symbol, name, mexpr, scope })
+        Ok(Binder { symbols, name, mexpr, scope })
     }
 
     fn path(&mut self, root: Word<'a>) -> Result<Path<'a>, Fault> {

@@ -4,7 +4,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::formula::Step;
-use super::read::{Binder, Definition, Expr, File, Kind};
+use super::read::{Binder, Definition, Expr, File, Kind, Word};
 use super::{Formula, IntQuantifier, Pattern, Quantifier, START, Slot, Sort, Term, Variable, mexpr};
 use crate::base::{Fault, Span};
 use crate::grammar::Symbol;
@@ -172,7 +172,9 @@ impl<'a> Resolver<'a> {
                 _ => self.atom(expr, positive),
             },
             Kind::Trees { exists, binder, body } => {
-                self.trees(*exists, binder, body, positive, expr.span.start)
+                let each = |symbol| self.trees(*exists, symbol, binder, body, positive, expr.span.start);
+                let quantifiers: Result<Vec<_>, _> = binder.symbols.iter().map(each).collect();
+                Ok(Formula::combine(*exists != positive, quantifiers?))
             }
             Kind::Ints { exists, name, body } => {
                 let slot = self.declare(name.0, None, None);
@@ -199,22 +201,23 @@ impl<'a> Resolver<'a> {
     fn trees(
         &mut self,
         exists: bool,
+        written: &Word<'_>,
         binder: &Binder<'_>,
         body: &Expr<'_>,
         positive: bool,
         start: usize,
     ) -> Result<Formula, Fault> {
         let syntax = self.syntax;
-        let symbol = syntax.resolve(binder.symbol.0, &binder.symbol.1)?;
+        let symbol = syntax.resolve(written.0, &written.1)?;
         let scope = binder.scope.as_ref().map_or(Ok(START), |path| self.node(path))?;
-        let (name, name_span) = binder.name.as_ref().unwrap_or(&binder.symbol);
+        let (name, name_span) = binder.name.as_ref().unwrap_or(written);
         let span = start..binder.mexpr.as_ref().map_or(name_span.end, |mexpr| mexpr.1.end);
         let outer_names = self.names.len();
         let slot = self.declare(name, Some(symbol), None);
         self.names.push(((*name).into(), slot));
         self.pending[slot] = Pending { scope, span: span.clone(), ..Pending::default() };
         if let Some(within) = self.variables[scope].symbol.filter(|&within| !syntax.reaches(within, symbol)) {
-            let cause = format!("`{}` never occurs in `{}`", binder.symbol.0, syntax[within].name);
+            let cause = format!("`{}` never occurs in `{}`", written.0, syntax[within].name);
             self.warnings.push(Fault::new(span, cause));
         }
         let mut patterns = vec![Pattern::default()];
@@ -228,7 +231,7 @@ impl<'a> Resolver<'a> {
                 Ok(bound)
             })?;
             if patterns.is_empty() {
-                let cause = format!("no `{}` can match this expression", binder.symbol.0);
+                let cause = format!("no `{}` can match this expression", written.0);
                 self.warnings.push(Fault::new(span.clone(), cause));
             }
         }

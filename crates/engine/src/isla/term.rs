@@ -22,6 +22,33 @@ pub enum View {
     Value(Codec),
     Length(Unit),
     Count(Symbol),
+    /// How many of its children have the symbol.
+    Children(Symbol),
+    /// Over the nodes of the symbol in it.
+    Sum(Symbol, Summand),
+}
+
+/// What a sum reads off each of its nodes.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Summand {
+    Value(Codec),
+    Length(Unit),
+}
+
+impl Summand {
+    pub fn view(self) -> View {
+        match self {
+            Self::Value(codec) => View::Value(codec),
+            Self::Length(unit) => View::Length(unit),
+        }
+    }
+}
+
+impl View {
+    /// Whether it is a number of nodes, or adds some up, so that the text alone does not tell it.
+    pub fn is_structural(self) -> bool {
+        matches!(self, Self::Count(_) | Self::Children(_) | Self::Sum(..))
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -78,6 +105,8 @@ pub enum Op {
     Checksum(Checksum),
     Hash(Hash),
     Offset,
+    /// A node's position among the children of its parent that have its symbol, from 1.
+    ChildIndex,
     Span,
     Blank,
     Justify {
@@ -161,6 +190,7 @@ impl Term {
                     | Op::IndexOf
                     | Op::Checksum(_)
                     | Op::Offset
+                    | Op::ChildIndex
             ),
             _ => false,
         }

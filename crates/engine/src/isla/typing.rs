@@ -9,6 +9,9 @@ use super::{Op, Sort, Term, View, regex};
 use crate::base::{Fault, Int, suggestion};
 use crate::predicate::{Codec, Unit};
 
+/// A longer list of texts for a node becomes one automaton. Each text of a shorter one is a move of its own.
+const MAX_COMPARED_TEXTS: usize = 16;
+
 impl Sort {
     fn described(self) -> &'static str {
         match self {
@@ -75,6 +78,7 @@ impl Resolver<'_> {
                 (Term::Bool(*name == "true"), Sort::Bool)
             }
             Kind::Call(name, args) => self.call(name, args)?,
+            Kind::Among(subject, members) => (self.membership(subject, members)?, Sort::Bool),
             Kind::Trees { .. } | Kind::Ints { .. } => {
                 return Err(Fault::new(expr.span.clone(), "a quantifier cannot stand inside a term"));
             }
@@ -131,6 +135,27 @@ impl Resolver<'_> {
         Ok((self.apply(function.op, terms), function.result))
     }
 
+    fn membership(&mut self, written: &Expr<'_>, members: &[Expr<'_>]) -> Result<Term, Fault> {
+        let (subject, sort) = self.term(written)?;
+        if !matches!(sort, Sort::Text | Sort::Int) {
+            return Err(Fault::new(written.span.clone(), "`in` needs a string or an integer on its left"));
+        }
+        let members = members.iter().map(|member| self.term_of(member, sort, "this list"));
+        let members = members.collect::<Result<Vec<_>, _>>()?;
+        let are_texts = members.iter().all(|member| matches!(member, Term::Text(_)));
+        if matches!(subject, Term::Node(_)) && are_texts && members.len() > MAX_COMPARED_TEXTS {
+            let words = members.iter().map(|text| Term::Apply(Op::ToRegex, [text.clone()].into()));
+            if let Ok(regex) = self.compiled(Term::Apply(Op::Union, words.collect()), written) {
+                return Ok(Term::Apply(Op::InRegex, [subject, regex].into()));
+            }
+        }
+        let mut parts = 0;
+        subject.walk(&mut |_| parts += members.len());
+        self.count_parts(parts, written)?;
+        let equation = |member| self.apply(Op::Equal(sort), vec![subject.clone(), member]);
+        Ok(Term::Apply(Op::Or, members.into_iter().map(equation).collect()))
+    }
+
     /// Builds the automaton for a regular expression that has no variable.
     fn compiled(&self, term: Term, expr: &Expr<'_>) -> Result<Term, Fault> {
         if !regex::is_constant(&term) {
@@ -151,12 +176,17 @@ impl Resolver<'_> {
         self.variables[slot].symbol.is_some_and(|symbol| self.syntax[symbol].is_ascii)
     }
 
-    pub(super) fn apply(&self, op: Op, mut args: Vec<Term>) -> Term {
-        let op = match op {
+    /// In a binary grammar, a character is a byte.
+    pub(super) fn in_grammar(&self, op: Op) -> Op {
+        match op {
             Op::Measure(Unit::CodePoints) if self.syntax.binary => Op::Measure(Unit::Bytes),
             Op::Decode(Codec::CodePoint) if self.syntax.binary => Op::Decode(Codec::Byte),
             other => other,
-        };
+        }
+    }
+
+    pub(super) fn apply(&self, op: Op, mut args: Vec<Term>) -> Term {
+        let op = self.in_grammar(op);
         match (op, &mut args[..]) {
             // The text of such a node follows from its content, so repair cannot set it.
             (_, [Term::Node(slot)]) if self.is_layered(*slot) => Term::Apply(op, args.into()),

@@ -17,6 +17,7 @@ mod run;
 mod seams;
 mod semantic;
 mod solver;
+mod sums;
 mod texts;
 mod workspace;
 

@@ -2,10 +2,10 @@
 
 use super::descent::Goal;
 use super::moves::Target;
-use super::{Aim, Bounds, Repair, texts};
-use crate::edit::{set_count, set_length};
+use super::{Aim, Bounds, Repair, sums, texts};
+use crate::edit::{set_child_count, set_count, set_length};
 use crate::eval::Evaluator;
-use crate::isla::{Atom, Formula, IntQuantifier, Slot, Term, Test, View};
+use crate::isla::{Atom, Formula, IntQuantifier, Slot, Summand, Term, Test, View};
 use crate::tree::{EDITED, NodeId, REPAIRED};
 use crate::tuning::{CONTESTED_PENALTY, EDITED_PENALTY, PINNED_PENALTY, SPELLING_TRIES};
 
@@ -77,9 +77,9 @@ pub(super) fn range(repair: &Repair<'_>, view: View, node: NodeId) -> Bounds {
     let (tree, budget) = (repair.tree(), &repair.budget);
     let (least, most) = view.range(&repair.draft.language.syntax, tree[node].symbol);
     let reach = match view {
-        View::Value(_) => None,
-        View::Length(_) => Some((tree.len(node) + budget.growth) as i128),
-        View::Count(_) => Some((tree.size(node) + repair.edits_left()) as i128),
+        View::Value(_) | View::Sum(_, Summand::Value(_)) => None,
+        View::Length(_) | View::Sum(..) => Some((tree.len(node) + budget.growth) as i128),
+        View::Count(_) | View::Children(_) => Some((tree.size(node) + repair.edits_left()) as i128),
     };
     Bounds::new((least, most.into_iter().chain(reach).min()))
 }
@@ -118,6 +118,8 @@ pub fn set_view(repair: &mut Repair<'_>, view: View, node: NodeId, value: i128) 
             set_length(&mut repair.draft, node, unit, wanted)
         }
         (View::Count(symbol), Ok(count)) => set_count(&mut repair.draft, node, symbol, count, edits),
+        (View::Children(symbol), Ok(count)) => set_child_count(&mut repair.draft, node, symbol, count, edits),
+        (View::Sum(symbol, summand), _) => sums::set_sum(repair, node, symbol, summand, value),
         _ => false,
     }
 }

@@ -51,8 +51,8 @@ fn field_of(atom: &Atom) -> Option<Slot> {
 
 fn is_computed(term: &Term) -> bool {
     match term {
-        Term::View(View::Length(_) | View::Count(_), _) => true,
-        Term::Apply(Op::Measure(_) | Op::Checksum(_) | Op::Hash(_) | Op::Offset, _) => true,
+        Term::View(view, _) => !matches!(view, View::Value(_)),
+        Term::Apply(Op::Measure(_) | Op::Checksum(_) | Op::Hash(_) | Op::Offset | Op::ChildIndex, _) => true,
         _ => is_product(term),
     }
 }

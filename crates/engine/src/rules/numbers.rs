@@ -46,7 +46,10 @@ fn value_of(number: Slot, formula: &Formula) -> Option<(&Atom, Term)> {
 }
 
 fn is_natural(term: &Term) -> bool {
-    matches!(term, Term::View(View::Length(_) | View::Count(_), _) | Term::Apply(Op::Measure(_), _))
+    matches!(
+        term,
+        Term::View(View::Length(_) | View::Count(_) | View::Children(_), _) | Term::Apply(Op::Measure(_), _)
+    )
 }
 
 /// An `int` variable is a natural number, so what stands for it must be one.

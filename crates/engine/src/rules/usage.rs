@@ -35,10 +35,7 @@ impl Needs<'_> {
             }
         }
         for step in &selector.steps {
-            let parent = self.symbol(step.from);
-            for symbol in self.grammar.visible_children(parent).1.into_iter().chain([parent]) {
-                (self.note)(selector.slot, symbol, Need::Children);
-            }
+            self.children_of(selector.slot, step.from);
         }
     }
 
@@ -59,6 +56,12 @@ impl Needs<'_> {
     pub fn of_term(&mut self, term: &Term) {
         term.walk(&mut |part| match *part {
             Term::View(View::Count(counted), slot) => (self.note)(slot, counted, Need::Presence),
+            Term::View(View::Children(_), slot) => self.children_of(slot, slot),
+            Term::View(View::Sum(added, _), slot) => {
+                (self.note)(slot, added, Need::Presence);
+                (self.note)(slot, added, Need::Text);
+            }
+            Term::Apply(Op::ChildIndex, ref args) => self.siblings_of(args[0].slot().unwrap_or_default()),
             Term::View(_, slot) | Term::Node(slot) => self.text_of(slot),
             Term::Apply(Op::Refers(references), ref args) => {
                 let scope = args[0].slot().unwrap_or_default();
@@ -71,6 +74,22 @@ impl Needs<'_> {
             Term::Apply(Op::Offset | Op::Span, _) => self.text_of(crate::isla::START),
             _ => {}
         });
+    }
+
+    fn children_of(&mut self, within: Slot, slot: Slot) {
+        let parent = self.symbol(slot);
+        for symbol in self.grammar.visible_children(parent).1.into_iter().chain([parent]) {
+            (self.note)(within, symbol, Need::Children);
+        }
+    }
+
+    /// No variable stands for the parent, so the root listens.
+    fn siblings_of(&mut self, slot: Slot) {
+        let (grammar, child) = (self.grammar, self.symbol(slot));
+        (self.note)(crate::isla::START, child, Need::Presence);
+        for parent in grammar.symbols().filter(|&it| grammar.visible_children(it).0.contains(&child)) {
+            (self.note)(crate::isla::START, parent, Need::Children);
+        }
     }
 
     fn text_of(&mut self, slot: Slot) {

@@ -43,7 +43,7 @@ impl<'a> Query<'a> {
             }
         }
         let mut query = Self { language, unknowns: Vec::new(), assertions: Vec::new() };
-        let is_count = |unknown: &Unknown| matches!(unknown, Unknown::View(View::Count(_), _));
+        let is_count = |unknown: &Unknown| matches!(unknown, Unknown::View(view, _) if view.is_structural());
         for used in uses.iter().filter(|used| open.contains(&used.slot())) {
             let alone = is_count(used)
                 || uses.iter().all(|other| other.slot() != used.slot() || other == used || is_count(other));

@@ -199,6 +199,39 @@ fn agreements_are_judged_after_edits_as_they_are_in_full() {
     }
 }
 
+/// The plain grammar has no repetitions, through which children and siblings are counted.
+#[test]
+fn children_siblings_and_sums_are_judged_after_edits_as_they_are_in_full() {
+    const LISTS: &str = r#"<start> ::= <list>
+        <list> ::= "(" (<item> | <list> | "~" <group>)* ")"
+        <group> ::= "[" <list>? "]"
+        <item> ::= <digit> | "-" <item>
+        <digit> ::= [0-3]"#;
+    for constraint in [
+        r#"forall <list> l: child_count(l, "<item>") <= 2"#,
+        r#"forall <group> g: child_count(g.<list>, "<item>") = 1"#,
+        r#"exists <list> l: child_count(l, "<item>") = 2"#,
+        r#"forall <list> l: sum(l, "<digit>", str.to.int) mod 3 = 0"#,
+        r#"forall <item> i: exists <list> l: sum(l, "<digit>", str.to.int) = 3 * str.len(i)"#,
+        "forall <item> i: str.to.int(i.<digit>) >= child_index(i)",
+        "forall <list> l: child_index(l) = 1",
+        "forall <digit> d: exists <item> i: child_index(i) >= str.to.int(d)",
+    ] {
+        let spec = Spec::from_text(LISTS, constraint).unwrap();
+        let input = if constraint.contains(">= str") { &b"(1(12)2)"[..] } else { b"(3(12)~[(3)]3)" };
+        let (mut editing, mut counts) = (Editing::new(&spec, input, 0), [0; 3]);
+        for case in cases(2000) {
+            let input = editing.edit();
+            let outcome = editing.repair(if case % 2 == 0 { 0 } else { 100 });
+            let context = format!("{outcome:?} for {}: {constraint}", input.escape_ascii());
+            assert_eq!(outcome == Outcome::Intact, spec.check(&input).is_ok(), "{context}");
+            assert!(!outcome.is_valid() || editing.holds_as_written(), "{context}");
+            counts[usize::from(outcome.is_valid()) + usize::from(outcome == Outcome::Intact)] += 1;
+        }
+        assert!(counts.iter().all(|&count| count > 10), "{constraint}: {counts:?}");
+    }
+}
+
 #[test]
 fn the_plain_evaluator_accepts_the_mutants() {
     let mut made = 0;

@@ -2,7 +2,7 @@
 
 use super::finding::{Finding, Kind, Place};
 use engine::base::{Set, quote, suggestion};
-use engine::grammar::{Grammar, Item, Symbol};
+use engine::grammar::{Grammar, Symbol};
 use engine::isla::{Atom, Op, Sort, Term, Test, View};
 use engine::parse::{Parser, Syntax};
 use engine::predicate::Structural;
@@ -52,10 +52,14 @@ fn misplaced(grammar: &Grammar, plan: &Plan, atom: &Atom) -> Option<String> {
     let (inner, outer) = (plan.symbol(a), plan.symbol(b));
     match relation {
         Structural::Inside | Structural::Nth(_) => never_occurs(grammar, inner, outer),
-        Structural::DirectChild => (!grammar.visible_children(outer).0.contains(&inner))
-            .then(|| format!("`{}` never has a child `{}`", grammar[outer].name, grammar[inner].name)),
+        Structural::DirectChild => never_a_child(grammar, inner, outer),
         _ => None,
     }
+}
+
+fn never_a_child(grammar: &Grammar, inner: Symbol, outer: Symbol) -> Option<String> {
+    (!grammar.visible_children(outer).0.contains(&inner))
+        .then(|| format!("`{}` never has a child `{}`", grammar[outer].name, grammar[inner].name))
 }
 
 /// A title and a reason.
@@ -63,6 +67,11 @@ fn misfit(syntax: &Syntax, plan: &Plan, term: &Term) -> Option<(String, String)>
     match term {
         Term::View(View::Count(counted), slot) => never_occurs(syntax, *counted, plan.symbol(*slot))
             .map(|why| ("this count is always 0".into(), why)),
+        Term::View(View::Children(counted), slot) => never_a_child(syntax, *counted, plan.symbol(*slot))
+            .map(|why| ("this count is always 0".into(), why)),
+        Term::View(View::Sum(added, _), slot) => {
+            never_occurs(syntax, *added, plan.symbol(*slot)).map(|why| ("this sum is always 0".into(), why))
+        }
         Term::Apply(Op::Equal(Sort::Text), sides) => {
             let ([Term::Node(slot), Term::Text(text)] | [Term::Text(text), Term::Node(slot)]) = &sides[..]
             else {
@@ -87,9 +96,5 @@ fn misfit(syntax: &Syntax, plan: &Plan, term: &Term) -> Option<(String, String)>
 /// Those short enough to be a word.
 fn literals(grammar: &Grammar) -> impl Iterator<Item = &str> {
     const MAX_BYTES: usize = 64;
-    let items = grammar.symbols().flat_map(|symbol| &grammar[symbol].alts).flat_map(|alt| &alt.items);
-    items.filter_map(|item| match item {
-        Item::Text(text) if text.len() <= MAX_BYTES => str::from_utf8(text).ok(),
-        _ => None,
-    })
+    grammar.literals().filter(|text| text.len() <= MAX_BYTES).filter_map(|text| str::from_utf8(text).ok())
 }

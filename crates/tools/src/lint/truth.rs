@@ -243,10 +243,8 @@ fn is_beyond_sampling(grammar: &Grammar, formula: &Formula) -> bool {
         )
     };
     let is_size = |term: &Term| {
-        matches!(
-            term,
-            Term::View(View::Length(_) | View::Count(_), _) | Term::Apply(Op::Measure(_) | Op::Offset, _)
-        )
+        matches!(term, Term::View(view, _) if !matches!(view, View::Value(_)))
+            || matches!(term, Term::Apply(Op::Measure(_) | Op::Offset | Op::ChildIndex, _))
     };
     let is_large = |term: &Term| matches!(term, Term::Int(value) if value.to_usize().is_none_or(|it| it > MAX_SIZE) && !value.is_negative());
     let has = |wanted: &dyn Fn(&Term) -> bool| {
