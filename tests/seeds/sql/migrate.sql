@@ -1,0 +1,10 @@
+DROP TABLE IF EXISTS box;
+CREATE TABLE box(w REAL, h REAL, note ANY, area REAL AS (w * h) STORED) STRICT;
+INSERT INTO box(w, h) VALUES (2, 3.5);
+ALTER TABLE box ADD COLUMN colour TEXT DEFAULT 'grey';
+ALTER TABLE box RENAME COLUMN note TO remark;
+CREATE TEMP TABLE copy AS SELECT colour, CAST(area AS INTEGER) AS size FROM box;
+ALTER TABLE copy DROP COLUMN colour;
+DROP TABLE box;
+VACUUM;
+SELECT name FROM sqlite_schema;
