@@ -44,16 +44,22 @@ download_source() {
     logged "$log" env -C "$scratch/$1.download" apt-get "${options[@]}" source --download-only "$@"
 }
 
-# Puts the source of AFL++ in $scratch/AFLplusplus.
-fetch_afl_source() {
-    local crate="$scratch/afl"
-    mkdir -p "$crate/src"
-    touch "$crate/src/lib.rs"
-    cat >"$crate/Cargo.toml" <<TOML
-package = { name = "afl-source", edition = "2024" }
-dependencies = { cargo-afl-common = "=$afl_crate_version" }
+# fetch_crate NAME VERSION: puts the files of a crate in $scratch/NAME, and builds nothing.
+fetch_crate() {
+    local user="$scratch/$1.user"
+    mkdir -p "$user/src"
+    touch "$user/src/lib.rs"
+    cat >"$user/Cargo.toml" <<TOML
+package = { name = "user", edition = "2024" }
+dependencies = { $1 = "=$2" }
 [workspace]
 TOML
-    logged "$log" env -C "$crate" cargo vendor --respect-source-config
-    mv "$crate/vendor/cargo-afl-common/AFLplusplus" "$scratch"
+    logged "$log" env -C "$user" cargo vendor --respect-source-config
+    mv "$user/vendor/$1" "$scratch"
+}
+
+# Puts the source of AFL++ in $scratch/AFLplusplus.
+fetch_afl_source() {
+    fetch_crate cargo-afl-common "$afl_crate_version"
+    mv "$scratch/cargo-afl-common/AFLplusplus" "$scratch"
 }

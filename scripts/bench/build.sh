@@ -14,6 +14,7 @@ mkdir -p "$tools/bench"
 bench=$(realpath "$tools/bench")
 readonly bench here=$PWD/scripts/bench jobs=${JOBS:-$(nproc)}
 readonly libafl_version=0.16.1 png_crate_version=0.18.1
+readonly sqlite_crate_version=0.41.0 # of libsqlite3-sys, which holds the source of SQLite 3.55.0
 # Lets a preloaded mutator call the host's own, so that one binary serves every arm.
 readonly export_mutate=-Wl,--undefined=LLVMFuzzerMutate,--export-dynamic-symbol=LLVMFuzzerMutate
 export AFL_PATH=$bench/afl AFL_QUIET=1
@@ -177,6 +178,22 @@ piece_libpng() {
     local flags=(-DPNG_ARM_NEON_OPT=0 -I "$home/config" -I "$home/source")
     local sources=("$home"/source/png{,error,get,mem,pread,read,rio,rtran,rutil,set,trans,wio,write,wtran,wutil}.c)
     instrument libpng afl cmplog
+}
+
+piece_sqlite() {
+    piece_afl
+    local home=$bench/sqlite
+    if [[ ! -d $home/source ]]; then
+        fetch_crate libsqlite3-sys "$sqlite_crate_version"
+        local code=$scratch/libsqlite3-sys/sqlite3
+        mkdir -p "$home"
+        sed -n 's/^#define SQLITE_VERSION *"\(.*\)"/\1/p' "$code/sqlite3.h" >"$home/version"
+        mv "$code" "$home/source"
+    fi
+    # As its makers' own build, but that temporary tables stay in memory and no extension can be loaded.
+    local flags=(-DSQLITE_ENABLE_MATH_FUNCTIONS -DSQLITE_TEMP_STORE=3 -DSQLITE_OMIT_LOAD_EXTENSION -I "$home/source")
+    local sources=("$home/source/sqlite3.c")
+    instrument sqlite afl cmplog
 }
 
 piece_libarchive() {

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from .workspace import Failure
 
 TOKEN = re.compile(
-    r"""\#.* | \s+ | ( <[^<>\s]+>(?:\s*::=)? | @[\w-]+(?:\([^)]*\))? | "(?:[^"\\]|\\.)*"
+    r"""\#.* | \s+ | ( <[^<>\s]+>(?:\s*::=)? | @[\w-]+(?:\([^)]*\))? | i?"(?:[^"\\]|\\.)*"
     | b?\[(?:[^\]\\]|\\.)*\] | \{[\d,]+\} | \S )""",
     re.VERBOSE,
 )
@@ -72,7 +72,9 @@ def character_class(token: str) -> Leaf:
 
 class Reader:
     def __init__(self, text: str) -> None:
-        self.tokens = ["", *reversed([token for token in TOKEN.findall(text) if token])]
+        # A literal in any case is generated as it is written.
+        tokens = [token.removeprefix("i") for token in TOKEN.findall(text) if token]
+        self.tokens = ["", *reversed(tokens)]
         self.grammar = Grammar()
 
     def take(self, *wanted: str) -> str:
@@ -92,7 +94,7 @@ class Reader:
             name = head.removesuffix("::=").strip()
             alternatives = self.choice()
             self.grammar.rules.setdefault(name, []).extend(alternatives)
-            if marks - {"@longest"}:
+            if marks - {"@longest", "@layout"}:
                 self.grammar.not_generated.add(name)
         return self.grammar
 

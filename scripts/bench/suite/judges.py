@@ -90,6 +90,7 @@ JUDGES: dict[str, tuple[str, Judge]] = {
     "racket": ("Racket", complains("/usr/bin/racket", SCRIPTS / "expand.rkt")),
     "rest": ("docutils", lambda folder: run(PYTHON, SCRIPTS / "rest.py", folder).stdout.count("\tok\t")),
     "scriptsize-c": ("gcc", each(gcc)),
+    "sql": ("SQLite", complains(PYTHON, SCRIPTS / "sqlite.py")),
     "tar": ("GNU tar and Python's tarfile", succeeds(PYTHON, SCRIPTS / "tar.py")),
     "xml": ("xmllint", each(xmllint)),
 }

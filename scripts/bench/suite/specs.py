@@ -90,6 +90,12 @@ def rest_with_own_names(seed: str, place: int) -> str:
     return re.sub(r"(\w)_\b", rf"\g<1>{place:03}_", seed)
 
 
+def sql_with_own_names(seed: str, place: int) -> str:
+    for name in re.findall(r'(?i)(?:(?:create|temp) (?:table|view|index|trigger)|rename to) "?(\w+)', seed):
+        seed = re.sub(rf"\b{name}\b", f"{name}_{place}", seed)
+    return seed
+
+
 def scopes_with_own_names(seed: str, place: int) -> str:
     return seed.replace("_", "_" + "".join(chr(ord("a") + digit) for digit in divmod(place, 26)))
 
@@ -131,6 +137,7 @@ GROWERS: dict[str, Grower] = {
     ),
     "rest": joined("", rest_with_own_names, "\n", ""),
     "scriptsize-c": joined("{", unchanged, "}\n{", "}\n"),
+    "sql": joined("", sql_with_own_names, "", ""),
     "tar": tar,
     "xml": xml,
     "markup": joined("<all>", unchanged, "", "</all>"),

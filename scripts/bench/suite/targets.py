@@ -40,6 +40,7 @@ TARGETS = [
         DICTIONARIES / "png.dict",
         variables=(("HARNESS_IGNORE_CHECKSUMS", "1"),),
     ),
+    Target("sqlite", "sqlite", AFL, Spec("sql"), DICTIONARIES / "sql.dict"),
     Target("libarchive", "libarchive", LIBFUZZER, Spec("tar"), SCRIPTS / "targets/tar.dict"),
     Target("cgraph", "cgraph", AFL, Spec("dot"), DICTIONARIES / "graphviz.dict", held_out=True),
     Target("png-rs", "png-rs", LIBFUZZER, Spec("png"), DICTIONARIES / "png.dict", held_out=True),
