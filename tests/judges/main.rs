@@ -5,6 +5,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 mod languages;
+mod lua;
 mod tools;
 
 use std::collections::HashSet;

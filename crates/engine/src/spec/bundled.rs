@@ -30,6 +30,7 @@ pub const BUNDLED: &[Bundled] = &[
     bundle!("icmp"),
     bundle!("icmp-hex"),
     bundle!("json", unconstrained),
+    bundle!("lua"),
     bundle!("png"),
     bundle!("racket"),
     bundle!("rest"),
