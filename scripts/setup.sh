@@ -89,7 +89,7 @@ fetch_xml_suite() {
 install_cargo_tool() {
     [[ -x $tools/bin/$1 ]] && return
     say "installing $1 $2"
-    logged "$log" cargo install --debug --jobs "$jobs" --root "$tools" "$1@$2"
+    logged "$log" cargo install --locked --debug --jobs "$jobs" --root "$tools" "$1@$2"
 }
 
 # cargo-afl keeps its own AFL++ under ~/.local/share, one for each version of Rust.
