@@ -6,6 +6,7 @@
 mod common;
 mod languages;
 mod lua;
+mod sql;
 mod tools;
 
 use std::collections::HashSet;

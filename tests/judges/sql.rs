@@ -63,11 +63,10 @@ fn most_of_the_tenth_generation_runs() {
 }
 
 /// Each follows [`SCHEMA`], and comes with a part of its message.
-const BREACHES: &[(&str, &str)] = &[
-    ("SELECT a FROM missing;", "missing"),
-];
+const BREACHES: &[(&str, &str)] = &[("SELECT a FROM missing;", "missing")];
 
-const SCHEMA: &str = "CREATE TABLE t(a PRIMARY KEY, b); CREATE TABLE u(a, c); CREATE VIEW v AS SELECT b FROM t;\n";
+const SCHEMA: &str =
+    "CREATE TABLE t(a PRIMARY KEY, b); CREATE TABLE u(a, c); CREATE VIEW v AS SELECT b FROM t;\n";
 
 #[test]
 fn what_sqlite_refuses_is_refused_with_its_cause() {

@@ -25,6 +25,7 @@ macro_rules! bundle {
 }
 
 pub const BUNDLED: &[Bundled] = &[
+    bundle!("c"),
     bundle!("csv"),
     bundle!("dot"),
     bundle!("icmp"),
@@ -35,6 +36,7 @@ pub const BUNDLED: &[Bundled] = &[
     bundle!("racket"),
     bundle!("rest"),
     bundle!("scriptsize-c"),
+    bundle!("sql"),
     bundle!("tar"),
     bundle!("xml"),
 ];

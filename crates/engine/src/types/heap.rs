@@ -1,15 +1,17 @@
 //! Terms whose variables can be given values, and have them taken back.
 //!
-//! Nothing keeps a variable out of its own value. So every pass over a term is paid for with [`Heap::spend`], and one
-//! that goes too deep gives up.
+//! Nothing keeps a variable out of its own value, as an object's methods take that object. So a long pass over terms
+//! remembers where it has been. Every pass is paid for with [`Heap::spend`].
 //!
 //! The heap also keeps the *context*: a hash of all that was declared, and of all that has been learned about the
 //! variables in it. Two places with one context have the same names, with the same types.
 
 use super::{Functor, Keying, Name, Pattern};
-use crate::base::hash_of;
+use crate::base::{Map, hash_of};
 
 const MAX_DEPTH: usize = 200;
+/// A pass remembers the compound terms that it meets after so many.
+const FORGOTTEN_PARTS: usize = 48;
 /// Of a term in a message, or of one that is copied out.
 const MAX_SHOWN_PARTS: usize = 64;
 
@@ -67,6 +69,9 @@ pub struct Heap {
     context: Context,
     /// Scratch for a pass over a term.
     open: Vec<Term>,
+    /// The compound terms, or pairs of them, that this pass has met, each with how many came before.
+    met: Map<(u32, u32), usize>,
+    parts_met: usize,
     spellings: Vec<u8>,
     steps_left: usize,
     /// The steps that it began with, less those that it gave up.
@@ -300,6 +305,7 @@ impl Heap {
     pub fn note(&mut self, fact: u64, term: Term) {
         let (mut hash, mut next) = (mix(self.context.hash, fact), Some(term));
         self.open.clear();
+        self.parts_met = 0;
         while let Some(term) = next.take().or_else(|| self.open.pop()) {
             let part = match self.resolve(term) {
                 // A number that is too high was given in a scope that has closed.
@@ -313,18 +319,34 @@ impl Heap {
                 (_, Cell::Any | Cell::Link(_)) => 1,
                 (_, Cell::Number(value)) => hash_of(&value),
                 (_, Cell::Name { key, .. }) => key,
-                (_, Cell::Apply { functor, arity, first }) => {
-                    if !self.spend(1) {
-                        return;
+                (_, Cell::Apply { functor, arity: 0, .. }) => 2 + u64::from(functor.0),
+                (_, Cell::Apply { functor, arity, first }) => match self.meet(first, first) {
+                    Some(earlier) => !(earlier as u64),
+                    None if !self.spend(1) => return,
+                    None => {
+                        self.open.extend((first + 1..first + u32::from(arity)).map(Term));
+                        next = Some(Term(first));
+                        2 + u64::from(functor.0)
                     }
-                    self.open.extend((first + 1..first + u32::from(arity)).map(Term));
-                    next = (arity > 0).then_some(Term(first));
-                    2 + u64::from(functor.0)
-                }
+                },
             };
             hash = mix(hash, part);
         }
         self.context.hash = hash;
+    }
+
+    /// When this pass has met the terms with these arguments before, if it remembers that.
+    #[inline]
+    fn meet(&mut self, one: u32, other: u32) -> Option<usize> {
+        self.parts_met += 1;
+        if self.parts_met < FORGOTTEN_PARTS {
+            return None;
+        }
+        if self.parts_met == FORGOTTEN_PARTS {
+            self.met.clear();
+        }
+        let first_time = *self.met.entry((one, other)).or_insert(self.parts_met);
+        (first_time != self.parts_met).then_some(first_time)
     }
 
     /// Returns the context outside, for [`Self::leave_scope`].
@@ -390,6 +412,7 @@ impl Heap {
     /// Gives variables the values that make the two equal. If there are none, some may have been given all the same.
     #[inline]
     pub fn fit(&mut self, a: Term, b: Term) -> bool {
+        self.parts_met = 0;
         self.fit_within(a, b, MAX_DEPTH)
     }
 
@@ -414,6 +437,9 @@ impl Heap {
                     let Some(last) = u32::from(arity).checked_sub(1).filter(|_| functor == other) else {
                         return functor == other;
                     };
+                    if self.meet(first, second).is_some() {
+                        return true;
+                    }
                     let fits = (depth > 0 || self.give_up())
                         && self.spend(1)
                         && (0..last)

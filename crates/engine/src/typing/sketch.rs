@@ -259,6 +259,13 @@ impl<'a> Sketch<'a> {
         None
     }
 
+    /// Whether no step has come to anything below a hidden part.
+    fn is_blank(&self, part: u32) -> bool {
+        let Part { symbol, alt, children, text, .. } = &self.scratch.parts[part as usize];
+        let is_open = *alt == UNDRAWN && text.is_none();
+        is_open || (self.syntax.is_hidden(*symbol) && children.clone().all(|child| self.is_blank(child)))
+    }
+
     #[inline]
     fn first_child(&self, part: u32) -> Option<u32> {
         self.scratch.parts[part as usize].children.clone().next()
@@ -335,6 +342,21 @@ impl<'a> Walk<'a> for Sketch<'a> {
         }
         self.spare = spare;
         false
+    }
+
+    fn leave_out(&mut self, cursor: &mut Cursor, mut part: u32) -> bool {
+        loop {
+            part = self.part(part).parent;
+            if part == cursor.top || !self.is_blank(part) {
+                return false;
+            }
+            let alts = &self.syntax[self.scratch.parts[part as usize].symbol].alts;
+            if let Some(empty) = alts.iter().position(|alt| alt.items.is_empty()) {
+                (self.part(part).alt, self.part(part).children) = (empty as u16, 0..0);
+                cursor.next = self.after(cursor.top, part);
+                return true;
+            }
+        }
     }
 
     fn name(&mut self, part: u32) -> Option<Term> {

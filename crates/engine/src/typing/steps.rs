@@ -51,6 +51,11 @@ pub(super) trait Walk<'a> {
         self.visit(node, wanted)
     }
 
+    /// Drops a child that has failed, with the rest of its option or repetition, if the tree can still do without.
+    fn leave_out(&mut self, _: &mut Self::Cursor, _: Self::Node) -> bool {
+        false
+    }
+
     /// `None` if it has no text yet.
     fn name(&mut self, node: Self::Node) -> Option<Term>;
     fn may_rename(&self, node: Self::Node) -> bool;
@@ -134,7 +139,7 @@ pub(super) fn visit_rest<'a, W: Walk<'a>>(walk: &mut W, parent: W::Parent, rule:
                 continue;
             }
         }
-        if typed[symbol.index()] && !walk.visit_alone(child) {
+        if typed[symbol.index()] && !walk.visit_alone(child) && !walk.leave_out(&mut cursor, child) {
             return false;
         }
     }
@@ -259,6 +264,12 @@ impl<C> Children<'_, C> {
             }
         }
     }
+
+    #[inline]
+    fn leave_out<'a, W: Walk<'a, Cursor = C>>(&mut self, walk: &mut W, last: W::Node) -> bool {
+        self.position -= 1;
+        walk.leave_out(&mut self.cursor, last)
+    }
 }
 
 fn run_on_children<'a, W: Walk<'a>>(
@@ -299,7 +310,7 @@ fn run_on_children<'a, W: Walk<'a>>(
             }
             Role::Each(_) | Role::Thread(..) => true,
         };
-        if !holds {
+        if !holds && !children.leave_out(walk, node) {
             return false;
         }
     }
@@ -317,6 +328,7 @@ fn pair_with_list<'a, W: Walk<'a>>(
         let demand = if W::DRAWS { extent(walk.logic(), list) } else { Demand::ANY };
         let Some(node) = children.next(walk, demand) else { break };
         let logic = walk.logic();
+        let mark = logic.mark();
         let (item, rest, outcome) = match logic.heap.split(list) {
             Some((item, rest)) => (item, rest, Ok(())),
             None => {
@@ -325,10 +337,13 @@ fn pair_with_list<'a, W: Walk<'a>>(
                 (item, rest, logic.fit(list, longer).map_err(|_| Miss::Count))
             }
         };
-        if !settle(walk, Some(site), Some(step), None, outcome) || !walk.visit(node, item) {
+        if settle(walk, Some(site), Some(step), None, outcome) && walk.visit(node, item) {
+            list = rest;
+        } else if children.leave_out(walk, node) {
+            walk.logic().undo(mark);
+        } else {
             return false;
         }
-        list = rest;
     }
     let empty = walk.logic().heap.apply(Functor::EMPTY, []);
     let outcome = walk.logic().fit(list, empty).map_err(|_| Miss::Count);
@@ -363,10 +378,11 @@ fn thread<'a, W: Walk<'a>>(
         let heap = &mut walk.logic().heap;
         let next = heap.variable();
         let wanted = heap.apply(Functor::ARROW, [state, next]);
-        if !walk.visit(node, wanted) {
+        if walk.visit(node, wanted) {
+            state = next;
+        } else if !children.leave_out(walk, node) {
             return false;
         }
-        state = next;
     }
     let outcome = walk.logic().fit(last, state);
     settle(walk, Some(site), Some(step), None, outcome)
