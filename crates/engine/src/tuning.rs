@@ -210,7 +210,13 @@ table! {
     /// The most slack of a new name.
     NAME_SLACK = 3, 0..=100;
     /// Alternatives that new code may try, besides those that its size earns.
-    SKETCH_DRAWS = 200, 16..=2000;
+    SKETCH_DRAWS = 48, 16..=2000;
+    /// An alternative is held back once its failures take more steps than this for each time that it fits.
+    FREE_WASTE = 48, 1..=10_000;
+    /// It may take up to so many more if the best of the others does.
+    MOST_SHARED_WASTE = 256, 0..=10_000;
+    /// The longest odds against an alternative that is held back. Other names may make it fit.
+    RAREST_CHOICE_ODDS = 128, 1..=256;
     /// How often a node is written anew before the one around it is.
     SKETCH_TRIES = 2, 1..=16;
     /// With so much slack left, new code takes an alternative that cannot grow half of the times that it is drawn.

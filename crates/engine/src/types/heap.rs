@@ -111,9 +111,8 @@ impl Heap {
 
     #[inline]
     pub fn mark(&self) -> HeapMark {
-        let [cells, trail, spellings] =
-            [self.cells.len(), self.trail.len(), self.spellings.len()].map(|it| it as u32);
-        HeapMark { cells, trail, spellings, context: self.context }
+        let (cells, trail) = (self.cells.len() as u32, self.trail.len() as u32);
+        HeapMark { cells, trail, spellings: self.spellings.len() as u32, context: self.context }
     }
 
     #[inline]
@@ -239,7 +238,7 @@ impl Heap {
     }
 
     /// A hash of the top of a term, in which all variables without a value are alike.
-    pub fn digest(&self, term: Term) -> u64 {
+    fn digest(&self, term: Term) -> u64 {
         let (mut open, mut hash) = (smallvec::SmallVec::<[Term; 16]>::from_elem(term, 1), 0u64);
         for _ in 0..MAX_SHOWN_PARTS {
             let Some(term) = open.pop() else { break };
@@ -254,6 +253,28 @@ impl Heap {
                 }
             };
             hash = mix(hash, part);
+        }
+        hash
+    }
+
+    /// A hash of the words in the top three levels of a term.
+    #[inline]
+    pub fn outline(&self, term: Term) -> u64 {
+        let mut hash = 0;
+        let mut arguments = |term: u32| {
+            let (part, arguments) = match self.resolve(Term(term)).1 {
+                Cell::Apply { functor, arity, first } => {
+                    (3 + u64::from(functor.0), first..first + u32::from(arity))
+                }
+                Cell::Free(_) => (0, 0..0),
+                Cell::Any => (1, 0..0),
+                _ => (2, 0..0),
+            };
+            hash = mix(hash, part);
+            arguments
+        };
+        for argument in arguments(term.0) {
+            arguments(argument).for_each(|inner| _ = arguments(inner));
         }
         hash
     }

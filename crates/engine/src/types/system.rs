@@ -19,14 +19,14 @@ pub enum Handling {
     Plain,
 }
 
-/// An alternative that new code may take.
+/// An alternative that new code may take, and the rule that it then goes by.
 #[derive(Clone, Copy)]
 pub struct Choice {
     pub alt: u16,
+    pub rule: Option<u32>,
     /// The bytes that it needs beyond the least of its rule.
     pub cost: u32,
-    /// Its own weight and that of all before it.
-    pub weight_so_far: u32,
+    pub weight: u32,
     /// It has no use for slack.
     pub ends: bool,
 }
@@ -73,7 +73,8 @@ impl TypeSystem {
                 }
             });
         }
-        spread_upwards(grammar, &mut typed, |_| true);
+        // A comment may be spelled like a typed token.
+        spread_upwards(grammar, &mut typed, |symbol| !grammar[symbol].layout);
         matters.iter_mut().zip(&typed).for_each(|(matters, typed)| *matters |= typed);
         spread_upwards(grammar, &mut matters, |symbol| grammar[symbol].hidden);
         let tolerates = program.rules.iter().any(|rule| rule.is_tolerated);
@@ -165,16 +166,26 @@ impl TypeSystem {
             let rule = &grammar[symbol];
             let mut weighed = weights(grammar, symbol, &mut totals, 0);
             weighed.sort_by_key(|&(alt, _)| rule.alts[usize::from(alt)].min_len);
-            let mut weight_so_far = 0;
-            let choice = |(index, weight): (u16, u32)| {
+            let mut choices = Vec::new();
+            for (index, weight) in weighed {
                 let alt = &rule.alts[usize::from(index)];
                 let grows = |child: &Symbol| self.typed[child.index()] && !grammar[*child].regular;
                 let is_last_item = rule.hidden && rule.lists && !alt.children.contains(&symbol);
-                weight_so_far += weight;
-                let ends = is_last_item || !alt.children.iter().any(grows);
-                Choice { alt: index, cost: alt.min_len - rule.min_len, weight_so_far, ends }
-            };
-            self.symbols[symbol.index()].choices = weighed.into_iter().map(choice).collect();
+                let (cost, ends) =
+                    (alt.min_len - rule.min_len, is_last_item || !alt.children.iter().any(grows));
+                let choice = Choice { alt: index, rule: None, cost, weight, ends };
+                match self.handling(symbol, index.into()) {
+                    Handling::Rules(rules) => {
+                        choices.extend(rules.iter().map(|&rule| Choice { rule: Some(rule), ..choice }));
+                    }
+                    _ => choices.push(choice),
+                }
+                // A token is written by its automaton, whatever the alternative.
+                if rule.token {
+                    break;
+                }
+            }
+            self.symbols[symbol.index()].choices = choices;
         }
     }
 

@@ -6,6 +6,7 @@
 //! Invariant: new code is visited again as given code, so only the check decides what is valid.
 
 mod complaint;
+mod experience;
 mod logic;
 mod names;
 mod remedy;

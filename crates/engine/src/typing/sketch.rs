@@ -2,6 +2,9 @@
 
 use std::ops::Range;
 
+use smallvec::SmallVec;
+
+use super::experience::{CERTAIN, Experience, Record};
 use super::logic::Logic;
 use super::names;
 use super::steps::{Demand, Site, Walk, fit_head, nested, run_rule, visit_rest};
@@ -16,6 +19,13 @@ use crate::tuning::{
 use crate::types::{Choice, Handling, Term, TypeSystem};
 
 const UNDRAWN: u16 = u16::MAX;
+/// What a weight is multiplied by, unless its choice would waste slack.
+const WELCOME: u32 = 64;
+/// The weight of drawing nothing, which wins once only choices that are held back are left.
+const BLANKS: u64 = (CERTAIN * WELCOME / 16) as u64;
+
+/// By choice.
+type Weights = SmallVec<[u64; 32]>;
 
 #[derive(Clone)]
 struct Part {
@@ -33,8 +43,7 @@ struct Part {
 pub(super) struct Scratch {
     parts: Vec<Part>,
     texts: Vec<u8>,
-    /// The symbols and types for which nothing was found.
-    hopeless: Vec<(Symbol, u64)>,
+    experience: Experience,
 }
 
 pub(super) struct Sketch<'a> {
@@ -71,10 +80,10 @@ impl<'a> Sketch<'a> {
 
     /// Leaves a `symbol` of the wanted type in the generator's fragment, and the logic as it was.
     pub fn write(mut self, symbol: Symbol, wanted: Term, slack: usize, marks: u16) -> bool {
-        let Scratch { parts, texts, hopeless } = self.scratch;
+        let Scratch { parts, texts, experience } = self.scratch;
         parts.clear();
         texts.clear();
-        hopeless.clear();
+        experience.keep_within_bounds();
         parts.push(Part { symbol, alt: UNDRAWN, parent: 0, children: 0..0, text: None, slack: slack as i32 });
         self.draws = SKETCH_DRAWS + 8 * (slack + self.syntax[symbol].min_len as usize);
         self.overdraft = if slack == 0 { 0 } else { self.logic.rng.below(2 * EDIT_OVERDRAFT) as u32 };
@@ -120,54 +129,70 @@ impl<'a> Sketch<'a> {
         (part.alt, part.children) = (choice.alt, first..end);
     }
 
-    /// Draws by weight among the choices that the slack affords, and is slow to take one that would waste it.
+    /// The weights of the choices that the slack affords. One that would waste it weighs less.
     #[inline]
-    fn draw(&mut self, choices: &[Choice], slack: i32) -> usize {
-        let (rng, slack) = (&mut self.logic.rng, slack.max(0) as usize);
-        if choices.len() == 1 {
-            return 0;
-        }
-        let overdraft = if rng.one_in(SKETCH_OVERDRAFT_ODDS) { self.overdraft } else { 0 };
+    fn weigh(&mut self, choices: &[Choice], record: Option<&Record>, slack: i32) -> Weights {
+        let slack = slack.max(0) as usize;
+        let overdraft = if self.logic.rng.one_in(SKETCH_OVERDRAFT_ODDS) { self.overdraft } else { 0 };
         let budget = choices[0].cost + (slack + GRACE_BYTES) as u32 + overdraft;
-        let affordable = &choices[..choices.partition_point(|choice| choice.cost <= budget)];
-        let mut draw = || {
-            let ticket = rng.below(affordable[affordable.len() - 1].weight_so_far as usize) as u32;
-            let index = affordable.partition_point(|choice| choice.weight_so_far <= ticket);
-            (index, !affordable[index].ends || rng.below(slack + SKETCH_PATIENCE) < SKETCH_PATIENCE)
-        };
-        let mut index = 0;
-        for _ in 0..ALTERNATIVE_TRIES {
-            let is_welcome;
-            (index, is_welcome) = draw();
-            if is_welcome {
-                break;
-            }
+        let welcome = (WELCOME as usize * SKETCH_PATIENCE).div_ceil(slack + SKETCH_PATIENCE) as u32;
+        let mut weights = Weights::new();
+        for (index, choice) in choices.iter().enumerate().take_while(|(_, choice)| choice.cost <= budget) {
+            let chance = record.map_or(CERTAIN, |record| self.scratch.experience.chance(record, index));
+            weights.push(u64::from(choice.weight * chance * if choice.ends { welcome } else { WELCOME }));
         }
-        let debt = (choices[index].cost as usize).saturating_sub(slack + GRACE_BYTES);
-        self.overdraft = self.overdraft.saturating_sub(debt as u32);
-        index
+        weights
     }
 
+    /// Takes a choice out of `weights`. `None` if the draw falls on `blanks`.
+    #[inline]
+    fn draw(&mut self, choices: &[Choice], weights: &mut Weights, blanks: u64, slack: i32) -> Option<usize> {
+        let mut ticket = self.logic.rng.below((weights.iter().sum::<u64>() + blanks) as usize) as u64;
+        let index = weights.iter().position(|&weight| {
+            let is_hit;
+            (ticket, is_hit) = ticket.overflowing_sub(weight);
+            is_hit
+        })?;
+        weights[index] = 0;
+        let debt = choices[index].cost.saturating_sub(slack.max(0) as u32 + GRACE_BYTES as u32);
+        self.overdraft = self.overdraft.saturating_sub(debt);
+        Some(index)
+    }
+
+    /// Draws a few choices, and then goes through the others, the cheapest first.
     fn try_choices(&mut self, part: u32, choices: &[Choice], slack: i32, wanted: Term) -> bool {
-        let mut tried = 0u128;
-        let mut is_new = |index: usize| {
-            let before = tried;
-            tried |= 1 << (index % 128);
-            tried != before
+        if let [only] = choices {
+            return self.try_choice(part, *only, slack, wanted);
+        }
+        let (symbol, outline) = (self.part(part).symbol, self.logic.heap.outline(wanted));
+        let record = self.scratch.experience.record(symbol, outline, choices.len());
+        let mut weights = self.weigh(choices, Some(&record), slack);
+        let try_noting = |this: &mut Self, index: usize| {
+            let (steps, had_draws) = (this.logic.heap.steps_left(), this.draws > 0);
+            let fits = this.try_choice(part, choices[index], slack, wanted);
+            if had_draws {
+                this.scratch.experience.note(&record, index, fits, steps - this.logic.heap.steps_left());
+            }
+            fits
         };
-        for _ in 0..if choices.len() > 1 { 2 * ALTERNATIVE_TRIES } else { 0 } {
-            let index = self.draw(choices, slack);
-            if is_new(index) && self.try_choice(part, choices[index], slack, wanted) {
+        for _ in 0..ALTERNATIVE_TRIES {
+            let Some(index) = self.draw(choices, &mut weights, BLANKS, slack) else { break };
+            if try_noting(self, index) {
                 return true;
             }
         }
-        for (_, &choice) in choices.iter().enumerate().filter(|(index, _)| is_new(*index)) {
+        for (index, choice) in choices.iter().enumerate().filter(|(index, _)| weights.get(*index) != Some(&0))
+        {
             let is_forced = choice.cost > choices[0].cost + (slack.max(0) as usize + GRACE_BYTES) as u32;
-            if is_forced && self.forced == FORCED_CHOICES {
+            if self.draws == 0 || (is_forced && self.forced == FORCED_CHOICES) {
                 break;
             }
+            if self.logic.rng.below(CERTAIN as usize) as u32 >= self.scratch.experience.chance(&record, index)
+            {
+                continue;
+            }
             self.forced += usize::from(is_forced);
-            let fits = self.try_choice(part, choice, slack, wanted);
+            let fits = try_noting(self, index);
             self.forced -= usize::from(is_forced);
             if fits {
                 return true;
@@ -178,35 +203,33 @@ impl<'a> Sketch<'a> {
 
     fn try_choice(&mut self, part: u32, choice: Choice, slack: i32, wanted: Term) -> bool {
         let (system, symbol) = (self.system, self.part(part).symbol);
-        let handling = system.handling(symbol, choice.alt.into());
-        let rules = if let Handling::Rules(rules) = handling { &rules[..] } else { &[] };
+        let rule = choice.rule.map(|rule| &system.program.rules[rule as usize]);
+        self.logic.heap.spend(2);
+        if self.draws == 0 || rule.is_some_and(|rule| !self.logic.heap.may_fit(&rule.typed, wanted)) {
+            return false;
+        }
         let (mark, parts, spare) = (self.logic.mark(), self.scratch.parts.len(), self.spare);
-        self.logic.order(rules.len().max(1), true).any(|index| {
-            let rule = rules.get(index).map(|&rule| &system.program.rules[rule as usize]);
-            if self.draws == 0 || rule.is_some_and(|rule| !self.logic.heap.may_fit(&rule.typed, wanted)) {
-                return false;
-            }
-            // An alternative that makes the wanted type ever larger must leave draws for the others.
-            let kept = if choice.cost > 0 && parts > 1 { self.draws / 4 } else { 0 };
-            self.draws -= 1 + kept;
-            let site =
-                rule.map(|rule| Site { parent: part, rule, frame: self.logic.heap.frame(rule.variables) });
-            let fits = site.as_ref().is_none_or(|site| fit_head(self, site, wanted)) && {
-                self.expand(part, choice, slack);
-                match &site {
-                    Some(site) => run_rule(self, site),
-                    None if *handling == Handling::Pass => self.pass(part, wanted),
-                    None => visit_rest(self, part, None),
+        // An alternative that makes the wanted type ever larger must leave draws for the others.
+        let kept = if choice.cost > 0 && parts > 1 { self.draws / 4 } else { 0 };
+        self.draws -= 1 + kept;
+        let site = rule.map(|rule| Site { parent: part, rule, frame: self.logic.heap.frame(rule.variables) });
+        let fits = site.as_ref().is_none_or(|site| fit_head(self, site, wanted)) && {
+            self.expand(part, choice, slack);
+            match &site {
+                Some(site) => run_rule(self, site),
+                None if *system.handling(symbol, choice.alt.into()) == Handling::Pass => {
+                    self.pass(part, wanted)
                 }
-            };
-            self.draws += kept;
-            if !fits {
-                self.logic.undo(mark);
-                self.scratch.parts.truncate(parts);
-                (self.part(part).alt, self.spare) = (UNDRAWN, spare);
+                None => visit_rest(self, part, None),
             }
-            fits
-        })
+        };
+        self.draws += kept;
+        if !fits {
+            self.logic.undo(mark);
+            self.scratch.parts.truncate(parts);
+            (self.part(part).alt, self.spare) = (UNDRAWN, spare);
+        }
+        fits
     }
 
     fn pass(&mut self, part: u32, wanted: Term) -> bool {
@@ -237,7 +260,8 @@ impl<'a> Sketch<'a> {
                         .iter()
                         .any(|&child| system.yields(child, symbol) && !self.syntax[child].nullable()))
         };
-        let drawn = if self.draws == 0 { 0 } else { self.draw(choices, slack) };
+        let mut weights = self.weigh(choices, None, slack);
+        let drawn = self.draw(choices, &mut weights, 0, slack).unwrap_or(0);
         self.draws = self.draws.saturating_sub(1);
         let may_go_on = self.draws > 0;
         let fitting =
@@ -325,20 +349,11 @@ impl<'a> Walk<'a> for Sketch<'a> {
         if !self.system.typed[symbol.index()] || alt != UNDRAWN || self.part(part).text.is_some() {
             return true;
         }
-        let is_hopeless =
-            |known: &(Symbol, u64)| known.0 == symbol && known.1 == self.logic.heap.digest(wanted);
-        if self.scratch.hopeless.iter().any(is_hopeless) {
-            return false;
-        }
         let spare = std::mem::take(&mut self.spare);
         let choices = self.system.choices(symbol);
-        let choices = if self.syntax[symbol].token { &choices[..choices.len().min(1)] } else { choices };
         if !choices.is_empty() && nested(self, |this| this.try_choices(part, choices, slack + spare, wanted))
         {
             return true;
-        }
-        if !self.logic.heap.is_free(wanted) && self.forced == 0 && self.draws > 0 {
-            self.scratch.hopeless.push((symbol, self.logic.heap.digest(wanted)));
         }
         self.spare = spare;
         false
