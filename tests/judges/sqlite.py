@@ -1,11 +1,19 @@
-"""Runs each file of a folder in an empty SQLite database, and prints a line for each that has an error.
+"""Runs scripts in empty SQLite databases.
+
+    sqlite.py FOLDER            prints a line for each file that has an error
+    sqlite.py FOLDER MANUAL     first fills the folder with the examples in SQLite's manual that have none
 
 The line is `FILE: prepare: MESSAGE` if some statement does not compile, else `FILE: step: MESSAGE`.
-The library is called directly, since Python's module does not tell the two apart.
+The library is called directly, since Python's module does not tell the two apart. It is $SQLITE_LIBRARY, or else the
+one that scripts/setup.sh builds: Debian's is older than the spec.
 """
 
 import ctypes
+import html
+import os
+import re
 import sys
+from collections.abc import Iterator
 from ctypes import CFUNCTYPE, byref, c_char_p, c_int, c_void_p
 from pathlib import Path
 
@@ -19,7 +27,8 @@ IGNORED_PRAGMAS = {b"temp_store", b"temp_store_directory", b"hard_heap_limit", b
 
 Authorizer = CFUNCTYPE(c_int, c_void_p, c_int, c_char_p, c_char_p, c_char_p, c_char_p)
 Progress = CFUNCTYPE(c_int, c_void_p)
-sqlite = ctypes.CDLL("libsqlite3.so.0")
+BUILT = Path(__file__).resolve().parents[2] / "target/tools/libsqlite3.so"
+sqlite = ctypes.CDLL(os.environ.get("SQLITE_LIBRARY", str(BUILT)))
 sqlite.sqlite3_errmsg.restype = c_char_p
 
 
@@ -68,12 +77,41 @@ class Database:
         return first
 
 
+def complaint(script: bytes) -> str | None:
+    database = Database()
+    found = database.complaint(script)
+    sqlite.sqlite3_close(database.handle)
+    return found
+
+
+def examples(page: str) -> Iterator[bytes]:
+    """Each block of code that runs, after as few of the page's latest definitions as it needs."""
+    definitions: list[bytes] = []
+    for markup in re.findall(r"(?s)<pre\b[^>]*>(.*?)</pre>", page):
+        block = html.unescape(re.sub(r"<[^>]*>", "", markup)).replace("\xa0", " ").strip().encode()
+        if not re.match(rb"(?s)(\s|--[^\n]*\n|/\*.*?\*/)*+\w", block):
+            continue
+        for first in range(len(definitions), -1, -1):
+            script = b"".join([*definitions[first:], block])
+            if not complaint(script):
+                yield script
+                if b"CREATE " in block.upper():
+                    definitions.append(block + (b"\n" if block.endswith(b";") else b"\n;\n"))
+                break
+
+
 def main() -> None:
-    for path in sorted(Path(sys.argv[1]).iterdir()):
-        database = Database()
-        if complaint := database.complaint(path.read_bytes()):
-            print(f"{path}: {complaint}")
-        sqlite.sqlite3_close(database.handle)
+    folder = Path(sys.argv[1])
+    for manual in map(Path, sys.argv[2:]):
+        seen = set()
+        for page in sorted(manual.glob("*.html")):
+            for index, script in enumerate(examples(page.read_text(errors="replace"))):
+                if script not in seen:
+                    seen.add(script)
+                    (folder / f"{page.stem}-{index:03}.sql").write_bytes(script)
+    for path in sorted(folder.iterdir()):
+        if found := complaint(path.read_bytes()):
+            print(f"{path}: {found}")
 
 
 if __name__ == "__main__":
