@@ -4,8 +4,8 @@
     sqlite.py FOLDER MANUAL     first fills the folder with the examples in SQLite's manual that have none
 
 The line is `FILE: prepare: MESSAGE` if some statement does not compile, else `FILE: step: MESSAGE`.
-The library is called directly, since Python's module does not tell the two apart. It is $SQLITE_LIBRARY, or else the
-one that scripts/setup.sh builds: Debian's is older than the spec.
+The library is called directly, since Python's module does not tell the two apart. It is $SQLITE_LIBRARY, or
+else the one that scripts/setup.sh builds: Debian's is older than the spec.
 """
 
 import ctypes
