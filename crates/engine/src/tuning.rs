@@ -231,6 +231,14 @@ table! {
     REDRAWN_BYTES = 200, 0..=10_000;
     /// Odds that a use gets a new declaration although another name would fit.
     LIFT_ODDS = 8, 1..=1000;
+    /// The steps that a mutant may take, besides four checks of its parent. Starting over is cheaper than more.
+    TYPING_STEPS = 4000, 100..=1_000_000;
+    /// So many of those steps count as one move of repair, when edits are given equal time.
+    STEPS_PER_MOVE = 400, 1..=1_000_000;
+    /// The least slack of a new statement.
+    LEAST_STATEMENT_SLACK = 12, 0..=1000;
+    /// The most that is added to it.
+    STATEMENT_SLACK = 127, 0..=10_000;
     /// Declarations that one repair may lift.
     MOST_LIFTS = 2, 0..=16;
 }

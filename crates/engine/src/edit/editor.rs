@@ -4,8 +4,8 @@ use std::sync::{Arc, OnceLock};
 
 use smallvec::SmallVec;
 
-use super::Findings;
 use super::trace::Trace;
+use super::{Findings, Recall};
 use crate::base::Meter;
 use crate::eval::{Evaluator, Index, State};
 use crate::language::Language;
@@ -24,7 +24,7 @@ pub struct Examined {
 impl Examined {
     /// `judge` must have just examined `tree`, which no edit has changed.
     pub fn new(tree: &Tree, judge: &Judge, findings: &Findings) -> Self {
-        let findings = (!findings.contexts.is_empty()).then(|| Arc::new(findings.clone()));
+        let findings = (!findings.is_empty()).then(|| Arc::new(findings.clone()));
         Self { tree: tree.flat(), index: judge.state.index.clone(), sight: OnceLock::new(), findings }
     }
 
@@ -34,7 +34,7 @@ impl Examined {
 }
 
 /// A state to come back to. No fault may be asked for until it is given back.
-pub struct Checkpoint(tree::Checkpoint, Agenda, SeamMark, usize);
+pub struct Checkpoint(tree::Checkpoint, Agenda, SeamMark, usize, usize);
 
 pub struct Editor {
     tree: Tree,
@@ -45,15 +45,12 @@ pub struct Editor {
     edits: usize,
     is_reshaped: bool,
     was_examined: bool,
-    /// About the loaded tree, if it has types and was examined.
-    findings: Option<Arc<Findings>>,
-    /// With findings: the nodes of the loaded tree at which edits were made.
-    edited: Vec<NodeId>,
+    recall: Recall,
 }
 
 impl Editor {
     pub fn new(language: &Language, meter: &Meter) -> Self {
-        let (tree, seams, trace) = Default::default();
+        let (tree, seams, trace, recall) = Default::default();
         Self {
             tree,
             judge: Judge::new(&language.plan, meter),
@@ -62,8 +59,7 @@ impl Editor {
             edits: 0,
             is_reshaped: false,
             was_examined: false,
-            findings: None,
-            edited: Vec::new(),
+            recall,
         }
     }
 
@@ -93,29 +89,21 @@ impl Editor {
         self.was_examined
     }
 
-    /// Whether an edit was made at or below `node`, if the loaded tree has findings.
     #[inline]
-    pub fn is_touched(&self, node: NodeId) -> bool {
-        self.tree.is_new(node) || self.edited.iter().any(|&edited| self.tree.contains(node, edited))
-    }
-
-    /// Whether `node` is as it was when it held in this context, and left no trace.
-    #[inline]
-    pub fn held_in(&self, node: NodeId, context: u64) -> bool {
-        let recorded = self.findings.as_ref().and_then(|findings| findings.contexts.get(node as usize));
-        recorded == Some(&context) && !self.is_touched(node)
-    }
-
-    /// Whether a tolerated rule may fail at `node`, as it may have done before any edit.
-    pub fn was_excused(&self, node: NodeId) -> bool {
-        !self.tree.is_new(node)
-            && self.findings.as_ref().is_none_or(|it| it.excused.binary_search(&node).is_ok())
+    pub fn recall(&self) -> &Recall {
+        &self.recall
     }
 
     #[inline]
-    fn note_edited(&mut self, node: NodeId) {
-        if self.findings.is_some() && !self.tree.is_new(node) {
-            self.edited.push(node);
+    pub fn recall_mut(&mut self) -> &mut Recall {
+        &mut self.recall
+    }
+
+    #[inline]
+    fn forget_types(&mut self, language: &Language, node: NodeId, is_text: bool) {
+        if let Some(system) = &language.plan.types {
+            let nodes = self.recall.note_edit(system, &self.tree, node, is_text);
+            self.meter().spend(nodes / 8);
         }
     }
 
@@ -124,13 +112,15 @@ impl Editor {
         self.copy(language, tree);
         self.judge.forget();
         self.seams.forget();
-        (self.was_examined, self.findings) = (false, None);
+        self.recall.load(None);
+        self.was_examined = false;
     }
 
     /// Starts from a tree in which only edits can break a rule.
     pub fn load_examined(&mut self, language: &Language, examined: &Examined) {
         self.copy(language, &examined.tree);
-        (self.was_examined, self.findings) = (true, examined.findings.clone());
+        self.recall.load(examined.findings.as_ref());
+        self.was_examined = true;
         self.judge.adopt(&language.plan, &examined.index);
         self.seams.adopt(examined.sight.get_or_init(|| Sight::of(&language.syntax, &examined.tree)));
     }
@@ -140,7 +130,6 @@ impl Editor {
         self.tree.link(&language.syntax);
         self.meter().spend(16 + self.tree.id_limit() as usize + tree.bytes().len() / 64);
         self.trace.changes.clear();
-        self.edited.clear();
         self.is_reshaped = false;
     }
 
@@ -151,7 +140,7 @@ impl Editor {
         self.judge.revert();
         self.seams.revert();
         self.trace.changes.clear();
-        self.edited.clear();
+        self.recall.revert();
         self.is_reshaped = false;
     }
 
@@ -180,7 +169,7 @@ impl Editor {
         let left_a_scope = kept.iter().any(|&node| language.case(tree).has_scope_between(at, node));
         self.is_reshaped = self.is_reshaped || !kept.is_empty() || !has_shape_of(new, tree, at);
 
-        self.note_edited(at);
+        self.forget_types(language, at, false);
         let replacement = self.tree.replace(&language.syntax, at, with);
         self.tree.mark(replacement.root, with.marks());
         let (tree, case) = (&self.tree, language.case(&self.tree));
@@ -205,7 +194,7 @@ impl Editor {
     #[inline]
     pub fn rewrite(&mut self, language: &Language, leaf: NodeId, text: &[u8], marks: u16) {
         let (before, trace) = (self.tree.span(leaf), self.trace.before(&language.syntax, &self.tree, leaf));
-        self.note_edited(leaf);
+        self.forget_types(language, leaf, true);
         self.tree.rewrite(leaf, text, marks | tree::CHANGED);
         self.judge.note_rewrite(language.case(&self.tree), leaf);
         self.seams.note_rewrite(&language.syntax, &self.tree, leaf);
@@ -226,7 +215,8 @@ impl Editor {
     }
 
     pub fn checkpoint(&mut self) -> Checkpoint {
-        Checkpoint(self.tree.checkpoint(), self.judge.agenda(), self.seams.mark(), self.trace.changes.len())
+        let (seams, changes) = (self.seams.mark(), self.trace.changes.len());
+        Checkpoint(self.tree.checkpoint(), self.judge.agenda(), seams, changes, self.recall.mark())
     }
 
     /// Keeps the edits since the checkpoint.
@@ -234,7 +224,8 @@ impl Editor {
         self.tree.release(checkpoint.0);
     }
 
-    pub fn roll_back(&mut self, Checkpoint(tree, agenda, seams, changes): Checkpoint) {
+    pub fn roll_back(&mut self, Checkpoint(tree, agenda, seams, changes, recall): Checkpoint) {
+        self.recall.roll_back(recall);
         self.tree.roll_back(tree);
         self.judge.roll_back(agenda, self.tree.root());
         self.seams.roll_back(seams);

@@ -11,7 +11,7 @@ mod trace;
 
 pub use draft::Draft;
 pub use editor::{Editor, Examined};
-pub use findings::Findings;
+pub use findings::{Findings, Recall};
 pub use hints::Hints;
 pub use insert::{
     Write, enclose_at, enclosure_site, insert_at, insertion_site, make_room, overwrite_at, overwrite_site,

@@ -49,7 +49,7 @@ pub(super) struct Cache {
     last_input: Vec<u8>,
     checker: Checker,
     meter: Meter,
-    kinds: Vec<u16>,
+    kinds: Vec<u32>,
     entries_made: u64,
     pub novelty: Novelty,
     pub limits: Limits,

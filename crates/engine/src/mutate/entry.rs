@@ -28,13 +28,15 @@ pub(super) enum Kind {
     Recursive,
     /// Varied, not recursive, and a constraint reads its text.
     Constrained,
+    /// A list of typed items whose types nothing reads.
+    Statements,
 }
 
-const KINDS: usize = 8;
+const KINDS: usize = 9;
 
 /// For each symbol, a bit for each [`Kind`] that it is of. The bit stands [`KINDS`] higher if such an edit would be
 /// cosmetic.
-pub(super) fn kinds(language: &Language) -> Vec<u16> {
+pub(super) fn kinds(language: &Language) -> Vec<u32> {
     let grammar = &language.syntax;
     let mut kinds = vec![0; grammar.len()];
     let mut varied = vec![false; grammar.len()];
@@ -47,6 +49,10 @@ pub(super) fn kinds(language: &Language) -> Vec<u16> {
         let (rule, varied) = (&grammar[symbol], varied[symbol.index()] && symbol != grammar.start);
         let reshapes = || language.reshapes.of_symbol(symbol);
         let is_read = language.plan.usage.read[symbol.index()];
+        let is_statement = |(_, child): (usize, Symbol)| {
+            language.plan.types.as_ref().is_some_and(|system| system.is_statement(child))
+        };
+        let mut wraps = reshapes().filter(|reshape| reshape.change == Change::Wrap);
         let of = [
             (Kind::Varied, varied),
             (Kind::Inner, varied && !rule.token),
@@ -55,14 +61,15 @@ pub(super) fn kinds(language: &Language) -> Vec<u16> {
             (Kind::Switching, reshapes().any(|reshape| reshape.change == Change::Switch)),
             (Kind::Recursive, rule.recursive && !rule.token),
             (Kind::Constrained, varied && is_read && (rule.token || !rule.recursive)),
+            (Kind::Statements, wraps.any(|it| it.new_children(grammar, symbol).any(is_statement))),
         ];
-        let bits: u16 = of.into_iter().map(|(kind, is)| u16::from(is) << kind as u8).sum();
+        let bits: u32 = of.into_iter().map(|(kind, is)| u32::from(is) << kind as u8).sum();
         kinds[symbol.index()] |= if rule.is_cosmetic { bits << KINDS } else { bits };
         for (_, child) in reshapes()
             .filter(|reshape| reshape.adds())
             .flat_map(|reshape| reshape.new_children(grammar, symbol))
         {
-            let bit = u16::from(child != symbol) << Kind::Optional as u8;
+            let bit = u32::from(child != symbol) << Kind::Optional as u8;
             kinds[child.index()] |= if grammar[child].is_blank { bit << KINDS } else { bit };
         }
     }
@@ -86,7 +93,7 @@ pub(super) struct Entry {
 
 impl Entry {
     /// `kinds` is the table of [`kinds`].
-    pub fn new(examined: Examined, id: u64, is_valid: bool, kinds: &[u16]) -> Self {
+    pub fn new(examined: Examined, id: u64, is_valid: bool, kinds: &[u32]) -> Self {
         let (tree, mut places) = (&examined.tree, vec![0; kinds.len()]);
         let (symbols, count) = (tree.symbols(), tree.id_limit() as usize);
         symbols.clone().for_each(|symbol| places[symbol.index()] += 1);

@@ -17,7 +17,7 @@ use crate::repair::{Aim, Budget, Outcome, Workspace, break_one, leave_raw};
 use crate::spec::Spec;
 use crate::tree::Tree;
 use crate::tuning::{
-    ATTEMPTS, FRESH_ATTEMPTS, LOOSE_EDITS, LOOSE_HEIGHT, NEAR_ODDS, RAW_ODDS, THRIFTY_TRIES,
+    ATTEMPTS, FRESH_ATTEMPTS, LOOSE_EDITS, LOOSE_HEIGHT, NEAR_ODDS, RAW_ODDS, STEPS_PER_MOVE, THRIFTY_TRIES,
     TRIES_FOR_A_PLACE,
 };
 
@@ -75,7 +75,7 @@ pub(super) struct Pipeline {
 impl Pipeline {
     pub fn new(language: &Language) -> Self {
         Self {
-            schedule: Schedule::new(),
+            schedule: Schedule::new(language.plan.types.is_some()),
             hints: Hints::default(),
             stats: Stats::default(),
             only_ascii: false,
@@ -224,10 +224,12 @@ impl Pipeline {
         parent: &Entry,
         workspace: &mut Workspace,
     ) -> Result<Outcome, Obstacle> {
-        let moves = |workspace: &Workspace| workspace.editor.edits() - workspace.repairer.typer.holes;
-        let before = moves(workspace);
+        let work = |Workspace { editor, repairer, .. }: &Workspace| {
+            (editor.edits() - repairer.typer.holes) * STEPS_PER_MOVE + repairer.typer.steps
+        };
+        let before = work(workspace);
         let outcome = workspace.repair(language, Aim::Valid, Budget::quick(parent.tree()));
-        self.thrift.note(moves(workspace) - before);
+        self.thrift.note((work(workspace) - before) / STEPS_PER_MOVE);
         self.stats.broken += u64::from(matches!(outcome, Outcome::Repaired | Outcome::Failed(_)));
         self.stats.mended += u64::from(outcome == Outcome::Repaired);
         self.stats.unsound += u64::from(outcome == Outcome::Unsound);

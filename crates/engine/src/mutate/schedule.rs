@@ -21,6 +21,7 @@ pub(super) struct Schedule {
     tickets: Vec<u8>,
     /// Whether the host has given words, and a byte mutator.
     given: (bool, bool),
+    has_types: bool,
     /// How much larger than their parents recent mutants were, as a share.
     drift: f32,
     /// How many edits a mutant may have.
@@ -28,9 +29,14 @@ pub(super) struct Schedule {
 }
 
 impl Schedule {
-    pub fn new() -> Self {
-        let mut schedule =
-            Self { tickets: Vec::new(), given: (false, false), drift: 0.0, heights: 1..=STACK_HEIGHT };
+    pub fn new(has_types: bool) -> Self {
+        let mut schedule = Self {
+            tickets: Vec::new(),
+            given: (false, false),
+            has_types,
+            drift: 0.0,
+            heights: 1..=STACK_HEIGHT,
+        };
         schedule.reweigh(&Stats::default());
         schedule
     }
@@ -55,6 +61,7 @@ impl Schedule {
                 Needs::Nothing => true,
                 Needs::Words => self.given.0,
                 Needs::ByteMutator => self.given.1,
+                Needs::Types => self.has_types,
                 Needs::Looseness => false,
             };
             let counts = stats.origins[Origin::operator(index).index()];

@@ -25,7 +25,7 @@ impl Thrift {
 
     #[inline]
     pub fn begin(&mut self, operator: usize, is_pressed: bool) {
-        (self.operator, self.is_pressed) = (operator, is_pressed);
+        (self.operator, self.is_pressed, self.symbol) = (operator, is_pressed, Symbol::default());
     }
 
     /// Whether the operator gets a node of this symbol.

@@ -2,6 +2,7 @@
 //!
 //! Nothing here looks at a tree. [`crate::typing`] does.
 
+mod effects;
 mod heap;
 mod key;
 mod program;
@@ -10,6 +11,7 @@ mod scopes;
 mod show;
 mod system;
 
+pub use effects::{Effect, Effects};
 pub use heap::{Context, Frame, Heap, HeapMark, Term};
 pub use key::Keying;
 pub use program::{

@@ -148,6 +148,11 @@ impl Scopes {
             .then_some(binding)
     }
 
+    #[inline]
+    pub fn since(&self, mark: ScopesMark) -> impl Iterator<Item = Binding> {
+        self.slots[mark.0 as usize..].iter().map(|slot| slot.binding)
+    }
+
     /// Whether the innermost scope hides the earlier names of a kind.
     pub fn hides(&self, kind: KindId) -> bool {
         let of_kind = &self.kinds[usize::from(kind.0)];

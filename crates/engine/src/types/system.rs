@@ -1,6 +1,6 @@
 //! How the rules lie on the grammar: what each alternative is typed by, and how often it is drawn.
 
-use super::{Action, Keying, Program, Role, Step, TypeRule};
+use super::{Action, Keying, Pattern, Program, Role, Step, TypeRule};
 use crate::base::Fault;
 use crate::grammar::{Alt, Grammar, Item, Symbol, UNBOUNDED};
 
@@ -40,6 +40,8 @@ struct OfSymbol {
     /// For a hidden symbol: the named ones that can be its children, sorted.
     yields: Vec<Symbol>,
     keying: Keying,
+    /// No step reads its type, and a step at it or below it declares a name.
+    is_statement: bool,
 }
 
 /// A program with all that the grammar tells about it. The tables are indexed by symbol.
@@ -89,6 +91,7 @@ impl TypeSystem {
         this.find_handlings(grammar)?;
         this.find_choices(grammar);
         this.find_keyings(grammar);
+        this.find_statements(grammar);
         Ok(this)
     }
 
@@ -114,6 +117,26 @@ impl TypeSystem {
     #[inline]
     pub fn keying(&self, symbol: Symbol) -> Keying {
         self.symbols[symbol.index()].keying
+    }
+
+    pub fn is_statement(&self, symbol: Symbol) -> bool {
+        self.symbols[symbol.index()].is_statement
+    }
+
+    fn find_statements(&mut self, grammar: &Grammar) {
+        let (mut declares, mut is_read) = (vec![false; grammar.len()], vec![false; grammar.len()]);
+        for rule in &self.program.rules {
+            Step::walk(&rule.steps, &mut |step| match &step.action {
+                Action::Child(_, Role::Declares(..)) => declares[rule.symbol.index()] = true,
+                Action::Child(_, Role::Visit(Pattern::Blank)) => {}
+                Action::Child(child, _) => is_read[child.symbol.index()] = true,
+                _ => {}
+            });
+        }
+        spread_upwards(grammar, &mut declares, |symbol| !grammar[symbol].layout);
+        for (index, symbol) in self.symbols.iter_mut().enumerate() {
+            symbol.is_statement = declares[index] && !is_read[index];
+        }
     }
 
     fn find_handlings(&mut self, grammar: &Grammar) -> Result<(), (usize, Fault)> {

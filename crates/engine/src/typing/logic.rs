@@ -1,11 +1,11 @@
 //! The state that steps work on, and the steps that need no node.
 
-use crate::base::Rng;
+use crate::base::{Rng, hash_of};
 use crate::tree::{NO_NODE, NodeId};
 use crate::tuning::{BUILTIN_ODDS, NAME_TRIES};
 use crate::types::{
-    Binding, Context, Duplicates, Frame, Functor, Goal, Heap, HeapMark, KindId, Pattern, Program, Scope,
-    Scopes, ScopesMark, Standing, Term,
+    Binding, Context, Duplicates, Effect, Effects, Frame, Functor, Goal, Heap, HeapMark, KindId, Pattern,
+    Program, Scope, Scopes, ScopesMark, Standing, Term,
 };
 
 /// The key of the one name that has none.
@@ -56,12 +56,22 @@ pub(super) struct Logic {
     pub draws: bool,
     /// How many rules and relations are running.
     pub depth: usize,
+    /// The node whose rule is running, and how many `fresh` terms it has made. Edits elsewhere leave those as they are.
+    pub maker: (NodeId, u32),
 }
 
 impl Logic {
     pub fn new(kinds: usize) -> Self {
         let (heap, waiting) = Default::default();
-        Self { heap, scopes: Scopes::new(kinds), waiting, rng: Rng::new(0), draws: false, depth: 0 }
+        Self {
+            heap,
+            scopes: Scopes::new(kinds),
+            waiting,
+            rng: Rng::new(0),
+            draws: false,
+            depth: 0,
+            maker: (0, 0),
+        }
     }
 
     pub fn restart(&mut self, steps: usize) {
@@ -94,10 +104,16 @@ impl Logic {
         has_succeeded
     }
 
-    /// It is the same before and after a node that leaves no trace.
+    /// Keeps what has happened since `mark`, if that can be replayed.
     #[inline]
-    pub fn trace(&self) -> (u64, usize) {
-        (self.heap.context(), self.waiting.len())
+    pub fn record(&mut self, effects: &mut Effects, mark: Mark, has_excuses: bool) -> Option<usize> {
+        (self.waiting.len() == mark.2 as usize).then_some(())?;
+        effects.record((&mut self.heap, mark.0), (&self.scopes, mark.1), has_excuses)
+    }
+
+    #[inline]
+    pub fn replay(&mut self, effects: &Effects, effect: &Effect) {
+        effects.replay(effect, &mut self.heap, &mut self.scopes);
     }
 
     #[inline]
@@ -149,8 +165,7 @@ impl Logic {
 
     #[inline]
     fn push(&mut self, binding: Binding) {
-        // What is declared while drawing is taken back before the context counts again.
-        if !self.draws {
+        if !self.heap.is_sketching {
             let fact = binding.key.rotate_left(19) ^ u64::from(binding.kind.0) << 2 ^ binding.standing as u64;
             self.heap.note(fact, binding.typed);
         }
@@ -379,7 +394,9 @@ impl Logic {
                 !self.heap.is_free(term)
             }
             Goal::Fresh(term) => {
-                let (term, unique) = (build(term), self.heap.unique());
+                let term = build(term);
+                self.maker.1 += 1;
+                let unique = self.heap.name(hash_of(&self.maker), &[]);
                 self.heap.fit(term, unique)
             }
             Goal::Declare { kind, name, typed } => {

@@ -47,7 +47,7 @@ impl Repairing<'_> {
     }
 
     pub fn may_excuse(&self, node: NodeId) -> bool {
-        self.manner != Manner::Varied || self.draft.editor.was_excused(node)
+        self.manner != Manner::Varied || self.draft.editor.recall().was_excused(self.draft.tree(), node)
     }
 
     pub fn strand(&mut self, node: NodeId) {
@@ -146,7 +146,7 @@ fn changed_child(visitor: &mut Visitor<'_>, node: NodeId) -> Option<NodeId> {
     let children: smallvec::SmallVec<[NodeId; 4]> =
         children.filter(|&it| typed[editor.tree()[it].symbol.index()]).collect();
     let rng = &mut visitor.logic.rng;
-    rng.choose(children.iter().filter(|&&child| editor.is_touched(child)))
+    rng.choose(children.iter().filter(|&&child| editor.recall().is_touched(editor.tree(), child)))
         .or_else(|| rng.pick(&children))
         .copied()
 }

@@ -88,9 +88,11 @@ impl<'a> Sketch<'a> {
         self.draws = SKETCH_DRAWS + 8 * (slack + self.syntax[symbol].min_len as usize);
         self.overdraft = if slack == 0 { 0 } else { self.logic.rng.below(2 * EDIT_OVERDRAFT) as u32 };
         let (mark, drew) = (self.logic.mark(), std::mem::replace(&mut self.logic.draws, true));
+        let maker = std::mem::replace(&mut self.logic.maker, (NO_NODE, 0));
+        self.logic.heap.is_sketching = true;
         let fits = self.visit(0, wanted);
         self.logic.undo(mark);
-        self.logic.draws = drew;
+        (self.logic.draws, self.logic.maker, self.logic.heap.is_sketching) = (drew, maker, false);
         self.generator.begin(marks, 0);
         fits && write_part(self.syntax, self.scratch, self.generator, 0)
     }

@@ -68,6 +68,8 @@ pub(super) trait Walk<'a> {
 
     /// The node as which a use of a hoisted name may wait.
     fn may_wait(&self, parent: Self::Parent, child: Option<Self::Node>) -> Option<NodeId>;
+    /// Hears of a node that uses a name.
+    fn note_use(&mut self, _: Self::Node) {}
     /// A use has waited in vain.
     fn strand(&mut self, _: Waiting) {}
     /// Whether a tolerated rule may fail at this node.
@@ -430,6 +432,10 @@ fn use_name<'a, W: Walk<'a>>(
 ) -> bool {
     let (program, waits_as) = (&walk.system().program, walk.may_wait(site.parent, Some(node)));
     let outcome = walk.name(node).map(|name| walk.logic().look_up(program, query, Some(name), waits_as));
+    if let Some(Ok(())) = outcome {
+        walk.note_use(node);
+        return true;
+    }
     if let Some(holds) = keeps_name(walk, site, step, node, outcome).or_else(|| walk.redirect(node, query)) {
         return holds;
     }

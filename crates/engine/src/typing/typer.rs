@@ -12,7 +12,7 @@ use crate::grammar::Symbol;
 use crate::language::Language;
 use crate::parse::Syntax;
 use crate::tree::{NodeId, REPAIRED, Tree};
-use crate::tuning::{FILLER_SLACK, MOST_LIFTS};
+use crate::tuning::{FILLER_SLACK, MOST_LIFTS, TYPING_STEPS};
 use crate::types::TypeSystem;
 
 /// What a repair prefers.
@@ -42,6 +42,8 @@ pub struct Typer {
     sketch: Scratch,
     /// How many edits have only filled a hole.
     pub holes: usize,
+    /// How many steps all repairs have taken.
+    pub steps: usize,
 }
 
 /// What a pass over a tree needs.
@@ -55,7 +57,7 @@ impl Typer {
     pub fn new(language: &Language, meter: &Meter) -> Self {
         let kinds = language.plan.types.as_ref().map_or(0, |system| system.program.kinds.len());
         let memory = Memory { logic: Logic::new(kinds), children: Vec::new(), meter: meter.clone() };
-        Self { memory, sketch: Scratch::default(), holes: 0 }
+        Self { memory, sketch: Scratch::default(), holes: 0, steps: 0 }
     }
 
     /// Checks a flat tree, and fills in `findings`.
@@ -71,6 +73,7 @@ impl Typer {
         let (verdict, ..) =
             self.memory.pass(&language.syntax, system, Subject::Given(tree, Some(findings)), steps);
         findings.excused.sort_unstable();
+        findings.steps = self.steps_taken();
         verdict
     }
 
@@ -98,6 +101,9 @@ impl Typer {
         let Some(system) = &language.plan.types else { return Verdict::Holds };
         let (last_edit, mut stranded, mut lifted, mut lifts) =
             (draft.editor.edits() + edits, Vec::new(), None, 0);
+        if let Some(given) = draft.editor.recall().given().filter(|_| manner == Manner::Varied) {
+            steps = steps.min(TYPING_STEPS + 4 * given.steps);
+        }
         self.memory.logic.rng = Rng::new(draft.rng().bits());
         loop {
             let edits_left = last_edit.saturating_sub(draft.editor.edits());
@@ -117,6 +123,7 @@ impl Typer {
                 self.memory.pass(&language.syntax, system, Subject::Edited(repairing), steps);
             let Subject::Edited(Repairing { errand, holes, .. }) = subject else { return verdict };
             (self.holes, steps) = (self.holes + holes, self.memory.logic.heap.steps_left());
+            self.steps += self.steps_taken();
             let goes_on = match (verdict, errand) {
                 (Verdict::Holds, _) => fill_skipped_hole(draft),
                 _ if verdict == Verdict::Undecided || edits_left == 0 => false,
@@ -152,7 +159,8 @@ impl Memory {
         logic.restart(steps.min(meter.left()));
         let repairs = matches!(&subject, Subject::Edited(repairing) if repairing.manner != Manner::Pruning);
         let latitude = if repairs { Latitude::Repairing } else { Latitude::Excusing };
-        let mut visitor = Visitor { syntax, system, logic, subject, children, latitude, complaint: None };
+        let mut visitor =
+            Visitor { syntax, system, logic, subject, children, latitude, complaint: None, excuses: 0 };
         let holds = visitor.visit_root();
         meter.spend(visitor.logic.heap.steps_taken());
         let verdict = match holds {

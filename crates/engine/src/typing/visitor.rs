@@ -11,7 +11,7 @@ use crate::edit::Findings;
 use crate::grammar::Symbol;
 use crate::parse::Syntax;
 use crate::tree::{NodeId, Tree};
-use crate::types::{Handling, Step, Term, TypeRule, TypeSystem};
+use crate::types::{Effects, Handling, Step, Term, TypeRule, TypeSystem};
 
 /// What may be done about a step that fails. Each allows all that those before it do.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -37,6 +37,8 @@ pub(super) struct Visitor<'a> {
     pub latitude: Latitude,
     /// Where the last failure began.
     pub complaint: Option<Complaint>,
+    /// How often a tolerated rule has failed.
+    pub excuses: usize,
 }
 
 /// A node, and where its children stand in [`Visitor::children`].
@@ -64,10 +66,42 @@ impl<'a> Visitor<'a> {
 
     pub fn visit_root(&mut self) -> bool {
         self.children.clear();
-        in_scope(self, true, |this| {
-            let wanted = this.logic.heap.variable();
-            this.visit(this.tree().root(), wanted)
+        self.recalling(self.tree().root(), |this, root| {
+            in_scope(this, true, |this| {
+                let wanted = this.logic.heap.variable();
+                this.visit(root, wanted)
+            })
         })
+    }
+
+    /// Runs `work` on a node whose type nothing reads, unless its effect in this context is known.
+    #[inline]
+    fn recalling(&mut self, node: NodeId, work: impl FnOnce(&mut Self, NodeId) -> bool) -> bool {
+        let node = self.current(node);
+        if self.logic.draws {
+            return work(self, node);
+        }
+        if let Subject::Edited(repairing) = &self.subject
+            && let Some((effect, effects)) = repairing.draft.editor.recall().effect(node)
+            && effect.context == self.logic.heap.context()
+            && !(effect.has_excuses && self.latitude == Latitude::Strict)
+        {
+            self.excuses += usize::from(effect.has_excuses);
+            self.logic.replay(effects, effect);
+            return true;
+        }
+        let (mark, excuses) = (self.logic.mark(), self.excuses);
+        if !work(self, node) {
+            return false;
+        }
+        let (node, has_excuses, logic) = (self.current(node), self.excuses > excuses, &mut *self.logic);
+        let record = |effects: &mut Effects| logic.record(effects, mark, has_excuses);
+        match &mut self.subject {
+            Subject::Given(_, None) => {}
+            Subject::Given(_, Some(findings)) => findings.learn(node, record),
+            Subject::Edited(repairing) => repairing.draft.editor.recall_mut().learn(node, record),
+        }
+        true
     }
 
     /// Runs `work` with no more than this latitude.
@@ -156,20 +190,28 @@ impl<'a> Visitor<'a> {
     #[inline]
     fn apply(&mut self, parent: Parent, rule: &'a TypeRule, wanted: Term) -> bool {
         let site = Site { parent, rule, frame: self.logic.heap.frame(rule.variables) };
-        fit_head(self, &site, wanted) && run_rule(self, &site)
+        let outer = std::mem::replace(&mut self.logic.maker, (parent.node, 0));
+        let holds = fit_head(self, &site, wanted) && run_rule(self, &site);
+        self.logic.maker = outer;
+        holds
     }
 
     /// No rule gets more latitude until all have failed with less.
     fn apply_any(&mut self, parent: Parent, rules: &[u32], wanted: Term) -> bool {
         let (system, mark, most) = (self.system, self.logic.mark(), self.latitude);
-        let latitudes = [Latitude::Strict, Latitude::Excusing, Latitude::Repairing];
-        let is_tried = |it: &Latitude| *it <= most && (*it != Latitude::Excusing || system.tolerates);
-        latitudes.into_iter().filter(is_tried).any(|latitude| {
+        let any_holds = |this: &mut Self, latitude: Latitude| {
             rules.iter().any(|&rule| {
-                self.logic.undo(mark);
-                self.within(latitude, |this| this.apply(parent, &system.program.rules[rule as usize], wanted))
+                let rule = &system.program.rules[rule as usize];
+                this.logic.undo(mark);
+                this.within(latitude, |this| this.apply(parent, rule, wanted))
             })
-        })
+        };
+        let holds_as_it_is = |this: &mut Self| {
+            any_holds(this, Latitude::Strict)
+                || (most > Latitude::Strict && system.tolerates && any_holds(this, Latitude::Excusing))
+        };
+        // After a repair an earlier rule may hold, and a check of the mutant would go by that one.
+        holds_as_it_is(self) || (most == Latitude::Repairing && any_holds(self, most) && holds_as_it_is(self))
     }
 
     /// Of the failures of several rules, the one that came furthest says most.
@@ -239,23 +281,12 @@ impl<'a> Walk<'a> for Visitor<'a> {
         holds
     }
 
-    /// A node that left no trace in the parent is skipped if it and its context are what they were there.
     #[inline]
     fn visit_alone(&mut self, node: NodeId) -> bool {
-        let before = self.logic.trace();
-        if let Subject::Edited(repairing) = &self.subject
-            && !self.logic.draws
-            && repairing.draft.editor.held_in(node, before.0)
-        {
-            return true;
-        }
-        let wanted = self.logic.heap.variable();
-        let holds = self.visit(node, wanted);
-        if let Subject::Given(_, Some(findings)) = &mut self.subject {
-            findings.contexts[node as usize] =
-                if holds && self.logic.trace() == before { before.0 } else { 0 };
-        }
-        holds
+        self.recalling(node, |this, node| {
+            let wanted = this.logic.heap.variable();
+            this.visit(node, wanted)
+        })
     }
 
     #[inline]
@@ -287,6 +318,13 @@ impl<'a> Walk<'a> for Visitor<'a> {
         (!is_stranded).then_some(node)
     }
 
+    #[inline]
+    fn note_use(&mut self, node: NodeId) {
+        if let Subject::Given(_, Some(findings)) = &mut self.subject {
+            findings.uses.push(node);
+        }
+    }
+
     fn strand(&mut self, Waiting { kind, node, .. }: Waiting) {
         self.complaint = None;
         self.note_failure(node, |this| {
@@ -306,14 +344,16 @@ impl<'a> Walk<'a> for Visitor<'a> {
     }
 
     fn excuse(&mut self, Parent { node, .. }: Parent) -> bool {
-        match &mut self.subject {
+        let is_excused = match &mut self.subject {
             _ if self.latitude == Latitude::Strict => false,
             Subject::Given(_, findings) => {
                 findings.iter_mut().for_each(|findings| findings.excused.push(node));
                 true
             }
             Subject::Edited(repairing) => repairing.may_excuse(node),
-        }
+        };
+        self.excuses += usize::from(is_excused);
+        is_excused
     }
 
     fn complain(&mut self, site: &Site<'a, Parent>, step: Option<&Step>, child: Option<NodeId>, miss: Miss) {

@@ -6,6 +6,7 @@ mod insert;
 mod leaves;
 mod remove;
 mod splice;
+mod typed;
 mod wild;
 
 pub use hints::{ByteMutator, Hints};
@@ -26,6 +27,8 @@ pub(super) enum Needs {
     Nothing,
     Words,
     ByteMutator,
+    /// The spec declares names and types.
+    Types,
     /// It leaves the grammar.
     Looseness,
 }
@@ -63,6 +66,8 @@ pub(super) const OPERATORS: &[Operator] = &[
     row("hoist", 4, Effect::Shrinks, Needs::Nothing, remove::hoist),
     row("boundary", 3, Effect::Level, Needs::Nothing, leaves::boundary),
     row("bytes", 5, Effect::Level, Needs::Nothing, leaves::bytes),
+    row("compose", 14, Effect::Grows, Needs::Types, typed::compose),
+    row("retarget", 5, Effect::Level, Needs::Types, typed::retarget),
 ];
 
 /// The index of the operator that leaves the grammar.

@@ -6,6 +6,10 @@
 //! The heap also keeps the *context*: a hash of all that was declared, and of all that has been learned about the
 //! variables in it. Two places with one context have the same names, with the same types.
 
+mod parcel;
+
+pub use parcel::{Parcel, Parcels};
+
 use super::{Functor, Keying, Name, Pattern};
 use crate::base::{Map, hash_of};
 
@@ -18,9 +22,18 @@ const MAX_SHOWN_PARTS: usize = 64;
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub struct Term(u32);
 
-/// The variables of one use of a rule.
+const NO_TERM: Term = Term(u32::MAX);
+
+/// Terms in a row, such as the variables of one use of a rule.
 #[derive(Clone, Copy)]
 pub struct Frame(u32);
+
+impl Frame {
+    #[inline]
+    pub fn term(self, index: u32) -> Term {
+        Term(self.0 + index)
+    }
+}
 
 #[derive(Clone, Copy)]
 enum Cell {
@@ -57,8 +70,13 @@ pub struct Context {
     variables: u32,
     /// The first of those that has been given a value since the innermost scope opened.
     first_bound: u32,
-    /// How many terms were made to equal no other.
-    uniques: u32,
+}
+
+impl HeapMark {
+    #[inline]
+    pub fn context(&self) -> u64 {
+        self.context.hash
+    }
 }
 
 #[derive(Default)]
@@ -67,9 +85,13 @@ pub struct Heap {
     /// The variables that have changed, each with the number that it had.
     trail: Vec<(Term, u32)>,
     context: Context,
+    /// The variables of the context, by their number less one. Any further ones are stale.
+    numbered: Vec<Term>,
+    /// What happens is going to be taken back, so the context need not follow it.
+    pub is_sketching: bool,
     /// Scratch for a pass over a term.
     open: Vec<Term>,
-    /// The compound terms, or pairs of them, that this pass has met, each with how many came before.
+    /// The compound terms, or pairs of them, that this pass has met, each with what was noted for it.
     met: Map<(u32, u32), usize>,
     parts_met: usize,
     spellings: Vec<u8>,
@@ -82,6 +104,7 @@ impl Heap {
     pub fn restart(&mut self, steps: usize) {
         self.cells.clear();
         self.trail.clear();
+        self.is_sketching = false;
         self.spellings.clear();
         (self.steps_left, self.allowance, self.context) = (steps, steps, Context::default());
     }
@@ -128,7 +151,7 @@ impl Heap {
     #[inline]
     pub fn frame(&mut self, variables: u32) -> Frame {
         let first = self.cells.len();
-        self.cells.resize(first + variables as usize, Cell::Free(0));
+        self.cells.extend((0..variables).map(|_| Cell::Free(0)));
         Frame(first as u32)
     }
 
@@ -309,17 +332,22 @@ impl Heap {
     fn bind(&mut self, variable: Term, number: u32, value: Cell) -> bool {
         self.cells[variable.0 as usize] = value;
         self.trail.push((variable, number));
-        if number > 0 {
+        if number > 0 && !self.is_sketching && self.has_number(variable, number) {
             self.context.first_bound = self.context.first_bound.min(number);
             self.note(number.into(), variable);
         }
         true
     }
 
-    /// A hash that is never 0.
+    /// False for a number that was given in a scope that has closed.
+    #[inline]
+    fn has_number(&self, variable: Term, number: u32) -> bool {
+        (1..=self.context.variables).contains(&number) && self.numbered[number as usize - 1] == variable
+    }
+
     #[inline]
     pub fn context(&self) -> u64 {
-        mix(self.context.hash, self.context.uniques.into()) | 1
+        self.context.hash
     }
 
     /// Makes a fact about a term part of the context.
@@ -329,8 +357,9 @@ impl Heap {
         self.parts_met = 0;
         while let Some(term) = next.take().or_else(|| self.open.pop()) {
             let part = match self.resolve(term) {
-                // A number that is too high was given in a scope that has closed.
-                (variable, Cell::Free(number)) if number == 0 || number > self.context.variables => {
+                (variable, Cell::Free(number)) if !self.has_number(variable, number) => {
+                    self.numbered.truncate(self.context.variables as usize);
+                    self.numbered.push(variable);
                     self.context.variables += 1;
                     self.cells[variable.0 as usize] = Cell::Free(self.context.variables);
                     self.trail.push((variable, number));
@@ -341,7 +370,8 @@ impl Heap {
                 (_, Cell::Number(value)) => hash_of(&value),
                 (_, Cell::Name { key, .. }) => key,
                 (_, Cell::Apply { functor, arity: 0, .. }) => 2 + u64::from(functor.0),
-                (_, Cell::Apply { functor, arity, first }) => match self.meet(first, first) {
+                (_, Cell::Apply { functor, arity, first }) => match self.meet((first, first), self.parts_met)
+                {
                     Some(earlier) => !(earlier as u64),
                     None if !self.spend(1) => return,
                     None => {
@@ -356,9 +386,9 @@ impl Heap {
         self.context.hash = hash;
     }
 
-    /// When this pass has met the terms with these arguments before, if it remembers that.
+    /// What this pass has noted for the terms with these first arguments, if it remembers them. Else it notes `now`.
     #[inline]
-    fn meet(&mut self, one: u32, other: u32) -> Option<usize> {
+    fn meet(&mut self, firsts: (u32, u32), now: usize) -> Option<usize> {
         self.parts_met += 1;
         if self.parts_met < FORGOTTEN_PARTS {
             return None;
@@ -366,8 +396,12 @@ impl Heap {
         if self.parts_met == FORGOTTEN_PARTS {
             self.met.clear();
         }
-        let first_time = *self.met.entry((one, other)).or_insert(self.parts_met);
-        (first_time != self.parts_met).then_some(first_time)
+        let mut is_new = false;
+        let noted = *self.met.entry(firsts).or_insert_with(|| {
+            is_new = true;
+            now
+        });
+        (!is_new).then_some(noted)
     }
 
     /// Returns the context outside, for [`Self::leave_scope`].
@@ -383,15 +417,9 @@ impl Heap {
     pub fn leave_scope(&mut self, outer: Context) {
         let inner = self.context;
         self.context = match inner.first_bound > outer.variables {
-            true => Context { uniques: inner.uniques, ..outer },
+            true => outer,
             false => Context { first_bound: inner.first_bound.min(outer.first_bound), ..inner },
         };
-    }
-
-    /// A term that equals no other.
-    pub fn unique(&mut self) -> Term {
-        self.context.uniques += 1;
-        self.name(hash_of(&self.context.uniques), &[])
     }
 
     /// Like [`Self::fit`], but builds no more of `pattern` than it must.
@@ -458,7 +486,7 @@ impl Heap {
                     let Some(last) = u32::from(arity).checked_sub(1).filter(|_| functor == other) else {
                         return functor == other;
                     };
-                    if self.meet(first, second).is_some() {
+                    if self.meet((first, second), 0).is_some() {
                         return true;
                     }
                     let fits = (depth > 0 || self.give_up())
