@@ -133,6 +133,7 @@ impl Generator {
                     if let Some(stock) = self.stock.as_ref().filter(|_| rule.token && token == NO_NODE) {
                         shelf = Shelf::new(child, share, self.rng.bits());
                         if let Some(text) = shelf.and_then(|shelf| stock.take(shelf)) {
+                            shelf = None;
                             frame.slack -= share.min(text.len().saturating_sub(rule.min_len as usize));
                             frame.next_item += 1;
                             self.out.leaf(child, text);
@@ -151,7 +152,7 @@ impl Generator {
                     if node != NO_NODE {
                         if std::mem::replace(&mut token, NO_NODE) == node {
                             self.keep_token_in_language(grammar, symbol, node);
-                            if let Some((stock, shelf)) = self.stock.as_mut().zip(shelf) {
+                            if let Some((stock, shelf)) = self.stock.as_mut().zip(shelf.take()) {
                                 stock
                                     .put(shelf, &self.out.tree().bytes()[self.out.tree().span(node).start..]);
                             }

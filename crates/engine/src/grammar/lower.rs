@@ -121,7 +121,13 @@ impl Lowering {
             }
             single => vec![single],
         };
-        let mut alts = written.into_iter().map(|expr| self.items(expr)).collect::<Result<Vec<_>, _>>()?;
+        // An alternative that is repeated for its weight must not get groups of its own, or it would be ambiguous.
+        let repeats: Vec<bool> = written.windows(2).map(|pair| pair[0].is_like(&pair[1])).collect();
+        let mut alts: Vec<Vec<Item>> = Vec::new();
+        for (index, expr) in written.into_iter().enumerate() {
+            let twin = index.checked_sub(1).filter(|&before| repeats[before]);
+            alts.push(twin.map_or_else(|| self.items(expr), |twin| Ok(alts[twin].clone()))?);
+        }
         if alts.len() > MAX_ALTS {
             let groups = alts.chunks(MAX_ALTS).map(|group| self.group(group, symbol));
             alts = groups.collect::<Result<_, _>>()?;

@@ -39,6 +39,31 @@ pub(super) enum Expr<'a> {
     NotBefore(Box<Expr<'a>>, Span),
 }
 
+impl Expr<'_> {
+    /// Whether the two are written alike, wherever they stand.
+    pub fn is_like(&self, other: &Self) -> bool {
+        let are_alike =
+            |a: &[Self], b: &[Self]| a.len() == b.len() && a.iter().zip(b).all(|(a, b)| a.is_like(b));
+        match (self, other) {
+            (Self::Text(a), Self::Text(b)) | (Self::AnyCase(a), Self::AnyCase(b)) => a == b,
+            (Self::Name(a, _), Self::Name(b, _)) => a == b,
+            (Self::Class(a), Self::Class(b)) => a == b,
+            (Self::Sequence(a), Self::Sequence(b)) => are_alike(a, b),
+            (Self::Choice { alts: a, ordered }, Self::Choice { alts: b, ordered: too }) => {
+                ordered == too && are_alike(a, b)
+            }
+            (Self::Repeat { item: a, min, max }, Self::Repeat { item: b, min: least, max: most }) => {
+                (min, max) == (least, most) && a.is_like(b)
+            }
+            (Self::Except { base: a, removed, .. }, Self::Except { base: b, removed: too, .. }) => {
+                a.is_like(b) && are_alike(removed, too)
+            }
+            (Self::NotBefore(a, _), Self::NotBefore(b, _)) => a.is_like(b),
+            _ => false,
+        }
+    }
+}
+
 pub(super) fn rules(text: &str) -> Result<Vec<Definition<'_>>, Fault> {
     let mut reader = Reader(Scanner::new(text));
     let mut rules = Vec::new();

@@ -133,6 +133,13 @@ impl TypeSystem {
                 _ => {}
             });
         }
+        let mut open: Vec<Symbol> = grammar.symbols().filter(|it| is_read[it.index()]).collect();
+        while let Some(symbol) = open.pop() {
+            let alts = grammar[symbol].alts.iter().enumerate();
+            let passing = alts.filter(|(index, _)| *self.handling(symbol, *index) == Handling::Pass);
+            let children = passing.flat_map(|(_, alt)| &alt.children);
+            open.extend(children.filter(|it| !std::mem::replace(&mut is_read[it.index()], true)));
+        }
         spread_upwards(grammar, &mut declares, |symbol| !grammar[symbol].layout);
         for (index, symbol) in self.symbols.iter_mut().enumerate() {
             symbol.is_statement = declares[index] && !is_read[index];
