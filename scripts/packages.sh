@@ -2,6 +2,8 @@
 # Gets packages and sources from the registries. The script that sources this sets $scratch, a folder, and $log.
 
 readonly afl_crate_version=0.18.2 # of cargo-afl and of cargo-afl-common, which holds the source of AFL++ 4.40c
+# shellcheck disable=SC2034
+readonly sqlite_crate_version=0.41.0 # of libsqlite3-sys, which holds the source of SQLite 3.55.0
 
 as_root() {
     if ((EUID == 0)); then

@@ -74,6 +74,16 @@ build_recent_afl() {
     mv "$source/afl-fuzz" "$tools/afl-4.40c"
 }
 
+# The judge of the spec `sql`. The distribution's release lacks much of what the spec covers.
+build_sqlite() {
+    [[ -f $tools/libsqlite3.so ]] && return
+    say "building SQLite"
+    fetch_crate libsqlite3-sys "$sqlite_crate_version"
+    logged "$log" cc -shared -fPIC -DSQLITE_ENABLE_{MATH_FUNCTIONS,FTS4,FTS5,RTREE} -DSQLITE_TEMP_STORE=3 \
+        -o "$scratch/libsqlite3.so" "$scratch/libsqlite3-sys/sqlite3/sqlite3.c" -lm
+    mv "$scratch/libsqlite3.so" "$tools"
+}
+
 # The W3C's XML conformance suite, which is data alone: it is unpacked, and no script of it runs.
 fetch_xml_suite() {
     [[ -d $tools/xml-conformance ]] && return
@@ -134,6 +144,7 @@ part_test() {
         libexpat1-dev zlib1g-dev graphviz graphviz-doc lua5.4 racket man-db tcpdump \
         antlr4 default-jdk-headless dpkg-dev git patchelf python3-venv python3-wheel
     build_recent_afl
+    build_sqlite
     fetch_xml_suite
 }
 

@@ -14,7 +14,7 @@ mkdir -p "$tools/bench"
 bench=$(realpath "$tools/bench")
 readonly bench here=$PWD/scripts/bench jobs=${JOBS:-$(nproc)}
 readonly libafl_version=0.16.1 png_crate_version=0.18.1
-readonly sqlite_crate_version=0.41.0 # of libsqlite3-sys, which holds the source of SQLite 3.55.0
+readonly lua_crate_version=551.1.1 lua_version=5.4.9 # of lua-src, and one of the sources in it
 # Lets a preloaded mutator call the host's own, so that one binary serves every arm.
 readonly export_mutate=-Wl,--undefined=LLVMFuzzerMutate,--export-dynamic-symbol=LLVMFuzzerMutate
 export AFL_PATH=$bench/afl AFL_QUIET=1
@@ -194,6 +194,46 @@ piece_sqlite() {
     local flags=(-DSQLITE_ENABLE_MATH_FUNCTIONS -DSQLITE_TEMP_STORE=3 -DSQLITE_OMIT_LOAD_EXTENSION -I "$home/source")
     local sources=("$home/source/sqlite3.c")
     instrument sqlite afl cmplog
+}
+
+piece_lua() {
+    piece_afl
+    local home=$bench/lua
+    if [[ ! -d $home/source ]]; then
+        fetch_crate lua-src "$lua_crate_version"
+        mkdir -p "$home"
+        echo "$lua_version" >"$home/version"
+        mv "$scratch/lua-src/lua-$lua_version" "$home/source"
+    fi
+    # With a fixed seed for its hashes, the same input takes the same path.
+    local flags=('-Dluai_makeseed(lua)=0' '-Dl_randomizePivot()=0' -I "$home/source")
+    local sources=("$home"/source/*.c)
+    instrument lua afl cmplog
+}
+
+piece_tcc() {
+    piece_afl
+    unpack tcc tcc
+    local home=$bench/tcc
+    mkdir -p "$home/config"
+    echo "#define TCC_VERSION \"0.9.27\"" >"$home/config/config.h"
+    local flags=(-DCONFIG_TCCDIR='"/nonexistent"' -I "$home/config" -I "$home/source")
+    local sources=("$home/source/libtcc.c")
+    instrument tcc afl cmplog
+}
+
+# Small programs, since the host does worse on large seeds. Only the headers' names for integer types are declared.
+piece_csmith() {
+    [[ -d $bench/csmith ]] && return
+    install_packages csmith libcsmith-dev
+    local seed
+    mkdir "$scratch/csmith"
+    printf '%s\n' '#include <stdint.h>' >"$scratch/csmith.h"
+    for seed in {1..24}; do
+        env -C "$scratch" csmith --seed "$seed" --max-funcs 2 --max-block-depth 2 --max-expr-complexity 4 \
+            --no-safe-math --nomain --float --concise | cc -E -P -I "$scratch" - >"$scratch/csmith/$seed.c"
+    done
+    mv "$scratch/csmith" "$bench"
 }
 
 piece_libarchive() {

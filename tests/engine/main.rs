@@ -7,4 +7,5 @@ mod api;
 mod layout;
 mod library;
 mod mutator;
+mod types;
 mod variety;

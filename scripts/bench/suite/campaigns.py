@@ -14,7 +14,7 @@ from pathlib import Path
 from . import nautilus
 from .hosts import HOSTS, Curve, Host
 from .jobs import Job, Record, interrupted
-from .targets import GRAMMAR, NAUTILUS, Arm, Target
+from .targets import CSMITH, GRAMMAR, NAUTILUS, Arm, Target
 from .workspace import SCRIPTS, Failure, Workspace, digest, environment, files_in, run, snapshot
 
 SAMPLE_SECONDS = 1
@@ -113,7 +113,7 @@ class Trial(Job):
         return self.seconds + 2
 
     def pieces(self) -> set[str]:
-        return {"afl", self.target.program} | ({"nautilus"} if self.arm == NAUTILUS else set())
+        return {"afl", self.target.program} | ({self.arm.name} if self.arm in (CSMITH, NAUTILUS) else set())
 
     def library(self) -> Path | None:
         if other := self.arm.setting("BENCH_LIBRARY"):
@@ -138,7 +138,7 @@ class Trial(Job):
         return {
             "programs": digest(*host.programs()),
             "options": digest(Path(__file__).with_name("hosts.py")),
-            "seeds": digest(self.target.spec.seeds),
+            "seeds": digest(self.arm.seeds(self.target)),
             "dictionary": digest(self.target.dictionary),
             "mutator": library and digest(library),
             "variables": {name: digest_if_files(str(value)) for name, value in variables},
@@ -162,7 +162,7 @@ class Trial(Job):
         corpus = host.corpus()
         return {
             "edges": host.replay(corpus),
-            "seed_edges": host.replay(self.target.spec.seeds),
+            "seed_edges": host.replay(self.arm.seeds(self.target)),
             "corpus": len(files_in(corpus)),
             "runs": host.runs(),
             "cpu_seconds": progress.cpu,

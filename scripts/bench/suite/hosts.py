@@ -80,7 +80,7 @@ class Afl(Host):
 
     def command(self, seed: int) -> list[object]:
         fuzzer, target, cmplog = self.programs()
-        options: list[object] = ["-i", self.target.spec.seeds, "-o", self.folder, "-s", seed]
+        options: list[object] = ["-i", self.arm.seeds(self.target), "-o", self.folder, "-s", seed]
         options += ["-x", self.target.dictionary] if self.uses("DICTIONARY") else []
         options += ["-c", cmplog if self.uses("COMPARISONS") else "-"]
         return [fuzzer, *options, "--", target]

@@ -10,7 +10,7 @@ from scipy.stats import PermutationMethod, mannwhitneyu  # type: ignore[import-u
 from .campaigns import Trial
 from .jobs import Record
 from .markdown import NONE, Goal, number, percent, table
-from .targets import HOST, PLEACH, Arm, Target
+from .targets import CSMITH, HOST, PLEACH, Arm, Target
 
 SIGNIFICANCE = 0.05
 # With fewer trials of each arm, no difference can be significant.
@@ -98,7 +98,7 @@ class Contest:
         return f"{self.target.name}{' (held out)' * self.target.held_out}, {self.seconds:g} s"
 
     def comparisons(self, arm: Arm) -> list[Comparison]:
-        """Pleach's arm against each other standard one; an experiment against all four."""
+        """Pleach's arm against each other standard one; an experiment against all."""
         others = [it for it in self.series.values() if it.arm != arm and not it.arm.variables]
         return [Comparison(self.series[arm], other) for other in others]
 
@@ -119,7 +119,7 @@ class Contest:
             number(median(edges)),
             f"{min(edges):,} to {max(edges):,}",
             number(speed),
-            *([NONE, NONE] if series.arm == HOST else [percent(series.share()), memory]),
+            *([NONE, NONE] if series.arm in (HOST, CSMITH) else [percent(series.share()), memory]),
             ", ".join(f"{kind}: {count}" for kind, count in sorted(crashes.items())),
         ]
 

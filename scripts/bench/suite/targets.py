@@ -41,8 +41,10 @@ TARGETS = [
         variables=(("HARNESS_IGNORE_CHECKSUMS", "1"),),
     ),
     Target("sqlite", "sqlite", AFL, Spec("sql"), DICTIONARIES / "sql.dict"),
+    Target("lua", "lua", AFL, Spec("lua"), SCRIPTS / "targets/lua.dict"),
     Target("libarchive", "libarchive", LIBFUZZER, Spec("tar"), SCRIPTS / "targets/tar.dict"),
     Target("cgraph", "cgraph", AFL, Spec("dot"), DICTIONARIES / "graphviz.dict", held_out=True),
+    Target("tcc", "tcc", AFL, Spec("c"), SCRIPTS / "targets/c.dict", held_out=True),
     Target("png-rs", "png-rs", LIBFUZZER, Spec("png"), DICTIONARIES / "png.dict", held_out=True),
 ]
 
@@ -55,13 +57,19 @@ class Arm:
 
     @property
     def has_pleach(self) -> bool:
-        return self not in (HOST, NAUTILUS)
+        return self not in (HOST, CSMITH, NAUTILUS)
 
     def setting(self, name: str) -> str | None:
         return dict(self.variables).get(name)
 
     def suits(self, target: Target) -> bool:
+        if self == CSMITH:
+            return target.spec.name == "c"
         return self != NAUTILUS or (target.spec.is_text and target.host == AFL)
 
+    def seeds(self, target: Target) -> Path:
+        return TOOLS / "csmith" if self == CSMITH else target.spec.seeds
 
-HOST, NAUTILUS, GRAMMAR, PLEACH = ARMS = [Arm("host"), Arm("nautilus"), Arm("grammar"), Arm("pleach")]
+
+ARMS = [Arm("host"), Arm("csmith"), Arm("nautilus"), Arm("grammar"), Arm("pleach")]
+HOST, CSMITH, NAUTILUS, GRAMMAR, PLEACH = ARMS

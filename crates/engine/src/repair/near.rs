@@ -39,7 +39,10 @@ fn upset_constraint(workspace: &mut Workspace, language: &Language, index: usize
 
 fn fails_alone(workspace: &mut Workspace, language: &Language, index: usize) -> bool {
     workspace.repair(language, Aim::AllBut(&[index]), Budget::quick(workspace.tree())).is_valid()
-        && !workspace.accepts(language, index)
+        && match language.plan.typing() == Some(index) {
+            true => workspace.repairer.typer.fails_once(language, workspace.editor.tree()),
+            false => !workspace.accepts(language, index),
+        }
         && !workspace.editor.state().undecided.get()
 }
 

@@ -72,8 +72,8 @@ pub(super) trait Walk<'a> {
     fn note_use(&mut self, _: Self::Node) {}
     /// A use has waited in vain.
     fn strand(&mut self, _: Waiting) {}
-    /// Whether a tolerated rule may fail at this node.
-    fn excuse(&mut self, _: Self::Parent) -> bool {
+    /// Whether the rule may go on, though it has failed there, or at this child.
+    fn excuse(&mut self, _: &Site<'a, Self::Parent>, _: Option<Self::Node>) -> bool {
         false
     }
     /// Hears why a step has failed, or else the rule's own type.
@@ -217,7 +217,7 @@ fn settle<'a, W: Walk<'a>>(
     outcome: Outcome,
 ) -> bool {
     let (Err(miss), Some(site)) = (outcome, site) else { return outcome.is_ok() };
-    if site.rule.is_tolerated && walk.excuse(site.parent) {
+    if walk.excuse(site, child) {
         return true;
     }
     walk.complain(site, step, child, miss);

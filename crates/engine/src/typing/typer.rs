@@ -89,6 +89,17 @@ impl Typer {
         complaint.filter(|_| verdict == Verdict::Fails)
     }
 
+    /// Whether a tree fails at one node, and nowhere else.
+    pub fn fails_once(&mut self, language: &Language, tree: &Tree) -> bool {
+        let Some((complaint, system)) =
+            self.complaint(language, tree, usize::MAX).zip(language.plan.types.as_ref())
+        else {
+            return false;
+        };
+        let subject = Subject::Pardoned(tree, complaint.node);
+        self.memory.pass(&language.syntax, system, subject, usize::MAX).0 == Verdict::Holds
+    }
+
     /// Fills the holes of the draft, and repairs it with at most so many edits.
     pub fn repair(
         &mut self,

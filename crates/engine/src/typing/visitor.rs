@@ -24,6 +24,8 @@ pub(super) enum Latitude {
 pub(super) enum Subject<'a> {
     /// With findings, they are filled in. Without, a failure gets its words.
     Given(&'a Tree, Option<&'a mut Findings>),
+    /// What fails at this node does not count.
+    Pardoned(&'a Tree, NodeId),
     Edited(Repairing<'a>),
 }
 
@@ -52,7 +54,7 @@ impl Subject<'_> {
     #[inline]
     pub fn tree(&self) -> &Tree {
         match self {
-            Self::Given(tree, _) => tree,
+            Self::Given(tree, _) | Self::Pardoned(tree, _) => tree,
             Self::Edited(repairing) => repairing.draft.tree(),
         }
     }
@@ -97,7 +99,7 @@ impl<'a> Visitor<'a> {
         let (node, has_excuses, logic) = (self.current(node), self.excuses > excuses, &mut *self.logic);
         let record = |effects: &mut Effects| logic.record(effects, mark, has_excuses);
         match &mut self.subject {
-            Subject::Given(_, None) => {}
+            Subject::Given(_, None) | Subject::Pardoned(..) => {}
             Subject::Given(_, Some(findings)) => findings.learn(node, record),
             Subject::Edited(repairing) => repairing.draft.editor.recall_mut().learn(node, record),
         }
@@ -118,7 +120,7 @@ impl<'a> Visitor<'a> {
     #[inline]
     pub fn current(&self, node: NodeId) -> NodeId {
         match &self.subject {
-            Subject::Given(..) => node,
+            Subject::Given(..) | Subject::Pardoned(..) => node,
             Subject::Edited(repairing) => repairing.draft.tree().successor(node).unwrap_or(node),
         }
     }
@@ -206,9 +208,10 @@ impl<'a> Visitor<'a> {
                 this.within(latitude, |this| this.apply(parent, rule, wanted))
             })
         };
+        let has_excuses = system.tolerates || matches!(self.subject, Subject::Pardoned(..));
         let holds_as_it_is = |this: &mut Self| {
             any_holds(this, Latitude::Strict)
-                || (most > Latitude::Strict && system.tolerates && any_holds(this, Latitude::Excusing))
+                || (most > Latitude::Strict && has_excuses && any_holds(this, Latitude::Excusing))
         };
         // After a repair an earlier rule may hold, and a check of the mutant would go by that one.
         holds_as_it_is(self) || (most == Latitude::Repairing && any_holds(self, most) && holds_as_it_is(self))
@@ -314,7 +317,11 @@ impl<'a> Walk<'a> for Visitor<'a> {
     #[inline]
     fn may_wait(&self, parent: Parent, child: Option<NodeId>) -> Option<NodeId> {
         let node = child.unwrap_or(parent.node);
-        let is_stranded = matches!(&self.subject, Subject::Edited(it) if it.stranded.contains(&node));
+        let is_stranded = match &self.subject {
+            Subject::Given(..) => false,
+            Subject::Pardoned(_, pardoned) => node == *pardoned,
+            Subject::Edited(repairing) => repairing.stranded.contains(&node),
+        };
         (!is_stranded).then_some(node)
     }
 
@@ -343,9 +350,12 @@ impl<'a> Walk<'a> for Visitor<'a> {
         }
     }
 
-    fn excuse(&mut self, Parent { node, .. }: Parent) -> bool {
+    fn excuse(&mut self, site: &Site<'a, Parent>, child: Option<NodeId>) -> bool {
+        let node = site.parent.node;
         let is_excused = match &mut self.subject {
             _ if self.latitude == Latitude::Strict => false,
+            Subject::Pardoned(_, pardoned) => site.rule.is_tolerated || child.unwrap_or(node) == *pardoned,
+            _ if !site.rule.is_tolerated => false,
             Subject::Given(_, findings) => {
                 findings.iter_mut().for_each(|findings| findings.excused.push(node));
                 true
