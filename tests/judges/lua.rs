@@ -9,6 +9,7 @@ use pleach::{InvalidKind, Mutator, Spec};
 use crate::common::{self, Folder, Run, root, text};
 
 const LUA: &str = "/usr/bin/lua5.4";
+const PENLIGHT: &str = "/usr/share/lua/5.1/pl";
 const LINEAGES: usize = 300;
 const MAX_SIZE: usize = 1024;
 
@@ -66,7 +67,7 @@ fn all_mutants_compile_and_most_run_to_their_end() {
         assert!(!verdict.starts_with("refused"), "{verdict}\n{}", text(program));
     }
     let ended = verdicts.iter().filter(|verdict| *verdict == "ok").count();
-    assert!(ended * 100 >= LINEAGES * 60, "only {ended} of {LINEAGES} end without an error");
+    assert!(ended * 100 >= LINEAGES * 65, "only {ended} of {LINEAGES} end without an error");
 }
 
 /// A part of a rule's title, and a program that breaks the rule.
@@ -78,6 +79,7 @@ const BREACHES: &[(&str, &str)] = &[
     ("has a visible label", "local f = function() goto done end ::done:: f()"),
     ("the scope of a local", "goto done local x = 1 ::done:: print(x)"),
     ("the scope of a local", "repeat goto done local x = 1 ::done:: until x"),
+    ("the scope of a local", "do local x = 1 goto done end local x = 2 ::done:: print(x)"),
     ("No label repeats", "::again:: do ::again:: end"),
     ("A constant is not assigned to", "local x <const> = 1 x = 2"),
     ("A constant is not assigned to", "local x <close> = nil local function f() y, x = 1, 2 end"),
@@ -124,6 +126,18 @@ fn what_only_fails_when_it_runs_is_valid() {
         for (program, verdict) in CORNERS.iter().zip(verdicts(&programs)) {
             assert!(!verdict.starts_with("refused"), "{program}: {verdict}");
         }
+    }
+}
+
+#[test]
+fn the_files_of_a_real_library_are_valid() {
+    if !common::require(Path::new(PENLIGHT)) {
+        return;
+    }
+    let (spec, files) = (Spec::load("lua").unwrap(), common::files_in(Path::new(PENLIGHT)));
+    assert!(files.len() >= 30, "only {} files", files.len());
+    for file in &files {
+        spec.check(file).unwrap_or_else(|why| panic!("{why}"));
     }
 }
 
