@@ -70,16 +70,16 @@ fn all_mutants_compile_and_most_run_to_their_end() {
     assert!(ended * 100 >= LINEAGES * 65, "only {ended} of {LINEAGES} end without an error");
 }
 
-/// A part of a rule's title, and a program that breaks the rule.
+/// A part of the complaint, and a program that breaks a rule.
 const BREACHES: &[(&str, &str)] = &[
     ("is inside a loop", "if x then break end"),
     ("is inside a loop", "while x do local f = function() break end end"),
-    ("has a visible label", "goto done"),
-    ("has a visible label", "goto done do ::done:: end"),
-    ("has a visible label", "local f = function() goto done end ::done:: f()"),
-    ("the scope of a local", "goto done local x = 1 ::done:: print(x)"),
-    ("the scope of a local", "repeat goto done local x = 1 ::done:: until x"),
-    ("the scope of a local", "do local x = 1 goto done end local x = 2 ::done:: print(x)"),
+    ("no label \"done\"", "goto done"),
+    ("no label \"done\"", "goto done do ::done:: end"),
+    ("no label \"done\"", "local f = function() goto done end ::done:: f()"),
+    ("no label \"done\"", "goto done local x = 1 ::done:: print(x)"),
+    ("no label \"done\"", "repeat goto done local x = 1 ::done:: until x"),
+    ("no label \"done\"", "do local x = 1 goto done end local x = 2 ::done:: print(x)"),
     ("No label repeats", "::again:: do ::again:: end"),
     ("A constant is not assigned to", "local x <const> = 1 x = 2"),
     ("A constant is not assigned to", "local x <close> = nil local function f() y, x = 1, 2 end"),
