@@ -141,7 +141,7 @@ part_test() {
     part_demo
     part_hosts
     install_packages python3-docutils pngcheck python3-pil tshark unzip zip libarchive-tools \
-        libexpat1-dev zlib1g-dev graphviz graphviz-doc lua5.4 racket man-db tcpdump \
+        libexpat1-dev zlib1g-dev graphviz graphviz-doc lua5.4 sqlite3-doc racket man-db tcpdump \
         antlr4 default-jdk-headless dpkg-dev git patchelf python3-venv python3-wheel
     build_recent_afl
     build_sqlite

@@ -240,6 +240,6 @@ fn a_slip_in_a_declaration_is_named() {
 fn endless_relations_and_deep_inputs_are_undecided() {
     let endless = Spec::from_text(GRAMMAR, "relation r(A) = r(s(A)); type <let> = r(z);").unwrap();
     assert_eq!(endless.check(b"let a=1;").unwrap_err().kind(), InvalidKind::Undecided);
-    let deep = format!("{}{}", "{".repeat(5000), "}".repeat(5000));
+    let deep = format!("{}{}", "{".repeat(9000), "}".repeat(9000));
     assert_eq!(spec().check(deep.as_bytes()).unwrap_err().kind(), InvalidKind::Undecided);
 }

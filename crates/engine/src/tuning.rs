@@ -211,7 +211,7 @@ table! {
     NAME_SLACK = 3, 0..=100;
     /// Alternatives that new code may try, besides those that its size earns.
     SKETCH_DRAWS = 48, 16..=2000;
-    /// An alternative is held back once its failures take more steps than this for each time that it fits.
+    /// An alternative is held back once, for each time that it fits, its failures take so many steps more than that does.
     FREE_WASTE = 48, 1..=10_000;
     /// It may take up to so many more if the best of the others does.
     MOST_SHARED_WASTE = 256, 0..=10_000;

@@ -137,6 +137,14 @@ impl Entry {
         self.pick_in(usize::from(*rng.pick(tickets)?), rng)
     }
 
+    /// By node, where [`Self::pick`] goes by symbol.
+    pub fn pick_evenly(&self, kind: Kind, rng: &mut Rng) -> Option<NodeId> {
+        let groups =
+            self.tickets(kind as usize).chunk_by(u16::eq).map(|run| &self.groups[usize::from(run[0])].1);
+        let index = rng.below(groups.clone().map(ExactSizeIterator::len).sum());
+        groups.cloned().flatten().nth(index).map(|place| self.nodes[place as usize])
+    }
+
     #[inline]
     fn tickets(&self, bit: usize) -> &[u16] {
         let start = bit.checked_sub(1).map_or(0, |before| self.kind_ends[before]);

@@ -13,20 +13,26 @@ use crate::tuning::{FREE_WASTE, MOST_SHARED_WASTE, RAREST_CHOICE_ODDS};
 pub(super) const CERTAIN: u32 = 256;
 /// Beyond this, all is forgotten.
 const MAX_TALLIES: usize = 1 << 17;
-/// A tally is halved past so many fits, or their worth in waste, so that it follows the corpus.
-const REMEMBERED_FITS: u32 = 32;
+/// A tally is halved past so many tries, so that it follows the corpus.
+const REMEMBERED_TRIES: u32 = 256;
+/// No try counts for more steps.
+const MAX_STEPS: usize = 1 << 16;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Tally {
     fits: u32,
-    /// The steps of the tries that failed.
+    failures: u32,
+    /// The steps of the tries that fit, and of those that failed.
+    work: u32,
     waste: u32,
-    chance: u32,
+    /// How many of its turns it loses, out of [`CERTAIN`].
+    held_back: u32,
 }
 
 impl Tally {
-    fn waste_per_fit(&self) -> u32 {
-        2 * self.waste / (2 * self.fits + 1)
+    /// Each choice is given half a fit to start with.
+    fn per_fit(&self, steps: u32) -> u32 {
+        2 * steps / (2 * self.fits + 1)
     }
 }
 
@@ -52,7 +58,7 @@ impl Experience {
     #[inline]
     pub fn record(&mut self, symbol: Symbol, outline: u64, choices: usize) -> Record {
         let start = *self.starts.entry((symbol, outline)).or_insert_with(|| {
-            self.tallies.extend(std::iter::repeat_n(Tally { fits: 0, waste: 0, chance: CERTAIN }, choices));
+            self.tallies.extend(std::iter::repeat_n(Tally::default(), choices));
             (self.tallies.len() - choices) as u32
         }) as usize;
         Record(start..start + choices)
@@ -61,30 +67,34 @@ impl Experience {
     /// Out of [`CERTAIN`].
     #[inline]
     pub fn chance(&self, record: &Record, choice: usize) -> u32 {
-        self.tallies[record.0.start + choice].chance
+        CERTAIN - self.tallies[record.0.start + choice].held_back
     }
 
     /// A try took so many steps.
     #[inline]
     pub fn note(&mut self, record: &Record, choice: usize, fits: bool, steps: usize) {
-        const MOST_WASTE: u32 = REMEMBERED_FITS * (FREE_WASTE + MOST_SHARED_WASTE) as u32;
-        let tallies = &mut self.tallies[record.0.clone()];
+        let (tallies, steps) = (&mut self.tallies[record.0.clone()], steps.min(MAX_STEPS) as u32);
         let tally = &mut tallies[choice];
         match fits {
-            true => tally.fits += 1,
-            false => tally.waste += steps.clamp(1, MOST_WASTE as usize) as u32,
+            true => (tally.fits, tally.work) = (tally.fits + 1, tally.work + steps),
+            false => (tally.failures, tally.waste) = (tally.failures + 1, tally.waste + steps),
         }
-        if tally.fits > REMEMBERED_FITS || tally.waste > MOST_WASTE {
-            (tally.fits, tally.waste) = (tally.fits / 2, tally.waste / 2);
+        if tally.fits + tally.failures > REMEMBERED_TRIES {
+            for count in [&mut tally.fits, &mut tally.failures, &mut tally.work, &mut tally.waste] {
+                *count /= 2;
+            }
         }
-        if tally.waste <= tally.fits * FREE_WASTE as u32 {
-            return tally.chance = CERTAIN;
+        // One or two failures tell nothing.
+        if tally.failures <= 2 * (tally.fits + 1) {
+            return tally.held_back = 0;
         }
-        // What even the best choice wastes is not held against any, or each level of a chain would count it again.
-        let waste = tally.waste_per_fit().max(1);
-        let shared = tallies.iter().filter(|it| it.fits > 0).map(Tally::waste_per_fit).min().unwrap_or(0);
-        let allowed = FREE_WASTE as u32 + shared.min(MOST_SHARED_WASTE as u32);
-        tallies[choice].chance =
-            (CERTAIN * allowed / waste).clamp(CERTAIN / RAREST_CHOICE_ODDS as u32, CERTAIN);
+        // A large construct may waste in proportion. What even the best choice wastes is not held against any, or each
+        // level of a chain would count it again.
+        let (waste, work) = (tally.per_fit(tally.waste).max(1), tally.per_fit(tally.work));
+        let shared =
+            tallies.iter().filter(|it| it.fits > 0).map(|it| it.per_fit(it.waste)).min().unwrap_or(0);
+        let allowed = FREE_WASTE as u32 + work + shared.min(MOST_SHARED_WASTE as u32);
+        let chance = (CERTAIN * allowed / waste).clamp(CERTAIN / RAREST_CHOICE_ODDS as u32, CERTAIN);
+        tallies[choice].held_back = CERTAIN - chance;
     }
 }

@@ -47,7 +47,11 @@ impl Repairing<'_> {
     }
 
     pub fn may_excuse(&self, node: NodeId) -> bool {
-        self.manner != Manner::Varied || self.draft.editor.recall().was_excused(self.draft.tree(), node)
+        let (recall, tree) = (self.draft.editor.recall(), self.draft.tree());
+        // What made the place work may have gone with the edit.
+        let is_forfeit = || recall.is_touched(tree, node) && tree.len(node) <= REDRAWN_BYTES;
+        self.manner != Manner::Varied
+            || (recall.was_excused(tree, node) && (recall.given().is_none() || !is_forfeit()))
     }
 
     pub fn strand(&mut self, node: NodeId) {

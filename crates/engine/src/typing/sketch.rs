@@ -58,6 +58,8 @@ pub(super) struct Sketch<'a> {
     overdraft: u32,
     /// How many more alternatives may be tried.
     draws: usize,
+    /// How many of the shortest ones may be tried after that, so that what has been drawn is not lost.
+    last_draws: usize,
     /// How many of the parts above took an alternative that they could not afford, for want of another.
     forced: usize,
 }
@@ -75,7 +77,18 @@ impl<'a> Sketch<'a> {
         generator: &'a mut Generator,
         scratch: &'a mut Scratch,
     ) -> Self {
-        Self { syntax, system, logic, generator, scratch, spare: 0, overdraft: 0, draws: 0, forced: 0 }
+        Self {
+            syntax,
+            system,
+            logic,
+            generator,
+            scratch,
+            spare: 0,
+            overdraft: 0,
+            draws: 0,
+            last_draws: 0,
+            forced: 0,
+        }
     }
 
     /// Leaves a `symbol` of the wanted type in the generator's fragment, and the logic as it was.
@@ -85,7 +98,8 @@ impl<'a> Sketch<'a> {
         texts.clear();
         experience.keep_within_bounds();
         parts.push(Part { symbol, alt: UNDRAWN, parent: 0, children: 0..0, text: None, slack: slack as i32 });
-        self.draws = SKETCH_DRAWS + 8 * (slack + self.syntax[symbol].min_len as usize);
+        self.draws = SKETCH_DRAWS + 6 * (slack + self.syntax[symbol].min_len as usize);
+        self.last_draws = self.draws / 2;
         self.overdraft = if slack == 0 { 0 } else { self.logic.rng.below(2 * EDIT_OVERDRAFT) as u32 };
         let (mark, drew) = (self.logic.mark(), std::mem::replace(&mut self.logic.draws, true));
         let maker = std::mem::replace(&mut self.logic.maker, (NO_NODE, 0));
@@ -186,7 +200,7 @@ impl<'a> Sketch<'a> {
         for (index, choice) in choices.iter().enumerate().filter(|(index, _)| weights.get(*index) != Some(&0))
         {
             let is_forced = choice.cost > choices[0].cost + (slack.max(0) as usize + GRACE_BYTES) as u32;
-            if self.draws == 0 || (is_forced && self.forced == FORCED_CHOICES) {
+            if is_forced && (self.draws == 0 || self.forced == FORCED_CHOICES) {
                 break;
             }
             if self.logic.rng.below(CERTAIN as usize) as u32 >= self.scratch.experience.chance(&record, index)
@@ -207,13 +221,17 @@ impl<'a> Sketch<'a> {
         let (system, symbol) = (self.system, self.part(part).symbol);
         let rule = choice.rule.map(|rule| &system.program.rules[rule as usize]);
         self.logic.heap.spend(2);
-        if self.draws == 0 || rule.is_some_and(|rule| !self.logic.heap.may_fit(&rule.typed, wanted)) {
+        let is_denied = self.draws == 0 && (self.last_draws == 0 || choice.cost as usize > GRACE_BYTES);
+        if is_denied || rule.is_some_and(|rule| !self.logic.heap.may_fit(&rule.typed, wanted)) {
             return false;
         }
         let (mark, parts, spare) = (self.logic.mark(), self.scratch.parts.len(), self.spare);
         // An alternative that makes the wanted type ever larger must leave draws for the others.
         let kept = if choice.cost > 0 && parts > 1 { self.draws / 4 } else { 0 };
-        self.draws -= 1 + kept;
+        match self.draws {
+            0 => self.last_draws -= 1,
+            _ => self.draws -= 1 + kept,
+        }
         let site = rule.map(|rule| Site { parent: part, rule, frame: self.logic.heap.frame(rule.variables) });
         let fits = site.as_ref().is_none_or(|site| fit_head(self, site, wanted)) && {
             self.expand(part, choice, slack);
@@ -263,9 +281,10 @@ impl<'a> Sketch<'a> {
                         .any(|&child| system.yields(child, symbol) && !self.syntax[child].nullable()))
         };
         let mut weights = self.weigh(choices, None, slack);
-        let drawn = self.draw(choices, &mut weights, 0, slack).unwrap_or(0);
-        self.draws = self.draws.saturating_sub(1);
-        let may_go_on = self.draws > 0;
+        let drawn = self.draw(choices, &mut weights, 0, slack).filter(|_| self.draws > 0).unwrap_or(0);
+        let draws = if self.draws > 0 { &mut self.draws } else { &mut self.last_draws };
+        *draws = draws.saturating_sub(1);
+        let may_go_on = self.last_draws > 0;
         let fitting =
             std::iter::once(&choices[drawn]).chain(choices).find(|it| may_go_on && meets_demand(it));
         self.expand(part, *fitting.unwrap_or(&choices[0]), slack);

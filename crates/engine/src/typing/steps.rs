@@ -9,7 +9,10 @@ use crate::tuning::DRAW_TRIES;
 use crate::types::{Action, Child, Frame, Functor, KindId, Pattern, Role, Step, Term, TypeRule, TypeSystem};
 
 /// Rules and relations recurse, and this bounds their stack.
-const MAX_DEPTH: usize = 1000;
+const MAX_DEPTH: usize = 4000;
+/// The stack is looked at once in so many levels. With less than the reserve left, work goes on on a new one.
+const STACK_CHECK_LEVELS: usize = 32;
+const STACK_RESERVE: usize = 512 << 10;
 
 /// How many more children of a symbol a node that is being drawn should get.
 #[derive(Clone, Copy)]
@@ -101,9 +104,15 @@ pub(super) fn nested<'a, W: Walk<'a>>(walk: &mut W, work: impl FnOnce(&mut W) ->
         return logic.heap.give_up();
     }
     logic.depth += 1;
-    let holds = work(walk);
+    let holds =
+        if logic.depth.is_multiple_of(STACK_CHECK_LEVELS) { with_stack(|| work(walk)) } else { work(walk) };
     walk.logic().depth -= 1;
     holds
+}
+
+#[cold]
+fn with_stack(work: impl FnOnce() -> bool) -> bool {
+    stacker::maybe_grow(STACK_RESERVE, 4 * STACK_RESERVE, work)
 }
 
 /// Whether the rule's own type fits, or need not.

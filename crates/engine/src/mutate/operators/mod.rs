@@ -66,7 +66,7 @@ pub(super) const OPERATORS: &[Operator] = &[
     row("hoist", 4, Effect::Shrinks, Needs::Nothing, remove::hoist),
     row("boundary", 3, Effect::Level, Needs::Nothing, leaves::boundary),
     row("bytes", 5, Effect::Level, Needs::Nothing, leaves::bytes),
-    row("compose", 14, Effect::Grows, Needs::Types, typed::compose),
+    row("compose", 20, Effect::Grows, Needs::Types, typed::compose),
     row("retarget", 5, Effect::Level, Needs::Types, typed::retarget),
 ];
 

@@ -7,7 +7,7 @@ use crate::tuning::{LEAST_STATEMENT_SLACK, STATEMENT_SLACK};
 
 /// Adds a new statement, mostly late in its list, where more is declared for it to use.
 pub(super) fn compose(cx: &mut Context<'_>) -> Option<()> {
-    let one = cx.parent.pick(Kind::Statements, cx.draft.rng())?;
+    let one = cx.parent.pick_evenly(Kind::Statements, cx.draft.rng())?;
     let other = cx.parent.pick_symbol(cx.parent.tree()[one].symbol, cx.draft.rng())?;
     let (node, slack) =
         (cx.locate(one.max(other))?, LEAST_STATEMENT_SLACK + cx.rng().skewed(STATEMENT_SLACK));
