@@ -4,7 +4,7 @@
 #   scripts/compare-solver.sh [SECONDS]
 #
 # SECONDS is the reference's CPU time on each spec (default 10). The specs are the reference's own
-# formalizations, exported from its package, and every folder in ../shared/specs.
+# formalizations, exported from its package, and four of tests/specs.
 
 # shellcheck source=scripts/common.sh
 source "$(dirname "$0")/common.sh"
@@ -21,4 +21,4 @@ fi
 "$peer/bin/python" scripts/bench/reference.py export "$peer/specs"
 
 shopt -s nullglob
-"$peer/bin/python" scripts/bench/solvers.py target/release/pleach "${1:-10}" ../shared/specs/*/ "$peer"/specs/*/
+"$peer/bin/python" scripts/bench/solvers.py target/release/pleach "${1:-10}" tests/specs/{markup,records,scopes,table}/ "$peer"/specs/*/

@@ -6,7 +6,8 @@
 #   build   Rust, a C compiler and Z3; every other part includes it
 #   demo    AFL++, xmllint, and libxml2 instrumented as target/tools/xml-target
 #   hosts   libFuzzer, and cargo-fuzz and cargo-afl in target/tools/bin
-#   test    demo, hosts, the programs that judge mutants, the XML conformance suite, and target/tools/afl-4.40c/afl-fuzz
+#   sqlite  target/tools/libsqlite3.so
+#   test    demo, hosts, sqlite, the programs that judge mutants, the XML conformance suite, and target/tools/afl-4.40c/afl-fuzz
 #   lint    rustfmt, clippy, shellcheck, and ruff and mypy in target/tools/venv
 #
 # JOBS sets the number of compiler processes (default: one a core).
@@ -75,7 +76,7 @@ build_recent_afl() {
 }
 
 # The judge of the spec `sql`. The distribution's release lacks much of what the spec covers.
-build_sqlite() {
+part_sqlite() {
     [[ -f $tools/libsqlite3.so ]] && return
     say "building SQLite"
     fetch_crate libsqlite3-sys "$sqlite_crate_version"
@@ -144,7 +145,7 @@ part_test() {
         libexpat1-dev zlib1g-dev graphviz graphviz-doc lua5.4 sqlite3-doc racket man-db tcpdump \
         antlr4 default-jdk-headless dpkg-dev git patchelf python3-venv python3-wheel
     build_recent_afl
-    build_sqlite
+    part_sqlite
     fetch_xml_suite
 }
 
@@ -156,7 +157,7 @@ part_lint() {
 
 (($#)) || set -- test lint
 for part; do
-    declare -F "part_$part" >/dev/null || die "unknown part '$part'; the parts are build, demo, hosts, test and lint"
+    declare -F "part_$part" >/dev/null || die "unknown part '$part'; the parts are build, demo, hosts, sqlite, test and lint"
 done
 
 mkdir -p "$tools"

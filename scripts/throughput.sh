@@ -5,7 +5,7 @@
 #
 # SECONDS is the CPU time for each mutator on each spec (default 5). A SPEC is a bundled name, with seeds in
 # tests/seeds/NAME, or a folder with seeds in its seeds/. The default is every bundled spec and every folder
-# in ../shared/specs.
+# in tests/specs.
 
 readonly caller=$PWD
 # shellcheck source=scripts/common.sh
@@ -35,7 +35,7 @@ if (($# == 0)); then
     for grammar in grammars/*.bnf; do
         set -- "$@" "$(basename "$grammar" .bnf)"
     done
-    set -- "$@" "$PWD"/../shared/specs/*/
+    set -- "$@" "$PWD"/tests/specs/*/
 fi
 
 scripts/setup.sh build >&2

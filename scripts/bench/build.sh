@@ -40,9 +40,11 @@ unpack() {
     download_source "$1" --tar-only
     local archives=("$scratch/$1.download"/*.orig.tar.*[^c]) # not the signature, .asc
     mkdir -p "$scratch/$1" "$bench/$2"
-    tar -xf "${archives[0]}" -C "$scratch/$1" --strip-components=1
+    tar -xf "${archives[0]}" -C "$scratch/$1"
+    local top=("$scratch/$1"/*) # most archives have one folder
+    ((${#top[@]} == 1)) || top=("$scratch/$1")
     basename "${archives[0]}" | sed 's/.*_//; s/\.orig.*//; s/+dfsg//' >"$bench/$2/version"
-    mv "$scratch/$1" "$bench/$2/source"
+    mv "${top[0]}" "$bench/$2/source"
 }
 
 # configure TARGET OPTION...: CMake only writes the headers that describe this system.
@@ -88,7 +90,8 @@ piece_isla() { python_environment isla isla-solver==1.14.4 'setuptools<80' retur
 piece_fandango() { python_environment fandango fandango-fuzzer==1.3.1; }
 
 piece_judges() {
-    install_packages libxml2-utils python3-docutils pngcheck python3-pil tshark graphviz racket
+    install_packages libxml2-utils python3-docutils pngcheck python3-pil tshark graphviz racket lua5.4
+    scripts/setup.sh sqlite
 }
 
 piece_driver() {

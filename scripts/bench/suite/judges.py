@@ -43,6 +43,12 @@ def gcc(file: Path) -> bool:
     return run("/usr/bin/gcc", "-fsyntax-only", "-w", "-xc", file, check=False).returncode == 0
 
 
+def lua(file: Path) -> bool:
+    """Whether it runs to its end."""
+    command = ["/usr/bin/prlimit", "--as=268435456", "--cpu=2", "/usr/bin/lua5.4", SCRIPTS / "run.lua", file]
+    return run(*command, check=False).stdout == "ok\n"
+
+
 def graphviz(file: Path) -> bool:
     done = run("/usr/bin/nop", "-p", file, check=False)
     return done.returncode == 0 and not done.stderr
@@ -81,16 +87,18 @@ def from_hex(dump: bytes) -> bytes:
 
 
 JUDGES: dict[str, tuple[str, Judge]] = {
+    "c": ("gcc", succeeds("/usr/bin/gcc", "-std=c11", "-pedantic-errors", "-fsyntax-only", "-xc")),
     "csv": ("Python's csv", each(python_csv)),
     "dot": ("Graphviz", each(graphviz)),
     "icmp": ("tshark", lambda folder: tshark(folder, bytes)),
     "icmp-hex": ("tshark", lambda folder: tshark(folder, from_hex)),
     "json": ("Python's json", complains(PYTHON, SCRIPTS / "strict_json.py")),
+    "lua": ("Lua, running each to its end", each(lua)),
     "png": ("pngcheck and Pillow", succeeds(PYTHON, SCRIPTS / "png.py")),
     "racket": ("Racket", complains("/usr/bin/racket", SCRIPTS / "expand.rkt")),
     "rest": ("docutils", lambda folder: run(PYTHON, SCRIPTS / "rest.py", folder).stdout.count("\tok\t")),
     "scriptsize-c": ("gcc", each(gcc)),
-    "sql": ("SQLite", complains(PYTHON, SCRIPTS / "sqlite.py")),
+    "sql": ("SQLite, running each without an error", complains(PYTHON, SCRIPTS / "sqlite.py")),
     "tar": ("GNU tar and Python's tarfile", succeeds(PYTHON, SCRIPTS / "tar.py")),
     "xml": ("xmllint", each(xmllint)),
 }

@@ -18,6 +18,8 @@ JUDGED = dict(zip(SIZES, (100, 40, 20), strict=True))
 SURVEYED = dict(zip(SIZES, (2000, 500, 100), strict=True))
 # ISLa and Fandango make so few inputs that they get this many times the others' time.
 SLOW_PEER_FACTOR = 10
+# Only these are meant to be judged by a share. They need more time, and a larger sample.
+TYPED_SPECS, LINEAGE_FACTOR, JUDGED_LINEAGES = {"c", "lua", "sql"}, 12, 2000
 # ISLa cannot read the bundled specs, but has its own, smaller ones for these languages.
 ISLA_OWN_SPECS = {"csv": "isla-csv", "rest": "isla-rest", "scriptsize-c": "isla-c", "xml": "isla-xml"}
 
@@ -33,6 +35,7 @@ class Mutator:
 FLIPPER = Mutator("flipper", "byte flipper", "queue")
 PLEACH = Mutator("pleach", "Pleach", "queue")
 SUBTREES_ONLY = Mutator("nautilus", "Nautilus, subtrees only", "queue")
+LINEAGES = Mutator("pleach", "Pleach, tenth generation", "lineage")
 MUTATORS = [
     FLIPPER,
     Mutator("flipper", "byte flipper, new parents", "chain"),
@@ -46,6 +49,7 @@ MUTATORS = [
     PLEACH,
     Mutator("pleach", "Pleach, new parents", "chain"),
     Mutator("pleach", "Pleach, damaged parents", "damaged"),
+    LINEAGES,
 ]
 
 
@@ -53,6 +57,8 @@ def obstacle(mutator: Mutator, spec: Spec) -> str | None:
     """Why the mutator cannot run on the language."""
     if mutator.tool == "nautilus" and not spec.is_text:
         return "it is for text"
+    if mutator == LINEAGES and spec.name not in TYPED_SPECS:
+        return "the spec has no type rules"
     if mutator.tool == "fandango" and not (spec.folder and (spec.folder / "fandango.fan").exists()):
         return "no spec for this language"
     if mutator.tool == "isla" and not spec.folder:
@@ -140,7 +146,7 @@ class MutatorRun(Job):
         # The rate counts fresh outputs, so the shares are of distinct ones too.
         distinct = list(dict.fromkeys(file.read_bytes() for file in files_in(outputs)))
         random.Random(0).shuffle(distinct)
-        judged = distinct[: JUDGED[self.size]]
+        judged = distinct[: JUDGED_LINEAGES if self.mutator == LINEAGES else JUDGED[self.size]]
         accepted = judge_of(self.workspace, self.spec)[1](written(judged, outputs)) if judged else 0
         paths = self.path_coverage(written(distinct[: SURVEYED[self.size]], outputs)) if distinct else None
         return {"judged": len(judged), "accepted": accepted, "path_coverage": paths}
@@ -157,7 +163,8 @@ class MutatorRun(Job):
             variables = {"NAUTILUS_GRAMMAR": grammar, "NAUTILUS_WORK": folder}
         if self.mutator == SUBTREES_ONLY:
             variables["NAUTILUS_SUBTREES_ONLY"] = 1
-        arguments = [self.library(), self.seeds, self.seconds, outputs, way]
+        seconds = self.seconds * (LINEAGE_FACTOR if self.mutator == LINEAGES else 1)
+        arguments = [self.library(), self.seeds, seconds, outputs, way]
         return run(TOOLS / "drive_mutator", *arguments, variables=variables).stdout
 
     def path_coverage(self, sample: Path) -> float | None:
@@ -193,7 +200,7 @@ def plan(
         for mutator in mutators
         if spec.has_size(size)
         and not obstacle(mutator, spec)
-        and (mutator.way != "generate" or size == SIZES[0])
+        and (mutator.way not in ("generate", "lineage") or size == SIZES[0])
     ]
     repeated = sorted(filter(MutatorRun.is_repeated, first), key=lambda it: specs.index(it.spec))
     return first + [replace(it, round=number) for number in range(2, rounds + 1) for it in repeated]

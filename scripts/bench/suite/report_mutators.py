@@ -117,7 +117,7 @@ class MutatorReport:
         head += " | >slowest call, ms | >peak MiB | note"
         absent = dict.fromkeys((it.tool, cause) for it in MUTATORS if (cause := obstacle(it, spec)))
         notes = [f"The judge is {judge_of(self.runs[0].workspace, spec)[0]}."]
-        notes += [f"{PEER_NAMES[tool]}: {cause}." for tool, cause in absent]
+        notes += [f"{PEER_NAMES[tool]}: {cause}." for tool, cause in absent if tool in PEER_NAMES]
         notes += [f"There are no seeds of {size:,} B." for size in SIZES if not spec.has_size(size)]
         return [f"### {spec.name}", " ".join(notes), table(head, rows)]
 

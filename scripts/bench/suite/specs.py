@@ -96,6 +96,12 @@ def sql_with_own_names(seed: str, place: int) -> str:
     return seed
 
 
+def c_with_own_names(seed: str, place: int) -> str:
+    kept = {None, "__func__", *re.findall(r'"(\w{2,})"', (ROOT / "grammars/c.bnf").read_text())}
+    literal_or_name = r"""//.*|"(?:\\.|[^"])*"|'(?:\\.|[^'])*'|\d[\w.]*|(\w+)"""
+    return re.sub(literal_or_name, lambda it: it[0] if it[1] in kept else f"{it[0]}_{place}", seed)
+
+
 def scopes_with_own_names(seed: str, place: int) -> str:
     return seed.replace("_", "_" + "".join(chr(ord("a") + digit) for digit in divmod(place, 26)))
 
@@ -126,11 +132,13 @@ def made_afresh(name: str) -> Grower:
 
 GROWERS: dict[str, Grower] = {
     **{name: made_afresh(name) for name in plain_seeds.PARTS},
+    "c": joined("", c_with_own_names, "", ""),
     "csv": table,
     "dot": joined("", unchanged, "\n", ""),
     "icmp": icmp,
     "icmp-hex": lambda seeds, size, which: icmp(seeds, size // 3, which).hex(" ").encode() + b" ",
     "json": joined("[", unchanged, ",", "]"),
+    "lua": joined("", lambda seed, _: f"do\n{seed}end\n", "", ""),
     "png": png,
     "racket": joined(
         "#lang racket/base\n", lambda seed, _: f"(let (){seed[seed.index(chr(10)) :]})", "\n", ""

@@ -15,6 +15,9 @@ use crate::tree::{NodeId, REPAIRED, Tree};
 use crate::tuning::{FILLER_SLACK, MOST_LIFTS, TYPING_STEPS};
 use crate::types::TypeSystem;
 
+/// A step of typing takes as long as so many of the meter's.
+const STEP_COST: usize = 6;
+
 /// What a repair prefers.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Manner {
@@ -167,13 +170,13 @@ impl Memory {
         steps: usize,
     ) -> (Verdict, Option<Complaint>, Subject<'a>) {
         let Self { logic, children, meter } = self;
-        logic.restart(steps.min(meter.left()));
+        logic.restart(steps.min(meter.left() / STEP_COST));
         let repairs = matches!(&subject, Subject::Edited(repairing) if repairing.manner != Manner::Pruning);
         let latitude = if repairs { Latitude::Repairing } else { Latitude::Excusing };
         let mut visitor =
             Visitor { syntax, system, logic, subject, children, latitude, complaint: None, excuses: 0 };
         let holds = visitor.visit_root();
-        meter.spend(visitor.logic.heap.steps_taken());
+        meter.spend(STEP_COST * visitor.logic.heap.steps_taken());
         let verdict = match holds {
             _ if visitor.logic.heap.steps_left() == 0 => Verdict::Undecided,
             true => Verdict::Holds,
