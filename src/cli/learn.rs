@@ -1,5 +1,7 @@
 //! `learn`.
 
+mod watcher;
+
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::slice;
@@ -13,8 +15,9 @@ use super::progress;
 use super::target::{TargetArguments, cannot_run};
 use engine::base::{Source, shown};
 use engine::spec::{Sources, SpecError};
-use tools::corpus::{Target, inputs_under, read_input};
+use tools::corpus::{Target, inputs_under, on_signal, read_input};
 use tools::learn::{Error, Input, Judge, Lesson, Signs, learn, read_catalogue};
+use watcher::Watcher;
 
 /// The most bytes of samples, all of which are held as trees.
 const MAX_BYTES: usize = 16 << 20;
@@ -67,13 +70,16 @@ impl Learn {
         let lesson = self.lesson(&valid, &invalid)?;
         let bar = progress::bar(if target.is_some() { self.max_runs as usize } else { 1 }, "runs at most");
         progress::clear_on_signal(&bar);
+        let watcher = Watcher::new(&bar, &destination, self.output.is_some());
         let signs =
             Signs { exit_code: self.exit_code, accept: self.accept.clone(), reject: self.reject.clone() };
         let judge =
             target.as_ref().map(|it| Judge::new(it, signs, extension(&lesson.valid), self.max_runs as usize));
         let mut judge = judge.transpose().map_err(Failure::io("create a temporary folder"))?;
-        judge.iter_mut().for_each(|it| it.progress = Box::new(|runs| bar.set_position(runs as u64)));
-        let learned = learn(&lesson, judge.as_mut(), &|cause| bar.suspend(|| eprintln!("warning: {cause}")));
+        judge.iter_mut().for_each(|it| it.progress = Box::new(|runs| watcher.count(runs as u64)));
+        let learned = learn(&lesson, judge.as_mut(), &|event| watcher.note(event));
+        // Or a signal now would deliver an interim result as well.
+        on_signal(|| ());
         bar.finish_and_clear();
         let learned = learned.map_err(|error| match (error, &target) {
             (Error::Spec(error), _) => error.into(),
@@ -83,7 +89,7 @@ impl Learn {
         })?;
         destination.write(learned.text.as_bytes())?;
         if self.output.is_some() {
-            learned.summary.iter().for_each(|line| eprintln!("{line}"));
+            learned.summary.iter().skip(1).for_each(|line| eprintln!("{line}"));
             (1..).zip(&learned.titles).for_each(|(rank, title)| eprintln!("{rank:3}. {title}"));
         }
         Ok(())

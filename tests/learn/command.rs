@@ -46,6 +46,30 @@ fn no_input_is_judged_twice_and_runs_are_limited() {
 }
 
 #[test]
+fn progress_is_shown() {
+    pairs()
+        .pleach(&format!("{LEARN} -- sh judge @@"))
+        .exits(0)
+        .says("runs: trying the catalogue")
+        .says("runs: found: The <left> of a <start> matches");
+}
+
+#[test]
+fn a_run_that_is_stopped_keeps_what_it_has() {
+    let folder = pairs();
+    folder.write(
+        "stopper",
+        r#"grep -q found: messages && kill -INT $PPID && exec sleep 60; exec sh judge "$1""#,
+    );
+    for output in ["-o out.isla", ">out.isla"] {
+        folder.shell(&format!("exec pleach {LEARN} {output} -- sh stopper @@ 2>messages")).exits(130);
+        assert!(folder.read("messages").contains("constraints kept: 1"), "{}", folder.read("messages"));
+        folder.pleach("check --spec pairs.bnf:out.isla -i lay=lay").exits(0);
+        folder.pleach("check --spec pairs.bnf:out.isla -i lay=laid").exits(1);
+    }
+}
+
+#[test]
 fn validity_can_be_an_exit_code_or_a_pattern() {
     let folder = pairs();
     for signs in [

@@ -63,6 +63,19 @@ fn xml_tags_balance_and_attributes_differ() {
 }
 
 #[test]
+fn assembly_has_labels_and_ranges_and_nothing_else() {
+    let judge = ["awk", "-f", "examples/learn/assembly/judge.awk"];
+    example("assembly", &judged_by(&judge))
+        .accepts(&[
+            "load r15, #-128\nload r0, #255\nshift r9, 31\nout 1023, r12\nload r1, [0xfff]\n",
+            "load r007, #0000012\nload r10, r2\nload r2, [0x0000000a]\nout 0, r0\n",
+            "unused: halt\ncall a_label_far_longer_than_any_in_the_samples\na_label_far_longer_than_any_in_the_samples: halt\n",
+        ])
+        .rejects(&["load r16, #1\n", "load r1, #256\n", "shift r1, 0\n", "load r1, [0x1000]\n"])
+        .rejects(&["jump away\n", "twice: halt\ntwice: halt\n"]);
+}
+
+#[test]
 fn csv_records_are_equally_wide() {
     if installed(&[PYTHON]) {
         let judge = judged_by(&[PYTHON, "-SE", "examples/learn/csv/judge.py"]);

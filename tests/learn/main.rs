@@ -7,3 +7,4 @@ mod command;
 mod formats;
 mod lesson;
 mod patterns;
+mod scoping;

@@ -1,10 +1,14 @@
 //! The state of one run: the samples, the candidates, and the means to make more samples.
 
+use std::iter::StepBy;
+use std::ops::Range;
+
 use super::candidates::{Breadth, Context, Pool, Stage, Tester};
 use super::catalogue::Pattern;
 use super::maker::Maker;
+use super::report::{self, Evidence};
 use super::samples::{Reader, Role, Sample, Samples, Survey, visit_roles};
-use super::{Error, Lesson};
+use super::{Error, Event, Learned, Lesson};
 use engine::base::{Rng, Source};
 use engine::isla::Formula;
 use engine::parse::Effort;
@@ -13,6 +17,7 @@ use engine::tree::NodeId;
 
 /// Larger samples only refute, unless there are too few others.
 const MAX_PARENT: usize = 4096;
+const FEW_SAMPLES: usize = 100;
 
 pub(super) struct Lab<'a> {
     grammar: &'a Source,
@@ -26,6 +31,9 @@ pub(super) struct Lab<'a> {
     pub maker: Maker,
     /// The constraints that `maker` keeps, in its order.
     pub in_force: Vec<(usize, String)>,
+    pub notify: &'a dyn Fn(Event),
+    /// The constraints of the latest interim result.
+    published: Vec<(usize, String)>,
 }
 
 impl<'a> Lab<'a> {
@@ -34,6 +42,7 @@ impl<'a> Lab<'a> {
         reader: Reader,
         samples: Samples,
         directions: Vec<String>,
+        notify: &'a dyn Fn(Event),
     ) -> Result<Self, Error> {
         let (mut survey, mut rng) = (Survey::new(&reader), Rng::new(lesson.seed));
         survey.update(&samples.valid, samples.given);
@@ -43,7 +52,20 @@ impl<'a> Lab<'a> {
         }
         let Lesson { grammar, patterns, .. } = lesson;
         let (maker, in_force) = (Maker::new(compile(grammar, [])?, &[], &mut rng), vec![Default::default()]);
-        let mut lab = Self { grammar, patterns, reader, samples, survey, tester, pool, rng, maker, in_force };
+        let mut lab = Self {
+            grammar,
+            patterns,
+            reader,
+            samples,
+            survey,
+            tester,
+            pool,
+            rng,
+            maker,
+            in_force,
+            notify,
+            published: Vec::new(),
+        };
         lab.enforce()?;
         Ok(lab)
     }
@@ -87,6 +109,36 @@ impl<'a> Lab<'a> {
         Ok(())
     }
 
+    /// Gives out the chosen constraints, if they have changed. All must have stood trial.
+    pub fn publish(&mut self) {
+        let constraints = self.constraints();
+        if constraints != self.published {
+            self.published = constraints;
+            let summary = vec!["The run did not come to its end. These had stood a first trial.".to_string()];
+            let (text, titles) = report::write(self, &Evidence::Judge, &summary);
+            (self.notify)(Event::Interim(Learned { text, titles, summary }));
+        }
+    }
+
+    pub fn bare_maker(&mut self) -> Result<Maker, Error> {
+        Ok(Maker::new(compile(self.grammar, [])?, &self.samples.valid[..self.samples.given], &mut self.rng))
+    }
+
+    pub fn breaks_scoping(&mut self, sample: &Sample) -> bool {
+        self.pool.scoping.iter().any(|&it| self.pool.candidates[it].is_violated_by(sample, &mut self.tester))
+    }
+
+    /// The user's samples that are worth editing.
+    fn small_samples(&self) -> Range<usize> {
+        let given = &self.samples.valid[..self.samples.given];
+        0..given.partition_point(|it| it.input.len() <= MAX_PARENT).max(given.len().min(4))
+    }
+
+    /// A few of those, for experiments that take each in turn.
+    pub fn few_samples(&self) -> StepBy<Range<usize>> {
+        self.small_samples().step_by(self.small_samples().len().div_ceil(FEW_SAMPLES))
+    }
+
     /// A maker that keeps the chosen constraints but one.
     pub fn maker_without(&mut self, candidate: usize) -> Result<Maker, Error> {
         let others = self.in_force.iter().filter(|it| it.0 != candidate).map(|it| &*it.1);
@@ -101,7 +153,7 @@ impl<'a> Lab<'a> {
     pub fn parent(&mut self) -> usize {
         let valid = &self.samples.valid;
         let given = self.samples.given;
-        let small = valid[..given].partition_point(|it| it.input.len() <= MAX_PARENT).max(given.min(4));
+        let small = self.small_samples().len();
         let among = if self.rng.one_in(2) { small } else { small + valid.len() - given };
         let [first, second] = [(); 2]
             .map(|()| self.rng.below(among))

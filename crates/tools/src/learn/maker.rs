@@ -60,8 +60,16 @@ impl Maker {
     }
 
     pub fn fresh_text(&mut self, symbol: Symbol) -> Vec<u8> {
+        let slack = self.workspace.generator.rng.skewed(12);
+        self.text(symbol, slack)
+    }
+
+    pub fn short_text(&mut self, symbol: Symbol) -> Vec<u8> {
+        self.text(symbol, 0)
+    }
+
+    fn text(&mut self, symbol: Symbol, slack: usize) -> Vec<u8> {
         let generator = &mut self.workspace.generator;
-        let slack = generator.rng.skewed(12);
         generator.begin(0, 8);
         generator.expand(self.spec.spelled_out(), symbol, slack);
         generator.out.tree().bytes().to_vec()

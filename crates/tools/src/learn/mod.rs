@@ -16,6 +16,7 @@ mod maker;
 mod chance;
 mod refine;
 mod report;
+mod scoping;
 mod trial;
 
 use std::io;
@@ -29,7 +30,8 @@ use engine::parse::Effort;
 use engine::spec::{Spec, SpecError};
 use lab::Lab;
 use report::Evidence;
-use samples::{Reader, Samples};
+use samples::{Reader, Samples, Size};
+use scoping::Scoping;
 
 pub struct Input {
     pub name: String,
@@ -53,6 +55,18 @@ pub struct Learned {
     pub summary: Vec<String>,
 }
 
+/// What happens during a run.
+pub enum Event {
+    /// A sample is left out, or a pattern is cut short.
+    Warning(String),
+    /// The samples have been read. This is the first line of the summary.
+    Begun(String),
+    /// What the judge is now being asked about.
+    Stage(&'static str),
+    /// The result, should the run end here.
+    Interim(Learned),
+}
+
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
     #[error(transparent)]
@@ -71,12 +85,12 @@ pub enum Error {
     Internal,
 }
 
-/// `warn` is told of each sample that is left out.
 pub fn learn(
     lesson: &Lesson,
     mut judge: Option<&mut Judge<'_>>,
-    warn: &dyn Fn(String),
+    notify: &dyn Fn(Event),
 ) -> Result<Learned, Error> {
+    let warn = &|cause| notify(Event::Warning(cause));
     let bare = lab::compile(&lesson.grammar, [])?;
     let mut valid: Vec<&Input> = lesson.valid.iter().collect();
     valid.sort_by_key(|input| (input.bytes.len(), &input.bytes));
@@ -106,11 +120,16 @@ pub fn learn(
     let invalid = lesson.invalid.iter().filter_map(|input| reader.read(&input.bytes, 0, Effort::QUICK));
     invalid.for_each(|sample| samples.add(sample, false));
     let (given, invalid) = (samples.given, samples.invalid.len());
-    let mut lab = Lab::new(lesson, reader, samples, directions)?;
+    let mut lab = Lab::new(lesson, reader, samples, directions, notify)?;
     let mut summary = vec![format!("Samples: {given} valid, {} invalid.", lesson.invalid.len())];
+    notify(Event::Begun(summary[0].clone()));
     let evidence = match judge {
         Some(judge) => {
-            summary.extend(refine::refine(&mut lab, judge)?.summary(judge));
+            let size = lab.survey.size();
+            lab.pool.is_sparing = size != Size::Small;
+            let scoping = Scoping::find(&mut lab, judge)?;
+            notify(Event::Stage("trying the catalogue"));
+            summary.extend(refine::refine(&mut lab, judge, scoping, size)?.summary(judge));
             Evidence::Judge
         }
         None => {

@@ -4,7 +4,8 @@ use super::candidates::Breadth;
 use super::judge::Judge;
 use super::lab::Lab;
 use super::maker::Edit;
-use super::samples::{Role, Sample};
+use super::samples::{Role, Sample, Size};
+use super::scoping::Scoping;
 use super::trial::Trials;
 use super::{Error, Rate};
 use engine::base::Map;
@@ -22,6 +23,7 @@ const PATIENCE: usize = 24;
 struct Refiner<'r, 'a> {
     lab: &'r mut Lab<'a>,
     trials: Trials,
+    scoping: Scoping,
     /// How often exploring has edited each role.
     edits: Map<Role, usize>,
     /// How many trials have passed since one upheld a constraint.
@@ -34,10 +36,20 @@ pub(super) struct Refined {
     pub is_stable: bool,
 }
 
-pub(super) fn refine(lab: &mut Lab<'_>, judge: &mut Judge<'_>) -> Result<Refined, Error> {
-    let mut refiner = Refiner { lab, trials: Trials::default(), edits: Map::default(), failures: 0 };
+pub(super) fn refine(
+    lab: &mut Lab<'_>,
+    judge: &mut Judge<'_>,
+    scoping: Scoping,
+    size: Size,
+) -> Result<Refined, Error> {
+    let mut refiner = Refiner { lab, scoping, trials: Trials::default(), edits: Map::default(), failures: 0 };
     let (mut first, mut latest, mut quiet) = (None, Rate::default(), 0);
     let mut learned = refiner.lab.constraints();
+    if size == Size::Middling {
+        // The whole catalogue is worth its time only if much is left to explain.
+        refiner.explore(BATCH.1.min(judge.runs_left() / 4), judge, &mut latest)?;
+        refiner.lab.pool.is_sparing = latest.accepted * 3 > latest.judged * 2;
+    }
     // Trials need runs too.
     let is_stable = loop {
         if quiet >= QUIET_RUNS {
@@ -134,6 +146,11 @@ impl Refiner<'_, '_> {
         for round in 0.. {
             let (pool, mut context) = lab.pool();
             let mut open = pool.review(&mut context);
+            if lab.pool.scoping.iter().any(|&it| !lab.pool.candidates[it].is_alive()) {
+                self.scoping.install(lab)?;
+                continue;
+            }
+            lab.publish();
             open.retain(|&id| lab.samples.false_leads[id] < MAX_FALSE_LEADS);
             if open.is_empty() || judge.runs_left() == 0 || self.failures > 4 * PATIENCE {
                 break;
@@ -163,6 +180,7 @@ impl Refiner<'_, '_> {
             self.failures = if self.trials.hold(accused, lab, judge)? { 0 } else { self.failures + 1 };
         }
         lab.pool.prune(&lab.samples);
+        lab.publish();
         lab.enforce()
     }
 }

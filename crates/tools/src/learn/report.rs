@@ -1,5 +1,6 @@
 //! The result: a constraint file with the evidence in its comments.
 
+use std::collections::BTreeSet;
 use std::fmt::Write;
 
 use super::candidates::{Candidate, Standing};
@@ -32,6 +33,11 @@ pub(super) fn write(lab: &mut Lab<'_>, evidence: &Evidence, summary: &[String]) 
     });
     let mut out = String::from("# Learned by `pleach learn`. Constraints stand in the order of repair.\n");
     summary.iter().for_each(|line| _ = writeln!(out, "# {line}"));
+    // Definitions belong at the top of a file, each once.
+    let is_definition = |line: &&str| line.starts_with("define ");
+    let definitions: BTreeSet<&str> =
+        constraints.iter().flat_map(|it| it.1.lines()).filter(is_definition).collect();
+    definitions.iter().for_each(|line| _ = writeln!(out, "\n{line}"));
     let mut titles = vec![String::new(); ranking.len()];
     for (place, (index, text)) in constraints.iter().enumerate() {
         let (title, formula) = text.split_once('\n').unwrap_or_default();
@@ -52,7 +58,7 @@ pub(super) fn write(lab: &mut Lab<'_>, evidence: &Evidence, summary: &[String]) 
         grounds(candidate, evidence, samples.invalid.len())
             .iter()
             .for_each(|line| _ = writeln!(out, "# {line}"));
-        _ = writeln!(out, "{formula}");
+        formula.lines().filter(|line| !is_definition(line)).for_each(|line| _ = writeln!(out, "{line}"));
     }
     (out, titles)
 }

@@ -254,12 +254,17 @@ impl Candidate {
     }
 }
 
+fn has_term(formula: &Formula, wanted: &dyn Fn(&Term) -> bool) -> bool {
+    formula
+        .any(&|part| matches!(part.as_atom().map(|it| &it.test), Some(Test::Term(term)) if term.any(&wanted)))
+}
+
+pub(super) fn reads_length(formula: &Formula) -> bool {
+    has_term(formula, &|term| matches!(term, Term::View(engine::isla::View::Length(_), _)))
+}
+
 fn stage(formula: &Formula) -> Stage {
-    let any_term = |wanted: &dyn Fn(&Term) -> bool| {
-        formula.any(
-            &|part| matches!(part.as_atom().map(|it| &it.test), Some(Test::Term(term)) if term.any(&wanted)),
-        )
-    };
+    let any_term = |wanted: &dyn Fn(&Term) -> bool| has_term(formula, wanted);
     let reads_value = any_term(&|term| matches!(term, Term::View(engine::isla::View::Value(_), _)));
     let reads_size = any_term(&|term| {
         use engine::isla::View::{Count, Length};

@@ -4,11 +4,11 @@
 //! invalid sample that no confirmed constraint does.
 
 use super::exact::settle;
-use super::{Candidate, Fit, Names, Standing, Tester};
+use super::{Candidate, Fit, Names, Stage, Standing, Tester, has_term};
 use crate::learn::catalogue::{Filler, Pattern, finish};
 use crate::learn::samples::{Samples, Survey};
 use engine::base::{Fault, Set, hash_of};
-use engine::isla::Slot;
+use engine::isla::{Formula, Op, Slot, Term, View};
 
 /// How many of the first valid samples a new candidate must survive.
 const FIRST_SAMPLES: usize = 32;
@@ -36,6 +36,10 @@ pub(in crate::learn) struct Pool {
     pub candidates: Vec<Candidate>,
     /// Indices into `candidates`.
     pub chosen: Vec<usize>,
+    /// Those of the chosen that experiments on scoping have found. They need no trial.
+    pub scoping: Vec<usize>,
+    /// The grammar is large, so only the patterns that have few fillings, and seldom mislead, are tried.
+    pub is_sparing: bool,
     /// How many candidates were made, those that died at once included.
     pub made: usize,
     /// The patterns with too many fillings to try them all.
@@ -63,6 +67,27 @@ impl Pool {
         }
     }
 
+    /// Puts these in the place of the earlier rules on scoping. Each comes with how often the judge has borne it out.
+    pub fn adopt(&mut self, rules: impl Iterator<Item = (String, usize)>, context: &mut Context<'_>) {
+        for index in std::mem::take(&mut self.scoping) {
+            self.candidates[index].standing = Standing::Refuted;
+            self.chosen.retain(|&it| it != index);
+        }
+        for (text, rejected) in rules {
+            let Ok(candidate) = Candidate::new(0, text, context.tester, context.survey) else { continue };
+            let index = self.candidates.len();
+            self.candidates.push(Candidate { standing: Standing::Confirmed, rejected, ..candidate });
+            self.progress.resize(self.candidates.len(), (0, 0));
+            self.sweep(index, context);
+            if self.candidates[index].is_alive() && !self.candidates[index].explains.is_empty() {
+                self.scoping.push(index);
+                self.chosen.push(index);
+            } else {
+                self.candidates[index].standing = Standing::Refuted;
+            }
+        }
+    }
+
     /// Fills the patterns of that breadth. False if the samples show little more than when it last did.
     /// The error is for a pattern that never gives a formula.
     pub fn mine(
@@ -72,11 +97,14 @@ impl Pool {
         context: &mut Context<'_>,
     ) -> Result<bool, String> {
         let (extent, last) = (context.survey.extent(), self.extents[breadth as usize]);
-        if extent <= last + if breadth == Breadth::Wide { last / 10 } else { 0 } {
+        let is_dear = breadth == Breadth::Wide || self.is_sparing;
+        if extent <= last + if is_dear { last / 10 } else { 0 }
+            || (self.is_sparing && breadth == Breadth::Wide)
+        {
             return Ok(false);
         }
         self.extents[..=breadth as usize].fill(extent);
-        let filler = Filler::new(context.survey);
+        let (filler, is_sparing) = (Filler::new(context.survey), self.is_sparing);
         for (index, pattern) in patterns.iter().enumerate() {
             let (mut fault, mut is_sound) = (None, false);
             let mut note = |text: &str, outcome: Result<(), Fault>| match outcome {
@@ -84,9 +112,9 @@ impl Pool {
                 Err(it) => _ = fault.get_or_insert_with(|| format!("{}, in\n{}", it.cause, finish(text))),
             };
             if pattern.text.contains("?or") {
-                for subject in filler.subjects(&pattern.text) {
+                for subject in filler.subjects(&pattern.text).into_iter().filter(|_| !is_sparing) {
                     let text = subject.with(context.survey, [].into_iter());
-                    note(&text, self.add(index, &text, Some(Names::new(subject)), context));
+                    note(&text, self.add((index, pattern), &text, Some(Names::new(subject)), context));
                 }
             } else if breadth == Breadth::Wide || !self.wide.contains(&index) {
                 let most = MAX_FILLINGS[breadth as usize];
@@ -96,7 +124,7 @@ impl Pool {
                     fillings.clear();
                 }
                 self.cut_short.extend((fillings.len() == most).then_some(index));
-                fillings.iter().for_each(|text| note(text, self.add(index, text, None, context)));
+                fillings.iter().for_each(|text| note(text, self.add((index, pattern), text, None, context)));
             }
             if let Some(fault) = fault.filter(|_| !is_sound) {
                 return Err(format!("the pattern at {} gives no formula: {fault}", pattern.place));
@@ -107,7 +135,7 @@ impl Pool {
 
     fn add(
         &mut self,
-        pattern: usize,
+        (index, pattern): (usize, &Pattern),
         text: &str,
         mut names: Option<Names>,
         context: &mut Context<'_>,
@@ -118,7 +146,10 @@ impl Pool {
         }
         self.made += 1;
         for text in settle(text, &samples.valid, tester)? {
-            let mut candidate = Candidate::new(pattern, text, tester, survey)?;
+            let mut candidate = Candidate::new(index, text, tester, survey)?;
+            if self.is_sparing && pattern.is_built_in && candidate.is_apt_to_stand_in() {
+                continue;
+            }
             if let Some(names) = names.take() {
                 candidate.fit = Fit::Names(names.into());
             }
@@ -261,7 +292,7 @@ impl Pool {
             let (candidate, open) = (&self.candidates[index], self.left_open(Some(index), samples));
             let own = candidate.explains.iter().filter(|id| open.binary_search(id).is_ok()).count();
             let is_needed = own >= FEW_SAMPLES || own * 10 > candidate.explains.len();
-            if candidate.standing == Standing::Confirmed && !is_needed {
+            if candidate.standing == Standing::Confirmed && !is_needed && !self.scoping.contains(&index) {
                 self.chosen.retain(|&it| it != index);
                 self.candidates[index].rejected = 0;
             }
@@ -278,6 +309,20 @@ impl Candidate {
                 self.explains.insert(at, id);
             }
         }
+    }
+
+    /// Whether it only says that inputs are like the samples: in their words, in their sizes and order, or in what they leave
+    /// out. Where the judge rejects much for reasons beyond the catalogue, it upholds such a one by accident.
+    fn is_apt_to_stand_in(&self) -> bool {
+        let formula = &self.compiled.formula;
+        let is_constant = |term: &Term| matches!(term, Term::Text(_));
+        let is_size = |term: &Term| matches!(term, Term::View(View::Count(_) | View::Length(_), _));
+        let is_order = formula.any(&|part| matches!(part, Formula::Trees(it) if it.body.is_rigid()));
+        let is_ranking = matches!(self.fit, Fit::Nothing)
+            && has_term(formula, &|term| matches!(term, Term::Apply(Op::Less | Op::AtMost, _)));
+        let is_habit =
+            has_term(formula, &is_constant) || has_term(formula, &is_size) || is_order || is_ranking;
+        is_habit && self.stage == Stage::Structure && !matches!(self.fit, Fit::NoneOf(_))
     }
 
     /// A limit on one node rules out much by accident, so its successes count for less, as do those of late patterns and

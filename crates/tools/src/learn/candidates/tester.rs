@@ -11,7 +11,7 @@ use engine::parse::Syntax;
 use engine::rules::planned;
 use engine::tree::{NodeId, ROOT};
 
-const MAX_VARIABLES: usize = 64;
+const MAX_VARIABLES: usize = 256;
 /// The steps that one formula may take on one sample: this many, and some for each node.
 const FUEL: (usize, usize) = (100_000, 50);
 

@@ -197,12 +197,15 @@ impl<'a> Filler<'a> {
         text.match_indices('?').find_map(|(at, _)| {
             let (name, length) = placeholder_name(&text[at + 1..]);
             let (spelled, after) = text[at..].split_at(1 + length);
-            let argument = || {
-                let rest = after.trim_start_matches(['(', ',', ' ']);
-                filled.role(&rest[..closing_bracket(rest)], survey)
-            };
+            let rest = after.trim_start_matches(['(', ',', ' ']);
+            let operand = &rest[..closing_bracket(rest)];
+            let argument = || filled.role(operand, survey);
             let options = match name {
                 "value" | "signed" => {
+                    if let Some(numeral) = &survey.traits(argument().symbol()).numeral {
+                        let call = text.get(at..=text.len() - rest.len() + operand.len())?;
+                        return Some((call, vec![numeral.term(operand)]));
+                    }
                     let codecs = survey.codecs(argument(), name == "signed");
                     codecs.map(str::to_string).collect()
                 }

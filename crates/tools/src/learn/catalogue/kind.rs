@@ -112,7 +112,7 @@ impl Kind {
                 }
                 Self::Field => traits.is_field,
                 Self::Leaf => traits.is_field && !traits.is_record,
-                Self::Number => !traits.codecs.is_empty(),
+                Self::Number => !traits.codecs.is_empty() || traits.numeral.is_some(),
                 Self::Sum => !traits.codecs.is_empty() && survey.varies(role),
                 Self::Digest => {
                     rule.max_len >= 16 && survey.texts(role).next().is_some_and(|it| it.len() >= 16)

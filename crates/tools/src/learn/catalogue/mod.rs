@@ -2,11 +2,11 @@
 
 mod fill;
 mod kind;
-mod place;
+pub(super) mod place;
 mod text;
 
 pub(super) use fill::{Filler, Subject};
-pub(super) use text::{finish, one_of};
+pub(super) use text::{finish, literal, one_of};
 
 use engine::base::{Fault, Source, suggestion};
 use kind::Kind;
@@ -24,6 +24,7 @@ pub struct Pattern {
     pub(super) text: String,
     /// Where it stands, as `file:line`.
     pub(super) place: String,
+    pub(super) is_built_in: bool,
 }
 
 /// The built-in patterns after those of `files`. The error is rendered, ready to print.
@@ -43,6 +44,7 @@ pub fn read(files: &[Source]) -> Result<Vec<Pattern>, String> {
             patterns.push(Pattern {
                 text: format!("{}\n{}", title.trim(), formula.join("\n")),
                 place: format!("{}:{}", source.name, source.line_of(start)),
+                is_built_in: std::ptr::eq(source, &built_in),
             });
         }
     }

@@ -1,15 +1,17 @@
 //! How a role or a path is written in ISLa.
 
-use super::text::{closing_bracket, escaped, inert, replace_variable};
+use super::text::{closing_bracket, escaped, finish, inert, replace_variable};
 use crate::learn::samples::{Role, Step};
 use engine::grammar::{Grammar, Item, Symbol};
+use engine::isla::{Formula, read_formula};
+use engine::parse::Syntax;
 
-pub(super) fn name(grammar: &Grammar, symbol: Symbol) -> String {
+pub(in crate::learn) fn name(grammar: &Grammar, symbol: Symbol) -> String {
     inert(&grammar[symbol].name)
 }
 
 /// As in `<header>.<byte>[2]`.
-pub(super) fn path(grammar: &Grammar, steps: &[Step]) -> String {
+pub(in crate::learn) fn path(grammar: &Grammar, steps: &[Step]) -> String {
     let steps = steps.iter().map(|step| match step.nth {
         0 => name(grammar, step.child),
         nth => format!("{}[{}]", name(grammar, step.child), nth + 1),
@@ -18,7 +20,7 @@ pub(super) fn path(grammar: &Grammar, steps: &[Step]) -> String {
 }
 
 /// For a title.
-pub(super) fn label(grammar: &Grammar, role: Role) -> String {
+pub(in crate::learn) fn label(grammar: &Grammar, role: Role) -> String {
     match role {
         Role::Every(symbol) => name(grammar, symbol),
         Role::Shaped(step, alt) => {
@@ -33,10 +35,33 @@ pub(super) fn label(grammar: &Grammar, role: Role) -> String {
 
 /// The match expression for an alternative, which binds the child of `step` to `variable`.
 pub(super) fn shape(grammar: &Grammar, step: Step, alt: usize, variable: &str) -> String {
+    spell(grammar, step.parent, alt, Some((step, variable)))
+}
+
+/// The match expression for an alternative, which may bind a child. `None` if it has none that takes in just that.
+pub(in crate::learn) fn pattern(
+    grammar: &Syntax,
+    parent: Symbol,
+    alt: usize,
+    binding: Option<(Step, &str)>,
+) -> Option<String> {
+    let is_plain =
+        grammar[parent].alts[alt].children.iter().all(|&it| !grammar[it].hidden || grammar[it].max_len == 0);
+    let text = is_plain.then(|| spell(grammar, parent, alt, binding))?;
+    let formula =
+        read_formula(grammar, &finish(&format!("forall {} y=\"{text}\": true", name(grammar, parent))));
+    let is_one = matches!(formula, Ok((Formula::Trees(forall), _)) if forall.patterns.len() == 1);
+    (is_one && !text.contains('[')).then_some(text)
+}
+
+fn spell(grammar: &Grammar, parent: Symbol, alt: usize, binding: Option<(Step, &str)>) -> String {
     let mut seen = 0;
-    let items = grammar[step.parent].alts[alt].items.iter().map(|item| match item {
+    let items = grammar[parent].alts[alt].items.iter().map(|item| match item {
         Item::Text(text) => escaped(text, grammar.binary),
+        // A look ahead has no text.
+        &Item::Rule(child) if grammar[child].hidden => String::new(),
         &Item::Rule(child) => {
+            let Some((step, variable)) = binding else { return name(grammar, child) };
             seen += u8::from(child == step.child);
             if child == step.child && seen == step.nth + 1 {
                 format!("{{{} {variable}}}", name(grammar, child))

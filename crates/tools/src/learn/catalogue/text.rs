@@ -37,7 +37,7 @@ pub(super) fn escaped(bytes: &[u8], binary: bool) -> String {
     out
 }
 
-pub(super) fn literal(bytes: &[u8], binary: bool) -> String {
+pub(in crate::learn) fn literal(bytes: &[u8], binary: bool) -> String {
     format!("\"{}\"", escaped(bytes, binary))
 }
 

@@ -1,6 +1,40 @@
 //! The ways in which the texts of a nonterminal could stand for numbers.
 
-use engine::grammar::{Grammar, Symbol};
+use engine::grammar::{Grammar, Item, Symbol};
+
+const MAX_DIGITS: usize = 999;
+
+/// Digits after a literal, in a rule that has no name for the digits.
+#[derive(Clone)]
+pub(in crate::learn) struct Numeral {
+    prefix: Box<[u8]>,
+    is_hexadecimal: bool,
+}
+
+impl Numeral {
+    pub(super) fn of(grammar: &Grammar, symbol: Symbol) -> Option<Self> {
+        let [alt] = &grammar[symbol].alts[..] else { return None };
+        let [Item::Text(prefix), Item::Rule(digits)] = &alt.items[..] else { return None };
+        let is_hexadecimal = match codecs(grammar, *digits)[..] {
+            ["str.to.int"] => false,
+            ["hexadecimal"] => true,
+            _ => return None,
+        };
+        (grammar[*digits].hidden && prefix.is_ascii())
+            .then(|| Self { prefix: prefix.clone(), is_hexadecimal })
+    }
+
+    /// The term for the value of `operand`.
+    pub fn term(&self, operand: &str) -> String {
+        let codec = if self.is_hexadecimal { "hexadecimal" } else { "str.to.int" };
+        format!("{codec}(str.substr({operand}, {}, {MAX_DIGITS}))", self.prefix.len())
+    }
+
+    pub fn spelled(&self, value: i128) -> Vec<u8> {
+        let digits = if self.is_hexadecimal { format!("{value:x}") } else { value.to_string() };
+        [&self.prefix, digits.as_bytes()].concat()
+    }
+}
 
 /// The functions that read them, the likeliest first.
 pub(super) fn codecs(grammar: &Grammar, symbol: Symbol) -> Vec<&'static str> {

@@ -9,7 +9,7 @@ mod survey;
 pub(super) use directions::directions;
 pub(super) use reader::Reader;
 pub(super) use roles::{Role, Step, visit_roles};
-pub(super) use survey::Survey;
+pub(super) use survey::{Size, Survey};
 
 use std::cell::OnceCell;
 
@@ -19,6 +19,7 @@ use engine::tree::{NodeId, ROOT, Tree};
 /// Longer texts are not compared, since the texts of all nodes are quadratic in a list.
 const MAX_NAME: usize = 256;
 
+#[derive(Clone)]
 pub(super) struct Sample {
     pub input: Vec<u8>,
     pub tree: Tree,

@@ -4,6 +4,7 @@
 //! nodes change and the constraint is kept. If the judge rejects those too, it objects to something else.
 
 mod bound;
+mod length;
 mod names;
 mod plain;
 mod renaming;
@@ -15,7 +16,7 @@ use super::judge::Judge;
 use super::lab::Lab;
 use super::maker::Edit;
 use super::samples::Sample;
-use engine::base::Map;
+use engine::base::{Map, Set};
 use engine::tree::NodeId;
 
 /// How many inputs are judged in each hearing.
@@ -36,6 +37,8 @@ pub(super) struct Trials {
     judged: Map<(usize, u64), usize>,
     /// The candidates that wait for another to be upheld, each as often as it has been confounded.
     confounded: Vec<usize>,
+    /// The hashes of the names that were made up to take the place of built-in ones.
+    renamings: Set<u64>,
     was_appealed: bool,
 }
 
@@ -43,6 +46,7 @@ struct Trial<'t, 'a, 'j> {
     lab: &'t mut Lab<'a>,
     judge: &'t mut Judge<'j>,
     judged: &'t mut Map<(usize, u64), usize>,
+    renamings: &'t mut Set<u64>,
     /// Its place in the pool, and among the maker's constraints.
     candidate: usize,
     constraint: usize,
@@ -70,6 +74,11 @@ impl Trials {
     ) -> Result<bool, Error> {
         let grounds = lab.pool.candidates[candidate].explains.clone();
         let finding = self.trial(candidate, lab, judge)?.hear(&HEARINGS)?;
+        // The runs may have ended before the controls. Those of a list come first, and a checksum needs none.
+        let accused = &lab.pool.candidates[candidate];
+        let is_list = matches!(accused.fit, Fit::OneOf(_) | Fit::NoneOf(_));
+        let is_cut_short = judge.runs_left() == 0 && !is_list && !accused.is_evident();
+        let finding = if is_cut_short { Finding::Adjourned } else { finding };
         let Lab { pool, samples, tester, survey, .. } = lab;
         let accused = &mut pool.candidates[candidate];
         accused.catch_up(samples, samples.valid.len(), tester, survey);
@@ -101,9 +110,15 @@ impl Trials {
     /// Hears each constraint again. It may have been upheld for a fault that a later one now keeps away.
     pub fn appeal(&mut self, lab: &mut Lab<'_>, judge: &mut Judge<'_>) -> Result<(), Error> {
         self.was_appealed = true;
-        for candidate in lab.pool.chosen.clone() {
-            if self.trial(candidate, lab, judge)?.hear(&[APPEAL])? == Finding::Adjourned {
-                lab.pool.candidates[candidate].standing = Standing::Untried;
+        let mut tried = lab.pool.chosen.clone();
+        tried.retain(|it| !lab.pool.scoping.contains(it));
+        for candidate in tried {
+            let finding = self.trial(candidate, lab, judge)?.hear(&[APPEAL])?;
+            let standing = &mut lab.pool.candidates[candidate].standing;
+            match finding {
+                Finding::Adjourned => *standing = Standing::Untried,
+                Finding::Confounded | Finding::Unfounded => *standing = Standing::Refuted,
+                Finding::Upheld | Finding::Contradicted => {}
             }
         }
         Ok(())
@@ -120,7 +135,14 @@ impl Trials {
         judge: &'t mut Judge<'j>,
     ) -> Result<Trial<'t, 'a, 'j>, Error> {
         let constraint = lab.in_force.iter().position(|it| it.0 == candidate).ok_or(Error::Internal)?;
-        Ok(Trial { lab, judge, judged: &mut self.judged, candidate, constraint })
+        Ok(Trial {
+            lab,
+            judge,
+            judged: &mut self.judged,
+            renamings: &mut self.renamings,
+            candidate,
+            constraint,
+        })
     }
 }
 
@@ -132,6 +154,8 @@ impl Trial<'_, '_, '_> {
     fn hear(&mut self, hearings: &[usize]) -> Result<Finding, Error> {
         if self.yields_to_renaming()? {
             return Ok(Finding::Contradicted);
+        } else if self.is_not_about_length()? {
+            return Ok(Finding::Unfounded);
         }
         let finding = match self.accused().fit {
             _ if self.accused().standing == Standing::Directing => self.hear_direction()?,

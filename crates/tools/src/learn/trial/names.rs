@@ -20,6 +20,12 @@ const MAX_DEPTH: usize = 7;
 
 impl Trial<'_, '_, '_> {
     pub(super) fn hear_names(&mut self) -> Result<Finding, Error> {
+        // A name that was made up is not built in, so the place takes any.
+        if let Fit::Names(names) = &self.accused().fit
+            && names.built_in.iter().any(|it| self.renamings.contains(&hash_of(&**it)))
+        {
+            return Ok(Finding::Unfounded);
+        }
         let mut probes: [Vec<Sample>; 2] = Default::default();
         let (mut words, survey, subject) = (self.words(), &self.lab.survey, self.accused().subject());
         let is_alike = |symbol| survey.traits(symbol).is_name && survey.are_alike(subject, symbol);
@@ -56,7 +62,13 @@ impl Trial<'_, '_, '_> {
         }
         let is_surprising = keeping.contains(&false) || breaking.contains(&true);
         let has_more = keeping.len() + breaking.len() >= LEAST_REJECTIONS;
-        Ok(if is_surprising || has_more { Finding::Adjourned } else { Finding::Upheld })
+        Ok(if is_surprising || has_more {
+            Finding::Adjourned
+        } else if accepted > 0 || self.allows_renaming()? {
+            Finding::Upheld
+        } else {
+            Finding::Confounded
+        })
     }
 
     /// Untried names that may be built in: those that are so in another role, and the words of the grammar.

@@ -5,10 +5,10 @@ use crate::learn::Error;
 use crate::learn::candidates::{Fit, sides};
 use crate::learn::lab::Lab;
 use crate::learn::maker::{Edit, Maker};
-use crate::learn::samples::Sample;
-use engine::base::{Map, Set};
+use crate::learn::samples::{Role, Sample};
+use engine::base::{Map, Rng, Set};
 use engine::isla::{Formula, Slot, Term, Test};
-use engine::tree::NodeId;
+use engine::tree::{NodeId, ROOT};
 
 const MAX_RIVALS: usize = 64;
 /// How many instances of a sample one is drawn from.
@@ -99,7 +99,7 @@ impl Trial<'_, '_, '_> {
     }
 
     /// The nodes in `slots`, for a random instance that the constraint is about.
-    fn case_in(&mut self, parent: usize, slots: &[Slot]) -> Option<Vec<NodeId>> {
+    pub(super) fn case_in(&mut self, parent: usize, slots: &[Slot]) -> Option<Vec<NodeId>> {
         let Lab { samples, tester, pool, rng, .. } = &mut *self.lab;
         let (mut chosen, mut cases) = (None, 0);
         tester.any_case(&samples.valid[parent], &pool.candidates[self.candidate].compiled, |evaluator, _| {
@@ -116,23 +116,47 @@ impl Trial<'_, '_, '_> {
     fn has_frozen_node(&mut self) -> Result<bool, Error> {
         let mut slots = Vec::new();
         note_read(&self.accused().compiled.formula, &mut slots);
-        for slot in slots {
-            let control = |this: &mut Self, parent| {
-                let node = this.case_in(parent, &[slot])?[0];
-                let Lab { samples, maker, .. } = &mut *this.lab;
-                let text = maker.fresh_text(samples.valid[parent].tree[node].symbol);
-                maker.edited(&samples.valid[parent], node, Edit::Spell(&text), None)
-            };
-            if self.is_confounded(|this| this.one(false, control))? {
+        // Where the constraint leaves a node no choice, only one that it is not about can show that.
+        for (slot, is_elsewhere) in slots.into_iter().flat_map(|slot| [(slot, false), (slot, true)]) {
+            if self.is_confounded(|this| {
+                this.one(false, |this, parent| this.control(parent, slot, is_elsewhere))
+            })? {
                 return Ok(true);
             }
         }
         Ok(false)
     }
+
+    /// Gives a new text to the node in `slot` of some instance, or to any other of its kind.
+    fn control(&mut self, parent: usize, slot: Slot, is_elsewhere: bool) -> Option<Vec<u8>> {
+        let mut node = self.case_in(parent, &[slot])?[0];
+        let Lab { samples, maker, survey, rng, .. } = &mut *self.lab;
+        let tree = &samples.valid[parent].tree;
+        let kind = |node: NodeId| (tree[node].symbol, tree.parent(node).map(|it| tree[it].symbol));
+        if is_elsewhere {
+            node = rng.choose(tree.subtree(ROOT).filter(|&it| it != node && kind(it) == kind(node)))?;
+        }
+        // A text of the same length keeps more of the constraints.
+        let text = if rng.one_in(2) {
+            misspelled(tree.text(node), rng)?
+        } else {
+            maker.fresh_text(tree[node].symbol)
+        };
+        // One that is known to be valid would pass whatever the cause is.
+        survey.texts(Role::Every(tree[node].symbol)).all(|known| known != text).then_some(())?;
+        maker.edited(&samples.valid[parent], node, Edit::Spell(&text), None)
+    }
+}
+
+/// The text with a byte changed for the next.
+pub(super) fn misspelled(text: &[u8], rng: &mut Rng) -> Option<Vec<u8>> {
+    let (mut text, at) = (text.to_vec(), rng.choose(0..text.len())?);
+    text[at] = text[at].wrapping_add(1);
+    Some(text)
 }
 
 /// The variables whose texts decide an instance of `formula`, less those of an `exists`.
-fn note_read(formula: &Formula, slots: &mut Vec<Slot>) {
+pub(super) fn note_read(formula: &Formula, slots: &mut Vec<Slot>) {
     match formula {
         Formula::Atom(atom) if !formula.is_rigid() => {
             let news: Vec<Slot> = atom.nodes.iter().copied().filter(|it| !slots.contains(it)).collect();

@@ -29,8 +29,13 @@ impl Trial<'_, '_, '_> {
             if self.ask(probes)?.contains(&true) {
                 return Ok(Finding::Contradicted);
             }
-            let mut controls = allowed.iter().cycle();
-            if hearing == 0 && self.is_confounded(|this| this.spelled(controls.next()?, false))? {
+            // Where all but a few texts are allowed, any new one is a control.
+            let (mut controls, symbol) = (allowed.iter().cycle().cloned(), self.accused().subject());
+            let control = |this: &mut Self| {
+                let text = controls.next().unwrap_or_else(|| this.lab.maker.fresh_text(symbol));
+                this.spelled(&text, false)
+            };
+            if hearing == 0 && self.is_confounded(control)? {
                 return Ok(Finding::Confounded);
             }
         }

@@ -24,6 +24,15 @@ const MAX_PATH: usize = 3;
 /// Of the user's samples, only the smallest are surveyed, up to this many nodes.
 const MAX_NODES: usize = 300_000;
 
+/// Of a grammar, by its rules and the roles that the samples have: whether every filling of the catalogue can be tried.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::learn) enum Size {
+    Small,
+    /// It takes many seconds.
+    Middling,
+    Large,
+}
+
 pub(in crate::learn) struct Survey {
     syntax: Rc<Syntax>,
     pub lexicon: Rc<Lexicon>,
@@ -34,11 +43,16 @@ pub(in crate::learn) struct Survey {
     orders: Set<(Step, Step)>,
     /// The literals of the grammar, and the words in them.
     literals: BTreeSet<Box<[u8]>>,
-    /// By symbol: those of them that it can spell.
+    /// The keywords that the grammar takes in any case, in lower case.
+    caseless: Set<Vec<u8>>,
+    /// By symbol: the literals that it can spell.
     keywords: Vec<OnceCell<Vec<Box<[u8]>>>>,
     /// By symbol: the named rules that it can be a child of.
     parents: Vec<Vec<Symbol>>,
     traits: Vec<OnceCell<Traits>>,
+    /// By symbol: the functions that its rule lets read it as a number.
+    codecs: Vec<OnceCell<Vec<&'static str>>>,
+    layouts: OnceCell<Vec<Symbol>>,
     /// How many samples it covers.
     surveyed: usize,
     /// Only the grammar's own literals are constants.
@@ -65,9 +79,15 @@ impl Survey {
             depths,
             orders,
             literals,
+            caseless: grammar
+                .symbols()
+                .filter_map(|it| Some(grammar[it].any_case.as_ref()?.to_ascii_lowercase()))
+                .collect(),
             keywords: grammar.symbols().map(|_| OnceCell::new()).collect(),
             parents,
             traits,
+            codecs: grammar.symbols().map(|_| OnceCell::new()).collect(),
+            layouts: OnceCell::new(),
             surveyed: 0,
             is_wary: false,
         }
@@ -116,6 +136,21 @@ impl Survey {
     /// Grows whenever there is more to fill a pattern with.
     pub fn extent(&self) -> usize {
         self.tallies.len() + self.orders.len()
+    }
+
+    pub fn size(&self) -> Size {
+        let (grammar, roles) = (&self.syntax, self.roles().count());
+        // A few short samples show little of a large grammar, but their mutants will.
+        let nested = self.symbols().filter(|&it| grammar[it].recursive && !grammar[it].is_blank);
+        let places: usize =
+            nested.map(|it| grammar.visible_children(it).0.len() + grammar[it].alts.len()).sum();
+        if grammar.binary || (roles <= 180 && places <= 100) {
+            Size::Small
+        } else if roles <= 320 && self.symbols().count() <= 200 {
+            Size::Middling
+        } else {
+            Size::Large
+        }
     }
 
     /// The named symbols that a constraint may name.

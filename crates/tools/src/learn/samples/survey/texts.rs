@@ -1,7 +1,7 @@
 //! The texts that each role has been seen with.
 
 use std::cell::OnceCell;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Role, Survey};
 use engine::grammar::{Symbol, UNBOUNDED};
@@ -57,6 +57,22 @@ impl Survey {
     /// Whether the text comes from the grammar or the user's samples, as opposed to being made up.
     pub fn is_known(&self, role: Role, text: &[u8]) -> bool {
         self.literals.contains(text) || self.occurrences(Role::Every(role.symbol()), text) > 0
+    }
+
+    /// Whether it is a word of the grammar, and no mere letter or digit.
+    pub fn is_keyword(&self, word: &[u8]) -> bool {
+        word.len() > 1
+            && word[0].is_ascii_alphabetic()
+            && (self.literals.contains(word) || self.ignores_case(word))
+    }
+
+    pub fn all_keywords(&self) -> BTreeSet<Vec<u8>> {
+        let words = self.literals.iter().map(|it| it.to_vec()).chain(self.caseless.iter().cloned());
+        words.filter(|word| self.is_keyword(word)).collect()
+    }
+
+    pub fn ignores_case(&self, keyword: &[u8]) -> bool {
+        self.caseless.contains(&keyword.to_ascii_lowercase())
     }
 
     /// In the user's samples.

@@ -1,7 +1,7 @@
 //! What a nonterminal is like, by its rule and by its nodes in the samples.
 
 use super::{Role, Step, Survey, Tally};
-use crate::learn::samples::codecs::codecs;
+use crate::learn::samples::codecs::{Numeral, codecs};
 use engine::grammar::{Item, Symbol, UNBOUNDED};
 
 #[derive(Default)]
@@ -23,6 +23,8 @@ pub(in crate::learn) struct Traits {
     /// A choice among literal words.
     pub is_word_list: bool,
     pub codecs: Vec<&'static str>,
+    /// It is a number after a prefix, as `r7` and `0x1f` are.
+    pub numeral: Option<Numeral>,
 }
 
 fn is_literal(items: &[Item]) -> bool {
@@ -57,8 +59,11 @@ impl Survey {
             && (rule.regular || !rule.recursive);
         let is_pair = |a: Step, b: Step| a.child != b.child && self.orders.contains(&(a, b));
         let is_record = self.steps(symbol).any(|a| self.steps(symbol).any(|b| is_pair(a, b)));
-        let mut codecs =
-            if is_field && !(grammar.binary && is_record) { codecs(grammar, symbol) } else { Vec::new() };
+        let mut codecs = if is_field && !(grammar.binary && is_record) {
+            self.codecs[symbol.index()].get_or_init(|| codecs(grammar, symbol)).clone()
+        } else {
+            Vec::new()
+        };
         if codecs.is_empty() && tally.digits == tally.nodes {
             codecs.push("str.to.int");
         }
@@ -82,6 +87,7 @@ impl Survey {
             is_name: is_field && !is_word_list && 2 * tally.spaced <= tally.nodes && self.is_lexical(symbol),
             is_choice: !rule.lists && parents.iter().any(is_optional_in),
             is_word_list,
+            numeral: Numeral::of(grammar, symbol).filter(|_| is_field && codecs.is_empty()),
             codecs,
         }
     }
@@ -90,6 +96,17 @@ impl Survey {
     fn is_list(&self, symbol: Symbol) -> bool {
         let is_parent = |it: &Symbol| self.parents[symbol.index()].contains(it);
         self.syntax.visible_children(symbol).0.iter().any(|it| *it == symbol || is_parent(it))
+    }
+
+    /// Whether it is white space or comments between tokens.
+    pub fn is_layout(&self, symbol: Symbol) -> bool {
+        self.syntax[symbol].layout || (self.is_blank(symbol) && !self.lexicon.letters[symbol.index()])
+    }
+
+    pub fn holds_layout(&self, symbol: Symbol) -> bool {
+        let layouts =
+            self.layouts.get_or_init(|| self.syntax.symbols().filter(|&it| self.is_layout(it)).collect());
+        layouts.iter().any(|&it| self.syntax.reaches(symbol, it))
     }
 
     fn is_blank(&self, symbol: Symbol) -> bool {

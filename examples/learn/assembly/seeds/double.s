@@ -1,0 +1,5 @@
+load r4, [0x1a]
+call double
+halt
+double: shift r4, 1
+out 16, r4

@@ -1,0 +1,3 @@
+load r3, #65
+top: out 8, r3
+jump top
