@@ -67,7 +67,7 @@ fn all_mutants_compile_and_most_run_to_their_end() {
         assert!(!verdict.starts_with("refused"), "{verdict}\n{}", text(program));
     }
     let ended = verdicts.iter().filter(|verdict| *verdict == "ok").count();
-    assert!(ended * 100 >= LINEAGES * 65, "only {ended} of {LINEAGES} end without an error");
+    assert!(ended * 100 >= LINEAGES * 70, "only {ended} of {LINEAGES} end without an error");
 }
 
 /// A part of the complaint, and a program that breaks a rule.
