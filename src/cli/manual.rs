@@ -42,7 +42,7 @@ const EXIT_STATUS: &[(&str, &str)] = &[
     ("1", "An input is not known to be valid, or nothing was found."),
     ("2", "Wrong usage, or a file cannot be read, written or built."),
     ("65", "The spec is broken."),
-    ("130", "Ctrl-C ended the command; tmin has kept its best result."),
+    ("130", "Ctrl-C ended the command; tmin and learn have kept their best result."),
 ];
 
 const EXAMPLES: &[(&str, &str)] = &[

@@ -1,7 +1,7 @@
 //! Tree insertion: makes room for a node of a wanted symbol, the *goal*, and keeps what was there.
 
 use super::{Draft, Hints};
-use crate::generate::Generator;
+use crate::generate::{Generator, Reshape};
 use crate::grammar::Symbol;
 use crate::isla::Pattern;
 use crate::tree::{NodeId, REPAIRED, Tree};
@@ -52,7 +52,20 @@ pub fn insert_at(
     let (grammar, tree) = (&draft.language.syntax, draft.editor.tree());
     let reshapes = draft.language.reshapes.of(tree, site).iter();
     let ways = reshapes.filter_map(|it| Some((it, it.carrier(grammar, tree[site].symbol, goal)?.1)));
-    let ((reshape, carrier), mut placed) = (draft.generator.rng.choose(ways)?, 0);
+    let way = draft.generator.rng.choose(ways)?;
+    insert_by(draft, site, way, goal, marks, write)
+}
+
+/// The same by this reshape, under its new child of this number.
+pub fn insert_by(
+    draft: &mut Draft<'_>,
+    site: NodeId,
+    (reshape, carrier): (&Reshape, usize),
+    goal: Symbol,
+    marks: u16,
+    write: Write<'_>,
+) -> Option<NodeId> {
+    let (grammar, tree, mut placed) = (&draft.language.syntax, draft.editor.tree(), 0);
     draft.generator.begin(marks, 0);
     let is_written = draft.generator.reshaped(grammar, tree, site, reshape, |generator, index, child| {
         if index != carrier {

@@ -23,6 +23,14 @@ pub(super) enum Errand {
     Lift(NodeId, Symbol, Pattern),
 }
 
+/// The declaration that was lifted last.
+pub(super) struct Lifted {
+    pub hole: NodeId,
+    pub typed: Pattern,
+    /// The use that it is for.
+    pub user: NodeId,
+}
+
 /// One pass over a tree under edit.
 pub(super) struct Repairing<'a> {
     pub draft: Draft<'a>,
@@ -32,8 +40,7 @@ pub(super) struct Repairing<'a> {
     /// How many of its edits only filled a hole.
     pub holes: usize,
     pub stranded: &'a [NodeId],
-    /// The hole for a lifted declaration, and its type.
-    pub lifted: Option<&'a (NodeId, Pattern)>,
+    pub lifted: Option<&'a Lifted>,
     pub may_lift: bool,
     /// With one, nothing more is repaired in this pass.
     pub errand: Option<Errand>,
@@ -96,7 +103,8 @@ pub(super) fn redirect(visitor: &mut Visitor<'_>, node: NodeId, query: Query) ->
     let logic = &mut *visitor.logic;
     let (mark, is_nearest) = (logic.mark(), repairing.manner == Manner::Nearest);
     let lift = program[query.kind].lift.filter(|_| repairing.may_lift && query.members.is_none());
-    if let Some(symbol) = lift.filter(|_| repairing.may_edit()) {
+    let is_served = repairing.lifted.is_some_and(|lifted| lifted.user == node);
+    if let Some(symbol) = lift.filter(|_| repairing.may_edit() && !is_served) {
         let has_name = logic.pick(program, query, true).is_some();
         logic.undo(mark);
         if !has_name || (!is_nearest && logic.rng.one_in(LIFT_ODDS)) {
@@ -104,10 +112,11 @@ pub(super) fn redirect(visitor: &mut Visitor<'_>, node: NodeId, query: Query) ->
             return Some(false);
         }
     }
-    is_nearest.then_some(())?;
+    (is_nearest || is_served).then_some(())?;
     let typed = names::text(visitor.syntax, repairing.draft.tree(), node).to_vec();
-    let fitting = (0..NAME_TRIES).filter_map(|_| {
-        let name = logic.pick(program, query, true).map(|name| logic.heap.export(name));
+    // The nearest declaration that fits is mostly the lifted one.
+    let fitting = (0..if is_served { 1 } else { NAME_TRIES }).filter_map(|_| {
+        let name = logic.pick(program, query, !is_served).map(|name| logic.heap.export(name));
         logic.undo(mark);
         if let Some(Pattern::Name(name)) = name { Some(name) } else { None }
     });
@@ -180,7 +189,7 @@ fn redraw(visitor: &mut Visitor<'_>, node: NodeId, wanted: Term) -> bool {
             break;
         }
         let (mark, mut drawn_type) = (logic.mark(), wanted);
-        if let Some((_, typed)) = repairing.lifted.filter(|lifted| lifted.0 == node) {
+        if let Some(Lifted { typed, .. }) = repairing.lifted.filter(|lifted| lifted.hole == node) {
             let frame = logic.heap.frame(0);
             drawn_type = logic.heap.build(typed, frame);
         }

@@ -2,12 +2,12 @@
 
 use super::Complaint;
 use super::logic::Logic;
-use super::remedy::{Errand, Repairing};
+use super::remedy::{Errand, Lifted, Repairing};
 use super::sketch::Scratch;
 use super::visitor::{Latitude, Subject, Visitor};
 use crate::base::{Meter, Rng};
-use crate::edit::{Draft, Findings, insert_at, remove};
-use crate::generate::Change;
+use crate::edit::{Draft, Findings, insert_by, remove};
+use crate::generate::{Change, Source};
 use crate::grammar::Symbol;
 use crate::language::Language;
 use crate::parse::Syntax;
@@ -146,7 +146,8 @@ impl Typer {
                     true
                 }
                 (_, Some(Errand::Lift(node, symbol, typed))) => {
-                    (lifted, lifts) = (lift(draft, node, symbol).map(|hole| (hole, typed)), lifts + 1);
+                    lifted = lift(draft, node, symbol).map(|hole| Lifted { hole, typed, user: node });
+                    lifts += 1;
                     true
                 }
                 (_, None) => complaint.and_then(|it| draft.tree().successor(it.node)).is_some_and(|node| {
@@ -192,18 +193,25 @@ fn fill_skipped_hole(draft: &mut Draft<'_>) -> bool {
     hole.inspect(|&hole| draft.redraw(hole)).is_some()
 }
 
-/// Puts a hole for a declaration before `node`, in a list around it.
-fn lift(draft: &mut Draft<'_>, node: NodeId, symbol: Symbol) -> Option<NodeId> {
-    let (language, tree) = (draft.language, draft.editor.tree());
-    let can_gain = |&site: &NodeId| {
-        let mut wraps = language.reshapes.of(tree, site).iter().filter(|it| it.change == Change::Wrap);
-        wraps.any(|it| {
-            it.carrier(&language.syntax, tree[site].symbol, symbol).is_some_and(|(distance, _)| distance < 4)
-        })
+/// Puts a hole for a declaration before `user`, in a list around it.
+fn lift(draft: &mut Draft<'_>, user: NodeId, symbol: Symbol) -> Option<NodeId> {
+    const MAX_DISTANCE: u16 = 4;
+    let (language, tree, user) = (draft.language, draft.editor.tree(), draft.tree().successor(user)?);
+    let way_at = |list: NodeId| {
+        let mut wraps = language.reshapes.of(tree, list).iter().filter(|it| it.change == Change::Wrap);
+        let (wrap, carrier) = wraps.find_map(|wrap| {
+            let (distance, carrier) = wrap.carrier(&language.syntax, tree[list].symbol, symbol)?;
+            (distance < MAX_DISTANCE).then_some((wrap, carrier))
+        })?;
+        // A list that grows at its end must be wrapped where it has not come to the user yet.
+        let site = match wrap.sources[..carrier].contains(&Source::Whole) {
+            true => tree.children(list).find(|&it| tree[it].symbol == tree[list].symbol && tree.is_before(it, user))?,
+            false => list,
+        };
+        Some((site, (wrap, carrier)))
     };
-    let sites = tree.ancestry(tree.successor(node)?).skip(1).filter(can_gain);
-    let site = sites.take(1 + draft.generator.rng.skewed(7)).last()?;
-    insert_at(draft, site, symbol, REPAIRED, &mut |generator| {
+    let (site, way) = tree.ancestry(user).skip(1).filter_map(way_at).take(1 + draft.generator.rng.skewed(7)).last()?;
+    insert_by(draft, site, way, symbol, REPAIRED, &mut |generator| {
         generator.hole(&language.syntax, symbol, FILLER_SLACK);
         true
     })
