@@ -109,7 +109,7 @@ const BREACHES: &[(&str, &str)] = &[
     ("is in a loop", "void f(int x) { switch (x) { case 1: continue; } }"),
     ("no label \"end\"", "void f(void) { goto end; }"),
     ("stands twice", "void f(void) { a: ; { a: ; } }"),
-    ("no label \"end\"", "void f(int n) { goto end; int a[n]; end: ; }"),
+    ("\"end\" does not fit", "void f(int n) { goto end; int a[n]; end: ; }"),
     ("a value of its own", "void f(int x) { switch (x) { case 2: case 1 + 1: ; } }"),
     ("one `default`", "void f(int x) { switch (x) { default: default: ; } }"),
     ("only automatic objects", "void f(void) { for (static int i; ; ) ; }"),

@@ -2,6 +2,7 @@
 //!
 //! `PLEACH_TEST_MUTANTS=100000` takes a larger sample.
 
+mod c;
 #[path = "../common/mod.rs"]
 mod common;
 mod languages;

@@ -127,6 +127,8 @@ table! {
     SERIES_EDITS = 16, 1..=1000;
     /// How many stacks in a hundred are loose in `mix` mode. A valid stack gives three mutants, and a loose one one.
     LOOSE_PERCENT = 75, 0..=100;
+    /// The odds for a loose one fall with the share of them that the host keeps, to no less than so many percent.
+    LEAST_LOOSENESS = 15, 1..=100;
     /// The most edits of a loose mutant.
     LOOSE_HEIGHT = 3, 1..=100;
     /// Odds that an edit of a loose mutant leaves the grammar.

@@ -6,6 +6,10 @@ use std::time::{Duration, Instant};
 const INSIDE_SHARE: f64 = 0.22;
 /// The part that may go to Pleach's turns, the target's runs of its mutants included.
 const TURN_SHARE: f64 = 0.6;
+/// It rises up to this while those find more in their time than the host does in its own.
+const MOST_TURN_SHARE: f64 = 0.85;
+/// About so many of the last finds count for that.
+const REMEMBERED_FINDS: f64 = 256.0;
 /// What is not used at once can be saved up to this many seconds.
 const MAX_CREDIT: f64 = 2.0;
 /// A target that hung, or a process that was stopped, must not cost Pleach its turns for long.
@@ -17,13 +21,23 @@ pub(super) struct Pace {
     booked: Instant,
     inside: f64,
     turns: f64,
+    turn_share: f64,
+    /// Of the recent finds, the part that was Pleach's.
+    own_finds: f64,
     /// Whose mutants the target has run since the last booking.
     pub has_turn: bool,
 }
 
 impl Pace {
     pub fn new(now: Instant) -> Self {
-        Self { booked: now, inside: FIRST_CREDIT, turns: FIRST_CREDIT, has_turn: false }
+        Self {
+            booked: now,
+            inside: FIRST_CREDIT,
+            turns: FIRST_CREDIT,
+            turn_share: TURN_SHARE,
+            own_finds: TURN_SHARE,
+            has_turn: false,
+        }
     }
 
     /// Books the time up to `now`, and says whether a turn may begin or go on.
@@ -31,9 +45,18 @@ impl Pace {
         let passed = now.duration_since(std::mem::replace(&mut self.booked, now)).as_secs_f64();
         self.inside = (self.inside + passed * INSIDE_SHARE).min(MAX_CREDIT);
         // With a slow target, one turn of the host's earns more than can be saved.
-        let earned = passed * (TURN_SHARE - f64::from(self.has_turn));
+        let earned = passed * (self.turn_share - f64::from(self.has_turn));
         self.turns = (self.turns + earned).clamp(-MAX_DEBT, MAX_CREDIT.max(earned));
         self.inside > 0.0 && self.turns > 0.0
+    }
+
+    /// Moves the share towards the one at which each side's time is in proportion to its finds a second.
+    pub fn note_find(&mut self, is_own: bool) {
+        self.own_finds += (f64::from(is_own) - self.own_finds) / REMEMBERED_FINDS;
+        let (own, host) =
+            (self.own_finds / self.turn_share, (1.0 - self.own_finds) / (1.0 - self.turn_share));
+        self.turn_share += (own / (own + host) - self.turn_share) / REMEMBERED_FINDS.sqrt();
+        self.turn_share = self.turn_share.clamp(TURN_SHARE, MOST_TURN_SHARE);
     }
 
     pub fn has_time_inside(&self, now: Instant) -> bool {
@@ -48,8 +71,8 @@ impl Pace {
     pub fn affordable(&self, inside: Duration, in_all: Duration) -> usize {
         let (inside, in_all) = (inside.as_secs_f64(), in_all.as_secs_f64());
         let lasts = |credit: f64, net_cost: f64| if net_cost > 0.0 { credit / net_cost } else { f64::MAX };
-        lasts(self.inside, inside - in_all * INSIDE_SHARE).min(lasts(self.turns, in_all * (1.0 - TURN_SHARE)))
-            as usize
+        lasts(self.inside, inside - in_all * INSIDE_SHARE)
+            .min(lasts(self.turns, in_all * (1.0 - self.turn_share))) as usize
     }
 }
 
@@ -77,6 +100,15 @@ mod tests {
         let (quick, slow) = (Duration::from_micros(100), Duration::from_millis(5));
         assert!((shares(slow, quick).0 - INSIDE_SHARE).abs() < 0.01);
         assert!((shares(quick, slow).1 - TURN_SHARE).abs() < 0.01);
+    }
+
+    #[test]
+    fn the_share_of_turns_follows_the_finds_within_its_bounds() {
+        let mut pace = Pace::new(Instant::now());
+        (0..2000).for_each(|_| pace.note_find(true));
+        assert_eq!(pace.turn_share, MOST_TURN_SHARE);
+        (0..2000).for_each(|find| pace.note_find(find % 2 == 0));
+        assert_eq!(pace.turn_share, TURN_SHARE);
     }
 
     #[test]

@@ -53,7 +53,6 @@ def resident_mib(process: int) -> float:
 class Progress:
     cpu: float = 0
     wall: float = 0
-    starts: int = 0
     mib: Curve = field(default_factory=list)
 
 
@@ -75,12 +74,11 @@ def watch(process: subprocess.Popen[bytes], host: Host, progress: Progress, seco
     progress.wall += time.monotonic() - start
 
 
-def fuzz(host: Host, variables: Record, trial: int, seconds: float) -> Progress:
+def fuzz(host: Host, variables: Record, seconds: float) -> Progress:
     """libFuzzer ends at a crash, and is started again on its corpus."""
     progress = Progress()
     while progress.cpu < seconds and not interrupted.is_set():
-        command = [str(word) for word in host.command(seed=trial * 100_000 + progress.starts)]
-        progress.starts += 1
+        command = [str(word) for word in host.command()]
         with host.log.open("ab") as log:
             process = subprocess.Popen(
                 command, env=environment(variables), stdin=subprocess.DEVNULL, stdout=log, stderr=log
@@ -153,7 +151,7 @@ class Trial(Job):
         )
         variables |= {"SHIM_LIBRARY": library, "SHIM_TOTALS": totals, "NAUTILUS_WORK": folder}
         variables |= {"PLEACH_STATS": folder / "pleach_stats", **self.mutator_variables()}
-        progress = fuzz(host, variables, self.number, self.seconds)
+        progress = fuzz(host, variables, self.seconds)
         if interrupted.is_set():
             return {}
         nanoseconds, calls = struct.unpack("=QQ", totals.read_bytes())

@@ -47,7 +47,7 @@ class Host(ABC):
     def programs(self) -> list[Path]: ...
 
     @abstractmethod
-    def command(self, seed: int) -> list[object]: ...
+    def command(self) -> list[object]: ...
 
     @abstractmethod
     def variables(self, mutator: Path | None) -> dict[str, object]: ...
@@ -78,9 +78,10 @@ class Afl(Host):
     def programs(self) -> list[Path]:
         return [TOOLS / "afl/afl-fuzz", self.target.home / "afl", self.target.home / "cmplog"]
 
-    def command(self, seed: int) -> list[object]:
+    def command(self) -> list[object]:
         fuzzer, target, cmplog = self.programs()
-        options: list[object] = ["-i", self.arm.seeds(self.target), "-o", self.folder, "-s", seed]
+        # No `-s`, which would ask Pleach for a run that repeats, and so turn off its clock.
+        options: list[object] = ["-i", self.arm.seeds(self.target), "-o", self.folder]
         options += ["-x", self.target.dictionary] if self.uses("DICTIONARY") else []
         options += ["-c", cmplog if self.uses("COMPARISONS") else "-"]
         return [fuzzer, *options, "--", target]
@@ -138,7 +139,7 @@ class LibFuzzer(Host):
     def programs(self) -> list[Path]:
         return [self.target.home / "libfuzzer"]
 
-    def command(self, seed: int) -> list[object]:
+    def command(self) -> list[object]:
         self.corpus().mkdir(exist_ok=True)
         largest = max(file.stat().st_size for file in files_in(self.target.spec.seeds))
         # No `-seed`, which would ask Pleach for a run that repeats. The log has the one that libFuzzer drew.

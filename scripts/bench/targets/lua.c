@@ -6,14 +6,15 @@
 #include "lua.h"
 #include "lualib.h"
 
-enum { STEPS_A_TICK = 1000, MOST_TICKS = 20, MOST_MEMORY = 4 << 20 };
+enum { STEPS_A_TICK = 1000, MOST_TICKS = 20, MOST_MEMORY = 4 << 20, MOST_BLOCKS = 20000 };
 
-static int ticks;
+static int ticks, blocks;
 static size_t memory;
 
+/* Each new coroutine counts its steps from 0, so the number of blocks has a limit too. */
 static void *allocate(void *unused, void *block, size_t old, size_t size) {
   if (!block) old = 0;
-  if (size > old && size - old > MOST_MEMORY - memory) return NULL;
+  if (size > old && (size - old > MOST_MEMORY - memory || ++blocks > MOST_BLOCKS)) return NULL;
   memory += size - old;
   if (size) return realloc(block, size);
   free(block);
@@ -70,9 +71,9 @@ static void open_libraries(lua_State *lua) {
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+  ticks = blocks = 0;
   lua_State *lua = lua_newstate(allocate, NULL);
   open_libraries(lua);
-  ticks = 0;
   lua_sethook(lua, tick, LUA_MASKCOUNT, STEPS_A_TICK);
   if (luaL_loadbufferx(lua, (const char *)data, size, "=input", "t") == LUA_OK) lua_pcall(lua, 0, 0, 0);
   lua_close(lua);

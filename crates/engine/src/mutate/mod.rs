@@ -103,15 +103,20 @@ impl Mutator {
     #[inline]
     fn policy(&mut self, parentage: Parentage, parent: Option<&Entry>) -> Policy {
         let may_be_loose = matches!(parentage, Parentage::Mixed { .. }) && !self.line.goes_on();
-        if parent
-            .is_some_and(|it| !it.is_valid || (may_be_loose && self.line.rng().below(100) < LOOSE_PERCENT))
-        {
+        if parent.is_some_and(|it| !it.is_valid || (may_be_loose && self.leans_loose(LOOSE_PERCENT))) {
             Policy::Loose
         } else if self.near_percent > 0 && self.line.rng().below(100) < self.near_percent.into() {
             Policy::Near
         } else {
             Policy::Valid
         }
+    }
+
+    /// True in so many cases of a hundred, or in fewer if the host keeps valid mutants more often than loose ones.
+    #[inline]
+    fn leans_loose(&mut self, percent: usize) -> bool {
+        let loose = percent * self.pipeline.schedule.looseness;
+        self.line.rng().below(loose + (100 - percent) * 100) < loose
     }
 
     /// The last mutant's parent serves to choose nodes, until the two have grown apart.
@@ -134,7 +139,7 @@ impl Mutator {
     }
 
     fn seen_parent(&mut self) -> Option<Arc<Entry>> {
-        let faulty = self.line.rng().one_in(2);
+        let faulty = self.leans_loose(50);
         let drawn = (0..PARENTS_DRAWN).filter_map(|_| self.cache.recent(self.line.rng(), faulty));
         drawn.min_by_key(|entry| entry.tree().bytes().len()).cloned()
     }

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use super::operators::{Effect, Hints, Needs, OPERATORS, WILD};
 use super::stats::{Origin, Stats};
 use crate::base::Rng;
-use crate::tuning::{DRIFT_ODDS, SMALL_PARENT, STACK_HEIGHT, WILD_ODDS};
+use crate::tuning::{DRIFT_ODDS, LEAST_LOOSENESS, SMALL_PARENT, STACK_HEIGHT, WILD_ODDS};
 
 /// What the next edit should give.
 #[derive(Clone, Copy, PartialEq)]
@@ -24,6 +24,8 @@ pub(super) struct Schedule {
     has_types: bool,
     /// How much larger than their parents recent mutants were, as a share.
     drift: f32,
+    /// Loose mutants are made so many percent as often as at first.
+    pub looseness: usize,
     /// How many edits a mutant may have.
     pub heights: RangeInclusive<usize>,
 }
@@ -35,6 +37,7 @@ impl Schedule {
             given: (false, false),
             has_types,
             drift: 0.0,
+            looseness: 100,
             heights: 1..=STACK_HEIGHT,
         };
         schedule.reweigh(&Stats::default());
@@ -55,6 +58,12 @@ impl Schedule {
         const PRIOR: f64 = 4.0;
         let (emitted, kept) =
             stats.origins.iter().fold((1, 0), |sums, it| (sums.0 + it.emitted, sums.1 + it.kept));
+        let gain = |kept_here: u64, emitted_here: u64| {
+            (kept_here as f64 + PRIOR) / (emitted_here as f64 * kept as f64 / emitted as f64 + PRIOR)
+        };
+        let loose = stats.origins[Origin::LOOSE.index()];
+        let ratio = gain(loose.kept, loose.emitted) / gain(kept - loose.kept, emitted - loose.emitted);
+        self.looseness = ((100.0 * ratio) as usize).clamp(LEAST_LOOSENESS, 100);
         self.tickets.clear();
         for (index, operator) in OPERATORS.iter().enumerate() {
             let is_offered = match operator.needs {
@@ -65,8 +74,7 @@ impl Schedule {
                 Needs::Looseness => false,
             };
             let counts = stats.origins[Origin::operator(index).index()];
-            let expected = counts.emitted as f64 * kept as f64 / emitted as f64;
-            let gain = ((counts.kept as f64 + PRIOR) / (expected + PRIOR)).clamp(0.5, 3.0);
+            let gain = gain(counts.kept, counts.emitted).clamp(0.5, 3.0);
             let tickets = if is_offered { f64::from(operator.weight) * 4.0 * gain } else { 0.0 };
             self.tickets.extend(std::iter::repeat_n(index as u8, tickets as usize));
         }

@@ -138,14 +138,18 @@ impl Logic {
 
     /// Gives the uses that wait in a scope its names. The error is one that can wait no longer.
     #[inline]
-    pub fn end_waiting(&mut self, scope: &OpenScope, is_outermost: bool) -> Result<(), Waiting> {
+    pub fn end_waiting(&mut self, scope: &OpenScope, is_outermost: bool) -> Result<(), (Waiting, Miss)> {
         let mut kept = scope.2;
         for index in scope.2..self.waiting.len() {
             let waiting = self.waiting[index];
             self.heap.spend(1);
             match self.scopes.find(waiting.kind, waiting.key) {
-                Some((binding, _)) => self.fit(waiting.typed, binding.typed).map_err(|_| waiting)?,
-                None if is_outermost || self.scopes.hides(waiting.kind) => return Err(waiting),
+                Some((binding, _)) => {
+                    self.fit(waiting.typed, binding.typed).map_err(|miss| (waiting, miss))?
+                }
+                None if is_outermost || self.scopes.hides(waiting.kind) => {
+                    return Err((waiting, Miss::Unknown(waiting.kind)));
+                }
                 None => (self.waiting[kept], kept) = (waiting, kept + 1),
             }
         }

@@ -74,7 +74,7 @@ pub(super) trait Walk<'a> {
     /// Hears of a node that uses a name.
     fn note_use(&mut self, _: Self::Node) {}
     /// A use has waited in vain.
-    fn strand(&mut self, _: Waiting) {}
+    fn strand(&mut self, _: Waiting, _: Miss) {}
     /// Whether the rule may go on, though it has failed there, or at this child.
     fn excuse(&mut self, _: &Site<'a, Self::Parent>, _: Option<Self::Node>) -> bool {
         false
@@ -165,7 +165,11 @@ pub(super) fn in_scope<'a, W: Walk<'a>>(
 ) -> bool {
     let scope = walk.logic().open_scope();
     let holds = work(walk)
-        && walk.logic().end_waiting(&scope, is_outermost).map_err(|waiting| walk.strand(waiting)).is_ok();
+        && walk
+            .logic()
+            .end_waiting(&scope, is_outermost)
+            .map_err(|(waiting, miss)| walk.strand(waiting, miss))
+            .is_ok();
     walk.logic().close_scope(scope);
     holds
 }

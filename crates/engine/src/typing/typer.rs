@@ -205,12 +205,15 @@ fn lift(draft: &mut Draft<'_>, user: NodeId, symbol: Symbol) -> Option<NodeId> {
         })?;
         // A list that grows at its end must be wrapped where it has not come to the user yet.
         let site = match wrap.sources[..carrier].contains(&Source::Whole) {
-            true => tree.children(list).find(|&it| tree[it].symbol == tree[list].symbol && tree.is_before(it, user))?,
+            true => tree
+                .children(list)
+                .find(|&it| tree[it].symbol == tree[list].symbol && tree.is_before(it, user))?,
             false => list,
         };
         Some((site, (wrap, carrier)))
     };
-    let (site, way) = tree.ancestry(user).skip(1).filter_map(way_at).take(1 + draft.generator.rng.skewed(7)).last()?;
+    let (site, way) =
+        tree.ancestry(user).skip(1).filter_map(way_at).take(1 + draft.generator.rng.skewed(7)).last()?;
     insert_by(draft, site, way, symbol, REPAIRED, &mut |generator| {
         generator.hole(&language.syntax, symbol, FILLER_SLACK);
         true

@@ -332,15 +332,14 @@ impl<'a> Walk<'a> for Visitor<'a> {
         }
     }
 
-    fn strand(&mut self, Waiting { kind, node, .. }: Waiting) {
+    fn strand(&mut self, Waiting { kind, node, .. }: Waiting, miss: Miss) {
         self.complaint = None;
         self.note_failure(node, |this| {
-            let cause = complaint::cause(
-                &this.system.program,
-                &this.logic.heap,
-                Miss::Unknown(kind),
-                Some(this.quoted(node)),
-            );
+            let (program, name) = (&this.system.program, this.quoted(node));
+            let mut cause = complaint::cause(program, &this.logic.heap, miss, Some(name.clone()));
+            if !matches!(miss, Miss::Unknown(_)) {
+                cause = format!("the {} {name} does not fit here: {cause}", program[kind].name);
+            }
             Complaint { node, rule: None, cause }
         });
         if let Subject::Edited(repairing) = &mut self.subject

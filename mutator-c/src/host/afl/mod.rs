@@ -256,9 +256,11 @@ impl Afl {
                 file.file_name()?.as_encoded_bytes(),
                 self.credits[operator.index()].as_bytes(),
             );
-            if has_parent && (is_credited.is_some() || (input == self.output && self.trim.is_none())) {
+            let is_own = is_credited.is_some() || (input == self.output && self.trim.is_none());
+            if has_parent && is_own {
                 mutator.reward(operator);
             }
+            self.stage.iter_mut().filter(|_| has_parent).for_each(|stage| stage.note_find(is_own));
             if is_find {
                 mutator.note_find(&input);
                 return Some(());

@@ -83,6 +83,10 @@ impl Stage {
         self.other_runs.is_none() && self.inside > MAX_INSIDE
     }
 
+    pub fn note_find(&mut self, is_own: bool) {
+        self.pace.note_find(is_own);
+    }
+
     pub fn note_run(&mut self) {
         self.other_runs.iter_mut().for_each(|runs| *runs += 1);
     }
