@@ -7,10 +7,15 @@
 # shellcheck source=scripts/common.sh
 source "$(dirname "$0")/common.sh"
 
-scripts/setup.sh test
+scripts/setup.sh build
+# Most of this is waiting for downloads, so the build runs beside it.
+scripts/setup.sh test &
+readonly setup=$!
+trap wait EXIT
 readonly selection=(--profile checked --workspace --exclude pleach-benches --locked)
 # Only this puts the libraries beside the command. With the tests, so that features are resolved once.
 cargo build "${selection[@]}" --lib --bins --tests
+wait "$setup"
 
 # Without --nocapture, the note of a skipped test would be dropped with the rest of a passing test's output.
 readonly log=target/test.log

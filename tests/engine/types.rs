@@ -177,7 +177,7 @@ fn tmin_keeps_the_declaration_that_a_use_needs() {
 fn lint_knows_the_rules() {
     let folder =
         Folder::with(&[("g.bnf", GRAMMAR), ("t.isla", TYPES), ("seeds/a", SEEDS[0]), ("seeds/b", SEEDS[1])]);
-    folder.pleach("lint g.bnf t.isla -i seeds").exits(0).says("attribute");
+    folder.pleach("lint g.bnf t.isla seeds").exits(0).says("attribute");
 }
 
 #[test]

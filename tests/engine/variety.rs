@@ -85,8 +85,9 @@ fn new_names_are_bound_and_used() {
     let mutants = valid_descendants("racket", "#lang racket/base\n(define (f x) (+ x 1))\n(f 2)\n", 2000);
     let defined = names_in_use(&mutants, r"\(define\s+(\w+)\s", r"[(\s]NAME\)");
     assert!(defined.len() >= 10, "{defined:?}");
-    for form in ["(lambda", "(let ", "(let*", "(letrec", "(if", "(cond", "'", ";"] {
-        assert!(mutants.iter().any(|mutant| mutant.contains(form)), "no {form}");
+    for form in [r"\(lambda", r"\(let\s", r"\(let\*", r"\(letrec", r"\(if", r"\(cond", "'", ";"] {
+        let pattern = Regex::new(form).unwrap();
+        assert!(mutants.iter().any(|mutant| pattern.is_match(mutant)), "no {form}");
     }
 }
 

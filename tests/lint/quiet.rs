@@ -12,8 +12,18 @@ fn the_bundled_specs_are_clean() {
     let list = pleach(["specs"]).exits(0).stdout;
     let names: Vec<&str> = list.lines().filter_map(|line| line.split_whitespace().next()).collect();
     assert!(names.contains(&"xml"), "{list}");
-    for name in names {
+    let (typed, plain): (Vec<&str>, Vec<&str>) =
+        names.iter().partition(|name| ["c", "lua", "sql"].contains(name));
+    for name in plain {
         pleach(["lint", "--spec", name]).exits(0).says("no findings");
+    }
+    // These have readings that only their types tell apart, and idioms that are special cases of other rules.
+    for name in typed {
+        let said = pleach(["lint", "--spec", name]).said();
+        let findings =
+            said.lines().filter(|line| ["error:", "warning:", "note:"].iter().any(|it| line.starts_with(it)));
+        let findings: Vec<&str> = findings.collect();
+        assert!(!findings.is_empty() && findings.iter().all(|line| line.contains("is ambiguous")), "{said}");
     }
 }
 

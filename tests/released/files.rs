@@ -56,10 +56,15 @@ fn the_flags_of_an_islarc_apply_and_none_is_unknown() {
         let mut command = common::command();
         Run::of(command.current_dir(folder.path()).env("HOME", without.path()).args(line.split(' '))).exits(0)
     };
-    let solve = "solve --spec scriptsize-c --seed 1";
-    let solutions = run(&with, solve).stdout;
-    assert_eq!(solutions, run(&without, &format!("{solve} -n 3 --strategy search -w 3,20,2,19,1")).stdout);
-    assert_ne!(solutions, run(&without, &format!("{solve} -n 3 --strategy search")).stdout);
+    // Three solutions of one seed may be the same under other weights.
+    let solve = |folder: &Folder, flags: &str| -> String {
+        (1..=5)
+            .map(|seed| run(folder, &format!("solve --spec scriptsize-c --seed {seed}{flags}")).stdout)
+            .collect()
+    };
+    let solutions = solve(&with, "");
+    assert_eq!(solutions, solve(&without, " -n 3 --strategy search -w 3,20,2,19,1"));
+    assert_ne!(solutions, solve(&without, " -n 3 --strategy search"));
 
     let commands: Vec<_> =
         settings.lines().filter_map(|it| it.strip_prefix("[[defaults.")?.strip_suffix("]]")).collect();

@@ -205,7 +205,9 @@ fn one_wrong_byte_costs_a_parent_little() {
         for _ in 0..200 {
             let mut parent = seed.clone();
             parent[rng.below(seed.len())] = rng.bits() as u8;
-            let mutant = mutator.mutate(&parent, MAX_SIZE).unwrap();
+            let Some(mutant) = mutator.mutate(&parent, MAX_SIZE) else {
+                panic!("{name}: {:?} on {}", mutator.obstacle(), parent.escape_ascii());
+            };
             assert!(spec.check(mutant).is_ok(), "{name}: {}", mutant.escape_ascii());
             kept += usize::from(2 * mutant.len() >= seed.len());
         }

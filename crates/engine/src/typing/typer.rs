@@ -115,8 +115,9 @@ impl Typer {
         let Some(system) = &language.plan.types else { return Verdict::Holds };
         let (last_edit, mut stranded, mut lifted, mut lifts) =
             (draft.editor.edits() + edits, Vec::new(), None, 0);
-        if let Some(given) = draft.editor.recall().given().filter(|_| manner == Manner::Varied) {
-            steps = steps.min(TYPING_STEPS + 4 * given.steps);
+        if manner == Manner::Varied && edits > 0 {
+            let check = draft.editor.recall().given().map_or(4 * draft.tree().weight(), |given| given.steps);
+            steps = steps.min(TYPING_STEPS + 4 * check);
         }
         self.memory.logic.rng = Rng::new(draft.rng().bits());
         loop {

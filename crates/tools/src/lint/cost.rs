@@ -25,6 +25,8 @@ const MAX_GROWTH: usize = 2_048;
 
 /// A constraint is slow if it takes more steps of a mutant than this, besides one for each byte. A checksum does not.
 const SLOW_STEPS: usize = 4_000;
+/// The same for all type rules together, which write the new code too.
+const SLOW_TYPING_STEPS: usize = 40_000;
 
 /// Of one constraint.
 pub struct Cost {
@@ -76,7 +78,8 @@ pub(super) fn check(
         kinds.sort_unstable();
         kinds.dedup();
         let time_percent = (100 * cost.steps / steps.max(1)).min(100);
-        if cost.steps > SLOW_STEPS * made + bytes && time_percent > 50 {
+        let slow = if plan.typing() == Some(index) { SLOW_TYPING_STEPS } else { SLOW_STEPS };
+        if cost.steps > slow * made + bytes && time_percent > 50 {
             let why = format!("it took {time_percent}% of the steps of {made} mutants, which are slow");
             let finding = Finding::sampled(
                 Kind::Slow,
