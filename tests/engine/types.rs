@@ -231,7 +231,7 @@ fn a_slip_in_a_declaration_is_named() {
         ("names variable shadow;", "did you mean `shadows`"),
         ("relation r(A) = <name>: A;", "a relation has no children"),
     ] {
-        let error = Spec::from_text(GRAMMAR, types).err().expect(types).to_string();
+        let error = Spec::from_text(GRAMMAR, types).expect_err(types).to_string();
         assert!(error.contains(expected), "{types}: {error}");
     }
 }

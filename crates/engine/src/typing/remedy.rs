@@ -56,7 +56,8 @@ impl Repairing<'_> {
     pub fn may_excuse(&self, node: NodeId) -> bool {
         let (recall, tree) = (self.draft.editor.recall(), self.draft.tree());
         // What made the place work may have gone with the edit.
-        let is_forfeit = || recall.is_touched(tree, node) && tree.len(node) <= REDRAWN_BYTES;
+        let is_forfeit =
+            || recall.is_touched(tree, node) && tree.len(node) <= REDRAWN_BYTES && node != tree.root();
         self.manner != Manner::Varied
             || (recall.was_excused(tree, node) && (recall.given().is_none() || !is_forfeit()))
     }
