@@ -10,8 +10,8 @@ scripts/setup.sh build
 scripts/bench/build.sh python
 export PYTHONPATH=$PWD/scripts/bench
 cd "$caller"
-if [[ ${1:-} == calls ]]; then
+if [[ ${1:-} == calls || ${1:-} == rules ]]; then
     cargo build --release --workspace --locked --manifest-path "$tools/../../Cargo.toml"
-    exec "$tools/bench/python/bin/python" -m suite.calls "${@:2}"
+    exec "$tools/bench/python/bin/python" -m "suite.$1" "${@:2}"
 fi
 exec "$tools/bench/python/bin/python" -m suite "$@"

@@ -4,15 +4,15 @@ use std::collections::HashSet;
 use std::path::Path;
 use std::process::Command;
 
-use pleach::{InvalidKind, Mutator, Spec};
+use pleach::{InvalidKind, Spec};
 
 use crate::common::{self, Folder, Run, text};
+use crate::tenth_generation;
 
 const GCC: &str = "/usr/bin/gcc";
 const CSMITH: &str = "/usr/bin/csmith";
 const CSMITH_HEADERS: &str = "/usr/include/csmith";
 const LINEAGES: usize = 300;
-const MAX_SIZE: usize = 1024;
 
 /// GCC's first error for each program.
 fn errors(programs: &[impl AsRef<[u8]>]) -> Vec<Option<String>> {
@@ -48,19 +48,6 @@ fn assert_valid_for_both(programs: &[impl AsRef<[u8]>]) {
     }
 }
 
-fn tenth_generation(spec: &Spec) -> Vec<Vec<u8>> {
-    let seeds = common::seeds("c");
-    let mut mutator = Mutator::new(spec, 1);
-    let mut programs: Vec<Vec<u8>> = seeds.iter().cycle().take(LINEAGES).cloned().collect();
-    for _ in 0..10 {
-        for program in &mut programs {
-            let mutant = (0..4).find_map(|_| mutator.mutate(program, MAX_SIZE).map(<[u8]>::to_vec));
-            *program = mutant.unwrap_or_else(|| panic!("no mutant of {:?}", text(program)));
-        }
-    }
-    programs
-}
-
 #[test]
 fn the_seeds_are_valid() {
     assert_valid_for_both(&common::seeds("c"));
@@ -71,7 +58,7 @@ fn gcc_accepts_the_tenth_generation() {
     if !common::require(Path::new(GCC)) {
         return;
     }
-    let programs = tenth_generation(&Spec::load("c").unwrap());
+    let programs = tenth_generation(&Spec::load("c").unwrap(), &common::seeds("c"), LINEAGES);
     let distinct = programs.iter().collect::<HashSet<_>>().len();
     assert!(distinct * 10 >= LINEAGES * 9, "only {distinct} of {LINEAGES} mutants differ");
     let shown = |(error, program): (Option<String>, &Vec<u8>)| Some(format!("{}\n{}", error?, text(program)));

@@ -4,14 +4,14 @@ use std::collections::HashSet;
 use std::path::Path;
 use std::process::Command;
 
-use pleach::{InvalidKind, Mutator, Spec};
+use pleach::{InvalidKind, Spec};
 
 use crate::common::{self, Folder, Run, root, text};
+use crate::tenth_generation;
 
 const LUA: &str = "/usr/bin/lua5.4";
 const PENLIGHT: &str = "/usr/share/lua/5.1/pl";
 const LINEAGES: usize = 300;
-const MAX_SIZE: usize = 1024;
 
 /// Each program has a process of its own, with 256 MiB, and with two seconds for what counts no steps.
 const RUN_EACH: &str = r#"ulimit -v 262144; ulimit -t 2; lua=$0 judge=$1; shift
@@ -30,19 +30,6 @@ fn verdicts(programs: &[Vec<u8>]) -> Vec<String> {
     lines
 }
 
-fn tenth_generation(spec: &Spec) -> Vec<Vec<u8>> {
-    let seeds = common::seeds("lua");
-    let mut mutator = Mutator::new(spec, 1);
-    let mut programs: Vec<Vec<u8>> = seeds.iter().cycle().take(LINEAGES).cloned().collect();
-    for _ in 0..10 {
-        for program in &mut programs {
-            let mutant = (0..4).find_map(|_| mutator.mutate(program, MAX_SIZE).map(<[u8]>::to_vec));
-            *program = mutant.unwrap_or_else(|| panic!("no mutant of {:?}", text(program)));
-        }
-    }
-    programs
-}
-
 #[test]
 fn the_seeds_are_valid_and_run() {
     let (spec, seeds) = (Spec::load("lua").unwrap(), common::seeds("lua"));
@@ -59,7 +46,7 @@ fn all_mutants_compile_and_most_run_to_their_end() {
     if !common::require(Path::new(LUA)) {
         return;
     }
-    let programs = tenth_generation(&Spec::load("lua").unwrap());
+    let programs = tenth_generation(&Spec::load("lua").unwrap(), &common::seeds("lua"), LINEAGES);
     let distinct = programs.iter().collect::<HashSet<_>>().len();
     assert!(distinct * 10 >= LINEAGES * 9, "only {distinct} of {LINEAGES} mutants differ");
     let verdicts = verdicts(&programs);

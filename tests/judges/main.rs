@@ -26,6 +26,19 @@ fn assert_varied(mutants: &[Vec<u8>]) {
     assert!(distinct * 10 >= mutants.len() * 8, "only {distinct} of {} mutants differ", mutants.len());
 }
 
+/// The last of each of so many lines of mutants of mutants.
+fn tenth_generation(spec: &Spec, seeds: &[Vec<u8>], lineages: usize) -> Vec<Vec<u8>> {
+    let mut mutator = Mutator::new(spec, 1);
+    let mut inputs: Vec<Vec<u8>> = seeds.iter().cycle().take(lineages).cloned().collect();
+    for _ in 0..10 {
+        for input in &mut inputs {
+            let mutant = (0..4).find_map(|_| mutator.mutate(input, 1024).map(<[u8]>::to_vec));
+            *input = mutant.unwrap_or_else(|| panic!("no mutant of {:?}", text(input)));
+        }
+    }
+    inputs
+}
+
 fn accepts_all_mutants(judge: &Judge) {
     let (spec, seeds) = (Spec::load(judge.spec).unwrap(), common::seeds(judge.spec));
     for seed in &seeds {

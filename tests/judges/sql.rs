@@ -4,14 +4,14 @@ use std::collections::HashSet;
 use std::path::Path;
 use std::process::Command;
 
-use pleach::{InvalidKind, Mutator, Spec};
+use pleach::{InvalidKind, Spec};
 
 use crate::common::{self, Folder, Run, root, text};
+use crate::tenth_generation;
 
 const PYTHON: &str = "/usr/bin/python3";
 const MANUAL: &str = "/usr/share/doc/sqlite3";
 const LINEAGES: usize = 300;
-const MAX_SIZE: usize = 1024;
 
 /// sqlite.py, if the library that it loads is there.
 fn judge() -> Option<Command> {
@@ -37,19 +37,6 @@ fn not_compiled(complaints: &[String]) -> Vec<&String> {
     complaints.iter().filter(|line| line.contains(": prepare: ")).collect()
 }
 
-fn tenth_generation(spec: &Spec) -> Vec<Vec<u8>> {
-    let seeds = common::seeds("sql");
-    let mut mutator = Mutator::new(spec, 1);
-    let mut scripts: Vec<Vec<u8>> = seeds.iter().cycle().take(LINEAGES).cloned().collect();
-    for _ in 0..10 {
-        for script in &mut scripts {
-            let mutant = (0..4).find_map(|_| mutator.mutate(script, MAX_SIZE).map(<[u8]>::to_vec));
-            *script = mutant.unwrap_or_else(|| panic!("no mutant of {:?}", text(script)));
-        }
-    }
-    scripts
-}
-
 #[test]
 fn the_seeds_are_valid_and_run() {
     let (spec, seeds) = (Spec::load("sql").unwrap(), common::seeds("sql"));
@@ -62,7 +49,7 @@ fn the_seeds_are_valid_and_run() {
 
 #[test]
 fn nearly_all_mutants_compile_and_most_run_to_their_end() {
-    let scripts = tenth_generation(&Spec::load("sql").unwrap());
+    let scripts = tenth_generation(&Spec::load("sql").unwrap(), &common::seeds("sql"), LINEAGES);
     let distinct = scripts.iter().collect::<HashSet<_>>().len();
     assert!(distinct * 10 >= LINEAGES * 9, "only {distinct} of {LINEAGES} mutants differ");
     // A script that has lost its statements would run too.
