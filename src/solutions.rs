@@ -37,7 +37,7 @@ impl Iterator for Solutions<'_> {
         if self.end.is_some() {
             return None;
         }
-        self.end = Some(match self.solver.next_solution() {
+        self.end = Some(match self.solver.advance() {
             Ok(tree) => return Some(tree.wire(&self.spec.0.language().syntax).to_vec()),
             Err(Stop::Unsatisfiable) => SolveEnd::Unsatisfiable,
             Err(Stop::Exhausted) => SolveEnd::Exhausted,

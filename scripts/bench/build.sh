@@ -225,16 +225,19 @@ piece_tcc() {
     instrument tcc afl cmplog
 }
 
-# Small programs, since the host does worse on large seeds. Only the headers' names for integer types are declared.
+# Small programs, since the host does worse on large seeds. Of the headers they need only the integer types.
 piece_csmith() {
     [[ -d $bench/csmith ]] && return
-    install_packages csmith libcsmith-dev
+    install_packages csmith
     local seed
     mkdir "$scratch/csmith"
-    printf '%s\n' '#include <stdint.h>' >"$scratch/csmith.h"
     for seed in {1..24}; do
-        env -C "$scratch" csmith --seed "$seed" --max-funcs 2 --max-block-depth 2 --max-expr-complexity 4 \
-            --no-safe-math --nomain --float --concise | cc -E -P -I "$scratch" - >"$scratch/csmith/$seed.c"
+        {
+            printf 'typedef signed %s int%s_t;\n' char 8 short 16 int 32 long 64
+            printf 'typedef unsigned %s uint%s_t;\n' char 8 short 16 int 32 long 64
+            env -C "$scratch" csmith --seed "$seed" --max-funcs 2 --max-block-depth 2 --max-expr-complexity 4 \
+                --no-safe-math --nomain --float --concise | grep -v '^#include'
+        } | cc -E -P - >"$scratch/csmith/$seed.c"
     done
     mv "$scratch/csmith" "$bench"
 }

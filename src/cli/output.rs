@@ -12,7 +12,10 @@ use tools::corpus::{OutputFile, OutputFolder, is_same};
 /// For any number of results.
 pub(super) enum Output {
     /// Each result is followed by a line end, as `isla` prints them.
-    Lines(BufWriter<io::Stdout>),
+    Lines {
+        out: BufWriter<io::Stdout>,
+        is_terminal: bool,
+    },
     Folder(OutputFolder),
 }
 
@@ -20,15 +23,17 @@ impl Output {
     pub fn new(folder: Option<&Path>) -> Outcome<Self> {
         Ok(match folder {
             Some(path) => Self::Folder(create_folder(path)?),
-            None => Self::Lines(BufWriter::new(io::stdout())),
+            None => {
+                Self::Lines { out: BufWriter::new(io::stdout()), is_terminal: io::stdout().is_terminal() }
+            }
         })
     }
 
     pub fn add(&mut self, suffix: &str, result: &[u8]) -> Outcome {
         match self {
-            Self::Lines(out) => {
+            Self::Lines { out, is_terminal } => {
                 out.write_all(result).and_then(|()| out.write_all(b"\n"))?;
-                if out.get_ref().is_terminal() { Ok(out.flush()?) } else { Ok(()) }
+                if *is_terminal { Ok(out.flush()?) } else { Ok(()) }
             }
             Self::Folder(folder) => {
                 folder.add(suffix, result).map(drop).map_err(cannot_write_to(folder.path()))
@@ -37,7 +42,7 @@ impl Output {
     }
 
     pub fn finish(self) -> Outcome {
-        if let Self::Lines(mut out) = self { Ok(out.flush()?) } else { Ok(()) }
+        if let Self::Lines { mut out, .. } = self { Ok(out.flush()?) } else { Ok(()) }
     }
 }
 

@@ -99,7 +99,7 @@ struct Ignored {
 }
 
 impl SolverArguments {
-    /// Hands the solutions to `take`, and then says how the solver ended.
+    /// Hands the solutions to `take`, and then says how the solver ended. The trees are not flat.
     pub fn run(&self, spec: &Spec, mut take: impl FnMut(&Tree) -> Outcome) -> Outcome {
         let search = SearchOptions {
             weights: self.weight_vector,
@@ -113,7 +113,7 @@ impl SolverArguments {
         options.patience = if deadline.is_some() { u64::MAX } else { options.patience };
         let mut solver = Solver::new(spec.language(), options, self.seed.value());
         for made in 0..u64::try_from(self.num_solutions).unwrap_or(u64::MAX) {
-            let (budget, resisted) = match solver.next_solution() {
+            let (budget, resisted) = match solver.advance() {
                 Ok(tree) => {
                     take(tree)?;
                     continue;
@@ -171,7 +171,9 @@ impl Solve {
         let mut output = Output::new(self.output_dir.as_deref())?;
         let ending = self.solver.run(&spec, |tree| {
             if self.tree {
-                output.add(".json", write_json_tree(&spec, tree, self.pretty_print).as_bytes())
+                let mut flat = tree.flat();
+                flat.link(&spec.language().syntax);
+                output.add(".json", write_json_tree(&spec, &flat, self.pretty_print).as_bytes())
             } else {
                 output.add(".txt", &tree.wire(&spec.language().syntax))
             }

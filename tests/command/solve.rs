@@ -210,3 +210,17 @@ fn a_configuration_file_sets_defaults_that_flags_override() {
     folder.write(".islarc", "[[defaults.solve]\n");
     folder.pleach("solve g.bnf").exits(2).says(".islarc");
 }
+
+#[test]
+fn the_search_meets_a_count_of_nodes_that_a_quantifier_is_about() {
+    let grammar = r#"<start> ::= <tree>  <tree> ::= <leaf> | <open> <tree> <tree> <close>
+        <open> ::= "(" <id>  <close> ::= <id> ")"  <leaf> ::= "."  <id> ::= "x" | "y" "#;
+    let constraint =
+        r#"(forall <tree> it="({<id> a}<tree><tree>{<id> b})": a = b) and count(start, "<close>", "6")"#;
+    let folder = with_spec(grammar, constraint);
+    for seed in 1..=3 {
+        let run =
+            folder.pleach(&format!("solve g.bnf c.isla --strategy search -n 10 --seed {seed}")).exits(0);
+        assert_eq!(run.stdout.lines().filter(|line| line.matches(')').count() == 6).count(), 10);
+    }
+}

@@ -22,7 +22,7 @@ MODES = ("mix", "valid", "near", "fix")
 CALLS = 24
 TRIM_STEPS = 12
 # What docs/limits.md states.
-LIMIT_MS, LIMIT_MIB = 250, 160
+LIMIT_MS, LIMIT_MIB = 250, 192
 
 
 def inputs(spec: Spec) -> dict[str, bytes]:

@@ -34,6 +34,17 @@ pub struct Case<'a> {
     pub tree: &'a Tree,
 }
 
+const LONG_CLIMB: usize = 32;
+
+/// The last long climb of news through a tree that has not changed since. Each item of a list would repeat most of it.
+#[derive(Default)]
+struct Climbs {
+    start: Option<(NodeId, u64)>,
+    end: Option<(NodeId, u64)>,
+    /// How many nodes all climbs have passed.
+    nodes: usize,
+}
+
 impl<'a> Case<'a> {
     #[inline]
     fn interest(&self, node: NodeId) -> &'a Interest {
@@ -59,24 +70,39 @@ impl<'a> Case<'a> {
 
     /// The first node from `node` up at which `news` makes one of the triggers in `bits` due, and the news there.
     #[inline]
-    fn climb(&self, mut node: NodeId, mut news: u64, bits: u64) -> Option<(NodeId, u64)> {
-        loop {
+    fn climb(&self, from: (NodeId, u64), bits: u64, climbs: &mut Climbs) -> Option<(NodeId, u64)> {
+        let (mut node, mut news) = from;
+        let (mut start, mut height) = (None, 0);
+        let end = loop {
             let interest = self.interest(node);
             news = (news | interest.text) & bits;
             if news & interest.due != 0 {
-                return Some((node, news));
+                break Some((node, news));
             }
-            (news | interest.around & bits != 0).then_some(())?;
-            node = self.tree.above(node)?;
+            start = start.or(Some((node, news)));
+            if climbs.start == Some((node, news)) {
+                climbs.start = start;
+                break climbs.end;
+            }
+            match self.tree.above(node).filter(|_| news | interest.around & bits != 0) {
+                Some(above) => (node, height) = (above, height + 1),
+                None => break None,
+            }
+        };
+        climbs.nodes += height;
+        if height > LONG_CLIMB {
+            (climbs.start, climbs.end) = (start, end);
         }
+        end
     }
 
     /// Like [`Self::climb`], from a node at which the news has been heard.
     #[inline]
-    fn climb_on(&self, node: NodeId, news: u64, bits: u64) -> Option<(NodeId, u64)> {
+    fn climb_on(&self, node: NodeId, news: u64, bits: u64, climbs: &mut Climbs) -> Option<(NodeId, u64)> {
         let interest = self.interest(node);
         let news = news & !interest.settled;
-        ((news | interest.around) & bits != 0).then(|| self.climb(self.tree.above(node)?, news, bits))?
+        ((news | interest.around) & bits != 0)
+            .then(|| self.climb((self.tree.above(node)?, news), bits, climbs))?
     }
 
     /// Whether a node that others count as their scope lies between `top` and `node`, or is `top`.
@@ -193,6 +219,7 @@ impl Judge {
         if !self.is_examined {
             self.suspect_all(case);
         }
+        let mut climbs = Climbs::default();
         loop {
             while let Some(suspect) = self.suspects.pop() {
                 let is_fault = case.tree.is_present(suspect.node)
@@ -211,9 +238,10 @@ impl Judge {
             if !case.tree.is_present(node) {
                 continue;
             }
-            if let Some((above, news)) = case.climb_on(node, news, bits) {
+            if let Some((above, news)) = case.climb_on(node, news, bits, &mut climbs) {
                 self.wait(above, news);
             }
+            self.state.meter.spend(std::mem::take(&mut climbs.nodes) / 2);
             for (index, trigger) in case.due(node, news) {
                 self.suspects.extend(case.reached(trigger, node).map(|node| Suspect {
                     trigger: index,
@@ -329,7 +357,7 @@ impl Judge {
     #[inline]
     fn spread(&mut self, case: Case<'_>, from: NodeId, news: u64) {
         let urgent = case.plan.watch.urgent;
-        let mut next = case.climb(from, news, urgent);
+        let mut next = case.climb((from, news), urgent, &mut Climbs::default());
         while let Some((heard_at, news)) = next {
             for (_, trigger) in case.due(heard_at, news) {
                 for node in case.reached(trigger, heard_at) {
@@ -339,9 +367,12 @@ impl Judge {
                     }
                 }
             }
-            next = case.climb_on(heard_at, news, urgent);
+            next = case.climb_on(heard_at, news, urgent, &mut Climbs::default());
         }
-        if let Some((node, news)) = case.climb(from, news, !urgent) {
+        let mut climbs = Climbs::default();
+        let due = case.climb((from, news), !urgent, &mut climbs);
+        self.state.meter.spend(climbs.nodes);
+        if let Some((node, news)) = due {
             self.wait(node, news);
         }
     }

@@ -4,6 +4,7 @@ use std::time::Instant;
 
 use super::search::{Progress, Search, SearchOptions};
 use crate::base::{Meter, Set, hash_bytes};
+use crate::generate::Stock;
 use crate::language::Language;
 use crate::repair::{Aim, Budget, Outcome, Workspace};
 use crate::tree::Tree;
@@ -69,6 +70,7 @@ impl<'a> Solver<'a> {
     pub fn metered(language: &'a Language, options: SolverOptions, seed: u64, meter: &Meter) -> Self {
         let mut workspace = Workspace::new(language, seed, meter);
         workspace.repairer.smt.deadline = options.deadline;
+        workspace.generator.stock = (options.strategy == Strategy::Auto).then(Stock::default);
         let (search, resistance) =
             (Search::new(language, options.search, None), vec![0; language.plan.constraints.len()]);
         Self {
@@ -85,6 +87,14 @@ impl<'a> Solver<'a> {
 
     /// It is flat and linked.
     pub fn next_solution(&mut self) -> Result<&Tree, Stop> {
+        self.advance()?;
+        self.solution.copy_from(self.workspace.tree());
+        self.solution.link(&self.language.syntax);
+        Ok(&self.solution)
+    }
+
+    /// Like [`Self::next_solution`], for a caller who wants only the bytes of the tree, which is not flat.
+    pub fn advance(&mut self) -> Result<&Tree, Stop> {
         self.resistance.fill(0);
         for step in 0..self.options.patience {
             if self.options.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
@@ -109,9 +119,7 @@ impl<'a> Solver<'a> {
                 self.direct_misses = if fresh { 0 } else { self.direct_misses + 1 };
             }
             if fresh {
-                self.solution.copy_from(self.workspace.tree());
-                self.solution.link(&self.language.syntax);
-                return Ok(&self.solution);
+                return Ok(self.workspace.tree());
             }
         }
         Err(Stop::OutOfSteps(self.most_resistant()))

@@ -1,11 +1,13 @@
 //! Expansion by one step. It loses no solution, which is what proofs rest on.
 
+use super::finish::close_leaves;
 use super::{Search, State, Step, Workspace};
 use crate::automaton::DEAD;
 use crate::generate::Generator;
 use crate::grammar::UNBOUNDED;
-use crate::isla::Formula;
+use crate::isla::{Formula, View};
 use crate::language::Language;
+use crate::repair::{Aim, Budget};
 use crate::solve::search::state::{Goal, Number};
 use crate::tree::{NodeId, ROOT};
 
@@ -16,10 +18,33 @@ pub(super) fn expand<'a>(search: &mut Search<'a>, workspace: &mut Workspace, sta
     let leaves =
         foralls.flat_map(|(goal, forall)| state.matches(search.language, workspace, goal, forall).blocking);
     let Some(leaf) = oldest(state, leaves) else { return Step::NotApplicable };
+    if state.goals.iter().any(waits_for_count) {
+        complete_for_count(search, workspace, state);
+    }
     for next in expansions(search.language, workspace, state, leaf) {
         search.enqueue(workspace, next);
     }
     Step::Consumed
+}
+
+fn waits_for_count(goal: &Goal<'_>) -> bool {
+    let counts = |(view, _): &(View, _)| matches!(view, View::Count(_) | View::Children(_));
+    goal.formula.as_atom().is_some_and(|atom| atom.views.iter().any(counts))
+}
+
+/// The cost prefers small trees, so a count is mostly decided, and false, before the quantifiers are done with.
+/// As the paper's `count` does, this adds the nodes while there is still room for them. The result is an extra.
+fn complete_for_count(search: &mut Search<'_>, workspace: &mut Workspace, state: &State<'_>) {
+    close_leaves(search.language, workspace, state);
+    let (quick, fuel) = (Budget::quick(workspace.tree()), workspace.editor.state().fuel_left());
+    if workspace
+        .repair(search.language, Aim::Valid, Budget { fuel: fuel.min(quick.fuel), ..quick })
+        .is_valid()
+    {
+        search.samples.push(workspace.tree().flat());
+    }
+    // The rest of this step evaluates other trees.
+    workspace.editor.state_mut().restart(fuel);
 }
 
 /// Splits a state whose samples were taken: at a number or a leaf that a goal speaks of, or else at any leaf.
