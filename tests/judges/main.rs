@@ -201,3 +201,16 @@ fn mutants_of_the_benchmark_specs_pass_check() {
         }
     }
 }
+
+#[test]
+fn programs_are_read_as_editors_save_them() {
+    for (name, comment) in
+        [("c", &b"/* caf\xe9 */ // caf\xe9\n"[..]), ("lua", b"-- caf\xe9\n"), ("sql", b"-- caf\xe9\n")]
+    {
+        let (spec, seed) = (Spec::load(name).unwrap(), &common::seeds(name)[0]);
+        let with_crlf = text(seed).replace('\n', "\r\n").into_bytes();
+        for saved in [with_crlf, ["\u{feff}".as_bytes(), seed].concat(), [comment, seed].concat()] {
+            spec.check(&saved).unwrap_or_else(|why| panic!("{name}: {why}"));
+        }
+    }
+}

@@ -15,8 +15,14 @@ from .specs import SIZES
 COLUMNS = 3
 POINTS = 100
 # Okabe and Ito's colours, which the colour-blind can tell apart. Experiments take the rest in turn.
-COLOURS = {"host": "#000000", "nautilus": "#e69f00", "grammar": "#56b4e9", "pleach": "#009e73"}
-MORE_COLOURS = ["#d55e00", "#0072b2", "#cc79a7", "#999999"]
+COLOURS = {
+    "host": "#000000",
+    "csmith": "#999999",
+    "nautilus": "#e69f00",
+    "grammar": "#56b4e9",
+    "pleach": "#009e73",
+}
+MORE_COLOURS = ["#d55e00", "#0072b2", "#cc79a7"]
 # The curves of a trial.
 EDGES, MEMORY = "edges_over_time", "mib_over_time"
 
