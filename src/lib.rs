@@ -28,6 +28,7 @@ mod spec;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::run_command;
+pub use engine::grammar::Transform;
 /// ```
 /// use std::sync::Arc;
 /// use pleach::{Mutator, Predicate, Spec};

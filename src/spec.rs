@@ -3,7 +3,9 @@
 use std::ffi::OsStr;
 use std::sync::Arc;
 
-use crate::{Invalid, Predicate, SpecError};
+use engine::spec::{Plugins, Sources};
+
+use crate::{Invalid, Predicate, SpecError, Transform};
 
 /// A compiled grammar and its constraints. Cloning is cheap, and threads may share one.
 #[derive(Clone)]
@@ -18,7 +20,17 @@ impl Spec {
 
     /// Like [`Self::load`], for constraints that call `predicates`.
     pub fn load_with(spec: impl AsRef<OsStr>, predicates: &[Arc<dyn Predicate>]) -> Result<Self, SpecError> {
-        engine::spec::Spec::load_with(spec, predicates).map(Self)
+        Self::load_with_layers(spec, predicates, &[])
+    }
+
+    /// Like [`Self::load_with`], for a grammar that marks rules with `layers`.
+    pub fn load_with_layers(
+        spec: impl AsRef<OsStr>,
+        predicates: &[Arc<dyn Predicate>],
+        layers: &[Arc<dyn Transform>],
+    ) -> Result<Self, SpecError> {
+        let plugins = Plugins { predicates: predicates.into(), transforms: layers.into() };
+        engine::spec::Spec::compile(Sources::locate(spec.as_ref())?, &plugins).map(Self)
     }
 
     /// Compiles a grammar and its constraints, which may be empty, from their text.
@@ -32,7 +44,8 @@ impl Spec {
         constraints: &str,
         predicates: &[Arc<dyn Predicate>],
     ) -> Result<Self, SpecError> {
-        engine::spec::Spec::from_text_with(grammar, constraints, predicates).map(Self)
+        let plugins = Plugins { predicates: predicates.into(), transforms: Vec::new() };
+        engine::spec::Spec::compile(Sources::of_texts(grammar, constraints), &plugins).map(Self)
     }
 
     /// Whether some parse of `input` satisfies the constraints, and if none does, why.

@@ -27,6 +27,8 @@ pub mod types;
 
 pub mod predicate;
 
+pub mod reference;
+
 pub mod isla;
 
 pub mod eval;

@@ -85,6 +85,8 @@ table! {
     NO_GUESS_ODDS = 4, 1..=1000;
     /// Values that are tried, since a grammar may not spell every number in a range.
     SPELLING_TRIES = 6, 1..=100;
+    /// How often the other rules may move what pointers reach, before repair gives up.
+    LAYOUT_ROUNDS = 12, 1..=100;
     /// The summands that one move may change, add or drop.
     SUM_STEPS = 32, 1..=10_000;
     /// The edits that a host's mutant may take to repair, besides one for each few nodes.

@@ -4,7 +4,7 @@ use std::env;
 use std::ffi::OsString;
 use std::os::unix::ffi::OsStringExt;
 
-use engine::spec::Spec;
+use engine::spec::{Sources, Spec};
 
 /// The exit codes of the command, for the same faults.
 pub(super) const USAGE: i32 = 2;
@@ -35,12 +35,12 @@ pub(super) fn variable(name: &str) -> Option<OsString> {
 
 pub(super) fn spec(embedded: Embedded) -> Spec {
     let name = variable("PLEACH_SPEC").or_else(|| embedded("PLEACH_SPEC").map(OsString::from));
-    let loaded = engine::spec::plugin::from_environment().and_then(|predicates| {
+    let loaded = engine::spec::plugin::from_environment().and_then(|plugins| {
         match (name, embedded("PLEACH_GRAMMAR_TEXT")) {
-            (Some(name), _) => Spec::load_with(name, &predicates),
+            (Some(name), _) => Spec::compile(Sources::locate(&name)?, &plugins),
             (None, Some(grammar)) => {
                 let constraints = embedded("PLEACH_CONSTRAINTS_TEXT").unwrap_or_default();
-                Spec::from_text_with(&grammar, &constraints, &predicates)
+                Spec::compile(Sources::of_texts(&grammar, &constraints), &plugins)
             }
             (None, None) => refuse(
                 USAGE,

@@ -89,6 +89,19 @@ impl Int {
         self.apply(other, i64::checked_mul, |a, b| a * b)
     }
 
+    /// This and the next two take negative numbers in two's complement.
+    pub fn bit_and(&self, other: &Self) -> Self {
+        self.apply(other, |a, b| Some(a & b), |a, b| a & b)
+    }
+
+    pub fn bit_or(&self, other: &Self) -> Self {
+        self.apply(other, |a, b| Some(a | b), |a, b| a | b)
+    }
+
+    pub fn bit_xor(&self, other: &Self) -> Self {
+        self.apply(other, |a, b| Some(a ^ b), |a, b| a ^ b)
+    }
+
     /// Rounded toward zero, so a negative exponent mostly gives 0. `None` if it would have over a million bits.
     pub fn power(&self, exponent: &Self) -> Option<Self> {
         const MAX_BITS: u64 = 1 << 20;
@@ -98,6 +111,7 @@ impl Int {
             Self::Small(-1) if !is_odd => Some(Self::Small(1)),
             Self::Small(-1..=1) => Some(self.clone()),
             _ if exponent.is_negative() => Some(Self::Small(0)),
+            Self::Small(2) if let Self::Small(shift @ ..63) = *exponent => Some(Self::Small(1 << shift)),
             _ => {
                 let (base, exponent) = (self.big(), u32::try_from(exponent.to_usize()?).ok()?);
                 (base.bits() * u64::from(exponent) <= MAX_BITS).then(|| base.pow(exponent).into())

@@ -1,5 +1,6 @@
 //! What every layer needs and no layer owns: integers, randomness, hashing, source text and its errors.
 
+mod codec;
 mod escape;
 mod int;
 mod memory;
@@ -9,6 +10,7 @@ mod scanner;
 mod source;
 mod suggest;
 
+pub use codec::Codec;
 pub use escape::{escape, hex_dump, printable, quote, shown};
 pub use int::Int;
 pub use memory::available_memory;

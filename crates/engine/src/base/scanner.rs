@@ -110,6 +110,14 @@ impl<'a> Scanner<'a> {
         })
     }
 
+    /// Decimal, or hexadecimal after `0x`, perhaps with a minus sign.
+    pub fn integer(&mut self) -> Option<i128> {
+        let sign = if self.eat("-") { -1 } else { 1 };
+        let radix = if self.eat("0x") { 16 } else { 10 };
+        self.skip();
+        Some(sign * i128::from_str_radix(self.take_while(|c| c.is_digit(radix)), radix).ok()?)
+    }
+
     /// A quoted string. `\xNN` is one byte; an escape with no meaning keeps its backslash.
     pub fn string(&mut self) -> Result<Vec<u8>, Fault> {
         self.quoted(false)

@@ -10,6 +10,7 @@ use crate::base::Meter;
 use crate::eval::{Evaluator, Index, State};
 use crate::language::Language;
 use crate::parse::{Flaw, Parser, SeamMark, Seams, Sight};
+use crate::reference::Pointers;
 use crate::rules::{Agenda, Judge, Rule, Suspect};
 use crate::tree::{self, Fragment, NodeId, ROOT, Tree};
 
@@ -17,6 +18,7 @@ use crate::tree::{self, Fragment, NodeId, ROOT, Tree};
 pub struct Examined {
     pub tree: Tree,
     index: Index,
+    pointers: Pointers,
     sight: OnceLock<Sight>,
     findings: Option<Arc<Findings>>,
 }
@@ -25,16 +27,20 @@ impl Examined {
     /// `judge` must have just examined `tree`, which no edit has changed.
     pub fn new(tree: &Tree, judge: &Judge, findings: &Findings) -> Self {
         let findings = (!findings.is_empty()).then(|| Arc::new(findings.clone()));
-        Self { tree: tree.flat(), index: judge.state.index.clone(), sight: OnceLock::new(), findings }
+        let (index, pointers) = (judge.state.index.clone(), judge.state.pointers.borrow().saved());
+        Self { tree: tree.flat(), index, pointers, sight: OnceLock::new(), findings }
     }
 
     pub fn memory(&self) -> usize {
-        self.tree.memory() + self.index.memory() + self.findings.as_ref().map_or(0, |it| it.memory())
+        self.tree.memory()
+            + self.index.memory()
+            + self.pointers.memory()
+            + self.findings.as_ref().map_or(0, |it| it.memory())
     }
 }
 
 /// A state to come back to. No fault may be asked for until it is given back.
-pub struct Checkpoint(tree::Checkpoint, Agenda, SeamMark, usize, usize);
+pub struct Checkpoint(tree::Checkpoint, Agenda, SeamMark, usize, usize, (usize, bool));
 
 pub struct Editor {
     tree: Tree,
@@ -114,6 +120,8 @@ impl Editor {
         self.seams.forget();
         self.recall.load(None);
         self.was_examined = false;
+        self.resolve_pointers(language);
+        self.pointers_mut().is_stale = !language.plan.references.list.is_empty();
     }
 
     /// Starts from a tree in which only edits can break a rule.
@@ -123,6 +131,29 @@ impl Editor {
         self.was_examined = true;
         self.judge.adopt(&language.plan, &examined.index);
         self.seams.adopt(examined.sight.get_or_init(|| Sight::of(&language.syntax, &examined.tree)));
+        self.pointers_mut().restore(&examined.pointers);
+        self.resolve_pointers(language);
+    }
+
+    /// Before any edit, while the numbers still tell the targets.
+    fn resolve_pointers(&mut self, language: &Language) {
+        let cost = self.judge.state.pointers.get_mut().resolve(&language.syntax, &self.tree);
+        self.meter().spend(cost / 8);
+    }
+
+    #[inline]
+    pub fn pointers(&self) -> std::cell::Ref<'_, Pointers> {
+        self.judge.state.pointers.borrow()
+    }
+
+    #[inline]
+    pub fn pointers_mut(&mut self) -> &mut Pointers {
+        self.judge.state.pointers.get_mut()
+    }
+
+    /// Has the rules that read `node` checked again, though its text is the same.
+    pub fn touch(&mut self, language: &Language, node: NodeId) {
+        self.judge.note_rewrite(language.case(&self.tree), node);
     }
 
     fn copy(&mut self, language: &Language, tree: &Tree) {
@@ -138,6 +169,7 @@ impl Editor {
     pub fn revert(&mut self) {
         self.tree.revert();
         self.judge.revert();
+        self.pointers_mut().roll_back((0, false));
         self.seams.revert();
         self.trace.changes.clear();
         self.recall.revert();
@@ -170,6 +202,7 @@ impl Editor {
         self.is_reshaped = self.is_reshaped || !kept.is_empty() || !has_shape_of(new, tree, at);
 
         self.forget_types(language, at, false);
+        self.pointers_mut().is_stale |= !language.plan.references.list.is_empty();
         let replacement = self.tree.replace(&language.syntax, at, with);
         self.tree.mark(replacement.root, with.marks());
         let (tree, case) = (&self.tree, language.case(&self.tree));
@@ -195,6 +228,12 @@ impl Editor {
     pub fn rewrite(&mut self, language: &Language, leaf: NodeId, text: &[u8], marks: u16) {
         let (before, trace) = (self.tree.span(leaf), self.trace.before(&language.syntax, &self.tree, leaf));
         self.forget_types(language, leaf, true);
+        let references = &language.plan.references;
+        if !references.list.is_empty()
+            && (text.len() != before.len() || references.reads(self.tree[leaf].symbol))
+        {
+            self.pointers_mut().is_stale = true;
+        }
         self.tree.rewrite(leaf, text, marks | tree::CHANGED);
         self.judge.note_rewrite(language.case(&self.tree), leaf);
         self.seams.note_rewrite(&language.syntax, &self.tree, leaf);
@@ -216,7 +255,8 @@ impl Editor {
 
     pub fn checkpoint(&mut self) -> Checkpoint {
         let (seams, changes) = (self.seams.mark(), self.trace.changes.len());
-        Checkpoint(self.tree.checkpoint(), self.judge.agenda(), seams, changes, self.recall.mark())
+        let pointers = self.pointers_mut().mark();
+        Checkpoint(self.tree.checkpoint(), self.judge.agenda(), seams, changes, self.recall.mark(), pointers)
     }
 
     /// Keeps the edits since the checkpoint.
@@ -224,7 +264,8 @@ impl Editor {
         self.tree.release(checkpoint.0);
     }
 
-    pub fn roll_back(&mut self, Checkpoint(tree, agenda, seams, changes, recall): Checkpoint) {
+    pub fn roll_back(&mut self, Checkpoint(tree, agenda, seams, changes, recall, pointers): Checkpoint) {
+        self.pointers_mut().roll_back(pointers);
         self.recall.roll_back(recall);
         self.tree.roll_back(tree);
         self.judge.roll_back(agenda, self.tree.root());

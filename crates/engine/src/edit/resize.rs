@@ -97,9 +97,8 @@ pub fn set_child_count(
             return add_child(draft, parent, symbol);
         }
         let tree = draft.editor.tree();
-        let children = tree.visible_children(&draft.language.syntax, parent);
         let children: Vec<NodeId> =
-            children.filter(|&it| tree[it].symbol == symbol).take(SMALL_TREE).collect();
+            tree.children_of(&draft.language.syntax, parent, symbol).take(SMALL_TREE).collect();
         let victim = victim(tree, children.into_iter(), &mut draft.generator.rng);
         victim.is_some_and(|victim| remove(draft, victim, parent, REPAIRED))
     })

@@ -4,6 +4,7 @@ use bumpalo::collections::Vec as ArenaVec;
 
 use super::Terms;
 use crate::isla::{Op, Term};
+use crate::reference::Pointers;
 use crate::tree::{NO_NODE, NodeId, Tree};
 
 /// Justifying pads to no more than this.
@@ -34,6 +35,12 @@ impl<'a> Terms<'a> {
             }
         }
         indices[node as usize] as usize
+    }
+
+    pub fn pointers(&self) -> std::cell::RefMut<'a, Pointers> {
+        let mut pointers = self.pointers.borrow_mut();
+        self.charge(pointers.resolve(self.syntax, self.tree));
+        pointers
     }
 
     fn joined(&self, parts: impl Iterator<Item = &'a [u8]>) -> ArenaVec<'a, u8> {
@@ -138,6 +145,7 @@ impl<'a> Terms<'a> {
                 self.charge(self.tree.size(self.place(&args[0])) / 8);
                 references.astray(self.tree, self.place(&args[0])).is_empty()
             }
+            Op::Reaches => self.pointers().flaw(self.place(&args[0])).is_none(),
             Op::Custom(index) => {
                 self.charge(PLUGIN_BYTES);
                 self.predicates[index].holds(&self.texts(args))

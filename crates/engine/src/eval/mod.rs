@@ -6,6 +6,7 @@
 mod access;
 mod explain;
 mod index;
+mod inverse;
 mod library;
 mod linear;
 mod numbers;
@@ -19,6 +20,7 @@ use std::sync::Arc;
 use bumpalo::Bump;
 pub use explain::Witness;
 pub use index::Index;
+pub use inverse::Candidates;
 pub use linear::Line;
 pub use partial::Partial;
 pub use terms::Terms;
@@ -27,6 +29,7 @@ use crate::base::{Int, Meter};
 use crate::isla::{Atom, Formula, START, Test};
 use crate::parse::{Parser, Syntax};
 use crate::predicate::Predicate;
+use crate::reference::Pointers;
 use crate::tree::{NodeId, ROOT, Tree};
 
 const BYTES_PER_FUEL: usize = 32;
@@ -42,6 +45,8 @@ pub struct State {
     /// A limit was hit, so the answer may be wrong. Only the caller clears it.
     pub undecided: Cell<bool>,
     pub index: Index,
+    /// They are resolved when they are first asked for.
+    pub pointers: RefCell<Pointers>,
     /// The tables with a lower id are complete: their keeper lists every new node.
     pub kept_tables: u32,
     /// The others that were filled when they were first needed. They last until the tree changes.
@@ -74,6 +79,7 @@ impl State {
             numbers: vec![Int::Small(0); slots],
             undecided: Cell::new(false),
             index: Index::default(),
+            pointers: RefCell::default(),
             kept_tables: 0,
             passing_tables: Vec::new(),
             witnesses: Vec::new(),
@@ -102,6 +108,12 @@ impl State {
     /// Turns to another flat tree, with the fuel that is left.
     #[inline]
     pub fn forget(&mut self) {
+        self.pointers.get_mut().forget();
+        self.clear_tables();
+    }
+
+    #[inline]
+    pub fn clear_tables(&mut self) {
         self.index.clear();
         self.outdate();
         (self.kept_tables, self.nodes[START]) = (0, ROOT);
@@ -197,7 +209,7 @@ impl Evaluator<'_> {
         self.state.arena.reset();
         let State { nodes, numbers, arena, undecided, scanned, parser, predicates, .. } = &*self.state;
         let (tree, syntax, binary) = (self.tree, self.grammar, self.grammar.binary);
-        let child_indices = &self.state.child_indices;
+        let (child_indices, pointers) = (&self.state.child_indices, &self.state.pointers);
         Terms {
             tree,
             nodes,
@@ -206,6 +218,7 @@ impl Evaluator<'_> {
             undecided,
             scanned,
             child_indices,
+            pointers,
             parser,
             predicates,
             syntax,

@@ -31,10 +31,23 @@ impl View {
     /// The same, and for a value narrower, since it goes by the rule's texts.
     pub fn interval(self, grammar: &Grammar, symbol: Symbol) -> Interval {
         match self {
-            Self::Value(codec) => codec.interval(grammar, symbol),
+            Self::Value(codec) => values(codec, grammar, symbol),
             Self::Sum(added, summand) => any_number_of(summand.view().interval(grammar, added)),
             _ => self.range(grammar, symbol),
         }
+    }
+}
+
+/// Holds the value of every text of `symbol`, those that are no number included.
+fn values(codec: Codec, grammar: &Grammar, symbol: Symbol) -> Interval {
+    let rule = &grammar[symbol];
+    let (low, high) = codec.range(rule.max_len, false);
+    let only_digits =
+        || rule.min_len > 0 && grammar.dfa(symbol).is_some_and(|dfa| dfa.reads_only(u8::is_ascii_digit));
+    match codec {
+        Codec::Decimal => (only_digits().then_some(0), high),
+        Codec::Binary { .. } | Codec::Bits { .. } => (low, high),
+        _ => (low.min(Some(-1)), high),
     }
 }
 
@@ -58,7 +71,7 @@ impl Partial<'_> {
         term.walk(&mut |part| {
             known &= match part {
                 Term::Number(slot) => !self.open_numbers.contains(slot),
-                Term::Place(_) => self.is_closed(START),
+                Term::Place(_) | Term::Apply(Op::Reaches, _) => self.is_closed(START),
                 _ => part.slot().is_none_or(|slot| self.is_closed(slot)),
             };
         });

@@ -14,6 +14,7 @@ use crate::grammar::Grammar;
 use crate::isla::{Op, Operands, Sort, Term, View, automaton};
 use crate::parse::{Parser, Syntax};
 use crate::predicate::{Predicate, Unit};
+use crate::reference::Pointers;
 use crate::tree::{NodeId, Tree};
 
 pub struct Terms<'a> {
@@ -24,6 +25,7 @@ pub struct Terms<'a> {
     pub(super) undecided: &'a Cell<bool>,
     pub(super) scanned: &'a Cell<usize>,
     pub(super) child_indices: &'a RefCell<Vec<u32>>,
+    pub(super) pointers: &'a RefCell<Pointers>,
     pub(super) syntax: &'a Syntax,
     pub(super) parser: &'a RefCell<(Parser, Tree)>,
     pub(super) predicates: &'a [Arc<dyn Predicate>],
@@ -86,7 +88,12 @@ impl<'a> Terms<'a> {
                         self.charge(self.tree.size(node) / 8);
                         view.of(self.syntax, self.tree, node)
                     }
-                    View::Children(_) | View::Sum(..) => {
+                    View::Children(symbol) => {
+                        let count = self.tree.children_of(self.syntax, node, symbol).count();
+                        self.charge(self.tree.size(node).min(16 * count));
+                        count.into()
+                    }
+                    View::Sum(..) => {
                         self.charge(self.tree.size(node) + self.tree.len(node));
                         view.of(self.syntax, self.tree, node)
                     }
@@ -111,6 +118,13 @@ impl<'a> Terms<'a> {
             }),
             Op::Divide => fold(Int::quotient),
             Op::Modulo => fold(Int::remainder),
+            Op::BitAnd => fold(Int::bit_and),
+            Op::BitOr => fold(Int::bit_or),
+            Op::BitXor => fold(Int::bit_xor),
+            Op::Identity => Int::Small(self.place(&args[0]).into()),
+            Op::Target => {
+                Int::Small(self.pointers().target(self.tree, self.place(&args[0])).map_or(-1, i64::from))
+            }
             Op::Abs => match self.int(&args[0]) {
                 negative if negative.is_negative() => negative.negated(),
                 natural => natural,
@@ -196,11 +210,7 @@ impl View {
             Self::Value(codec) => codec.decode(tree.text(node)),
             Self::Length(unit) => unit.measure(tree.text(node)).into(),
             Self::Count(symbol) => tree.count(node, symbol, grammar.len()).into(),
-            Self::Children(symbol) => tree
-                .visible_children(grammar, node)
-                .filter(|&child| tree[child].symbol == symbol)
-                .count()
-                .into(),
+            Self::Children(symbol) => tree.children_of(grammar, node, symbol).count().into(),
             Self::Sum(symbol, summand) => tree
                 .find(node, symbol)
                 .fold(Int::Small(0), |sum, part| sum.plus(&summand.view().of(grammar, tree, part))),

@@ -32,6 +32,7 @@ impl Grammar {
             while members.iter().rev().fold(false, |changed, &member| self.shorten(member) | changed) {}
             while members.iter().rev().fold(false, |changed, &member| self.widen_first(member) | changed) {}
             self.bound_lengths(&members);
+            self.inherit_codec(members[0]);
             let layered = members.iter().any(|&member| {
                 self[member].layer.is_some() || self[member].children().any(|child| self[child].layered)
             });
@@ -51,6 +52,14 @@ impl Grammar {
         self.find_layout();
         self.spell_out();
         Ok(())
+    }
+
+    fn inherit_codec(&mut self, symbol: Symbol) {
+        let codec = |alt: &Alt| if let [Item::Rule(only)] = alt.items[..] { self[only].codec } else { None };
+        let mut codecs = self[symbol].alts.iter().map(codec);
+        let shared = codecs.next().flatten().filter(|&first| codecs.all(|other| other == Some(first)));
+        let rule = &mut self.rules[symbol.index()];
+        rule.codec = rule.codec.or(shared);
     }
 
     fn spells_only_ascii(&self, symbol: Symbol) -> bool {
@@ -76,6 +85,11 @@ impl Grammar {
 
     /// Whether an `outer` can hold more than one `inner`.
     pub fn can_repeat(&self, outer: Symbol, inner: Symbol) -> bool {
+        self.most_inside(inner)[outer.index()] > 1
+    }
+
+    /// By symbol: how many `inner` one of its trees can hold, where 2 stands for any more than one.
+    pub fn most_inside(&self, inner: Symbol) -> Vec<u8> {
         let mut most = vec![0u8; self.len()];
         for members in
             self.components.iter().filter(|members| members.iter().any(|&it| self.reaches(it, inner)))
@@ -92,7 +106,7 @@ impl Grammar {
                 }
             }
         }
-        most[outer.index()] > 1
+        most
     }
 
     fn check_rule(&self, symbol: Symbol) -> Result<(), Fault> {
@@ -278,13 +292,19 @@ impl Grammar {
 
     /// The named rules that can be children of `parent`, and the hidden ones on the way to them.
     pub fn visible_children(&self, parent: Symbol) -> (Vec<Symbol>, Vec<Symbol>) {
+        self.children_down_to(parent, None)
+    }
+
+    /// The same, where `item` counts as named, whether it is or not.
+    pub fn children_down_to(&self, parent: Symbol, item: Option<Symbol>) -> (Vec<Symbol>, Vec<Symbol>) {
         let (mut named, mut hidden) = (Vec::new(), Vec::new());
         let mut open: Vec<Symbol> = self[parent].children().collect();
         while let Some(child) = open.pop() {
-            if self[child].hidden && !hidden.contains(&child) {
+            let is_hidden = self[child].hidden && Some(child) != item;
+            if is_hidden && !hidden.contains(&child) {
                 hidden.push(child);
                 open.extend(self[child].children());
-            } else if !self[child].hidden && !named.contains(&child) {
+            } else if !is_hidden && !named.contains(&child) {
                 named.push(child);
             }
         }

@@ -42,6 +42,25 @@ impl Class {
         Ok(Self { ranges, over_bytes, printable, written })
     }
 
+    /// `set` is not empty.
+    pub(super) fn of_bytes(set: &ByteSet) -> Self {
+        let members: Vec<u8> = set.members().collect();
+        let runs = members.chunk_by(|a, b| b - a == 1);
+        let ranges: Vec<(u32, u32)> = runs.map(|run| (run[0].into(), run[run.len() - 1].into())).collect();
+        let written: Vec<_> =
+            ranges.iter().map(|(low, high)| format!("\\x{low:02x}-\\x{high:02x}")).collect();
+        // The bytes of a number are no text, so none is preferred.
+        Self { ranges, over_bytes: true, printable: Vec::new(), written: format!("b[{}]", written.concat()) }
+    }
+
+    pub(super) fn only_byte(&self) -> Option<u8> {
+        if let [(low, high)] = self.ranges[..] {
+            (self.over_bytes && low == high).then_some(low as u8)
+        } else {
+            None
+        }
+    }
+
     /// As it stands in the grammar.
     pub fn written(&self) -> &str {
         &self.written

@@ -9,7 +9,7 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use flate2::{Compress, Compression, FlushCompress, Status, bufread, write};
 
-use super::Symbol;
+use super::{Grammar, Symbol, lzw};
 
 const COMPRESS_ONE_IN: u32 = 16;
 
@@ -27,6 +27,25 @@ pub enum Encoding {
     Deflate,
     Base64,
     Hex,
+    Lzw,
+    /// By its index among the grammar's transforms.
+    Given(usize),
+}
+
+/// An encoding that a grammar can mark a rule with, as `@name`. The rule then describes the decoded bytes.
+///
+/// Both methods must depend on their arguments alone, and decoding must undo encoding.
+pub trait Transform: Send + Sync {
+    /// What grammars call it, without the `@`.
+    fn name(&self) -> &str;
+
+    /// Writes what the stream at the start of `input` stands for to the empty `content`, and returns the stream's
+    /// length. A stream that does not mark its own end takes all of `input`. `None` if it is broken.
+    /// It should stop once `content` has more than `limit` bytes.
+    fn decode(&self, input: &[u8], limit: usize, content: &mut Vec<u8>) -> Option<usize>;
+
+    /// Writes a stream for `content` to the empty `stream`. False if there is none.
+    fn encode(&self, content: &[u8], stream: &mut Vec<u8>) -> bool;
 }
 
 /// Keeps streams in step with their contents.
@@ -50,13 +69,15 @@ struct Pair {
 }
 
 impl Encoder {
-    /// Makes a new [`Self::stream`] for `content`, unless `pieces` still stand for it. Returns whether it did.
+    /// Makes a new [`Self::stream`] for `content`, unless `pieces` still stand for it. Returns whether it did,
+    /// or `None` if no stream can stand for it.
     pub fn renew<'a>(
         &mut self,
+        grammar: &Grammar,
         encoding: Encoding,
         content: impl Iterator<Item = &'a [u8]>,
         pieces: impl Iterator<Item = &'a [u8]>,
-    ) -> bool {
+    ) -> Option<bool> {
         let next = &mut self.next;
         next.encoding = Some(encoding);
         next.content.clear();
@@ -64,18 +85,27 @@ impl Encoder {
         next.stream.clear();
         pieces.for_each(|piece| next.stream.extend_from_slice(piece));
         if self.next == self.last {
-            return false;
+            return Some(false);
         }
         std::mem::swap(&mut self.last, &mut self.next);
         let Pair { content, stream, .. } = &mut self.last;
-        self.decoded.clear();
-        let matches = encoding.may_stand_for(stream, content)
-            && encoding.decode(stream, content.len(), &mut self.decoded) == Some(stream.len())
-            && self.decoded == *content;
-        if !matches {
-            encoding.encode(content, self.tight, &mut self.compressors, stream);
+        let mut stands_for_content = |stream: &[u8]| {
+            self.decoded.clear();
+            encoding.decode(grammar, stream, content.len(), &mut self.decoded) == Some(stream.len())
+                && self.decoded == *content
+        };
+        if encoding.may_stand_for(stream, content) && stands_for_content(stream) {
+            return Some(false);
         }
-        !matches
+        let Encoding::Given(index) = encoding else {
+            encoding.encode(content, self.tight, &mut self.compressors, stream);
+            return Some(true);
+        };
+        stream.clear();
+        // A plug-in's mistake must not make an invalid input pass for valid.
+        let is_encoded = grammar.transforms[index].encode(content, stream) && stands_for_content(stream);
+        self.last.encoding = self.last.encoding.filter(|_| is_encoded);
+        is_encoded.then_some(true)
     }
 
     pub fn stream(&self) -> &[u8] {
@@ -84,12 +114,13 @@ impl Encoder {
 }
 
 impl Encoding {
-    pub(super) const NAMES: [(&str, Self); 5] = [
+    pub(super) const NAMES: [(&str, Self); 6] = [
         ("@zlib", Self::Zlib),
         ("@gzip", Self::Gzip),
         ("@deflate", Self::Deflate),
         ("@base64", Self::Base64),
         ("@hex", Self::Hex),
+        ("@lzw", Self::Lzw),
     ];
 
     pub fn is_binary(self) -> bool {
@@ -101,13 +132,13 @@ impl Encoding {
         match self {
             Self::Hex => Some(2),
             Self::Base64 => Some(4),
-            Self::Zlib | Self::Gzip | Self::Deflate => None,
+            _ => None,
         }
     }
 
     /// Appends what the stream at the start of `input` stands for, and returns the stream's length.
     /// `None` if it is broken, or stands for more than `limit` bytes.
-    pub fn decode(self, input: &[u8], limit: usize, out: &mut Vec<u8>) -> Option<usize> {
+    pub fn decode(self, grammar: &Grammar, input: &[u8], limit: usize, out: &mut Vec<u8>) -> Option<usize> {
         let mut rest = input;
         let mut drain = |decoder: &mut dyn Read| {
             decoder.take(limit as u64 + 1).read_to_end(out).ok().filter(|&len| len <= limit)
@@ -116,6 +147,10 @@ impl Encoding {
         match self {
             Self::Gzip => drain(&mut bufread::GzDecoder::new(&mut rest)).map(|_| input.len() - rest.len()),
             Self::Zlib | Self::Deflate => inflate(self == Self::Zlib, input, limit, out),
+            Self::Lzw => lzw::decode(input, limit, out),
+            Self::Given(index) => grammar.transforms[index]
+                .decode(input, limit, out)
+                .filter(|&len| len <= input.len() && out.len() <= limit),
             Self::Hex => {
                 let len = run(u8::is_ascii_hexdigit) / 2 * 2;
                 out.extend(hex::decode(&input[..len]).ok()?);
@@ -144,8 +179,11 @@ impl Encoding {
         let stores = !tight
             && content.len() <= (4 * out.len() + 256).min(u16::MAX.into())
             && !crc32fast::hash(content).is_multiple_of(COMPRESS_ONE_IN);
+        let old_start = out.first().copied();
         out.clear();
         match self {
+            Self::Given(_) => {}
+            Self::Lzw => lzw::encode(content, old_start, out),
             Self::Hex => out.extend(hex::encode(content).bytes()),
             Self::Base64 => out.extend(STANDARD.encode(content).bytes()),
             Self::Gzip => {

@@ -66,7 +66,7 @@ impl Grammar {
     }
 
     /// By symbol: whether it is one of `open`, or lies below one by way of rules that it `enters`.
-    pub(super) fn reached(&self, mut open: Vec<Symbol>, enters: impl Fn(Symbol) -> bool) -> Vec<bool> {
+    pub fn reached(&self, mut open: Vec<Symbol>, enters: impl Fn(Symbol) -> bool) -> Vec<bool> {
         let mut found = vec![false; self.len()];
         while let Some(symbol) = open.pop() {
             if !std::mem::replace(&mut found[symbol.index()], true) && enters(symbol) {

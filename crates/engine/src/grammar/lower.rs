@@ -1,13 +1,16 @@
 //! From the written rules to plain BNF with hidden rules.
 
 use super::charset::{Charset, Marked};
-use super::read::{Definition, Expr, WrittenLayer};
-use super::{Alt, Class, Grammar, Guard, Item, Layer, MAX_ALTS, Rule, Symbol};
-use crate::base::{Fault, Map, Scanner, nearest};
+use super::expr::Expr;
+use super::number::{self, Number, Spelling};
+use super::read::{Definition, WrittenLayer, is_word_part};
+use super::{Alt, Class, Extent, Grammar, Guard, Item, Layer, MAX_ALTS, Rule, Symbol};
+use crate::automaton::ByteSet;
+use crate::base::{Fault, Map, Scanner, Span, nearest};
 
 const MAX_RULES: usize = 30_000;
 
-pub(super) fn lower(definitions: Vec<Definition<'_>>) -> Result<Grammar, Fault> {
+pub(super) fn lower(mut definitions: Vec<Definition<'_>>) -> Result<Grammar, Fault> {
     let grammar = Grammar {
         rules: Vec::new(),
         names: Map::default(),
@@ -18,9 +21,17 @@ pub(super) fn lower(definitions: Vec<Definition<'_>>) -> Result<Grammar, Fault> 
         start: Symbol(0),
         binary: false,
         charsets: Vec::new(),
+        bit_fields: Map::default(),
+        transforms: Vec::new(),
     };
-    let mut lowering =
-        Lowering { grammar, owner: Symbol(0), classes: Map::default(), keywords: Map::default() };
+    let mut lowering = Lowering {
+        grammar,
+        owner: Symbol(0),
+        classes: Map::default(),
+        keywords: Map::default(),
+        numbers: Vec::new(),
+        rows: Map::default(),
+    };
     for Definition { name, span, layout, seeded, .. } in &definitions {
         let (span, layout, seeded) = (span.clone(), *layout, *seeded);
         let rule = Rule { name: (*name).into(), span: span.clone(), layout, seeded, ..Rule::default() };
@@ -31,6 +42,11 @@ pub(super) fn lower(definitions: Vec<Definition<'_>>) -> Result<Grammar, Fault> 
                 format!("`{name}` has a rule already; join the two with `|`, or mark one `@replace`"),
             ));
         }
+    }
+    let mut named = Map::default();
+    for (index, definition) in (0..).zip(&mut definitions) {
+        lowering.owner = Symbol(index);
+        lowering.name_numbers(&mut definition.body, &mut named)?;
     }
     let start = lowering.grammar.symbol("<start>");
     lowering.grammar.start = start.ok_or_else(|| no_start(&definitions))?;
@@ -68,6 +84,27 @@ struct Lowering {
     owner: Symbol,
     classes: Map<Class, Symbol>,
     keywords: Map<Vec<u8>, Symbol>,
+    numbers: Vec<(Number, Symbol)>,
+    /// The bit fields of each row that has a name.
+    rows: Map<Symbol, Vec<BitField>>,
+}
+
+/// With its name, if it has one.
+type BitField = (Option<String>, Number);
+
+fn as_bit_field(expr: &Expr<'_>) -> Option<BitField> {
+    match expr {
+        Expr::Number(number) if number.width_in_row().is_some() => Some((None, number.clone())),
+        Expr::Named { name, typed, .. } => Some((Some(name.clone()), as_bit_field(typed)?.1)),
+        _ => None,
+    }
+}
+
+fn flatten<'a>(expr: Expr<'a>, parts: &mut Vec<Expr<'a>>) {
+    match expr {
+        Expr::Sequence(inner) => inner.into_iter().for_each(|part| flatten(part, parts)),
+        other => parts.push(other),
+    }
 }
 
 impl Lowering {
@@ -147,7 +184,7 @@ impl Lowering {
                 [self.grammar.resolve(piece.0, &piece.1)?, self.grammar.resolve(carrier.0, &carrier.1)?]
             }
             None => {
-                let any_byte = Expr::Class(Class::read(&mut Scanner::new(r"[\x00-\xff]").after("["), true)?);
+                let any_byte = Expr::Class(Class::of_bytes(&ByteSet::range(0, 0xff)));
                 let binary = self.grammar.binary;
                 let stream = self.repeat(any_byte, 0, None)?;
                 self.grammar.binary = binary;
@@ -189,7 +226,19 @@ impl Lowering {
 
     fn symbol_for(&mut self, expr: Expr<'_>) -> Result<Symbol, Fault> {
         match expr {
-            Expr::Name(name, span) => self.grammar.resolve(name, &span),
+            Expr::Name(name, span) => match self.grammar.resolve(name, &span)? {
+                _ if self.grammar.bit_field(name).is_some() => {
+                    Err(Fault::new(span, format!("`{name}` is a bit field, and stands only in its row")))
+                }
+                symbol => Ok(symbol),
+            },
+            Expr::Named { ref name, ref span, .. } if as_bit_field(&expr).is_none() => {
+                self.grammar.resolve(name, span)
+            }
+            Expr::Number(number) if number.width_in_row().is_none() => self.number(number),
+            Expr::Measured { item, term, in_bytes, span } => self.measured(*item, term, in_bytes, span),
+            Expr::Broken(fault) => Err(fault),
+            Expr::Integer(_, span) => Err(Fault::new(span, "an integer can stand only in braces")),
             Expr::Class(class) => {
                 self.grammar.binary |= class.spells_raw_bytes();
                 if let Some(&known) = self.classes.get(&class) {
@@ -251,12 +300,130 @@ impl Lowering {
                 vec![Item::Rule(self.keyword(text)?)]
             }
             Expr::AnyCase(text) => self.items(Expr::Text(text))?,
-            Expr::Sequence(parts) => {
-                parts.into_iter().map(|part| self.items(part)).collect::<Result<Vec<_>, _>>()?.concat()
-            }
+            Expr::Sequence(_) => self.sequence(expr)?,
+            _ if as_bit_field(&expr).is_some() => self.sequence(expr)?,
             Expr::Repeat { item, min, max } => self.repeat(*item, min, max)?,
             other => vec![Item::Rule(self.symbol_for(other)?)],
         })
+    }
+
+    fn sequence(&mut self, expr: Expr<'_>) -> Result<Vec<Item>, Fault> {
+        let (mut parts, mut items, mut row) = (Vec::new(), Vec::new(), Vec::<BitField>::new());
+        flatten(expr, &mut parts);
+        let mut parts = parts.into_iter().peekable();
+        while let Some(part) = parts.next() {
+            let Some(field) = as_bit_field(&part) else {
+                items.extend(self.items(part)?);
+                continue;
+            };
+            row.push(field);
+            let bits: u32 = row.iter().filter_map(|field| field.1.width_in_row()).sum();
+            if bits.is_multiple_of(8) || parts.peek().and_then(as_bit_field).is_none() {
+                items.push(Item::Rule(self.row(std::mem::take(&mut row))?));
+            }
+        }
+        Ok(items)
+    }
+
+    /// Gives each `<name: type>` in `expr` its rule, unless it is a bit field.
+    fn name_numbers<'a>(
+        &mut self,
+        expr: &mut Expr<'a>,
+        named: &mut Map<String, Expr<'a>>,
+    ) -> Result<(), Fault> {
+        let is_bit_field = as_bit_field(expr).is_some();
+        let (Expr::Named { name, typed, span }, false) = (&mut *expr, is_bit_field) else {
+            return expr.parts_mut().into_iter().try_for_each(|part| self.name_numbers(part, named));
+        };
+        if named.get(name).is_some_and(|earlier| earlier.is_like(typed)) {
+            return Ok(());
+        }
+        if !matches!(**typed, Expr::Number(_) | Expr::Name(..)) {
+            return Err(Fault::new(span.clone(), "expected a number type after the `:`, as in `<n: u16le>`"));
+        }
+        let symbol = self.push(Rule { name: (**name).into(), span: span.clone(), ..Rule::default() })?;
+        self.name(name, symbol, span)?;
+        named.insert(name.clone(), *typed.clone());
+        self.define(symbol, *typed.clone())
+    }
+
+    fn name(&mut self, name: &str, symbol: Symbol, span: &Span) -> Result<(), Fault> {
+        match self.grammar.names.insert(name.into(), symbol) {
+            Some(_) => Err(Fault::new(span.clone(), format!("`{name}` stands for something else already"))),
+            None => Ok(()),
+        }
+    }
+
+    fn number(&mut self, number: Number) -> Result<Symbol, Fault> {
+        self.grammar.binary = true;
+        if let Some(known) = self.numbers.iter().find(|known| known.0.is_like(&number)) {
+            return Ok(known.1);
+        }
+        let symbol = self.spelled(&number.spellings())?;
+        self.rule(symbol).codec = Some(number.codec);
+        self.numbers.push((number, symbol));
+        Ok(symbol)
+    }
+
+    /// The rule of bit fields that fill whole bytes. It has the name of the first that has one, and answers to all.
+    fn row(&mut self, fields: Vec<BitField>) -> Result<Symbol, Fault> {
+        self.grammar.binary = true;
+        let name = fields.iter().find_map(|field| field.0.as_deref());
+        let is_same = |known: &Vec<BitField>| {
+            known.len() == fields.len()
+                && known.iter().zip(&fields).all(|(a, b)| a.0 == b.0 && a.1.is_like(&b.1))
+        };
+        let known = name.and_then(|name| self.grammar.symbol(name));
+        if let Some(known) = known.filter(|known| self.rows.get(known).is_some_and(is_same)) {
+            return Ok(known);
+        }
+        let (spellings, codecs) = number::row(&fields.iter().map(|field| &field.1).collect::<Vec<_>>())?;
+        let symbol = self.spelled(&spellings)?;
+        for ((name, number), codec) in fields.iter().zip(codecs) {
+            let Some(name) = name else { continue };
+            self.name(name, symbol, &number.span)?;
+            self.grammar.bit_fields.insert((**name).into(), codec);
+        }
+        if let Some(name) = name {
+            let rule = self.rule(symbol);
+            (rule.name, rule.hidden) = (name.into(), false);
+            self.rows.insert(symbol, fields);
+        }
+        Ok(symbol)
+    }
+
+    fn spelled(&mut self, spellings: &[Spelling]) -> Result<Symbol, Fault> {
+        let spelling = |bytes: &Spelling| {
+            let byte = |set| match Class::of_bytes(set) {
+                class if let Some(only) = class.only_byte() => Expr::Text(vec![only]),
+                class => Expr::Class(class),
+            };
+            Expr::Sequence(bytes.iter().map(byte).collect())
+        };
+        self.symbol_for(Expr::Choice { alts: spellings.iter().map(spelling).collect(), ordered: false })
+    }
+
+    /// A rule of its own, so that a constraint can stand for the braces.
+    fn measured(
+        &mut self,
+        item: Expr<'_>,
+        term: String,
+        in_bytes: bool,
+        span: Span,
+    ) -> Result<Symbol, Fault> {
+        let (symbol, counted) = match self.items(item)? {
+            items if in_bytes => (self.hidden(vec![items])?, None),
+            items => {
+                let item = if let [Item::Rule(item)] = items[..] { item } else { self.hidden(vec![items])? };
+                let list = Item::Rule(Symbol(self.grammar.len() as u16));
+                self.hidden(vec![Vec::new(), vec![Item::Rule(item), list.clone()]])?;
+                (self.hidden(vec![vec![list]])?, Some(item))
+            }
+        };
+        let is_bare_name = term.starts_with(char::is_alphabetic) && term.chars().all(is_word_part);
+        let term = if is_bare_name { format!("<{term}>") } else { term };
+        self.rule(symbol).extent = Some(Extent { counted, term, span });
+        Ok(symbol)
     }
 
     fn repeat(&mut self, item: Expr<'_>, min: usize, max: Option<usize>) -> Result<Vec<Item>, Fault> {

@@ -7,10 +7,14 @@ mod analysis;
 mod charset;
 mod class;
 mod components;
+mod expr;
 mod layer;
 mod layout;
 mod lookaheads;
 mod lower;
+mod lzw;
+mod number;
+mod parameters;
 mod read;
 mod regular;
 mod replace;
@@ -23,10 +27,10 @@ use std::sync::{Arc, OnceLock};
 pub use charset::Marked;
 pub use class::Class;
 pub use components::{components, in_cycles};
-pub use layer::{Encoder, Layer};
+pub use layer::{Encoder, Layer, Transform};
 
 use crate::automaton::{ByteSet, Dfa};
-use crate::base::{Fault, Map, Span, hex_dump, quote, suggestion};
+use crate::base::{Codec, Fault, Map, Span, hex_dump, quote, suggestion};
 
 /// A length that has no bound.
 pub const UNBOUNDED: u32 = u32::MAX;
@@ -95,6 +99,15 @@ impl Guard {
     }
 }
 
+/// What the braces of `x{term}` or `x{term bytes}` say.
+#[derive(Clone, Debug)]
+pub struct Extent {
+    /// The item, unless it is a length.
+    pub counted: Option<Symbol>,
+    pub term: String,
+    pub span: Span,
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Rule {
     /// A hidden rule has the name of the rule that it was written in.
@@ -119,6 +132,9 @@ pub struct Rule {
     /// Set instead of `alts` for a class of single bytes or characters.
     pub class: Option<Class>,
     pub guards: Vec<Guard>,
+    /// It is a number type, or each alternative is just a number of one codec.
+    pub codec: Option<Codec>,
+    pub extent: Option<Extent>,
     /// An alternative applies only to a text that no earlier one derives.
     pub ordered: bool,
     /// Its one alternative is a carrier and a content.
@@ -175,7 +191,7 @@ impl Rule {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Grammar {
     rules: Vec<Rule>,
     names: Map<Arc<str>, Symbol>,
@@ -190,12 +206,22 @@ pub struct Grammar {
     pub binary: bool,
     /// The encodings other than UTF-8 that an input may be in.
     pub charsets: Vec<Marked>,
+    /// Each of these names stands for its whole row in `names`.
+    bit_fields: Map<Arc<str>, Codec>,
+    /// The layers that plug-ins give.
+    transforms: Vec<Arc<dyn Transform>>,
 }
 
 impl Grammar {
     pub fn read(text: &str) -> Result<Self, Fault> {
-        let mut grammar = lower::lower(replace::apply(read::rules(text)?)?)
-            .map_err(|fault| read::missing_arrow(text, &fault).unwrap_or(fault))?;
+        Self::read_with(text, &[])
+    }
+
+    pub fn read_with(text: &str, transforms: &[Arc<dyn Transform>]) -> Result<Self, Fault> {
+        let mut grammar =
+            lower::lower(parameters::write_out(replace::apply(read::rules(text, transforms)?)?)?)
+                .map_err(|fault| read::missing_arrow(text, &fault).unwrap_or(fault))?;
+        grammar.transforms = transforms.into();
         grammar.analyse()?;
         grammar.check_charsets()?;
         Ok(grammar)
@@ -257,6 +283,15 @@ impl Grammar {
 
     pub fn symbol(&self, name: &str) -> Option<Symbol> {
         self.names.get(name).copied()
+    }
+
+    pub fn bit_field(&self, name: &str) -> Option<Codec> {
+        self.bit_fields.get(name).copied()
+    }
+
+    /// How the nodes that have this name are read as numbers, if they are.
+    pub fn codec_of(&self, name: &str) -> Option<Codec> {
+        self.bit_field(name).or_else(|| self[self.symbol(name)?].codec)
     }
 
     /// Like [`Self::symbol`], for a name that a user wrote at `span`.

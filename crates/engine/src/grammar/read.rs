@@ -1,8 +1,12 @@
 //! The syntax of `.bnf` files.
 
+use std::sync::Arc;
+
 use super::Class;
 use super::charset::Charset;
-use super::layer::Encoding;
+use super::expr::Expr;
+use super::layer::{Encoding, Transform};
+use super::number::Number;
 use crate::base::{Fault, Scanner, Span, suggestion};
 
 const MAX_REPEATS: usize = 65_536;
@@ -27,61 +31,29 @@ pub(super) struct WrittenLayer<'a> {
     pub joined: Option<[(&'a str, Span); 2]>,
 }
 
-pub(super) enum Expr<'a> {
-    Text(Vec<u8>),
-    AnyCase(Vec<u8>),
-    Name(&'a str, Span),
-    Class(Class),
-    Sequence(Vec<Expr<'a>>),
-    Choice { alts: Vec<Expr<'a>>, ordered: bool },
-    Repeat { item: Box<Expr<'a>>, min: usize, max: Option<usize> },
-    Except { base: Box<Expr<'a>>, removed: Vec<Expr<'a>>, span: Span },
-    NotBefore(Box<Expr<'a>>, Span),
-}
-
-impl Expr<'_> {
-    /// Whether the two are written alike, wherever they stand.
-    pub fn is_like(&self, other: &Self) -> bool {
-        let are_alike =
-            |a: &[Self], b: &[Self]| a.len() == b.len() && a.iter().zip(b).all(|(a, b)| a.is_like(b));
-        match (self, other) {
-            (Self::Text(a), Self::Text(b)) | (Self::AnyCase(a), Self::AnyCase(b)) => a == b,
-            (Self::Name(a, _), Self::Name(b, _)) => a == b,
-            (Self::Class(a), Self::Class(b)) => a == b,
-            (Self::Sequence(a), Self::Sequence(b)) => are_alike(a, b),
-            (Self::Choice { alts: a, ordered }, Self::Choice { alts: b, ordered: too }) => {
-                ordered == too && are_alike(a, b)
-            }
-            (Self::Repeat { item: a, min, max }, Self::Repeat { item: b, min: least, max: most }) => {
-                (min, max) == (least, most) && a.is_like(b)
-            }
-            (Self::Except { base: a, removed, .. }, Self::Except { base: b, removed: too, .. }) => {
-                a.is_like(b) && are_alike(removed, too)
-            }
-            (Self::NotBefore(a, _), Self::NotBefore(b, _)) => a.is_like(b),
-            _ => false,
-        }
-    }
-}
-
-pub(super) fn rules(text: &str) -> Result<Vec<Definition<'_>>, Fault> {
-    let mut reader = Reader(Scanner::new(text));
+pub(super) fn rules<'a>(
+    text: &'a str,
+    transforms: &'a [Arc<dyn Transform>],
+) -> Result<Vec<Definition<'a>>, Fault> {
+    let mut reader = Reader { scanner: Scanner::new(text), transforms, parameters: Vec::new() };
     let mut rules = Vec::new();
-    while reader.0.peek().is_some() {
-        let replaces = reader.0.eat("@replace");
-        let layout = reader.0.eat("@layout");
-        let replaces = replaces || reader.0.eat("@replace");
-        let seeded = reader.0.eat("@seeded");
-        let longest = reader.0.eat("@longest");
-        let charset = Charset::NAMES.into_iter().find(|(name, _)| reader.0.eat(name)).map(|known| known.1);
+    while reader.scanner.peek().is_some() {
+        let replaces = reader.scanner.eat("@replace");
+        let layout = reader.scanner.eat("@layout");
+        let replaces = replaces || reader.scanner.eat("@replace");
+        let seeded = reader.scanner.eat("@seeded");
+        let longest = reader.scanner.eat("@longest");
+        let charset =
+            Charset::NAMES.into_iter().find(|(name, _)| reader.scanner.eat(name)).map(|known| known.1);
         let layer = if charset.is_none() { reader.layer()? } else { None };
         // An input keeps its encoding, and one that is made from nothing is UTF-8.
         let seeded = seeded || charset.is_some();
-        let (name, span) = reader.0.nonterminal().ok_or_else(|| reader.no_rule())?;
-        reader.0.expect("::=")?;
+        let (name, span) = reader.scanner.nonterminal().ok_or_else(|| reader.no_rule())?;
+        reader.scanner.expect("::=")?;
+        reader.parameters = parameters(name);
         let body = reader.choice()?;
         rules.push(Definition { name, span, replaces, layout, seeded, longest, layer, charset, body });
-        reader.0.eat(";");
+        reader.scanner.eat(";");
     }
     Ok(rules)
 }
@@ -98,16 +70,32 @@ pub(super) fn missing_arrow(text: &str, fault: &Fault) -> Option<Fault> {
     ))
 }
 
-struct Reader<'a>(Scanner<'a>);
+/// The words in the brackets of `<name(a, b)>`.
+pub(super) fn parameters(name: &str) -> Vec<&str> {
+    let list = name.split_once('(').and_then(|(_, rest)| rest.strip_suffix(")>"));
+    list.iter().flat_map(|list| list.split(',')).map(str::trim).collect()
+}
+
+pub(super) fn is_word_part(c: char) -> bool {
+    c.is_alphanumeric() || "-_".contains(c)
+}
+
+#[derive(Clone)]
+struct Reader<'a> {
+    scanner: Scanner<'a>,
+    transforms: &'a [Arc<dyn Transform>],
+    /// Those of the rule at hand.
+    parameters: Vec<&'a str>,
+}
 
 impl<'a> Reader<'a> {
     /// Why no rule starts here.
     fn no_rule(&mut self) -> Fault {
-        let start = self.0.skip();
-        if !self.0.rest().starts_with('@') {
+        let start = self.scanner.skip();
+        if !self.scanner.rest().starts_with('@') {
             return self.expected("a rule, as in `<name> ::= ...`");
         }
-        let word = self.0.take_while(|c| c.is_alphanumeric() || "@-_".contains(c));
+        let word = self.scanner.take_while(|c| c.is_alphanumeric() || "@-_".contains(c));
         let encodings = Encoding::NAMES.iter().map(|it| it.0).chain(Charset::NAMES.iter().map(|it| it.0));
         let known: Vec<&str> =
             ["@replace", "@layout", "@seeded", "@longest"].into_iter().chain(encodings).collect();
@@ -115,12 +103,12 @@ impl<'a> Reader<'a> {
             true => "a rule takes `@replace` and `@layout`, then `@seeded`, then `@longest`, then one encoding, each once at most".into(),
             false => format!("there is no `{word}`{}", suggestion(word, known)),
         };
-        Fault::new(start..self.0.at, cause)
+        Fault::new(start..self.scanner.at, cause)
     }
 
     fn expected(&mut self, what: &str) -> Fault {
-        let mut fault = self.0.expected(what);
-        if self.0.peek() == Some('\'') {
+        let mut fault = self.scanner.expected(what);
+        if self.scanner.peek() == Some('\'') {
             fault.cause += "; a string stands in double quotes";
         }
         fault
@@ -128,15 +116,19 @@ impl<'a> Reader<'a> {
 
     /// `@zlib`, or `@zlib(<piece> in <carrier>)`.
     fn layer(&mut self) -> Result<Option<WrittenLayer<'a>>, Fault> {
-        let Some((_, encoding)) = Encoding::NAMES.into_iter().find(|(name, _)| self.0.eat(name)) else {
-            return Ok(None);
-        };
+        let mut ahead = self.scanner.clone();
+        ahead.skip();
+        let word = ahead.take_while(|c| c == '@' || is_word_part(c));
+        let given = self.transforms.iter().position(|it| word.strip_prefix('@') == Some(it.name()));
+        let built_in = || Encoding::NAMES.into_iter().find(|known| known.0 == word).map(|known| known.1);
+        let Some(encoding) = given.map(Encoding::Given).or_else(built_in) else { return Ok(None) };
+        self.scanner = ahead;
         let name_before = |sign, scanner: &mut Scanner<'a>| {
             let name = scanner.nonterminal().ok_or_else(|| scanner.expected("a nonterminal"))?;
             scanner.expect(sign).map(|()| name)
         };
-        let joined = if self.0.eat("(") {
-            Some([name_before("in", &mut self.0)?, name_before(")", &mut self.0)?])
+        let joined = if self.scanner.eat("(") {
+            Some([name_before("in", &mut self.scanner)?, name_before(")", &mut self.scanner)?])
         } else {
             None
         };
@@ -145,13 +137,13 @@ impl<'a> Reader<'a> {
 
     fn choice(&mut self) -> Result<Expr<'a>, Fault> {
         let mut alts = vec![self.difference()?];
-        let ordered = self.0.peek() == Some('/');
-        while self.0.eat(if ordered { "/" } else { "|" }) {
+        let ordered = self.scanner.peek() == Some('/');
+        while self.scanner.eat(if ordered { "/" } else { "|" }) {
             alts.push(self.difference()?);
         }
-        if matches!(self.0.peek(), Some('/' | '|')) {
+        if matches!(self.scanner.peek(), Some('/' | '|')) {
             return Err(Fault::new(
-                self.0.at..self.0.at + 1,
+                self.scanner.at..self.scanner.at + 1,
                 "`|` and `/` need brackets to stand in one choice",
             ));
         }
@@ -159,16 +151,16 @@ impl<'a> Reader<'a> {
     }
 
     fn difference(&mut self) -> Result<Expr<'a>, Fault> {
-        let start = self.0.skip();
+        let start = self.scanner.skip();
         let base = self.sequence()?;
         let mut removed = Vec::new();
-        while self.0.eat("-") {
+        while self.scanner.eat("-") {
             removed.push(self.sequence()?);
         }
         Ok(if removed.is_empty() {
             base
         } else {
-            Expr::Except { base: base.into(), removed, span: start..self.0.at }
+            Expr::Except { base: base.into(), removed, span: start..self.scanner.at }
         })
     }
 
@@ -185,62 +177,144 @@ impl<'a> Reader<'a> {
     }
 
     fn item(&mut self) -> Result<Option<Expr<'a>>, Fault> {
-        let start = self.0.clone().skip();
-        let lookahead = self.0.eat("!");
+        let start = self.scanner.clone().skip();
+        let lookahead = self.scanner.eat("!");
         let Some(mut item) = self.atom()? else {
-            return if lookahead { Err(self.0.expected("what must not follow")) } else { Ok(None) };
+            return if lookahead { Err(self.scanner.expected("what must not follow")) } else { Ok(None) };
         };
-        if let Some((min, max)) = self.bounds()? {
+        if !self.starts_term()
+            && let Some((min, max)) = self.bounds()?
+        {
             item = Expr::Repeat { item: item.into(), min, max };
         }
-        Ok(Some(if lookahead { Expr::NotBefore(item.into(), start..self.0.at) } else { item }))
+        // A count, and then a length.
+        for _ in 0..2 {
+            if self.starts_term() {
+                item = self.measured(item)?;
+            }
+        }
+        Ok(Some(if lookahead { Expr::NotBefore(item.into(), start..self.scanner.at) } else { item }))
     }
 
     fn atom(&mut self) -> Result<Option<Expr<'a>>, Fault> {
-        let mut ahead = self.0.clone();
-        if let Some((name, span)) = ahead.nonterminal() {
+        let mut ahead = self.scanner.clone();
+        if let Some((written, span)) = ahead.nonterminal() {
             if ahead.eat("::=") {
                 return Ok(None);
             }
-            self.0 = ahead;
-            return Ok(Some(Expr::Name(name, span)));
+            let mut reader = self.clone();
+            let longer = written.contains(['(', ':']).then(|| reader.in_brackets());
+            self.scanner = ahead;
+            return Ok(Some(match longer {
+                // A string among the arguments holds a `>`.
+                Some(Ok(Some(call))) if reader.scanner.at != self.scanner.at => {
+                    self.scanner = reader.scanner;
+                    call
+                }
+                Some(Ok(Some(other))) => Expr::Either { written, span, otherwise: other.into() },
+                Some(Err(fault)) => Expr::Either { written, span, otherwise: Expr::Broken(fault).into() },
+                _ => Expr::Name(written, span),
+            }));
+        }
+        if ahead.peek() == Some('<') {
+            return self.in_brackets();
         }
         Ok(Some(if ahead.peek() == Some('"') {
-            Expr::Text(self.0.string()?)
+            Expr::Text(self.scanner.string()?)
         } else if ahead.rest().starts_with("i\"") {
-            self.0 = ahead.after("i");
-            Expr::AnyCase(self.0.string()?)
-        } else if self.0.eat("[") {
-            Expr::Class(Class::read(&mut self.0, false)?)
-        } else if self.0.eat("b[") {
-            Expr::Class(Class::read(&mut self.0, true)?)
-        } else if self.0.eat("(") {
-            self.0.descend()?;
+            self.scanner = ahead.after("i");
+            Expr::AnyCase(self.scanner.string()?)
+        } else if self.scanner.eat("[") {
+            Expr::Class(Class::read(&mut self.scanner, false)?)
+        } else if self.scanner.eat("b[") {
+            Expr::Class(Class::read(&mut self.scanner, true)?)
+        } else if self.scanner.eat("(") {
+            self.scanner.descend()?;
             let group = self.choice()?;
-            self.0.ascend(1);
-            self.0.expect(")")?;
+            self.scanner.ascend(1);
+            self.scanner.expect(")")?;
             group
         } else {
-            return Ok(None);
+            let word = ahead.take_while(is_word_part);
+            if !self.parameters.contains(&word) || word.is_empty() {
+                return Ok(Number::read(&mut self.scanner)?.map(Expr::Number));
+            }
+            self.scanner = ahead;
+            Expr::Parameter(word)
         }))
     }
 
+    /// `<name(a, b)>` or `<name: type>`.
+    fn in_brackets(&mut self) -> Result<Option<Expr<'a>>, Fault> {
+        let mut ahead = self.clone();
+        let start = ahead.scanner.skip();
+        ahead.scanner.expect("<")?;
+        let name = ahead.scanner.take_while(|c| !"<>(:\n".contains(c));
+        ahead.scanner.descend()?;
+        let read = if ahead.scanner.eat_here(":") {
+            let Some(typed) = ahead.atom()? else { return Ok(None) };
+            ahead.scanner.expect(">")?;
+            Expr::Named { name: format!("<{name}>"), typed: typed.into(), span: start..ahead.scanner.at }
+        } else if ahead.scanner.eat_here("(") {
+            let mut arguments = vec![ahead.argument()?];
+            while ahead.scanner.eat(",") {
+                arguments.push(ahead.argument()?);
+            }
+            ahead.scanner.expect(")")?;
+            ahead.scanner.expect(">")?;
+            Expr::Call { name, arguments, span: start..ahead.scanner.at }
+        } else {
+            return Ok(None);
+        };
+        ahead.scanner.ascend(1);
+        *self = ahead;
+        Ok(Some(read))
+    }
+
+    fn argument(&mut self) -> Result<Expr<'a>, Fault> {
+        let start = self.scanner.skip();
+        if !self.scanner.rest().starts_with(|c: char| c.is_ascii_digit()) {
+            return self.choice();
+        }
+        Ok(Expr::Integer(self.scanner.take_while(char::is_alphanumeric), start..self.scanner.at))
+    }
+
+    /// Whether braces come next that hold more than plain bounds.
+    fn starts_term(&self) -> bool {
+        let mut ahead = self.scanner.clone();
+        ahead.eat("{") && {
+            ahead.skip();
+            ahead.take_while(|c| c.is_ascii_digit());
+            !matches!(ahead.peek(), Some(',' | '}') | None)
+        }
+    }
+
+    fn measured(&mut self, item: Expr<'a>) -> Result<Expr<'a>, Fault> {
+        let start = self.scanner.skip();
+        self.scanner.expect("{")?;
+        let written = self.scanner.take_while(|c| c != '}').trim();
+        self.scanner.expect("}")?;
+        let length = written.strip_suffix("bytes").filter(|term| term.ends_with(char::is_whitespace));
+        let (term, in_bytes) = (length.unwrap_or(written).trim().into(), length.is_some());
+        Ok(Expr::Measured { item: item.into(), term, in_bytes, span: start..self.scanner.at })
+    }
+
     fn bounds(&mut self) -> Result<Option<(usize, Option<usize>)>, Fault> {
-        let start = self.0.at;
+        let start = self.scanner.at;
         let short = [("*", (0, None)), ("+", (1, None)), ("?", (0, Some(1)))];
-        if let Some((_, bounds)) = short.into_iter().find(|(sign, _)| self.0.eat(sign)) {
+        if let Some((_, bounds)) = short.into_iter().find(|(sign, _)| self.scanner.eat(sign)) {
             return Ok(Some(bounds));
         }
-        if !self.0.eat("{") {
+        if !self.scanner.eat("{") {
             return Ok(None);
         }
         let min = self.count()?;
-        let max = match self.0.eat(",") {
-            true if self.0.peek() == Some('}') => None,
+        let max = match self.scanner.eat(",") {
+            true if self.scanner.peek() == Some('}') => None,
             true => Some(self.count()?),
             false => Some(min),
         };
-        self.0.expect("}")?;
+        self.scanner.expect("}")?;
         let cause = match max {
             Some(max) if max < min => "the upper bound is below the lower".into(),
             Some(max) if max - min > MAX_OPTIONAL_REPEATS => {
@@ -249,11 +323,11 @@ impl<'a> Reader<'a> {
             _ if min > MAX_REPEATS => format!("an item may be repeated {MAX_REPEATS} times at most"),
             _ => return Ok(Some((min, max))),
         };
-        Err(Fault::new(start..self.0.at, cause))
+        Err(Fault::new(start..self.scanner.at, cause))
     }
 
     fn count(&mut self) -> Result<usize, Fault> {
-        self.0.skip();
-        self.0.take_while(|c| c.is_ascii_digit()).parse().map_err(|_| self.0.expected("a count"))
+        self.scanner.skip();
+        self.scanner.take_while(|c| c.is_ascii_digit()).parse().map_err(|_| self.scanner.expected("a count"))
     }
 }

@@ -5,9 +5,10 @@ use std::sync::Arc;
 use super::read::{self, Expr, Kind};
 use super::resolve::Resolver;
 use super::{Formula, Variable};
-use crate::base::{Fault, Source, Span};
+use crate::base::{Fault, Scanner, Source, Span};
 use crate::parse::Syntax;
 use crate::predicate::Predicate;
+use crate::reference::References;
 use crate::types::{self, TypeSystem};
 
 /// One conjunct at the top of a file.
@@ -17,7 +18,8 @@ pub struct Constraint {
     pub formula: Formula,
     /// What is enough for an input that is given, if the constraint tolerates more.
     pub tolerant: Option<Formula>,
-    pub source: usize,
+    /// The index of its file of constraints; `None` if braces in the grammar stand for it.
+    pub source: Option<usize>,
     pub span: Span,
 }
 
@@ -33,46 +35,58 @@ pub struct Constraints {
     pub variables: Vec<Variable>,
     /// With one, the last constraint stands for it, and has no formula of its own.
     pub types: Option<TypeSystem>,
+    pub references: References,
     /// Rendered, ready to print.
     pub warnings: Vec<String>,
 }
 
-/// The error is rendered, ready to print.
+/// A fault, and its file as in [`Constraint::source`].
+pub type Misreading = (Option<usize>, Fault);
+
 pub fn read_constraints(
     syntax: &Syntax,
     sources: &[Source],
     predicates: &[Arc<dyn Predicate>],
-) -> Result<Constraints, String> {
+) -> Result<Constraints, Misreading> {
     let (mut resolver, mut list, mut warnings) = (Resolver::new(syntax, predicates), Vec::new(), Vec::new());
-    let mut declarations = types::Reader::new(syntax);
+    let (mut declarations, mut references) = (types::Reader::new(syntax), References::default());
     for (index, source) in sources.iter().enumerate() {
-        let rendered = |fault: Fault| source.error(&fault);
-        let file = read::file(&source.text, &mut |scanner| declarations.declaration(index, scanner))
-            .map_err(rendered)?;
-        resolver.begin(&file).map_err(rendered)?;
+        let in_file = |fault: Fault| (Some(index), fault);
+        let mut declare = |scanner: &mut Scanner<'_>| match types::starts_declaration(scanner) {
+            true => declarations.declaration(index, scanner).map(|()| true),
+            false => references.read(syntax, index, scanner),
+        };
+        let file = read::file(&source.text, &mut declare).map_err(in_file)?;
+        resolver.begin(&file).map_err(in_file)?;
         for expr in file.formula.iter().flat_map(conjuncts) {
-            let formula = resolver.closed(expr).map_err(rendered)?;
-            let tolerant = resolver.tolerant_reading(expr).map_err(rendered)?;
-            list.push(Constraint { formula, tolerant, source: index, span: expr.span.clone() });
+            let formula = resolver.closed(expr).map_err(in_file)?;
+            let tolerant = resolver.tolerant_reading(expr).map_err(in_file)?;
+            list.push(Constraint { formula, tolerant, source: Some(index), span: expr.span.clone() });
         }
         warnings.extend(resolver.warnings.drain(..).map(|fault| source.warning(&fault)));
     }
     warnings.dedup();
+    list.extend(resolver.extents().map_err(|fault| (None, fault))?);
+    references.finish(syntax, list.len()).map_err(|(source, fault)| (Some(source), fault))?;
+    list.extend(references.list.iter().map(|reference| resolver.reaching(reference)));
     let types =
         declarations.finish().and_then(|it| it.map(|program| TypeSystem::new(syntax, program)).transpose());
-    let types = types.map_err(|(source, fault)| sources[source].error(&fault))?;
+    let types = types.map_err(|(source, fault)| (Some(source), fault))?;
     list.extend(types.iter().map(|system| &system.program.rules[0]).map(|first| Constraint {
         formula: Formula::constant(true),
         tolerant: None,
-        source: first.source,
+        source: Some(first.source),
         span: first.span.clone(),
     }));
-    Ok(Constraints { list, variables: resolver.variables, types, warnings })
+    Ok(Constraints { list, variables: resolver.variables, types, references, warnings })
 }
 
 /// The whole of a file as one formula, and its variables.
 pub fn read_formula(syntax: &Syntax, text: &str) -> Result<(Formula, Vec<Variable>), Fault> {
-    let mut refuse = |scanner: &mut crate::base::Scanner<'_>| Err(scanner.expected("a formula"));
+    let mut refuse = |scanner: &mut Scanner<'_>| match types::starts_declaration(scanner) {
+        true => Err(scanner.expected("a formula")),
+        false => Ok(false),
+    };
     let (file, mut resolver) = (read::file(text, &mut refuse)?, Resolver::new(syntax, &[]));
     resolver.begin(&file)?;
     let formula = file.formula.as_ref().map_or(Ok(Formula::constant(true)), |expr| resolver.closed(expr))?;

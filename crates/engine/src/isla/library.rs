@@ -4,7 +4,7 @@ use super::read::{Expr, Kind, Word};
 use super::resolve::Resolver;
 use super::{Op, Sort, Summand, Term, View, functions};
 use crate::base::{Fault, Int};
-use crate::predicate::{Ban, Checksum, Codec, References};
+use crate::predicate::{Ban, Checksum, Codec, Definitions};
 
 /// With the number of arguments that each takes.
 pub(super) const LIBRARY: &[(&str, usize)] = &[
@@ -13,6 +13,7 @@ pub(super) const LIBRARY: &[(&str, usize)] = &[
     ("child_index", 1),
     ("sum", 3),
     ("offset", 1),
+    ("refers", 2),
     ("span", 2),
     ("blank", 3),
     ("padding", 2),
@@ -69,6 +70,12 @@ impl<'a> Resolver<'a> {
             "child_index" => (apply(Op::ChildIndex, &[Term::Place(first_node(self)?)]), Sort::Int),
             "sum" => (Term::View(self.sum(&args[1], &args[2])?, first_node(self)?), Sort::Int),
             "offset" => (apply(Op::Offset, &[Term::Place(first_node(self)?)]), Sort::Int),
+            "refers" => {
+                let (pointer, target) = (first_node(self)?, self.node_argument(&args[1])?);
+                let sides =
+                    [apply(Op::Target, &[Term::Place(pointer)]), apply(Op::Identity, &[Term::Place(target)])];
+                (apply(Op::Equal(Sort::Int), &sides), Sort::Bool)
+            }
             "span" => (
                 apply(
                     Op::Span,
@@ -142,7 +149,7 @@ impl<'a> Resolver<'a> {
                     }),
                     _ => None,
                 };
-                let references = References { definition, name, reference, ban };
+                let references = Definitions { definition, name, reference, ban };
                 (apply(Op::Refers(references), &[Term::Place(first_node(self)?)]), Sort::Bool)
             }
             _ => {
@@ -208,9 +215,13 @@ impl<'a> Resolver<'a> {
         Some(args.iter().map(|arg| self.term(arg)).collect::<Result<Vec<_>, _>>().and_then(|values| {
             // The body sees its parameters and earlier definitions, so it cannot recurse.
             let (mut names, mut constants) = (self.names[..1].to_vec(), Vec::new());
-            for (parameter, value) in definition.parameters.iter().zip(values) {
+            for ((parameter, value), arg) in definition.parameters.iter().zip(values).zip(args) {
                 match value {
                     (Term::Node(slot), _) => names.push((parameter.0.into(), slot)),
+                    (Term::View(View::Value(_), slot), _) if matches!(arg.kind, Kind::Path(_)) => {
+                        names.push((parameter.0.into(), slot));
+                        constants.push((parameter.0.to_string(), value));
+                    }
                     value => constants.push((parameter.0.to_string(), value)),
                 }
             }

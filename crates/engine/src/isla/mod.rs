@@ -5,6 +5,7 @@ mod atoms;
 mod constraints;
 mod formula;
 mod functions;
+mod implied;
 mod library;
 mod mexpr;
 mod paths;
@@ -17,7 +18,7 @@ mod term;
 mod typing;
 
 pub use access::{Access, Beside, Lookup, Parts, Table};
-pub use constraints::{Constraint, Constraints, read_constraints, read_formula};
+pub use constraints::{Constraint, Constraints, Misreading, read_constraints, read_formula};
 pub use formula::{Atom, Formula, IntQuantifier, Quantifier, START, Slot, Step, Test, Variable};
 pub use pattern::{Pattern, Shape};
 pub use regex::{Operands, automaton};

@@ -7,7 +7,7 @@ use super::formula::Step;
 use super::read::{Path, Word};
 use super::resolve::{Pending, Resolver};
 use super::{START, Slot, functions};
-use crate::base::{Fault, suggestion};
+use crate::base::{Codec, Fault, suggestion};
 use crate::grammar::{Grammar, Symbol};
 
 impl Resolver<'_> {
@@ -28,6 +28,16 @@ impl Resolver<'_> {
             .symbol
             .map(|_| slot)
             .ok_or_else(|| Fault::new(span.clone(), format!("`{name}` is a number, not a node")))
+    }
+
+    /// How the node at the end of `path` is read as a number, if it is one.
+    pub(super) fn codec(&self, path: &Path<'_>, slot: Slot) -> Option<Codec> {
+        let name = path.steps.last().map_or(path.root.0, |step| step.0.0);
+        let own = || self.syntax[self.variables[slot].symbol?].codec;
+        self.syntax
+            .bit_field(name)
+            .or_else(|| self.bit_fields.get(&slot).copied().filter(|_| path.steps.is_empty()))
+            .or_else(own)
     }
 
     fn root(&mut self, word: &Word<'_>) -> Result<Slot, Fault> {
@@ -54,7 +64,12 @@ impl Resolver<'_> {
         })
     }
 
-    fn step(&mut self, from: Slot, (name, span): &Word<'_>, number: Option<usize>) -> Result<Slot, Fault> {
+    pub(super) fn step(
+        &mut self,
+        from: Slot,
+        (name, span): &Word<'_>,
+        number: Option<usize>,
+    ) -> Result<Slot, Fault> {
         let grammar: &Grammar = self.syntax;
         let symbol = grammar.resolve(name, span)?;
         let (owner, origin) = (self.owners[from], self.variables[from].name.clone());

@@ -4,7 +4,6 @@ use std::rc::Rc;
 
 use super::functions;
 use crate::base::{Fault, Int, Scanner, Span, nearest};
-use crate::types::starts_declaration;
 
 /// From the loosest to the tightest. `not` and the quantifiers bind between the two tables.
 const CONNECTIVES: &[&[&str]] = &[&["iff"], &["implies"], &["xor"], &["or"], &["and"]];
@@ -79,17 +78,25 @@ pub(super) struct Definition<'a> {
     pub body: Expr<'a>,
 }
 
-/// Reads a declaration of names or types.
-pub(super) type Declare<'d> = &'d mut dyn FnMut(&mut Scanner<'_>) -> Result<(), Fault>;
+/// Reads a declaration that is no formula. False if none comes next.
+pub(super) type Declare<'d> = &'d mut dyn FnMut(&mut Scanner<'_>) -> Result<bool, Fault>;
+
+/// `text` as one term.
+pub(super) fn term(text: &str) -> Result<Expr<'_>, Fault> {
+    let mut reader = Reader { scanner: Scanner::new(text), in_list: false };
+    let term = reader.term()?;
+    reader.scanner.peek().map_or(Ok(term), |_| Err(reader.scanner.expected("an operator, `bytes` or `}`")))
+}
 
 pub(super) fn file<'a>(text: &'a str, declare: Declare<'_>) -> Result<File<'a>, Fault> {
     let mut reader = Reader { scanner: Scanner::new(text), in_list: false };
     let explained = |fault| with_near_keyword(text, fault);
     let (constant, mut definitions) = (reader.constant().map_err(explained)?, Vec::new());
     loop {
-        if starts_declaration(&reader.scanner) {
-            declare(&mut reader.scanner)?;
-        } else if reader.keyword(&["define"]).is_some() {
+        if declare(&mut reader.scanner)? {
+            continue;
+        }
+        if reader.keyword(&["define"]).is_some() {
             definitions.push(reader.definition().map_err(explained)?.into());
         } else {
             return Ok(File { constant, definitions, formula: reader.last_formula().map_err(explained)? });
@@ -99,9 +106,21 @@ pub(super) fn file<'a>(text: &'a str, declare: Declare<'_>) -> Result<File<'a>, 
 
 /// A misspelt keyword reads as a variable, so the fault lies at it or just after it.
 fn with_near_keyword(text: &str, mut fault: Fault) -> Fault {
-    const KEYWORDS: [&str; 13] = [
-        "forall", "exists", "and", "or", "not", "implies", "int", "const", "define", "names", "builtin",
-        "relation", "type",
+    const KEYWORDS: [&str; 14] = [
+        "forall",
+        "exists",
+        "and",
+        "or",
+        "not",
+        "implies",
+        "int",
+        "const",
+        "define",
+        "names",
+        "builtin",
+        "relation",
+        "type",
+        "reference",
     ];
     let (before, after) = text.split_at_checked(fault.span.start).unwrap_or_default();
     let words =

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::formula::Step;
 use super::read::{Binder, Definition, Expr, File, Kind, Word};
 use super::{Formula, IntQuantifier, Pattern, Quantifier, START, Slot, Sort, Term, Variable, mexpr};
-use crate::base::{Fault, Span};
+use crate::base::{Codec, Fault, Map, Span};
 use crate::grammar::Symbol;
 use crate::parse::Syntax;
 use crate::predicate::Predicate;
@@ -36,6 +36,8 @@ pub(super) struct Resolver<'a> {
     pub names: Vec<(String, Slot)>,
     /// The nonterminals that stand free in this conjunct, in order of appearance.
     pub free: Vec<(String, Slot)>,
+    /// The variables that were bound by the name of a bit field.
+    pub bit_fields: Map<Slot, Codec>,
     pub predicates: &'a [Arc<dyn Predicate>],
     pub definitions: Vec<Rc<Definition<'a>>>,
     /// How many of them may be called here.
@@ -60,6 +62,7 @@ impl<'a> Resolver<'a> {
             pending,
             names,
             free,
+            bit_fields: Map::default(),
             predicates,
             definitions,
             visible_definitions: 0,
@@ -92,11 +95,14 @@ impl<'a> Resolver<'a> {
     /// A formula with its free nonterminals quantified around it.
     pub fn closed(&mut self, expr: &Expr<'_>) -> Result<Formula, Fault> {
         let body = self.formula(expr, true)?;
+        Ok(self.for_all_free(body))
+    }
+
+    pub fn for_all_free(&mut self, body: Formula) -> Formula {
         let free = std::mem::take(&mut self.free);
-        Ok(free
-            .iter()
+        free.iter()
             .rev()
-            .fold(body, |body, &(_, slot)| self.quantify(slot, false, true, vec![Pattern::default()], body)))
+            .fold(body, |body, &(_, slot)| self.quantify(slot, false, true, vec![Pattern::default()], body))
     }
 
     /// For an `expr` that was just read by [`Self::closed`]: its reading for given inputs, if that is another.
@@ -215,6 +221,7 @@ impl<'a> Resolver<'a> {
         let outer_names = self.names.len();
         let slot = self.declare(name, Some(symbol), None);
         self.names.push(((*name).into(), slot));
+        self.bit_fields.extend(syntax.bit_field(written.0).map(|codec| (slot, codec)));
         self.pending[slot] = Pending { scope, span: span.clone(), ..Pending::default() };
         if let Some(within) = self.variables[scope].symbol.filter(|&within| !syntax.reaches(within, symbol)) {
             let cause = format!("`{}` never occurs in `{}`", written.0, syntax[within].name);
@@ -240,7 +247,7 @@ impl<'a> Resolver<'a> {
         Ok(self.quantify(slot, exists == positive, positive, patterns, body))
     }
 
-    fn quantify(
+    pub fn quantify(
         &mut self,
         slot: Slot,
         exists: bool,

@@ -6,7 +6,7 @@ use super::Slot;
 use crate::automaton::Dfa;
 use crate::base::Int;
 use crate::grammar::Symbol;
-use crate::predicate::{Checksum, Codec, Hash, References, Unit};
+use crate::predicate::{Checksum, Codec, Definitions, Hash, Unit};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Sort {
@@ -68,6 +68,12 @@ pub enum Op {
     Divide,
     Modulo,
     Abs,
+    BitAnd,
+    BitOr,
+    BitXor,
+    /// Typing rewrites these two into products and quotients.
+    ShiftLeft,
+    ShiftRight,
     Decode(Codec),
     Measure(Unit),
     FromInt,
@@ -107,6 +113,12 @@ pub enum Op {
     Offset,
     /// A node's position among the children of its parent that have its symbol, from 1.
     ChildIndex,
+    /// Whether a pointer reaches what its reference asks for.
+    Reaches,
+    /// The [`Self::Identity`] of a pointer's target, or -1.
+    Target,
+    /// A number that only this node has.
+    Identity,
     Span,
     Blank,
     Justify {
@@ -119,7 +131,7 @@ pub enum Op {
     FromHex,
     ParsesAs(Symbol),
     /// No reference leads where it must not.
-    Refers(References),
+    Refers(Definitions),
     /// By its index among the user's predicates.
     Custom(usize),
 }
@@ -185,6 +197,11 @@ impl Term {
                     | Op::Divide
                     | Op::Modulo
                     | Op::Abs
+                    | Op::BitAnd
+                    | Op::BitOr
+                    | Op::BitXor
+                    | Op::Target
+                    | Op::Identity
                     | Op::Decode(_)
                     | Op::Measure(_)
                     | Op::IndexOf

@@ -28,6 +28,11 @@ impl Resolver<'_> {
     pub(super) fn term_of(&mut self, expr: &Expr<'_>, wanted: Sort, user: &str) -> Result<Term, Fault> {
         match self.term(expr)? {
             (term, sort) if sort == wanted => Ok(term),
+            (Term::View(View::Value(_), slot), _)
+                if wanted == Sort::Text && matches!(expr.kind, Kind::Path(_)) =>
+            {
+                Ok(Term::Node(slot))
+            }
             (_, sort) => {
                 let what = if let Kind::Call((name, _), _) = expr.kind {
                     format!("`{name}` gives")
@@ -68,6 +73,9 @@ impl Resolver<'_> {
             Kind::Int(value) => (Term::Int(value.clone()), Sort::Int),
             Kind::Text(text) => (Term::Text(text[..].into()), Sort::Text),
             Kind::Path(path) => match self.variable(path)? {
+                slot if let Some(codec) = self.codec(path, slot) => {
+                    (Term::View(View::Value(codec), slot), Sort::Int)
+                }
                 slot if self.variables[slot].symbol.is_some() => (Term::Node(slot), Sort::Text),
                 slot => (Term::Apply(Op::FromInt, [Term::Number(slot)].into()), Sort::Text),
             },
@@ -198,6 +206,16 @@ impl Resolver<'_> {
             (Op::Decode(codec), [Term::Node(slot)]) => Term::View(View::Value(codec), *slot),
             (Op::Measure(unit), [Term::Text(text)]) => Term::Int(unit.measure(text).into()),
             (Op::Decode(codec), [Term::Text(text)]) => Term::Int(codec.decode(text)),
+            (Op::ShiftLeft | Op::ShiftRight, [value, bits]) => {
+                let factor = match bits {
+                    Term::Int(Int::Small(bits @ 0..127)) => Term::Int((1i128 << *bits).into()),
+                    _ => Term::Apply(Op::Power, [Term::Int(Int::Small(2)), bits.clone()].into()),
+                };
+                Term::Apply(
+                    if op == Op::ShiftLeft { Op::Multiply } else { Op::Divide },
+                    [value.clone(), factor].into(),
+                )
+            }
             (Op::Subtract, [Term::Int(a), Term::Int(b)]) => Term::Int(a.minus(b)),
             (Op::Decode(Codec::Decimal), [Term::Apply(Op::FromInt, inner)])
                 if matches!(inner[0], Term::Number(_)) =>
@@ -234,6 +252,15 @@ impl Resolver<'_> {
             _ => {}
         }
         let (first, sort) = match *name {
+            // A number that is compared with a string is its bytes.
+            "=" | "distinct"
+                if matches!(args[1].kind, Kind::Text(_)) && matches!(args[0].kind, Kind::Path(_)) =>
+            {
+                match self.term(&args[0])? {
+                    (Term::View(View::Value(_), slot), _) => (Term::Node(slot), Sort::Text),
+                    other => other,
+                }
+            }
             "=" | "distinct" => self.term(&args[0])?,
             "<" | "<=" | ">" | ">=" => (self.term_of(&args[0], Sort::Int, &user)?, Sort::Int),
             _ => (self.term_of(&args[0], Sort::Bool, &user)?, Sort::Bool),

@@ -75,7 +75,7 @@ pub(super) struct Pipeline {
 impl Pipeline {
     pub fn new(language: &Language) -> Self {
         Self {
-            schedule: Schedule::new(language.plan.types.is_some()),
+            schedule: Schedule::new(&language.plan),
             hints: Hints::default(),
             stats: Stats::default(),
             only_ascii: false,

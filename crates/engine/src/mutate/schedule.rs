@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use super::operators::{Effect, Hints, Needs, OPERATORS, WILD};
 use super::stats::{Origin, Stats};
 use crate::base::Rng;
+use crate::rules::Plan;
 use crate::tuning::{DRIFT_ODDS, LEAST_LOOSENESS, SMALL_PARENT, STACK_HEIGHT, WILD_ODDS};
 
 /// What the next edit should give.
@@ -22,6 +23,7 @@ pub(super) struct Schedule {
     /// Whether the host has given words, and a byte mutator.
     given: (bool, bool),
     has_types: bool,
+    has_references: bool,
     /// How much larger than their parents recent mutants were, as a share.
     drift: f32,
     /// Loose mutants are made so many percent as often as at first.
@@ -31,11 +33,12 @@ pub(super) struct Schedule {
 }
 
 impl Schedule {
-    pub fn new(has_types: bool) -> Self {
+    pub fn new(plan: &Plan) -> Self {
         let mut schedule = Self {
             tickets: Vec::new(),
             given: (false, false),
-            has_types,
+            has_types: plan.types.is_some(),
+            has_references: !plan.references.list.is_empty(),
             drift: 0.0,
             looseness: 100,
             heights: 1..=STACK_HEIGHT,
@@ -71,6 +74,7 @@ impl Schedule {
                 Needs::Words => self.given.0,
                 Needs::ByteMutator => self.given.1,
                 Needs::Types => self.has_types,
+                Needs::References => self.has_references,
                 Needs::Looseness => false,
             };
             let counts = stats.origins[Origin::operator(index).index()];

@@ -11,7 +11,7 @@ mod earley;
 mod effort;
 mod forest;
 mod guards;
-
+mod lenient;
 mod lookahead;
 mod outline;
 mod seams;
@@ -23,8 +23,9 @@ use crate::automaton::ByteSet;
 use crate::base::Meter;
 use crate::grammar::{Grammar, Symbol};
 use crate::tree::Tree;
+use lenient::Leniency;
 
-pub use direction::{Director, Site, SoFar, Undirected};
+pub use direction::{Director, Measure, Site, SoFar, Spot, Undirected};
 pub use earley::Mismatch;
 pub use effort::{Effort, MAX_INPUT};
 pub use seams::{Flaw, SeamMark, Seams, Sight};
@@ -87,8 +88,7 @@ struct Task<'a> {
     until: usize,
     /// A parse may end before the input does.
     prefix: bool,
-    /// One node may have another length than it is directed to.
-    lenient: bool,
+    leniency: Leniency,
     /// How often a rule may start with itself after parts that are empty.
     reentries: usize,
     /// A way ends at a place that another has come to. That loses parses, but no ambiguity is exponential then.
@@ -107,7 +107,7 @@ impl<'a> Task<'a> {
             input,
             until: input.len(),
             prefix: false,
-            lenient: false,
+            leniency: Leniency::None,
             reentries: 1,
             skips_repeats: false,
             for_guard: false,
@@ -124,8 +124,14 @@ impl<'a> Task<'a> {
 pub struct Approach<'a> {
     pub effort: Effort,
     pub director: &'a mut dyn Director,
-    /// One node may have another length than it is directed to.
-    pub lenient: bool,
+}
+
+/// A part of an input, to be read on its own.
+pub struct Part<'a> {
+    pub symbol: Symbol,
+    pub text: &'a [u8],
+    /// It may end before `text` does.
+    pub is_prefix: bool,
 }
 
 /// Scratch memory for parsing.
@@ -194,7 +200,7 @@ impl Parser {
         let visit = |tree: &Tree| {
             if guards::tag_is_own(syntax, tree) { visit(tree) } else { ControlFlow::Continue(()) }
         };
-        let task = Task { lenient: approach.lenient, ..Task::whole(syntax, syntax.start, input) };
+        let task = Task::whole(syntax, syntax.start, input);
         self.search(
             task.with(approach.effort),
             approach.director,
@@ -202,6 +208,52 @@ impl Parser {
             tree,
             visit,
         )
+    }
+
+    /// Reads the preferred parse of `part` into `tree`, at the cost of some `steps`. Returns its length.
+    pub fn parse_part(
+        &mut self,
+        syntax: &Syntax,
+        part: Part<'_>,
+        director: &mut dyn Director,
+        steps: &mut usize,
+        tree: &mut Tree,
+    ) -> Option<usize> {
+        let task = Task { prefix: part.is_prefix, ..Task::whole(syntax, part.symbol, part.text) };
+        let ending =
+            self.descend_deeper(task, director, (*steps, steps), tree, &mut |_| ControlFlow::Break(()));
+        self.descent.nodes().last().filter(|_| ending == Ending::Stopped).map(|root| root.span().len())
+    }
+
+    /// For an input on which the directed descent has just failed: a parse in which some lengths or counts are other
+    /// than stated. With more than [`Effort::QUICK`], there may be several.
+    pub fn parse_leniently(
+        &mut self,
+        syntax: &Syntax,
+        input: &[u8],
+        approach: Approach<'_>,
+        tree: &mut Tree,
+    ) -> bool {
+        let mut search = lenient::Search::new(approach, &self.descent);
+        while let Some((leniency, effort)) =
+            search.next_pass(&self.descent).filter(|_| !self.chart.meter.is_spent())
+        {
+            let (task, mut steps) =
+                (Task { leniency, ..Task::whole(syntax, syntax.start, input) }, effort.steps(input));
+            let mut visit = |tree: &Tree| {
+                if guards::tag_is_own(syntax, tree) {
+                    ControlFlow::Break(())
+                } else {
+                    ControlFlow::Continue(())
+                }
+            };
+            if self.descend_deeper(task, &mut search, (steps, &mut steps), tree, &mut visit)
+                == Ending::Stopped
+            {
+                return true;
+            }
+        }
+        false
     }
 
     /// Makes a tree that spans `input` even if that has no parse, and says whether it is one.
@@ -277,7 +329,7 @@ impl Parser {
         if input.len() > MAX_INPUT || self.out_of_memory {
             return Ending::OutOfSteps;
         }
-        let descent_only = syntax[task.symbol].layered || task.lenient;
+        let descent_only = syntax[task.symbol].layered;
         let allowance = if descent_only { *steps } else { (*steps / 2).min(20_000 + 100 * input.len()) };
         let ending = self.descend_deeper(task, director, (allowance, steps), tree, &mut visit);
         (self.exhausted_by_descent, self.out_of_memory) =

@@ -3,8 +3,8 @@
 //! Rules that start with each other, directly or not, are read from the inside out: first an alternative that starts
 //! with none of them, and then for as long as it can, one that starts with the node just made.
 
-use super::Site;
 use super::lookahead::Lookahead;
+use super::{Site, Spot};
 use crate::automaton::ByteSet;
 use crate::base::Map;
 use crate::grammar::{Alt, Grammar, Item, Symbol, UNBOUNDED, components};
@@ -31,7 +31,7 @@ pub(super) enum Move {
 #[derive(Clone)]
 pub(super) struct Edge {
     pub action: Move,
-    /// The sites that may fix the length of its node.
+    /// The sites that are about its node, or about the alternative that it ends.
     pub sites: Box<[usize]>,
     pub lookahead: Lookahead,
     pub next: u32,
@@ -47,6 +47,7 @@ pub(super) struct State {
 /// State `n` starts the rule with symbol `n`.
 pub(super) struct Tries {
     pub states: Vec<State>,
+    pub sites: Box<[Site]>,
 }
 
 impl Tries {
@@ -66,7 +67,7 @@ impl Tries {
                 matches!(edge.action, Move::Finish(_) | Move::Pause(..) | Move::Leave(_))
             });
         }
-        Self { states: builder.states }
+        Self { states: builder.states, sites: sites.into() }
     }
 }
 
@@ -132,11 +133,14 @@ impl Builder<'_> {
                     first.map_or(start, |it| paused[it]),
                     usize::from(first.is_some()),
                 );
+                let checks = self.sites_where(|spot| {
+                    matches!(spot, Spot::End { parent, alt, .. } if (parent, alt) == (symbol, index.into()))
+                });
                 match paused.get(place) {
                     Some(&paused) => {
-                        self.edge(last, Move::Pause(symbol, index), [].into(), at_end, Some(paused))
+                        self.edge(last, Move::Pause(symbol, index), checks, at_end, Some(paused))
                     }
-                    None => self.edge(last, Move::Finish(index), [].into(), at_end, Some(0)),
+                    None => self.edge(last, Move::Finish(index), checks, at_end, Some(0)),
                 };
             }
             if let Some(&paused) = paused.get(place) {
@@ -168,15 +172,21 @@ impl Builder<'_> {
                 }
                 Item::Rule(child) => Move::Call(child),
             };
-            let here = Site::Child { parent: symbol, alt: alt.into(), child };
+            let (parent, alt) = (symbol, usize::from(alt));
+            let here = [Spot::Child { parent, alt, child }, Spot::End { parent, alt, child }];
             child += usize::from(matches!(item, Item::Rule(_)));
-            let applies = |site: Site| matches!(*item, Item::Rule(child) if site == here || site == Site::Everywhere(child));
-            let directed = (0..self.sites.len()).filter(|&site| applies(self.sites[site])).collect();
+            let directed = self.sites_where(|spot| {
+                matches!(*item, Item::Rule(child) if here.contains(&spot) || spot == Spot::Everywhere(child))
+            });
             let lookahead =
                 Lookahead::before(grammar, &written.items[position..], &self.follow[symbol.index()]);
             state = self.edge(state, action, directed, lookahead, None);
         }
         state
+    }
+
+    fn sites_where(&self, is_wanted: impl Fn(Spot) -> bool) -> Box<[usize]> {
+        (0..self.sites.len()).filter(|&site| is_wanted(self.sites[site].spot)).collect()
     }
 
     fn state(&mut self) -> u32 {

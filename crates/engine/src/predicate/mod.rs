@@ -1,15 +1,14 @@
 //! What constraints can ask of nodes and texts, apart from how constraints are written or run.
 
-mod codec;
 mod custom;
+mod definitions;
 mod digest;
-mod references;
 mod structural;
 mod unit;
 
-pub use codec::Codec;
+pub use crate::base::Codec;
 pub use custom::Predicate;
+pub use definitions::{Ban, Definitions};
 pub use digest::{Checksum, Hash};
-pub use references::{Ban, References};
 pub use structural::{Level, Structural};
 pub use unit::Unit;

@@ -42,7 +42,7 @@ fn renew(repair: &mut Repair<'_>, node: NodeId) -> Option<()> {
     draft.editor.meter().spend(tree.len(node) / 2);
     encoder.tight = matches!(repair.aim, Aim::Shrunk { .. });
     let pieces = tree.find(carrier, layer.piece).map(|piece| tree.text(piece));
-    if !encoder.renew(layer.encoding, tree.wire_parts(syntax, content), pieces) {
+    if !encoder.renew(syntax, layer.encoding, tree.wire_parts(syntax, content), pieces)? {
         return Some(());
     }
     if syntax[layer.piece].max_len == UNBOUNDED && tree.find(carrier, layer.piece).nth(MAX_PIECES).is_some() {

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::descent::Goal;
-use super::{Aim, Repair, binding, chain, numbers, semantic, solver, texts};
+use super::{Aim, Repair, binding, chain, numbers, references, semantic, solver, texts};
 use crate::edit::remove;
 use crate::isla::{Atom, Formula, Op, Quantifier, START, Slot, Sort, Term, Test, View};
 use crate::tree::REPAIRED;
@@ -30,6 +30,8 @@ enum Takes {
     /// One that the atom can be solved for.
     Value,
     Size,
+    /// One that it cannot.
+    Tangled,
     /// Any value.
     Factor,
     Text,
@@ -62,10 +64,12 @@ pub const MOVES: &[Move] = &[
     row("prune", 0, Takes::Instance, binding::if_pruning, binding::prune),
     row("follow", 0, Takes::Atom, chain::if_comparison, chain::follow),
     row("declare_anyway", 0, Takes::Witness, binding::for_variety, binding::declare),
+    row("aim", 1, Takes::Atom, references::if_refers, references::aim),
     row("set_field", 1, Takes::Field, numbers::field_penalty, numbers::set_field),
     row("adapt", 2, Takes::Witness, binding::if_more_is_asked, binding::adapt),
     row("point", 3, Takes::Witness, binding::circle_penalty, binding::point),
     row("set_number", 4, Takes::Value, penalty, numbers::set_number),
+    row("undo_term", 4, Takes::Tangled, penalty, numbers::undo_term),
     row("set_text", 4, Takes::Text, penalty, set_text),
     row("resize", 5, Takes::Size, penalty, numbers::set_number),
     row("tell_apart", 6, Takes::EqualText, texts::newest_first, texts::tell_apart),
@@ -138,7 +142,7 @@ fn takers(literal: &Formula) -> u16 {
         Formula::Atom(atom) => {
             let texts = match atom.test {
                 Test::Term(Term::Apply(Op::Equal(Sort::Int) | Op::Less | Op::AtMost, _)) => {
-                    Takes::Value.bit() | Takes::Size.bit() | Takes::Factor.bit()
+                    Takes::Value.bit() | Takes::Tangled.bit() | Takes::Size.bit() | Takes::Factor.bit()
                 }
                 _ if texts::says_they_differ(atom) => Takes::EqualText.bit(),
                 _ => Takes::Text.bit(),
@@ -170,6 +174,13 @@ fn list_targets<'f>(takes: Takes, goal: &Goal<'f>, offer: &mut impl FnMut(Target
                 let taken =
                     views.iter().filter(|(view, _)| matches!(view, View::Value(_)) != (takes == Takes::Size));
                 taken.for_each(|&(view, slot)| offer(Target::Number(atom, view, slot)));
+            }
+            (Formula::Atom(atom), Takes::Tangled) => {
+                let values = atom
+                    .views
+                    .iter()
+                    .filter(|it| matches!(it.0, View::Value(_)) && !atom.unknowns.contains(it));
+                values.for_each(|&(view, slot)| offer(Target::Number(atom, view, slot)));
             }
             (Formula::Atom(atom), _) => atom.nodes.iter().for_each(|&slot| offer(Target::Node(atom, slot))),
             _ => offer(Target::Formula(literal)),

@@ -4,8 +4,9 @@ use super::descent::Goal;
 use super::moves::Target;
 use super::{Aim, Bounds, Repair, sums, texts};
 use crate::edit::{set_child_count, set_count, set_length};
-use crate::eval::Evaluator;
-use crate::isla::{Atom, Formula, IntQuantifier, Slot, Summand, Term, Test, View};
+use crate::eval::{Candidates, Evaluator};
+use crate::isla::{Atom, Formula, IntQuantifier, Op, Slot, Sort, Summand, Term, Test, View};
+use crate::predicate::Codec;
 use crate::tree::{EDITED, NodeId, REPAIRED};
 use crate::tuning::{CONTESTED_PENALTY, EDITED_PENALTY, PINNED_PENALTY, SPELLING_TRIES};
 
@@ -23,6 +24,8 @@ pub(super) fn field_penalty(repair: &mut Repair<'_>, target: Target<'_>, _: &Goa
         _ if repair.aim == Aim::Fields => 0,
         _ if repair.is_pinned(slot) => PINNED_PENALTY,
         Some(&(_, equation)) if equation != atom.id => CONTESTED_PENALTY * latest.count().min(3),
+        // The number before braces has no meaning of its own.
+        None if repair.rule.is_some_and(|rule| rule.is_implied(&repair.draft.language.plan.constraints)) => 0,
         None if repair.tree()[node].has(EDITED) && !repair.tree()[node].has(REPAIRED) => EDITED_PENALTY,
         _ => 0,
     })
@@ -32,10 +35,11 @@ pub(super) fn set_field(repair: &mut Repair<'_>, target: Target<'_>, _: &Goal<'_
     let Target::Node(atom, slot) = target else { return false };
     let node = repair.node(slot);
     let is_set = match atom.views.iter().find(|it| matches!(it, (View::Value(_), of) if *of == slot)) {
-        Some(&(view, _)) => {
-            solve_field(repair, atom, view, slot).is_some_and(|value| set_view(repair, view, node, value))
-        }
-        None => texts::set_text(repair, atom, slot),
+        Some(&(view @ View::Value(codec), _)) => match solve_field(repair, atom, view, slot) {
+            Some(value) => set_view(repair, view, node, value) || widen(repair, node, codec, value),
+            None => invert(repair, atom, view, slot),
+        },
+        _ => texts::set_text(repair, atom, slot),
     };
     let set = repair.tree().successor(node).filter(|_| is_set);
     repair.kept.set_fields.extend(set.map(|node| (node, atom.id)));
@@ -48,6 +52,61 @@ fn solve_field(repair: &mut Repair<'_>, atom: &Atom, view: View, slot: Slot) -> 
     let mut evaluator = repair.draft.evaluator();
     let line = evaluator.terms().line_of_field(&sides[0], &sides[1], &Term::View(view, slot))?;
     line.root_floor().filter(|&root| line.at(root) == Some(0))
+}
+
+/// For a number whose width is an alternative of the node above: takes another, whose number can be `value`.
+fn widen(repair: &mut Repair<'_>, node: NodeId, codec: Codec, value: i128) -> bool {
+    let (syntax, tree) = (&repair.draft.language.syntax, repair.tree());
+    let Some(parent) = tree.parent(node).filter(|&it| tree.children(it).count() == 1 && !tree[it].is_open())
+    else {
+        return false;
+    };
+    let (symbol, old) = (tree[parent].symbol, tree[parent].alt());
+    let mut alts = syntax[symbol]
+        .alts
+        .iter()
+        .enumerate()
+        .filter(|(index, alt)| *index != old && alt.children.len() == 1);
+    let (generator, mut text) = (&mut *repair.draft.generator, Vec::new());
+    let is_written = alts.any(|(alt, _)| {
+        generator.begin(REPAIRED, 0);
+        generator.node(syntax, symbol, alt, |generator, _, child| {
+            let widths = (syntax[child].min_len as usize, syntax[child].max_len as usize);
+            widths.1 <= 16
+                && codec.spell(value, widths, &mut text, |text| generator.spelling(syntax, child, text))
+        })
+    });
+    repair.draft.commit_if(is_written, parent)
+}
+
+/// The move for a number that the atom does not depend on linearly.
+pub(super) fn undo_term(repair: &mut Repair<'_>, target: Target<'_>, _: &Goal<'_>) -> bool {
+    matches!(target, Target::Number(atom, view, slot) if invert(repair, atom, view, slot))
+}
+
+fn invert(repair: &mut Repair<'_>, atom: &Atom, view: View, slot: Slot) -> bool {
+    let (Test::Term(Term::Apply(op, sides)), unknown) = (&atom.test, Term::View(view, slot)) else {
+        return false;
+    };
+    let Some(side) = sides.iter().position(|side| side.any(&|it| *it == unknown)) else { return false };
+    // An inequality is met beside the other side's value, but a mask may allow only values some bits away.
+    let is_equation = atom.positive && *op == Op::Equal(Sort::Int);
+    let steps = (0..u64::BITS).flat_map(|bit| [1 << bit, -1 << bit]).take_while(|_| !is_equation);
+    let (mut evaluator, mut values) = (repair.draft.evaluator(), Candidates::new());
+    let terms = evaluator.terms();
+    let Some(other) = terms.int(&sides[1 - side]).to_i128() else { return false };
+    for step in [0].into_iter().chain(steps) {
+        if values.len() < SPELLING_TRIES {
+            terms.invert(&sides[side], &unknown, other.saturating_add(step), &mut values);
+        }
+    }
+    values.into_iter().any(|value| {
+        repair.attempt(|repair| {
+            set_view(repair, view, repair.node(slot), value)
+                && repair.follow()
+                && repair.draft.evaluator().atom(atom)
+        })
+    })
 }
 
 pub(super) fn set_number(repair: &mut Repair<'_>, target: Target<'_>, goal: &Goal<'_>) -> bool {

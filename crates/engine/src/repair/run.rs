@@ -1,11 +1,11 @@
 //! The repair loop.
 
 use super::descent::{Goal, mend};
-use super::{Repair, layers, seams, types};
+use super::{Repair, layers, references, seams, types};
 use crate::edit::Cause;
 use crate::rules::{Duty, Suspect};
 use crate::tree::NO_NODE;
-use crate::tuning::{MOVES_PER_FAULT, SEAM_ROUNDS};
+use crate::tuning::{LAYOUT_ROUNDS, MOVES_PER_FAULT, SEAM_ROUNDS};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Outcome {
@@ -37,14 +37,21 @@ pub(super) fn run(repair: &mut Repair<'_>) -> Outcome {
 #[inline]
 fn mend_all(repair: &mut Repair<'_>) -> Outcome {
     let (language, mut outcome, mut rounds) = (repair.draft.language, Outcome::Intact, 0);
+    let mut layouts = 0;
     loop {
         let edits = repair.edits_made();
-        match language.plan.typing().map(|constraint| types::mend(repair, constraint)) {
-            None | Some(Outcome::Intact) => {}
-            Some(Outcome::Repaired) => outcome = Outcome::Repaired,
-            Some(failure) => return failure,
-        }
+        // Pointers come first, since a number that is out of date would be taken for another name.
+        let pointed = references::mend(repair);
+        let typed = language.plan.typing().filter(|_| pointed.is_valid()).map(|it| types::mend(repair, it));
         let typed_at = repair.edits_made();
+        let pointed_again = typed.filter(|it| it.is_valid()).map(|_| references::mend(repair));
+        for step in [Some(pointed), typed, pointed_again].into_iter().flatten() {
+            match step {
+                Outcome::Intact => {}
+                Outcome::Repaired => outcome = Outcome::Repaired,
+                failure => return failure,
+            }
+        }
         let mut streak = (usize::MAX, NO_NODE, 0);
         while let Some(fault) = next_fault(repair) {
             match &language.plan.trigger(fault).duty {
@@ -67,6 +74,13 @@ fn mend_all(repair: &mut Repair<'_>) -> Outcome {
                 }
                 _ if layers::encode(repair, fault.node) || repair.aim.is_lenient() => {}
                 _ => return Outcome::Unsound,
+            }
+        }
+        if repair.draft.editor.pointers_mut().is_stale && !repair.draft.editor.state().undecided.get() {
+            layouts += 1;
+            match layouts <= LAYOUT_ROUNDS {
+                true => continue,
+                false => return Outcome::Unsound,
             }
         }
         if repair.draft.editor.state().undecided.get() || repair.aim.is_lenient() {

@@ -1,67 +1,131 @@
-//! The lengths that a parser can know in advance, derived from the constraints.
+//! The lengths and counts that a parser can know while it reads, derived from the constraints.
 //!
-//! A directive comes from an equation over a node's length, under universal quantifiers over the whole input,
-//! whose other variables are read before that node. Every valid input obeys it, so it loses no valid parse.
+//! A directive comes from an equation over a node's length or over a count in it, under universal quantifiers. If its other
+//! variables are read before that node, it says where the node ends. If they follow in the same alternative, it is
+//! checked when that ends. Every valid input obeys it, so it loses no valid parse.
 
 use super::clauses::Clause;
 use crate::grammar::{Grammar, Symbol};
-use crate::isla::{Atom, Formula, Op, Quantifier, START, Shape, Slot, Term, Test, View};
-use crate::parse::Site;
-use crate::predicate::Unit;
+use crate::isla::{Atom, Formula, Op, Pattern, Quantifier, START, Shape, Slot, Term, Test, View};
+use crate::parse::{Measure, Site, Spot};
+use crate::predicate::{Structural, Unit};
 
 pub struct Directive {
     pub site: Site,
-    /// The quantifier over the node's parent, without its body, and which earlier children it looks at.
+    /// The quantifier over the node's parent, without its body, and which children it looks at.
     pub parent: Option<(Quantifier, Vec<bool>)>,
-    /// Further quantifiers, without their bodies. Any finished node that matches will do for each.
+    /// Further quantifiers, without their bodies. The latest finished node of its symbol stands for each.
     pub others: Vec<Quantifier>,
     /// The equation applies only if all these are false.
     pub excuses: Vec<Formula>,
     pub sides: [Term; 2],
-    pub unit: Unit,
+    /// What the equation is solved for.
+    pub view: View,
     pub slot: Slot,
+    /// How many of the counted nodes stand beside the site.
+    pub counted_beside: usize,
 }
 
 pub(super) fn of(grammar: &Grammar, clause: &Clause) -> Vec<Directive> {
-    let above: Vec<&Quantifier> = clause.prefix.iter().collect();
-    let needed = variables(clause.literals.iter()).filter(|_| !above.iter().any(|it| it.only_scope));
-    let (Some(needed), mut found) = (needed, Vec::new()) else { return Vec::new() };
+    let mut found = Vec::new();
+    let Some(clause) = without_scopes(grammar, clause) else { return found };
+    let Some(needed) = variables(clause.literals.iter()) else { return found };
     for (index, literal) in clause.literals.iter().enumerate() {
         let Some(sides) = literal.as_atom().filter(|atom| atom.positive).and_then(Atom::equation) else {
             continue;
         };
         let excuses = [&clause.literals[..index], &clause.literals[index + 1..]].concat();
-        let mut lengths = Vec::new();
-        for side in sides.iter().filter(|side| side.is_number()) {
-            side.walk(&mut |part| lengths.extend(length_of(part).filter(|length| length.0 != Unit::Columns)));
-        }
-        lengths.retain(|(_, slot)| variables(excuses.iter()).is_some_and(|used| !used.contains(slot)));
-        for (unit, slot) in lengths {
-            for (site, parent, others) in sites(grammar, &above, slot, &needed) {
-                let (excuses, sides) =
-                    (excuses.clone(), [with_view(&sides[0], slot), with_view(&sides[1], slot)]);
-                found.push(Directive { site, parent, others, excuses, sides, unit, slot });
+        let mut extents = Vec::new();
+        sides
+            .iter()
+            .filter(|side| side.is_number())
+            .for_each(|side| side.walk(&mut |it| extents.extend(extent_of(it))));
+        extents.retain(|(_, slot)| variables(excuses.iter()).is_some_and(|used| !used.contains(slot)));
+        for (view, slot) in extents.into_iter().filter(|it| it.1 == START || !needed.contains(&START)) {
+            let unknown = Term::View(view, slot);
+            let sides = sides
+                .clone()
+                .map(|side| side.rewritten(&|it| (extent_of(it)? == (view, slot)).then(|| unknown.clone())));
+            let others = clause
+                .prefix
+                .iter()
+                .filter(|other| !other.binds.contains(&slot))
+                .cloned()
+                .collect::<Vec<_>>();
+            for Placing { spot, parent, counted_beside } in
+                placings(grammar, &clause.prefix, (view, slot), &needed)
+            {
+                let (others, excuses, sides) = (others.clone(), excuses.clone(), sides.clone());
+                let site = Site { spot, measure: measure_of(view) };
+                found.push(Directive { site, parent, others, excuses, sides, view, slot, counted_beside });
             }
         }
     }
     found
 }
 
-/// The length of a node with a layer in it is no [`View`], since repair cannot set it. The parser can still use it.
-fn length_of(term: &Term) -> Option<(Unit, Slot)> {
-    match term {
-        Term::View(View::Length(unit), slot) => Some((*unit, *slot)),
-        Term::Apply(Op::Measure(unit), args) if let [Term::Node(slot)] = **args => Some((*unit, slot)),
-        _ => None,
+fn measure_of(view: View) -> Measure {
+    match view {
+        View::Count(item) => Measure::Count { item, only_children: false },
+        View::Children(item) => Measure::Count { item, only_children: true },
+        _ => Measure::Length,
     }
 }
 
-/// `term`, with the length of `slot` as the unknown that equations are solved for.
-fn with_view(term: &Term, slot: Slot) -> Term {
-    match (length_of(term), term) {
-        (Some((unit, of)), _) if of == slot => Term::View(View::Length(unit), slot),
-        (_, Term::Apply(op, args)) => Term::Apply(*op, args.iter().map(|arg| with_view(arg, slot)).collect()),
-        _ => term.clone(),
+/// A quantifier over a node around the others is never finished in time. If the latest finished node of each child that
+/// is read of it must be that child, those take its place.
+fn without_scopes(grammar: &Grammar, clause: &Clause) -> Option<Clause> {
+    let mut clause = clause.clone();
+    (!clause.prefix.iter().any(|it| it.only_scope) || !grammar[grammar.start].recursive).then_some(())?;
+    let scope_in = |literal: &Formula| match literal.as_atom().map(|atom| (&atom.test, atom.positive))? {
+        (&Test::Structural(Structural::Inside, inner, outer), false) => Some((inner, outer)),
+        _ => None,
+    };
+    while let Some((index, (inner, outer))) =
+        (0..).zip(&clause.literals).find_map(|(at, it)| Some((at, scope_in(it)?)))
+    {
+        clause.literals.remove(index);
+        let inner = clause.prefix.iter().find(|it| it.slot == inner)?.symbol;
+        let outer = clause.prefix.remove(clause.prefix.iter().position(|it| it.slot == outer)?);
+        let is_read = clause.literals.iter().any(|literal| literal.free_slots().contains(&outer.slot));
+        let occurs_outside = grammar.reached(vec![grammar.start], |it| it != outer.symbol)[inner.index()];
+        (!is_read && !occurs_outside && outer.patterns.iter().all(|it| it.0.is_empty())).then_some(())?;
+        for first in outer.steps.iter().filter(|step| step.from == outer.slot) {
+            let comes_first = |children: &[Symbol]| {
+                let holder = children.iter().position(|&child| grammar.reaches(child, inner));
+                holder.is_none_or(|holder| children[..holder].contains(&first.symbol))
+            };
+            let is_sure = grammar[outer.symbol].alts.iter().all(|alt| comes_first(&alt.children));
+            (is_sure && !grammar.can_repeat(outer.symbol, first.symbol)).then_some(())?;
+            let mut child = Quantifier {
+                symbol: first.symbol,
+                slot: first.to,
+                binds: vec![first.to],
+                steps: Vec::new(),
+                only_scope: false,
+                ..outer.clone()
+            };
+            for step in &outer.steps {
+                if child.binds.contains(&step.from) {
+                    child.binds.push(step.to);
+                    child.steps.push(*step);
+                }
+            }
+            clause.prefix.push(child);
+        }
+    }
+    Some(clause)
+}
+
+/// The length of a node with a layer in it is no [`View`], since repair cannot set it. The parser can still use it.
+fn extent_of(term: &Term) -> Option<(View, Slot)> {
+    match *term {
+        Term::View(View::Length(Unit::Columns), _) | Term::Apply(Op::Measure(Unit::Columns), _) => None,
+        Term::View(view @ (View::Length(_) | View::Count(_) | View::Children(_)), slot) => Some((view, slot)),
+        Term::Apply(Op::Measure(unit), ref args) if let [Term::Node(slot)] = **args => {
+            Some((View::Length(unit), slot))
+        }
+        _ => None,
     }
 }
 
@@ -73,55 +137,104 @@ fn variables<'a>(formulas: impl Iterator<Item = &'a Formula>) -> Option<Vec<Slot
             Formula::Atom(atom) => {
                 slots.extend(&atom.nodes);
                 match &atom.test {
-                    Test::Term(term) => {
-                        term.walk(&mut |term| plain &= !matches!(term, Term::Place(_) | Term::Number(_)))
-                    }
+                    Test::Term(term) => term.walk(&mut |term| {
+                        plain &=
+                            !matches!(term, Term::Place(_) | Term::Number(_) | Term::Apply(Op::Reaches, _))
+                    }),
                     test => plain &= matches!(test, Test::SameText(..)),
                 }
             }
             _ => plain &= matches!(part, Formula::All(_) | Formula::Any(_)),
         });
     }
-    (plain && !slots.contains(&START)).then_some(slots)
+    plain.then_some(slots)
 }
 
-type Placed = (Site, Option<(Quantifier, Vec<bool>)>, Vec<Quantifier>);
+struct Placing {
+    spot: Spot,
+    parent: Option<(Quantifier, Vec<bool>)>,
+    counted_beside: usize,
+}
 
-fn sites(grammar: &Grammar, above: &[&Quantifier], slot: Slot, needed: &[Slot]) -> Vec<Placed> {
-    let bare = |quantifier: &Quantifier| Quantifier { body: Formula::constant(true), ..quantifier.clone() };
-    let Some(&owner) = above.iter().find(|quantifier| quantifier.binds.contains(&slot)) else {
+fn placings(
+    grammar: &Grammar,
+    prefix: &[Quantifier],
+    (view, slot): (View, Slot),
+    needed: &[Slot],
+) -> Vec<Placing> {
+    // What a count says of a node that may lie in another, it says of both.
+    if matches!(view, View::Count(item) if grammar[item].recursive) {
+        return Vec::new();
+    }
+    if slot == START {
+        let alts =
+            grammar[grammar.start].alts.iter().enumerate().filter(|_| !grammar[grammar.start].recursive);
+        let placing = |(alt, written): (usize, &crate::grammar::Alt)| {
+            let (child, counted_beside) = counting_child(grammar, view, &written.children)?;
+            Some(Placing {
+                spot: Spot::Child { parent: grammar.start, alt, child },
+                parent: None,
+                counted_beside,
+            })
+        };
+        return alts.filter_map(placing).collect();
+    }
+    let Some(owner) = prefix.iter().find(|quantifier| quantifier.binds.contains(&slot)) else {
         return Vec::new();
     };
-    let others = || above.iter().filter(|other| other.slot != owner.slot).map(|other| bare(other)).collect();
-    if owner.slot == slot {
-        let takes_all = owner.steps.is_empty() && owner.patterns.iter().any(|pattern| pattern.0.is_empty());
-        return takes_all.then(|| (Site::Everywhere(owner.symbol), None, others())).into_iter().collect();
+    let can_count_in = |symbol: Symbol| {
+        !matches!(view, View::Children(_)) || grammar[symbol].hidden || !grammar[symbol].recursive
+    };
+    if owner.slot == slot
+        && owner.steps.is_empty()
+        && owner.patterns.iter().any(|pattern| pattern.0.is_empty())
+    {
+        let everywhere = Placing { spot: Spot::Everywhere(owner.symbol), parent: None, counted_beside: 0 };
+        return can_count_in(owner.symbol).then_some(everywhere).into_iter().collect();
     }
-    let mut placed = Vec::new();
-    for pattern in owner.patterns.iter().filter(|_| !needed.contains(&owner.slot)) {
-        for (alt, written) in grammar[owner.symbol].alts.iter().enumerate() {
-            let Some(uses) = child_uses(grammar, owner, &pattern.0, alt, &written.children) else { continue };
-            let Some(child) = uses.iter().position(|it| it.slots == [slot] && !it.looks_inside) else {
-                continue;
-            };
-            // What lies ahead must not be able to decide whether the quantifier matches, or what the length is.
-            if uses[child + 1..]
-                .iter()
-                .all(|later| !later.looks_inside && later.slots.iter().all(|it| !needed.contains(it)))
-            {
-                let wanted = uses[..child]
-                    .iter()
-                    .map(|it| it.looks_inside || it.slots.iter().any(|it| needed.contains(it)));
-                let parent = Quantifier { patterns: vec![pattern.clone()], ..bare(owner) };
-                placed.push((
-                    Site::Child { parent: owner.symbol, alt, child },
-                    Some((parent, wanted.collect())),
-                    others(),
-                ));
+    let placing = |pattern: &Pattern, alt: usize, children: &[Symbol]| {
+        let uses = child_uses(grammar, owner, &pattern.0, alt, children)?;
+        let (child, counted_beside) = match owner.slot == slot {
+            true => counting_child(grammar, view, children).filter(|it| uses[it.0].slots.is_empty())?,
+            false => {
+                (uses.iter().position(|it| it.slots == [slot]).filter(|&it| can_count_in(children[it]))?, 0)
             }
-        }
-    }
-    placed
+        };
+        let is_read = |it: &ChildUse| it.looks_inside || it.slots.iter().any(|it| needed.contains(it));
+        let mut wanted: Vec<bool> = uses.iter().map(is_read).collect();
+        let (parent, is_known_before) = (owner.symbol, !wanted[child + 1..].contains(&true));
+        wanted[child] = view.is_structural();
+        wanted.truncate(if is_known_before { child } else { wanted.len() });
+        let spot = if is_known_before {
+            Spot::Child { parent, alt, child }
+        } else {
+            Spot::End { parent, alt, child }
+        };
+        let quantifier = Quantifier { patterns: vec![pattern.clone()], ..owner.clone() };
+        let is_whole = is_known_before || counted_beside == 0;
+        (!uses[child].looks_inside && is_whole).then_some(Placing {
+            spot,
+            parent: Some((quantifier, wanted)),
+            counted_beside,
+        })
+    };
+    let patterns = owner.patterns.iter().filter(|_| owner.slot == slot || !needed.contains(&owner.slot));
+    let alts = || grammar[owner.symbol].alts.iter().enumerate();
+    patterns
+        .flat_map(|pattern| alts().filter_map(|(alt, written)| placing(pattern, alt, &written.children)))
+        .collect()
+}
+
+/// For a count over a node with these children: the only one that can hold any number, and how many stand beside it.
+fn counting_child(grammar: &Grammar, view: View, children: &[Symbol]) -> Option<(usize, usize)> {
+    let (View::Count(item) | View::Children(item)) = view else { return None };
+    let holds = |&index: &usize| {
+        let child = children[index];
+        child != item && grammar.reaches(child, item) && (view == View::Count(item) || grammar[child].hidden)
+    };
+    let mut holders = (0..children.len()).filter(holds);
+    let only = holders.next().filter(|_| holders.next().is_none())?;
+    Some((only, children.iter().filter(|&&child| child == item).count()))
 }
 
 /// What a quantifier wants of one child of its node.

@@ -44,7 +44,10 @@ fn field_of(atom: &Atom) -> Option<Slot> {
         .equation()
         .filter(|_| atom.positive && atom.numbers.is_empty() && atom.any_term(&is_computed))?;
     let mut stated = Vec::new();
-    sides.iter().for_each(|side| collect_stated(side, &mut stated));
+    sides.iter().for_each(|side| collect_stated(side, false, &mut stated));
+    if stated.is_empty() {
+        sides.iter().for_each(|side| collect_stated(side, true, &mut stated));
+    }
     stated.dedup();
     (stated.len() == 1).then(|| stated[0])
 }
@@ -61,13 +64,14 @@ fn is_product(term: &Term) -> bool {
     matches!(term, Term::Apply(Op::Multiply, args) if args.iter().filter(|arg| !arg.slots().is_empty()).count() > 1)
 }
 
-/// The nodes whose own value is a summand of `term`, or all of it.
-fn collect_stated(term: &Term, stated: &mut Vec<Slot>) {
-    match term {
-        Term::View(View::Value(_), slot) | Term::Node(slot) => stated.push(*slot),
-        Term::Apply(Op::Add | Op::Subtract | Op::Multiply, args) if !is_product(term) => {
-            args.iter().for_each(|arg| collect_stated(arg, stated));
-        }
-        _ => {}
-    }
+/// The nodes whose own value is a summand of `term`, or all of it; if `deeply`, also under what repair can undo.
+fn collect_stated(term: &Term, deeply: bool, stated: &mut Vec<Slot>) {
+    let parts = match term {
+        Term::View(View::Value(_), slot) | Term::Node(slot) => return stated.push(*slot),
+        Term::Apply(Op::Add | Op::Subtract | Op::Multiply, args) if !is_product(term) => &args[..],
+        Term::Apply(Op::Ite, args) if deeply && term.is_number() => &args[1..],
+        Term::Apply(Op::BitAnd | Op::BitOr | Op::BitXor | Op::Power | Op::Divide, args) if deeply => args,
+        _ => &[],
+    };
+    parts.iter().for_each(|part| collect_stated(part, deeply, stated));
 }

@@ -180,7 +180,7 @@ impl Judge {
     }
 
     fn fill_tables(&mut self, case: Case<'_>) {
-        self.state.forget();
+        self.state.clear_tables();
         self.state.nodes[START] = case.tree.root();
         case.plan.watch.tables.iter().for_each(|table| self.evaluator(case).fill(table));
         (self.is_examined, self.state.kept_tables) = (true, case.plan.watch.tables.len() as u32);

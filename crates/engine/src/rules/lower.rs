@@ -5,7 +5,7 @@ use super::clauses::{Clause, clauses};
 use super::field::{Stage, mark_fields};
 use super::planner::{Cost, Listing, Planner, Query};
 use crate::grammar::Grammar;
-use crate::isla::{Access, Formula, Op, Quantifier, START, Term, Test, Variable};
+use crate::isla::{Access, Constraint, Formula, Op, Quantifier, START, Term, Test, Variable};
 use crate::predicate::Structural;
 
 /// What a rule means, which tells what an edit costs. The cheapest come first.
@@ -63,6 +63,11 @@ pub struct Rule {
 }
 
 impl Rule {
+    /// Whether braces in the grammar stand for it, and hold only what stands beside them.
+    pub fn is_implied(&self, constraints: &[Constraint]) -> bool {
+        constraints[self.constraint].source.is_none() && self.anchored.len() == 1
+    }
+
     pub fn has_field(&self) -> bool {
         self.stage > Stage::Other
     }

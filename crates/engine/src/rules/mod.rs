@@ -13,6 +13,7 @@ mod judge;
 mod lower;
 mod numbers;
 mod planner;
+mod survey;
 mod usage;
 mod watch;
 
@@ -28,9 +29,10 @@ pub use watch::{Duty, Trigger};
 use crate::base::{Meter, Source};
 use crate::eval::State;
 use crate::grammar::{Grammar, Symbol};
-use crate::isla::{Constraint, Constraints, Formula, Slot, Variable, read_constraints};
-use crate::parse::Syntax;
+use crate::isla::{Constraint, Constraints, Formula, Misreading, Slot, Variable, read_constraints};
+use crate::parse::{Measure, Site, Spot, Syntax};
 use crate::predicate::Predicate;
+use crate::reference::{Pointers, References};
 use crate::types::TypeSystem;
 use directives::Directive;
 use lower::Lowering;
@@ -45,6 +47,7 @@ pub struct Plan {
     pub variables: Vec<Variable>,
     /// The declarations of names and types. The last constraint stands for them.
     pub types: Option<TypeSystem>,
+    pub references: Arc<References>,
     pub usage: Usage,
     pub directives: Vec<Directive>,
     pub predicates: Arc<[Arc<dyn Predicate>]>,
@@ -54,12 +57,12 @@ pub struct Plan {
 }
 
 impl Plan {
-    /// Also returns the grammar with the tokens that the constraints allow. The error is rendered, ready to print.
+    /// Also returns the grammar with the tokens that the constraints allow.
     pub fn compile(
         syntax: &Syntax,
         sources: &[Source],
         predicates: &[Arc<dyn Predicate>],
-    ) -> Result<(Self, Grammar), String> {
+    ) -> Result<(Self, Grammar), Misreading> {
         let mut grammar = Grammar::clone(syntax);
         let plan = Self::new(&mut grammar, read_constraints(syntax, sources, predicates)?, predicates.into());
         grammar.collapse(&plan.usage.seen, &plan.usage.opened);
@@ -68,15 +71,15 @@ impl Plan {
 
     /// A plan for other formulas over the same variables, which see no more of `grammar` than this one does.
     pub fn with_formulas(&self, grammar: &mut Grammar, formulas: impl IntoIterator<Item = Formula>) -> Self {
-        let constraint = |formula| Constraint { formula, tolerant: None, source: 0, span: 0..0 };
+        let constraint = |formula| Constraint { formula, tolerant: None, source: Some(0), span: 0..0 };
         let list = formulas.into_iter().map(constraint).collect();
-        let constraints =
-            Constraints { list, variables: self.variables.clone(), types: None, warnings: Vec::new() };
+        let (variables, references) = (self.variables.clone(), References::default());
+        let constraints = Constraints { list, variables, types: None, references, warnings: Vec::new() };
         Self { directives: Vec::new(), ..Self::new(grammar, constraints, self.predicates.clone()) }
     }
 
     fn new(grammar: &mut Grammar, read: Constraints, predicates: Arc<[Arc<dyn Predicate>]>) -> Self {
-        let Constraints { list: constraints, mut variables, types, warnings } = read;
+        let Constraints { list: constraints, mut variables, types, references, warnings } = read;
         let mut lowering = Lowering::new(grammar, &mut variables);
         let numbered = || constraints.iter().enumerate();
         let rules: Vec<Rule> =
@@ -88,7 +91,7 @@ impl Plan {
         let directives = clauses.iter().flat_map(|clause| directives::of(grammar, clause)).collect();
         let watch = Watch::new(grammar, &variables, &rules, &tables);
         watch.symbols().for_each(|symbol| grammar.watch(symbol));
-        let mut usage = Usage::new(grammar, &variables, &constraints, &rules);
+        let mut usage = Usage::new(grammar, &variables, &constraints, &rules, &references);
         for (system, symbol) in
             types.iter().flat_map(|system| grammar.symbols().map(move |it| (system, it))).collect::<Vec<_>>()
         {
@@ -105,6 +108,7 @@ impl Plan {
             tolerant_rules,
             variables,
             types,
+            references: references.into(),
             usage,
             directives,
             predicates,
@@ -121,7 +125,23 @@ impl Plan {
 
     /// Scratch memory for evaluating its formulas.
     pub fn state(&self, meter: &Meter) -> State {
-        State::new(self.variables.len(), self.predicates.clone(), meter)
+        let mut state = State::new(self.variables.len(), self.predicates.clone(), meter);
+        state.pointers = Pointers::new(self.references.clone()).into();
+        state
+    }
+
+    /// Where the parser is to ask: for each directive, and then for each of [`References::placed`].
+    pub fn sites(&self) -> Vec<Site> {
+        let placed = self
+            .references
+            .placed
+            .iter()
+            .map(|&it| Site { spot: Spot::Everywhere(it), measure: Measure::Placed });
+        self.directives.iter().map(|directive| directive.site).chain(placed).collect()
+    }
+
+    pub fn directs(&self) -> bool {
+        !self.directives.is_empty() || !self.references.placed.is_empty()
     }
 
     /// The rules that make a given input meet a constraint.

@@ -4,6 +4,7 @@ use super::Rule;
 use crate::grammar::{Grammar, Symbol};
 use crate::isla::{Atom, Constraint, Formula, Op, Quantifier, Shape, Slot, Term, Test, Variable, View};
 use crate::predicate::{Codec, Structural};
+use crate::reference::References;
 
 /// How the truth of a formula depends on the nodes of a symbol.
 #[derive(Clone, Copy, PartialEq)]
@@ -35,7 +36,7 @@ impl Needs<'_> {
             }
         }
         for step in &selector.steps {
-            self.children_of(selector.slot, step.from);
+            self.children_of(selector.slot, step.from, None);
         }
     }
 
@@ -56,7 +57,8 @@ impl Needs<'_> {
     pub fn of_term(&mut self, term: &Term) {
         term.walk(&mut |part| match *part {
             Term::View(View::Count(counted), slot) => (self.note)(slot, counted, Need::Presence),
-            Term::View(View::Children(_), slot) => self.children_of(slot, slot),
+            Term::View(View::Children(item), slot) => self.children_of(slot, slot, Some(item)),
+            Term::Apply(Op::Target, ref args) => self.text_of(args[0].slot().unwrap_or_default()),
             Term::View(View::Sum(added, _), slot) => {
                 (self.note)(slot, added, Need::Presence);
                 (self.note)(slot, added, Need::Text);
@@ -76,9 +78,9 @@ impl Needs<'_> {
         });
     }
 
-    fn children_of(&mut self, within: Slot, slot: Slot) {
+    fn children_of(&mut self, within: Slot, slot: Slot, item: Option<Symbol>) {
         let parent = self.symbol(slot);
-        for symbol in self.grammar.visible_children(parent).1.into_iter().chain([parent]) {
+        for symbol in self.grammar.children_down_to(parent, item).1.into_iter().chain([parent]) {
             (self.note)(within, symbol, Need::Children);
         }
     }
@@ -126,10 +128,11 @@ impl Usage {
         variables: &[Variable],
         constraints: &[Constraint],
         rules: &[Rule],
+        references: &References,
     ) -> Self {
         let flags = || vec![false; grammar.len()];
         let (mut seen, mut opened, mut read, mut computed) = (flags(), flags(), flags(), flags());
-        let mut codecs = vec![None; grammar.len()];
+        let mut codecs: Vec<_> = grammar.symbols().map(|it| grammar[it].codec).collect();
         let symbol = |slot: Slot| variables[slot].symbol.unwrap_or_default();
         let mut note = |_, symbol: Symbol, need| match need {
             Need::Text => read[symbol.index()] = true,
@@ -147,7 +150,7 @@ impl Usage {
                 _ => {}
             });
         }
-        for literal in rules.iter().flat_map(|rule| &rule.literals) {
+        for (rule, literal) in rules.iter().flat_map(|rule| rule.literals.iter().map(move |it| (rule, it))) {
             literal.walk(&mut |part| {
                 let Formula::Atom(atom) = part else { return };
                 for &(view, slot) in &atom.views {
@@ -155,8 +158,12 @@ impl Usage {
                         codecs[symbol(slot).index()] = Some(codec);
                     }
                 }
-                if let Some(field) = atom.field.filter(|&field| atom.views.iter().all(|view| view.1 == field))
-                {
+                // A row of bit fields has more to it than the field.
+                let follows = |&field: &Slot| {
+                    grammar.bit_field(&grammar[symbol(field)].name).is_none()
+                        && (rule.is_implied(constraints) || atom.views.iter().all(|view| view.1 == field))
+                };
+                if let Some(field) = atom.field.filter(follows) {
                     computed[symbol(field).index()] = true;
                 }
             });
@@ -165,6 +172,8 @@ impl Usage {
             .symbols()
             .filter_map(|it| grammar[it].layer)
             .for_each(|layer| computed[layer.piece.index()] = true);
+        references.mentioned().for_each(|symbol| seen[symbol.index()] = true);
+        references.computed().for_each(|symbol| computed[symbol.index()] = true);
         Self { seen, opened, read, codecs, computed }
     }
 }

@@ -17,18 +17,15 @@ pub enum Answer {
 }
 
 #[cfg(not(feature = "z3"))]
-pub(super) fn solve(_: &str, _: &Query<'_>) -> Answer {
+pub(super) fn solve(_: &str, _: &Query<'_>, _: u32) -> Answer {
     Answer::Unknown
 }
 
 #[cfg(feature = "z3")]
-pub(super) fn solve(text: &str, query: &Query<'_>) -> Answer {
+pub(super) fn solve(text: &str, query: &Query<'_>, resources: u32) -> Answer {
     use z3::{Config, Params, SatResult, Tactic, ast};
 
     use super::Unknown;
-
-    /// Counts work, not time, so that runs repeat. About a tenth of a second.
-    const RESOURCE_LIMIT: u32 = 100_000;
 
     let read = |model: &z3::Model, index: usize, unknown: &Unknown| match unknown {
         Unknown::View(..) => {
@@ -45,7 +42,7 @@ pub(super) fn solve(text: &str, query: &Query<'_>) -> Answer {
         // This solver, with these parameters, starts no thread and installs no signal handler.
         let solver = Tactic::new("smt").solver();
         let mut params = Params::new();
-        params.set_u32("rlimit", RESOURCE_LIMIT);
+        params.set_u32("rlimit", resources);
         params.set_bool("ctrl_c", false);
         params.set_bool("arith.nl.nra", false);
         solver.set_params(&params);

@@ -16,6 +16,10 @@ use crate::tuning::{
 
 /// What a call counts on the meter.
 const STEPS_PER_CALL: usize = 7_000_000;
+/// What Z3 may spend on a call. It counts work, not time, so that runs repeat. Mostly a tenth of a second, but four
+/// times that for some queries on long texts, so a host, whose meter never has steps for two calls, grants less.
+const RESOURCES: u32 = 100_000;
+const RESOURCES_IN_HASTE: u32 = 30_000;
 const MAX_CACHED: usize = 512;
 const MAX_QUERY_BYTES: usize = 16 << 10;
 
@@ -71,7 +75,8 @@ impl Smt {
         }
         self.credit = self.credit.saturating_sub(REPAIRS_PER_CALL);
         self.calls += 1;
-        let answer = engine::solve(&text, query);
+        let is_in_haste = self.meter.left() < 2 * STEPS_PER_CALL;
+        let answer = engine::solve(&text, query, if is_in_haste { RESOURCES_IN_HASTE } else { RESOURCES });
         self.meter.spend(STEPS_PER_CALL);
         if self.answers.len() == MAX_CACHED {
             self.answers.clear();

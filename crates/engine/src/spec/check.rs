@@ -70,7 +70,7 @@ impl Checker {
             typer: Typer::new(spec.language(), meter),
             findings: Findings::default(),
             first: Tree::default(),
-            lengths: LengthScratch::new(&spec.language().syntax, &spec.language().plan, meter),
+            lengths: LengthScratch::new(&spec.language().plan, meter),
         }
     }
 
@@ -81,7 +81,7 @@ impl Checker {
         self.first.clear();
         let mut director =
             Lengths { syntax: &language.syntax, plan: &language.plan, scratch: &mut self.lengths };
-        let approach = Approach { effort, director: &mut director, lenient: false };
+        let approach = Approach { effort, director: &mut director };
         let ending = self.parser.directed_parses(&language.syntax, input, approach, &mut self.tree, |tree| {
             self.judge.state.refuel(fuel);
             let (case, mut tolerated) = (language.case(tree), Vec::new());
@@ -168,18 +168,20 @@ impl Checker {
     /// No parse has the lengths right, so the input is invalid. A parse with a wrong length shows why, and can be repaired.
     fn parse_leniently(&mut self, spec: &Spec, input: &[u8], effort: Effort) {
         let Language { syntax, plan, .. } = spec.language();
-        let (is_directed, first) = (!plan.directives.is_empty(), |_: &Tree| ControlFlow::Break(()));
         let mut director = Lengths { syntax, plan, scratch: &mut self.lengths };
-        let ending = match (is_directed, needs_lengths(spec)) {
-            (false, _) => return,
-            (_, true) => {
-                let effort = if effort == Effort::THOROUGH { Effort::QUICK } else { Effort::SPARING };
-                let approach = Approach { effort, director: &mut director, lenient: true };
-                self.parser.directed_parses(syntax, input, approach, &mut self.tree, first)
-            }
-            (_, false) => self.parser.parses(syntax, syntax.start, input, effort, &mut self.tree, first),
-        };
-        if ending != Ending::Stopped {
+        let is_read = plan.directs()
+            && match needs_lengths(spec) {
+                true => {
+                    let approach = Approach { effort, director: &mut director };
+                    self.parser.parse_leniently(syntax, input, approach, &mut self.tree)
+                }
+                false => {
+                    let first = |_: &Tree| ControlFlow::Break(());
+                    self.parser.parses(syntax, syntax.start, input, effort, &mut self.tree, first)
+                        == Ending::Stopped
+                }
+            };
+        if !is_read {
             self.tree.clear();
         }
     }
@@ -267,7 +269,6 @@ impl Checker {
         (!evaluator.state.undecided.get()).then_some(())?;
         evaluator.explain(&rule.whole, &mut witness);
         let constraint = &language.plan.constraints[index];
-        let source = &spec.0.sources.constraints[constraint.source];
         witness.parts.sort_by_key(|part| part.start);
         witness.parts.dedup();
         witness.nodes.sort_unstable();
@@ -275,7 +276,8 @@ impl Checker {
             if witness.parts.is_empty() { std::slice::from_ref(&constraint.span) } else { &witness.parts };
         let parts: Vec<String> = spans
             .iter()
-            .map(|span| source.text[span.clone()].split_whitespace().collect::<Vec<_>>().join(" "))
+            .map(|span| spec.in_constraint(index, span))
+            .map(|(source, span)| source.text[span].split_whitespace().collect::<Vec<_>>().join(" "))
             .collect();
         let title = spec.constraint_title(index).map(|comment| format!(" ({comment})")).unwrap_or_default();
         let mut text = format!(
@@ -285,6 +287,11 @@ impl Checker {
         );
         for (slot, number) in witness.numbers {
             _ = write!(text, "\n  {} = {number}", language.plan.variables[slot].name);
+        }
+        let pointer =
+            witness.nodes.first().filter(|_| language.plan.references.of_constraint(index).is_some());
+        if let Some(flaw) = pointer.and_then(|&(_, node)| evaluator.terms().pointers().flaw(node)) {
+            _ = write!(text, "\n  {flaw}");
         }
         let bound =
             witness.nodes.into_iter().map(|(slot, node)| (&*language.plan.variables[slot].name, node));
@@ -333,7 +340,7 @@ fn is_tolerated(judge: &mut Judge, case: Case<'_>, rule: &Rule, known: &mut Vec<
 /// Without its lengths a binary grammar reads anything in countless ways.
 fn needs_lengths(spec: &Spec) -> bool {
     let Language { syntax, plan, .. } = spec.language();
-    syntax.has_layers() || (!plan.directives.is_empty() && syntax.binary)
+    syntax.has_layers() || (plan.directs() && syntax.binary)
 }
 
 /// A predicate on all references binds no variable that could show which of them is at fault.

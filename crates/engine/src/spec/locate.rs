@@ -3,11 +3,12 @@
 use std::ffi::OsStr;
 use std::io::Read;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::bundled::BUNDLED;
 use super::{SpecError, strays};
-use crate::base::{Fault, Source, shown, suggestion};
-use crate::grammar::Grammar;
+use crate::base::{Fault, Source, Span, shown, suggestion};
+use crate::grammar::{Grammar, Transform};
 
 const MAX_FILE_BYTES: u64 = 8 << 20;
 
@@ -23,6 +24,12 @@ pub struct Sources {
 }
 
 impl Sources {
+    pub fn of_texts(grammar: &str, constraints: &str) -> Self {
+        let (grammars, constraints) =
+            (vec![Source::new("grammar", grammar)], vec![Source::new("constraints", constraints)]);
+        Self { grammars, constraints, ..Self::default() }
+    }
+
     /// A bundled name wins over a folder of that name, which `./name` reaches.
     pub fn locate(spec: &OsStr) -> Result<Self, SpecError> {
         if let Some(bundled) = BUNDLED.iter().find(|bundled| bundled.name == spec) {
@@ -99,26 +106,25 @@ impl Sources {
         Ok(())
     }
 
-    pub(super) fn grammar(&self) -> Result<Grammar, SpecError> {
+    pub(super) fn grammar(&self, transforms: &[Arc<dyn Transform>]) -> Result<Grammar, SpecError> {
         let texts: Vec<&str> = self.grammars.iter().map(|source| &*source.text).collect();
-        Grammar::read(&texts.join("\n")).map_err(|fault| {
-            let (source, fault) = self.place(fault);
-            SpecError::broken(source.error(&fault))
-        })
+        Grammar::read_with(&texts.join("\n"), transforms).map_err(|fault| self.error(None, fault))
     }
 
-    /// Moves a fault in the joined grammars to the one that it lies in.
-    pub fn place(&self, mut fault: Fault) -> (&Source, Fault) {
-        let mut index = 0;
-        while let Some(start) = fault
-            .span
-            .start
-            .checked_sub(self.grammars[index].text.len() + 1)
-            .filter(|_| index + 1 < self.grammars.len())
-        {
-            fault.span = start..start + fault.span.len();
-            index += 1;
+    pub(super) fn error(&self, constraints: Option<usize>, fault: Fault) -> SpecError {
+        let (source, span) = self.place(constraints, &fault.span);
+        SpecError::broken(source.error(&Fault { span, ..fault }))
+    }
+
+    /// The file that `span` lies in, and where. It is a span of that file of constraints, or else of the joined grammars.
+    pub fn place(&self, constraints: Option<usize>, span: &Span) -> (&Source, Span) {
+        if let Some(index) = constraints {
+            return (&self.constraints[index], span.clone());
         }
-        (&self.grammars[index], fault)
+        let (mut index, mut start) = (0, span.start);
+        while start > self.grammars[index].text.len() && index + 1 < self.grammars.len() {
+            (start, index) = (start - self.grammars[index].text.len() - 1, index + 1);
+        }
+        (&self.grammars[index], start..start + span.len())
     }
 }

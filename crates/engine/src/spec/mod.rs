@@ -14,11 +14,11 @@ pub use bundled::BUNDLED;
 pub use check::Checker;
 pub use check::{Invalid, InvalidKind};
 pub use locate::Sources;
+pub use plugin::Plugins;
 
-use crate::base::{Source, shown};
+use crate::base::{Source, Span, shown};
 use crate::language::Language;
 use crate::parse::Syntax;
-use crate::predicate::Predicate;
 use crate::rules::Plan;
 
 /// Why a spec could not be loaded. It prints with the file, line, column and cause.
@@ -58,37 +58,20 @@ impl Spec {
     /// Loads a bundled spec by its name, a folder of `*.bnf` and `*.isla` files, or
     /// `grammar.bnf:a.isla[:b.isla]`.
     pub fn load(spec: impl AsRef<OsStr>) -> Result<Self, SpecError> {
-        Self::load_with(spec, &[])
-    }
-
-    /// Like [`Self::load`], for constraints that call `predicates`.
-    pub fn load_with(spec: impl AsRef<OsStr>, predicates: &[Arc<dyn Predicate>]) -> Result<Self, SpecError> {
-        Self::compile(Sources::locate(spec.as_ref())?, predicates)
+        Self::compile(Sources::locate(spec.as_ref())?, &Plugins::default())
     }
 
     /// Compiles a grammar and its constraints, which may be empty, from their text.
     pub fn from_text(grammar: &str, constraints: &str) -> Result<Self, SpecError> {
-        Self::from_text_with(grammar, constraints, &[])
+        Self::compile(Sources::of_texts(grammar, constraints), &Plugins::default())
     }
 
-    /// Like [`Self::from_text`], for constraints that call `predicates`.
-    pub fn from_text_with(
-        grammar: &str,
-        constraints: &str,
-        predicates: &[Arc<dyn Predicate>],
-    ) -> Result<Self, SpecError> {
-        let (grammars, constraints) =
-            (vec![Source::new("grammar", grammar)], vec![Source::new("constraints", constraints)]);
-        Self::compile(Sources { grammars, constraints, ..Sources::default() }, predicates)
-    }
-
-    pub fn compile(sources: Sources, predicates: &[Arc<dyn Predicate>]) -> Result<Self, SpecError> {
-        let spelled_out = Syntax::new(sources.grammar()?, &[]);
-        let (mut plan, grammar) =
-            Plan::compile(&spelled_out, &sources.constraints, predicates).map_err(SpecError::broken)?;
+    pub fn compile(sources: Sources, plugins: &Plugins) -> Result<Self, SpecError> {
+        let spelled_out = Syntax::new(sources.grammar(&plugins.transforms)?, &[]);
+        let (mut plan, grammar) = Plan::compile(&spelled_out, &sources.constraints, &plugins.predicates)
+            .map_err(|(source, fault)| sources.error(source, fault))?;
         plan.warnings.extend_from_slice(&sources.warnings);
-        let syntax =
-            Syntax::new(grammar, &plan.directives.iter().map(|directive| directive.site).collect::<Vec<_>>());
+        let syntax = Syntax::new(grammar, &plan.sites());
         Ok(Self(Arc::new(Compiled { language: Language::new(syntax, plan), spelled_out, sources })))
     }
 
@@ -114,17 +97,21 @@ impl Spec {
         &self.0.language.plan.warnings
     }
 
+    /// The file of a constraint, and where `span`, which is the constraint's own or one within it, lies there.
+    pub fn in_constraint(&self, index: usize, span: &Span) -> (&Source, Span) {
+        self.0.sources.place(self.0.language.plan.constraints[index].source, span)
+    }
+
     /// The comment above a constraint.
     pub fn constraint_title(&self, index: usize) -> Option<&str> {
-        let constraint = &self.0.language.plan.constraints[index];
-        self.0.sources.constraints[constraint.source].comment_before(constraint.span.start)
+        let (source, span) = self.in_constraint(index, &self.0.language.plan.constraints[index].span);
+        source.comment_before(span.start)
     }
 
     /// Where a constraint stands, as `file:line`.
     pub fn constraint_place(&self, index: usize) -> String {
-        let constraint = &self.0.language.plan.constraints[index];
-        let source = &self.0.sources.constraints[constraint.source];
-        format!("{}:{}", source.name, source.line_of(constraint.span.start))
+        let (source, span) = self.in_constraint(index, &self.0.language.plan.constraints[index].span);
+        format!("{}:{}", source.name, source.line_of(span.start))
     }
 }
 

@@ -1,4 +1,4 @@
-//! Predicates from a shared library. `mutator-c/include/pleach_plugin.h` is the other side of this.
+//! Predicates and layers from a shared library. `mutator-c/include/pleach_plugin.h` is the other side of this.
 
 use std::ffi::{CStr, OsStr, c_char, c_int};
 use std::sync::Arc;
@@ -6,12 +6,21 @@ use std::sync::Arc;
 use libloading::Library;
 use smallvec::SmallVec;
 
+use crate::grammar::Transform;
 use crate::predicate::Predicate;
 use crate::spec::SpecError;
 
-const ENTRY_POINT: &str = "pleach_predicates_v1";
+const PREDICATES: &str = "pleach_predicates_v1";
+const LAYERS: &str = "pleach_layers_v1";
 /// How much longer than all arguments together a repaired text may be.
 const SPARE_BYTES: usize = 4096;
+
+/// What a spec may use beyond what is built in.
+#[derive(Clone, Default)]
+pub struct Plugins {
+    pub predicates: Vec<Arc<dyn Predicate>>,
+    pub transforms: Vec<Arc<dyn Transform>>,
+}
 
 #[repr(C)]
 struct Text {
@@ -39,50 +48,105 @@ struct Foreign {
     _library: Arc<Library>,
 }
 
-/// The predicates of the libraries that `PLEACH_PLUGIN` lists.
-pub fn from_environment() -> Result<Vec<Arc<dyn Predicate>>, SpecError> {
-    let paths = std::env::var_os("PLEACH_PLUGIN").unwrap_or_default();
-    let libraries = std::env::split_paths(&paths).filter(|path| !path.as_os_str().is_empty()).map(|path| {
-        // A bare name would be looked for among the system's libraries.
-        let full = std::path::absolute(&path).unwrap_or_else(|_| path.clone());
-        load(full.as_os_str()).map_err(|cause| {
-            SpecError::missing(format!("cannot load the plug-in {}: {cause}", path.display()))
-        })
-    });
-    Ok(libraries.collect::<Result<Vec<_>, _>>()?.concat())
+#[repr(C)]
+struct DeclaredLayer {
+    name: *const c_char,
+    decode: Option<Convert>,
+    encode: Option<Convert>,
 }
 
-fn load(path: &OsStr) -> Result<Vec<Arc<dyn Predicate>>, String> {
-    let described = |error: libloading::Error| {
-        std::error::Error::source(&error).map_or_else(|| error.to_string(), ToString::to_string)
-    };
-    // SAFETY: the user named this library, and so vouches for its initializers.
-    let library = Arc::new(unsafe { Library::new(path) }.map_err(described)?);
+type Convert = unsafe extern "C" fn(from: Text, to: *mut u8, size: *mut usize) -> isize;
+
+struct ForeignLayer {
+    name: String,
+    decode: Convert,
+    encode: Convert,
+    _library: Arc<Library>,
+}
+
+/// What the libraries give that `PLEACH_PLUGIN` lists.
+pub fn from_environment() -> Result<Plugins, SpecError> {
+    let (paths, mut plugins) = (std::env::var_os("PLEACH_PLUGIN").unwrap_or_default(), Plugins::default());
+    for path in std::env::split_paths(&paths).filter(|path| !path.as_os_str().is_empty()) {
+        // A bare name would be looked for among the system's libraries.
+        let full = std::path::absolute(&path).unwrap_or_else(|_| path.clone());
+        load(full.as_os_str(), &mut plugins).map_err(|cause| {
+            SpecError::missing(format!("cannot load the plug-in {}: {cause}", path.display()))
+        })?;
+    }
+    Ok(plugins)
+}
+
+fn described(error: libloading::Error) -> String {
+    std::error::Error::source(&error).map_or_else(|| error.to_string(), ToString::to_string)
+}
+
+/// `T` must be what the header says that `entry_point` lists.
+fn table<'a, T>(library: &'a Library, entry_point: &str) -> Result<&'a [T], String> {
     let mut count = 0;
-    // SAFETY: the header gives the entry point this type.
-    let table = unsafe {
+    // SAFETY: the header gives each entry point this type.
+    let first = unsafe {
         library
-            .get::<unsafe extern "C" fn(*mut usize) -> *const Declared>(ENTRY_POINT.as_bytes())
+            .get::<unsafe extern "C" fn(*mut usize) -> *const T>(entry_point.as_bytes())
             .map_err(described)?(&mut count)
     };
     // SAFETY: the header asks for `count` entries that live as long as the library.
-    let table = if table.is_null() { &[] } else { unsafe { std::slice::from_raw_parts(table, count) } };
-    let predicate = |declared: &Declared| {
-        let holds = declared
-            .holds
-            .filter(|_| !declared.name.is_null())
-            .ok_or("a predicate lacks its name or its `holds`")?;
-        // SAFETY: the header asks for a C string, and it is not null.
-        let name = unsafe { CStr::from_ptr(declared.name) }.to_string_lossy().into();
-        Ok(Arc::new(Foreign {
-            name,
-            arity: declared.arity,
-            holds,
-            repair: declared.repair,
-            _library: library.clone(),
-        }) as _)
+    Ok(if first.is_null() { &[] } else { unsafe { std::slice::from_raw_parts(first, count) } })
+}
+
+fn name_at(name: *const c_char) -> Option<String> {
+    // SAFETY: the header asks for a C string, and it is not null.
+    (!name.is_null()).then(|| unsafe { CStr::from_ptr(name) }.to_string_lossy().into())
+}
+
+fn load(path: &OsStr, plugins: &mut Plugins) -> Result<(), String> {
+    // SAFETY: the user named this library, and so vouches for its initializers.
+    let library = Arc::new(unsafe { Library::new(path) }.map_err(described)?);
+    let (predicates, layers) = match (table(&library, PREDICATES), table(&library, LAYERS)) {
+        (Err(cause), Err(_)) => return Err(cause),
+        (predicates, layers) => (predicates.unwrap_or_default(), layers.unwrap_or_default()),
     };
-    table.iter().map(predicate).collect()
+    for &Declared { name, arity, holds, repair } in predicates {
+        let (name, holds) = name_at(name).zip(holds).ok_or("a predicate lacks its name or its `holds`")?;
+        plugins.predicates.push(Arc::new(Foreign { name, arity, holds, repair, _library: library.clone() }));
+    }
+    for &DeclaredLayer { name, decode, encode } in layers {
+        let (name, (decode, encode)) =
+            name_at(name).zip(decode.zip(encode)).ok_or("a layer lacks its name, `decode` or `encode`")?;
+        plugins.transforms.push(Arc::new(ForeignLayer { name, decode, encode, _library: library.clone() }));
+    }
+    Ok(())
+}
+
+/// Calls `convert` once more if it asks for more room, within `limit`. Past that, `to` ends up longer than `limit`.
+fn converted(convert: Convert, from: &[u8], limit: usize, to: &mut Vec<u8>) -> Option<usize> {
+    let mut size = SPARE_BYTES;
+    for _ in 0..2 {
+        to.resize(size.min(limit + 1), 0);
+        size = to.len();
+        // SAFETY: `from` outlives the call, and `to` has the `size` bytes that the function may write.
+        let read =
+            unsafe { convert(Text { data: from.as_ptr(), size: from.len() }, to.as_mut_ptr(), &mut size) };
+        if read < 0 || size <= to.len() {
+            to.truncate(if read < 0 { 0 } else { size });
+            return usize::try_from(read).ok();
+        }
+    }
+    None
+}
+
+impl Transform for ForeignLayer {
+    fn name(&self) -> &str {
+        &self.name
+    }
+
+    fn decode(&self, input: &[u8], limit: usize, content: &mut Vec<u8>) -> Option<usize> {
+        converted(self.decode, input, limit, content)
+    }
+
+    fn encode(&self, content: &[u8], stream: &mut Vec<u8>) -> bool {
+        converted(self.encode, content, SPARE_BYTES + 16 * content.len(), stream).is_some()
+    }
 }
 
 fn texts(arguments: &[&[u8]]) -> SmallVec<[Text; 4]> {

@@ -245,6 +245,21 @@ impl Tree {
         })
     }
 
+    /// The visible children that have `symbol`, which may itself be hidden.
+    #[inline]
+    pub fn children_of<'a>(
+        &'a self,
+        grammar: &'a Grammar,
+        parent: NodeId,
+        symbol: Symbol,
+    ) -> impl Iterator<Item = NodeId> + 'a {
+        let next = move |&node: &NodeId| match self[node].symbol {
+            other if other != symbol && grammar.is_hidden(other) => self.next_in(parent, node),
+            _ => self.after_in(parent, node),
+        };
+        std::iter::successors(self.first_child(parent), next).filter(move |&node| self[node].symbol == symbol)
+    }
+
     /// `scope` and all below it, in pre-order.
     #[inline]
     pub fn descendants(&self, scope: NodeId) -> impl Iterator<Item = NodeId> + Clone + '_ {

@@ -4,12 +4,13 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
+use crate::base::Int;
 use crate::generate::Generator;
 use crate::grammar::{Alt, Grammar, Symbol};
 use crate::parse::Syntax;
 use crate::tree::{NodeId, ROOT, Tree};
 use crate::tuning::NAME_SLACK;
-use crate::types::{Heap, Term};
+use crate::types::{Heap, Term, TypeSystem};
 
 /// The text of a node without the layout at its ends.
 #[inline]
@@ -28,6 +29,21 @@ pub(super) fn text<'t>(grammar: &Grammar, tree: &'t Tree, node: NodeId) -> &'t [
     &tree.bytes()[span]
 }
 
+/// What a node of `symbol` with this text is called. A number is its value, however it is spelled.
+#[inline]
+pub(super) fn term(
+    grammar: &Grammar,
+    system: &TypeSystem,
+    heap: &mut Heap,
+    symbol: Symbol,
+    text: &[u8],
+) -> Term {
+    match grammar[symbol].codec.map(|codec| codec.decode(text)) {
+        Some(Int::Small(value)) => heap.number(value),
+        _ => heap.name(system.keying(symbol).key(text), text),
+    }
+}
+
 /// Leaves the text of `name` in the generator, or else that of a random `symbol`.
 pub(super) fn draw(
     grammar: &Grammar,
@@ -37,6 +53,13 @@ pub(super) fn draw(
     name: Option<Term>,
 ) -> bool {
     generator.text.clear();
+    if let Some((codec, value)) = grammar[symbol].codec.zip(name.and_then(|name| heap.as_number(name))) {
+        let (rule, dfa) = (&grammar[symbol], grammar.dfa(symbol));
+        let widths = (rule.min_len as usize, rule.max_len as usize);
+        return codec.spell(value.into(), widths, &mut generator.text, |text| {
+            dfa.is_some_and(|dfa| dfa.matches(text))
+        });
+    }
     if let Some(name) = name {
         return heap.spell(name, &mut generator.text);
     }

@@ -398,7 +398,7 @@ impl<'a> Walk<'a> for Sketch<'a> {
     fn name(&mut self, part: u32) -> Option<Term> {
         let Part { symbol, text, .. } = &self.scratch.parts[part as usize];
         let text = text.as_ref().map(|text| &self.scratch.texts[text.start as usize..text.end as usize])?;
-        Some(self.logic.heap.name(self.system.keying(*symbol).key(text), text))
+        Some(names::term(self.syntax, self.system, &mut self.logic.heap, *symbol, text))
     }
 
     fn may_rename(&self, part: u32) -> bool {

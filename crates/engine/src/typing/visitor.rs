@@ -297,7 +297,7 @@ impl<'a> Walk<'a> for Visitor<'a> {
         let (node, tree) = (self.current(node), self.subject.tree());
         let text = Some(names::text(self.syntax, tree, node)).filter(|_| !tree[node].is_open())?;
         self.logic.heap.spend(1 + text.len() / 32);
-        Some(self.logic.heap.name(self.system.keying(tree[node].symbol).key(text), text))
+        Some(names::term(self.syntax, self.system, &mut self.logic.heap, tree[node].symbol, text))
     }
 
     fn may_rename(&self, _: NodeId) -> bool {

@@ -183,5 +183,8 @@ pub(super) fn compile<'t>(
     constraints: impl IntoIterator<Item = &'t str>,
 ) -> Result<Spec, Error> {
     let constraints = constraints.into_iter().map(|text| Source::new("a learned constraint", text)).collect();
-    Ok(Spec::compile(Sources { grammars: vec![grammar.clone()], constraints, ..Sources::default() }, &[])?)
+    Ok(Spec::compile(
+        Sources { grammars: vec![grammar.clone()], constraints, ..Sources::default() },
+        &Default::default(),
+    )?)
 }

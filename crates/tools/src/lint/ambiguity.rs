@@ -33,7 +33,7 @@ pub(super) fn check(spec: &Spec, valid: &[Vec<u8>], seed: u64) -> Vec<Finding> {
     let mut hunt = Hunt {
         language,
         workspace: Workspace::new(language, seed, &Meter::default()),
-        lengths: LengthScratch::new(&language.syntax, &language.plan, &Meter::default()),
+        lengths: LengthScratch::new(&language.plan, &Meter::default()),
         state: language.plan.state(&Meter::default()),
         parses: Parses::default(),
         examples: Examples::new(),
@@ -111,7 +111,7 @@ impl Hunt<'_> {
         }
         let Language { syntax, plan, .. } = self.language;
         let mut director = Lengths { syntax, plan, scratch: &mut self.lengths };
-        let approach = Approach { effort: Effort::QUICK, director: &mut director, lenient: false };
+        let approach = Approach { effort: Effort::QUICK, director: &mut director };
         self.parses.collect(input, |parser, visit| {
             parser.directed_parses(syntax, input, approach, &mut Tree::default(), visit)
         });

@@ -58,7 +58,7 @@ fn misplaced(grammar: &Grammar, plan: &Plan, atom: &Atom) -> Option<String> {
 }
 
 fn never_a_child(grammar: &Grammar, inner: Symbol, outer: Symbol) -> Option<String> {
-    (!grammar.visible_children(outer).0.contains(&inner))
+    (!grammar.children_down_to(outer, Some(inner)).0.contains(&inner))
         .then(|| format!("`{}` never has a child `{}`", grammar[outer].name, grammar[inner].name))
 }
 

@@ -37,17 +37,13 @@ impl Place {
     }
 
     pub fn within(spec: &Spec, index: usize, span: &Span) -> Self {
-        Self { source: Some(spec.language().plan.constraints[index].source), span: span.clone() }
+        Self { source: spec.language().plan.constraints[index].source, span: span.clone() }
     }
 
     /// The spec's own lines under `title`, with this place marked.
     pub fn warning(&self, spec: &Spec, title: &str) -> String {
-        let fault = Fault::new(self.span.clone(), printable(title.as_bytes()));
-        let (source, fault) = match self.source {
-            Some(index) => (&spec.sources().constraints[index], fault),
-            None => spec.sources().place(fault),
-        };
-        source.warning(&fault)
+        let (source, span) = spec.sources().place(self.source, &self.span);
+        source.warning(&Fault::new(span, printable(title.as_bytes())))
     }
 }
 

@@ -64,8 +64,8 @@ fn why_empty(spec: &Spec, index: usize, quantifier: &Quantifier) -> Option<Findi
     let patterns: Vec<&Pattern> =
         quantifier.patterns.iter().filter(|it| can_be_filled(grammar, it)).collect();
     if patterns.is_empty() {
-        let written =
-            &spec.sources().constraints[plan.constraints[index].source].text[quantifier.span.clone()];
+        let (source, span) = spec.in_constraint(index, &quantifier.span);
+        let written = &source.text[span];
         let finding =
             finding("this match expression can never match".into(), format!("no `{name}` has this form"));
         let finding =

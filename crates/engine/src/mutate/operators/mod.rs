@@ -4,6 +4,7 @@ mod expand;
 mod hints;
 mod insert;
 mod leaves;
+mod pointers;
 mod remove;
 mod splice;
 mod typed;
@@ -29,6 +30,7 @@ pub(super) enum Needs {
     ByteMutator,
     /// The spec declares names and types.
     Types,
+    References,
     /// It leaves the grammar.
     Looseness,
 }
@@ -68,6 +70,7 @@ pub(super) const OPERATORS: &[Operator] = &[
     row("bytes", 5, Effect::Level, Needs::Nothing, leaves::bytes),
     row("compose", 20, Effect::Grows, Needs::Types, typed::compose),
     row("retarget", 5, Effect::Level, Needs::Types, typed::retarget),
+    row("repoint", 6, Effect::Level, Needs::References, pointers::repoint),
 ];
 
 /// The index of the operator that leaves the grammar.

@@ -35,8 +35,12 @@ impl Descent {
             (self.steps_left().min(self.meter.left()) * DECODED_BYTES_PER_STEP)
                 .min(MAX_INPUT.min(task.memory / 3).saturating_sub(self.buffer.len())),
         );
-        let consumed =
-            task.syntax[frame.symbol].layer?.encoding.decode(&self.bytes(task)[span], limit, &mut content);
+        let consumed = task.syntax[frame.symbol].layer?.encoding.decode(
+            task.syntax,
+            &self.bytes(task)[span],
+            limit,
+            &mut content,
+        );
         self.steps -= 200 + (content.len() / DECODED_BYTES_PER_STEP) as isize;
         // The stream may be whole, so this is no mismatch.
         if content.len() > limit {

@@ -1,44 +1,164 @@
-//! Nodes whose length the director knows.
+//! Nodes whose length, or whose number of items, the director knows.
 
-use super::{Descent, NONE, Place};
-use crate::parse::tries::Edge;
-use crate::parse::{Director, SoFar, Task};
+use super::{Descent, Frame, NONE, Place};
+use crate::grammar::Symbol;
+use crate::parse::lenient::{Leniency, Miss};
+use crate::parse::tries::{Edge, Move, Tries};
+use crate::parse::{Director, Measure, SoFar, Spot, Task};
 
 /// How far a lenient parse strays from a length that would fit, so that it has steps left for earlier ones.
 const MAX_MISS: usize = 1024;
+/// So many drifts are noted.
+const MAX_DRIFTS: usize = 4;
+const NO_SITE: u32 = u32::MAX;
+
+/// What is known of the node of an edge.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Direction {
+    pub end: Option<usize>,
+    /// A site, and how many items it asks for.
+    pub count: Option<(u32, u32)>,
+    /// Its length is checked afterwards, so the nearest end is the best guess.
+    pub is_lazy: bool,
+}
+
+/// What a frame has to do with a count. The items that are still owed are in the [`Place`].
+#[derive(Clone, Copy)]
+pub(super) struct Tally {
+    /// The site whose items are counted in it, or [`NO_SITE`].
+    site: u32,
+    /// If the count is its own: what was owed outside it. Else [`NONE`].
+    outside: u32,
+    /// No item can follow it.
+    pub is_last: bool,
+}
+
+impl Tally {
+    pub const NONE: Self = Self { site: NO_SITE, outside: NONE, is_last: false };
+
+    #[inline]
+    pub fn is_on(self) -> bool {
+        self.site != NO_SITE
+    }
+
+    /// The tally for a child of its frame. `None` if that is one item too many.
+    pub fn below(
+        self,
+        task: Task<'_>,
+        tries: &Tries,
+        child: Symbol,
+        is_last: bool,
+        owed: &mut u32,
+    ) -> Option<Self> {
+        let Measure::Count { item, only_children } = tries.sites[self.site as usize].measure else {
+            return None;
+        };
+        *owed = owed.checked_sub((child == item).into())?;
+        let goes_on =
+            if only_children { task.syntax.is_hidden(child) } else { task.syntax.reaches(child, item) };
+        let inherited = Self { outside: NONE, is_last: self.is_last && is_last, ..self };
+        Some(if child != item && goes_on { inherited } else { Self::NONE })
+    }
+
+    pub fn open((site, count): (u32, u32), owed: &mut u32) -> Self {
+        Self { site, outside: std::mem::replace(owed, count), is_last: true }
+    }
+
+    /// What is owed after its frame. `None` if items are missing.
+    #[inline]
+    pub fn close(self, owed: u32) -> Option<u32> {
+        if self.outside == NONE { Some(owed) } else { (owed == 0).then_some(self.outside) }
+    }
+}
 
 impl Descent {
-    /// Where the edge's node must end, if the director knows; the outer `None` is a dead end.
-    /// A lenient parse comes back to try other lengths, the nearest first.
-    pub(super) fn directed_end(
+    /// Asks the sites of `edge`. `None` is a dead end. A lenient parse comes back to try other answers.
+    pub(super) fn direction(
         &mut self,
         task: Task<'_>,
-        director: &mut dyn Director,
+        (tries, director): (&Tries, &mut dyn Director),
         edge: &Edge,
         place: &mut Place,
-        limit: usize,
-    ) -> Option<Option<usize>> {
-        // A way that ends short of the frontier took a wrong alternative, and no other length would help it.
-        if place.lenient && place.retry != NONE && self.furthest.0 < self.frontier {
-            return None;
+        frame: Frame,
+    ) -> Option<Direction> {
+        let (at, room) = (place.at as usize, (frame.limit - place.at) as usize);
+        let unchanged = std::mem::replace(&mut self.unchanged, self.nodes.len());
+        let bytes = self.bytes(task);
+        let so_far = SoFar { nodes: &self.nodes, unchanged, bytes, at, ahead: &bytes[at..at + room] };
+        if matches!(edge.action, Move::Finish(_) | Move::Pause(..)) {
+            let agrees = edge.sites.iter().all(|&site| director.agrees(site, so_far));
+            self.steps -= 16;
+            return (agrees || std::mem::take(&mut place.lenient)).then_some(Direction::default());
         }
-        let (bytes, at) = (self.bytes(task), place.at as usize);
-        let so_far = SoFar { nodes: &self.nodes, bytes, ahead: &bytes[at..limit] };
-        let Some(len) = edge.sites.iter().find_map(|&site| director.length(site, so_far)) else {
-            return Some(None);
-        };
-        self.steps -= 16;
-        let misses = place.retry.wrapping_add(1) as usize;
-        if place.lenient && misses <= 2 * (limit - at).min(if len <= limit - at { MAX_MISS } else { limit }) {
-            self.remember(Place { retry: misses as u32, ..*place });
+        let (mut length, mut count, mut is_lazy, mut was_asked) = (None, None, false, false);
+        for &index in &edge.sites {
+            let site = tries.sites[index];
+            let answer = if let Measure::Count { .. } = site.measure { &mut count } else { &mut length };
+            if matches!(site.spot, Spot::End { .. }) {
+                is_lazy = true;
+            } else if answer.is_none() {
+                (*answer, was_asked) = (director.extent(index, so_far).map(|extent| (index, extent)), true);
+            }
         }
-        place.lenient &= misses == 0;
-        let near = if len <= limit - at { len } else { 0 };
-        let len = match misses {
-            0 => len,
-            _ if misses % 2 == 1 => near.checked_sub(misses / 2 + usize::from(near == len))?,
-            _ => near + misses / 2,
+        self.unchanged = if was_asked { self.unchanged } else { unchanged };
+        if let Some((site, extent)) = length.as_mut().or(count.as_mut()) {
+            self.steps -= 16;
+            if tries.sites[*site].measure != Measure::Placed {
+                *extent = self.stray(task, place, Miss { site: *site, at, extent: *extent }, room)?;
+            }
+        }
+        // An item may be empty, but only the last.
+        let count = count.map(|(site, count)| (site as u32, count.min(room + 2) as u32));
+        let end = match length {
+            Some((_, len)) => Some((len <= room).then(|| at + len)?),
+            None => None,
         };
-        (len <= limit - at).then(|| Some(at + len))
+        Some(Direction { end, count, is_lazy })
+    }
+
+    /// The extent to try in place of the one that is `stated`, the nearest first.
+    fn stray(&mut self, task: Task<'_>, place: &mut Place, stated: Miss, room: usize) -> Option<usize> {
+        let (extent, misses) = (stated.extent, place.retry.wrapping_add(1) as usize);
+        match task.leniency {
+            Leniency::None if extent != room && extent != usize::MAX && self.drifts.len() < MAX_DRIFTS => {
+                self.drifts.push(room as isize - extent as isize);
+            }
+            Leniency::Drift(_) if misses == 0 => self.remember(Place { retry: 0, ..*place }),
+            Leniency::Drift(drift) => return extent.checked_add_signed(drift),
+            // A way that ends short of the frontier took a wrong alternative, and no other length would help it.
+            Leniency::One if place.lenient && misses > 0 && self.furthest.0 < self.frontier => return None,
+            Leniency::One if place.lenient => {
+                if misses <= 2 * room.min(if extent <= room { MAX_MISS } else { room }) {
+                    self.remember(Place { retry: misses as u32, ..*place });
+                }
+                let near = if extent <= room { extent } else { 0 };
+                let other = match misses {
+                    0 => return Some(extent),
+                    _ if misses % 2 == 1 => near.checked_sub(misses / 2 + usize::from(near == extent))?,
+                    _ => near + misses / 2,
+                };
+                (place.lenient, self.miss) = (false, Some(Miss { extent: other, ..stated }));
+                return Some(other);
+            }
+            _ => {}
+        }
+        Some(extent)
+    }
+
+    /// The nearest end of a token that takes any bytes. Remembers that there may be a later one.
+    pub(super) fn nearest_end(
+        &mut self,
+        task: Task<'_>,
+        tries: &Tries,
+        place: Place,
+        next: u32,
+    ) -> Option<usize> {
+        let input = &self.bytes(task)[..self.frames[place.frame as usize].limit as usize];
+        let (first, follow) =
+            (place.retry.wrapping_add(1).max(place.at) as usize, &tries.states[next as usize].lookahead);
+        let end = (first..=input.len()).find(|&end| follow.allows(input.get(end)));
+        self.steps -= (end.unwrap_or(input.len()).saturating_sub(first) / 8) as isize;
+        self.remember(Place { retry: end? as u32, ..place });
+        end
     }
 }

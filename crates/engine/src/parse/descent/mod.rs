@@ -9,12 +9,14 @@ mod tolerant;
 
 use super::direction::Director;
 use super::effort::{reserved, tree_memory};
+use super::lenient::{Leniency, Miss};
 use super::tries::{Edge, Move, Tries};
 use super::{Ending, Mismatch, Task, guards};
 use crate::automaton::DEAD;
 use crate::base::{Map, Meter, Set};
 use crate::grammar::Symbol;
 use crate::tree::Parsed;
+use lengths::{Direction, Tally};
 
 const NONE: u32 = u32::MAX;
 /// How often memory is counted.
@@ -39,6 +41,7 @@ struct Frame {
     resume_at: u32,
     /// For [`Task::skips_repeats`]: stands for all that is to be read after it.
     context: u32,
+    tally: Tally,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -50,6 +53,8 @@ struct Place {
     retry: u32,
     at: u32,
     frame: u32,
+    /// How many more items the innermost count asks for.
+    owed: u32,
     /// One length may yet be other than directed.
     lenient: bool,
     /// A literal was taken to be missing at this very byte.
@@ -65,6 +70,7 @@ impl Place {
             retry: NONE,
             at: at as u32,
             frame,
+            owed: self.owed,
             lenient: self.lenient,
             has_omitted: self.has_omitted && at as u32 == self.at,
         }
@@ -96,6 +102,14 @@ pub(super) struct Descent {
     diagnosis: Option<Mismatch>,
     /// How far the strict descent before a lenient one came.
     frontier: usize,
+    /// For [`super::SoFar::unchanged`].
+    unchanged: usize,
+    /// By how much the first directed lengths fall short of their room.
+    pub drifts: Vec<isize>,
+    /// The latest miss of a lenient descent.
+    miss: Option<Miss>,
+    /// The most nodes that a way had read when it ended, and the miss that it made.
+    pub fullest: (usize, Option<Miss>),
     /// Some way was given up for [`Task::reentries`].
     pub was_cut: bool,
     /// For [`Task::skips_repeats`]: the context, state and offset of each place that was come to.
@@ -111,6 +125,8 @@ impl Descent {
         self.choices.clear();
         self.frames.clear();
         self.buffer.clear();
+        self.drifts.clear();
+        (self.unchanged, self.miss, self.fullest) = (0, None, (0, None));
         if task.syntax[task.symbol].layered {
             self.buffer.extend_from_slice(task.input);
             self.meter.spend(task.input.len() / 256);
@@ -131,11 +147,16 @@ impl Descent {
             sequel: NONE,
             resume_at: NONE,
             context: 0,
+            tally: Tally::NONE,
         });
         if task.skips_repeats {
             (self.seen, self.contexts) = Default::default();
         }
-        self.remember(Place { lenient: task.lenient, ..Place::default() }.then(symbol.0.into(), 0, 0));
+        self.remember(Place { lenient: task.leniency == Leniency::One, ..Place::default() }.then(
+            symbol.0.into(),
+            0,
+            0,
+        ));
     }
 
     pub fn nodes(&self) -> &[Parsed] {
@@ -180,9 +201,7 @@ impl Descent {
             return self.whole_token(task);
         }
         let mut next_look = (self.steps - STEPS_BETWEEN_LOOKS).max(0);
-        while let Some(Choice { mut place, frames, nodes }) = self.choices.pop() {
-            self.frames.truncate(frames as usize);
-            self.nodes.truncate(nodes as usize);
+        while let Some(mut place) = self.go_back() {
             loop {
                 self.steps -= 1;
                 if self.steps < next_look {
@@ -210,6 +229,16 @@ impl Descent {
         if self.steps < 0 { Ending::OutOfSteps } else { Ending::Exhausted }
     }
 
+    /// To the last choice point.
+    #[inline]
+    fn go_back(&mut self) -> Option<Place> {
+        let Choice { place, frames, nodes } = self.choices.pop()?;
+        self.frames.truncate(frames as usize);
+        self.nodes.truncate(nodes as usize);
+        self.unchanged = self.unchanged.min(nodes as usize);
+        Some(place)
+    }
+
     /// Whether another way has come to this place, with the same left to read.
     #[cold]
     fn is_repeat(&mut self, place: Place) -> bool {
@@ -225,6 +254,9 @@ impl Descent {
 
     fn note_failure(&mut self, task: Task<'_>, tries: &Tries, place: Place) {
         let frame = self.frames[place.frame as usize];
+        if self.nodes.len() > self.fullest.0 {
+            self.fullest = (self.nodes.len(), self.miss.filter(|_| !place.lenient));
+        }
         if frame.horizon as usize != task.input.len() {
             return;
         }
@@ -274,36 +306,41 @@ impl Descent {
         // Ending a long list takes a step for each item, so it is worth a look ahead whether that can succeed.
         let is_hopeless = |edge: &Edge| {
             matches!(edge.action, Move::Finish(_))
-                && tries
-                    .states
-                    .get(frame.sequel as usize)
-                    .is_some_and(|sequel| !sequel.edges.iter().any(fits))
+                && ((frame.tally.is_last && place.owed > 0)
+                    || tries
+                        .states
+                        .get(frame.sequel as usize)
+                        .is_some_and(|sequel| !sequel.edges.iter().any(fits)))
         };
         if let Some((other, _)) = fitting.find(|(_, edge)| !is_hopeless(edge)).filter(|_| place.retry == NONE)
         {
             self.remember(Place { edge: other, ..place });
         }
         place.edge = index;
-        let end = if edge.sites.is_empty() {
-            None
-        } else {
-            self.directed_end(task, director, edge, &mut place, frame.limit as usize)?
+        let direction = match edge.sites.is_empty() {
+            true => Direction::default(),
+            false => self.direction(task, (tries, director), edge, &mut place, frame)?,
         };
-        self.take(task, tries, place, frame, edge, end)
+        self.take(task, tries, place, frame, edge, direction)
     }
 
-    /// `end` is where the edge's node must end, if that is known.
     #[inline(always)]
     fn take(
         &mut self,
         task: Task<'_>,
         tries: &Tries,
-        place: Place,
+        mut place: Place,
         frame: Frame,
         edge: &Edge,
-        end: Option<usize>,
+        Direction { end, count, is_lazy }: Direction,
     ) -> Option<Place> {
         let at = place.at as usize;
+        let is_last =
+            || matches!(tries.states[edge.next as usize].edges[..], [Edge { action: Move::Finish(_), .. }]);
+        let tally_below = |symbol, owed: &mut u32| match frame.tally.is_on() {
+            true => frame.tally.below(task, tries, symbol, is_last(), owed),
+            false => Some(Tally::NONE),
+        };
         match edge.action {
             Move::Text(ref text) => Some(place.then(edge.next, at + text.len(), place.frame)),
             Move::Token(symbol) => {
@@ -313,17 +350,26 @@ impl Descent {
                         self.meter.spend(if dfa.accepts_anything() { 0 } else { (end - at) / 8 });
                         dfa.matches(&self.bytes(task)[at..end]).then_some(end)?
                     }
+                    None if is_lazy && task.syntax.dfa(symbol)?.accepts_anything() => {
+                        self.nearest_end(task, tries, place, edge.next)?
+                    }
                     None => self.token_end(task, tries, place, symbol, edge.next)?,
                 };
+                tally_below(symbol, &mut place.owed)?;
                 self.leaf(task, place, symbol, end, edge.next)
             }
             Move::Reenter(symbol) if !self.may_reenter(task, place, symbol) => None,
             Move::Call(symbol) | Move::Reenter(symbol) => {
                 let limit = end.map_or(frame.limit, |end| end as u32);
-                let sequel = match tries.states[edge.next as usize].edges[..] {
-                    _ if end.is_some() => NONE,
-                    [Edge { action: Move::Finish(_), .. }] => frame.sequel,
-                    _ => edge.next,
+                let sequel = match end {
+                    Some(_) => NONE,
+                    None if is_last() => frame.sequel,
+                    None => edge.next,
+                };
+                // A count inside another one's reach would hide items from that.
+                let tally = match (tally_below(symbol, &mut place.owed)?, count) {
+                    (outer, Some(count)) if !outer.is_on() => Tally::open(count, &mut place.owed),
+                    (outer, _) => outer,
                 };
                 Some(self.call(
                     place,
@@ -335,6 +381,7 @@ impl Descent {
                         resume: edge.next,
                         sequel,
                         resume_at: NONE,
+                        tally,
                         ..frame
                     },
                 ))
@@ -345,6 +392,7 @@ impl Descent {
             }
             Move::Content(symbol) => {
                 let (start, limit) = self.decode_pieces(task, frame)?;
+                let tally = tally_below(symbol, &mut place.owed)?;
                 Some(self.call(
                     place,
                     Frame {
@@ -356,6 +404,7 @@ impl Descent {
                         resume: edge.next,
                         sequel: NONE,
                         resume_at: place.at,
+                        tally,
                         ..frame
                     },
                 ))
@@ -462,8 +511,9 @@ impl Descent {
     }
 
     #[inline]
-    fn leave(&mut self, place: Place) -> Option<Place> {
+    fn leave(&mut self, mut place: Place) -> Option<Place> {
         let frame = self.frames[place.frame as usize];
+        place.owed = frame.tally.close(place.owed)?;
         if frame.exact && place.at != frame.limit {
             return None;
         }

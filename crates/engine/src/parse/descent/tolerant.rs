@@ -3,7 +3,7 @@
 //! Each pass goes as far as it can, and the next one forgives the place where that ended. What could not be read
 //! becomes an open node, or stays in a token or literal that the grammar would not allow.
 
-use super::{Choice, Descent, Frame, NONE, Place};
+use super::{Descent, Frame, NONE, Place};
 use crate::automaton::DEAD;
 use crate::grammar::Symbol;
 use crate::parse::tries::{Edge, Move, Tries};
@@ -104,7 +104,7 @@ impl Descent {
             self.begin(task, self.steps_left());
             return (Stall { at: 0, fault: Fault { at: 0, node: None } }, PATIENCE);
         };
-        *self = Self { steps: self.steps, paid: self.paid, ..descent };
+        *self = Self { steps: self.steps, paid: self.paid, unchanged: 0, ..descent };
         (stall, patience)
     }
 
@@ -119,9 +119,7 @@ impl Descent {
         let (mut stall, mut patience) =
             self.begin_pass(task, passes.bookmark.take().filter(|it| it.at <= newest));
         let mut mark = if newest >= passes.first_bookmark && unread == NONE { newest } else { NONE };
-        while let Some(Choice { mut place, frames, nodes }) = self.choices.pop().filter(|_| patience > 0) {
-            self.frames.truncate(frames as usize);
-            self.nodes.truncate(nodes as usize);
+        while let Some(mut place) = self.go_back().filter(|_| patience > 0) {
             loop {
                 self.steps -= 1;
                 if self.steps < 0 || !self.pay() || self.is_full(task) {
@@ -220,14 +218,16 @@ impl Descent {
             }
             _ => return None,
         }
-        let directed = self.directed_end(task, director, edge, &mut place, frame.limit as usize)?;
+        let directed = self.direction(task, (tries, director), edge, &mut place, frame)?;
         let end = match edge.action {
             Move::Text(ref text) => at + text.len(),
             Move::Token(symbol) => {
                 let rule = &task.syntax[symbol];
                 let fixed = (rule.min_len == rule.max_len).then_some(at + rule.min_len as usize);
-                let end =
-                    directed.or(fixed).or_else(|| self.loose_token_end(task, tries, place, edge, symbol))?;
+                let end = directed
+                    .end
+                    .or(fixed)
+                    .or_else(|| self.loose_token_end(task, tries, place, edge, symbol))?;
                 self.nodes.push(Parsed::new(symbol, 0, at..end, 1));
                 end
             }
@@ -279,7 +279,7 @@ mod tests {
         const STEPS: isize = 1 << 24;
         let (syntax, plan) = (&spec.language().syntax, &spec.language().plan);
         let mut director =
-            Lengths { syntax, plan, scratch: &mut LengthScratch::new(syntax, plan, &Meter::default()) };
+            Lengths { syntax, plan, scratch: &mut LengthScratch::new(plan, &Meter::default()) };
         let input = syntax.decoded(input);
         let (task, tries) = (Task::whole(syntax, syntax.start, &input), &syntax.tries);
         let mut descent = Descent { steps: STEPS, paid: STEPS, ..Descent::default() };

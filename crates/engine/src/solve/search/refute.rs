@@ -107,7 +107,9 @@ impl<'a> Search<'a> {
 fn is_local(forall: &Quantifier) -> bool {
     let looks_around = |part: &Formula| {
         part.as_atom().is_some_and(|atom| {
-            let reads_places = |term: &Term| matches!(term, Term::Apply(Op::Offset | Op::ChildIndex, _));
+            let reads_places = |term: &Term| {
+                matches!(term, Term::Apply(Op::Offset | Op::ChildIndex | Op::Reaches | Op::Target, _))
+            };
             matches!(atom.test, Test::Structural(Structural::Level(..), ..)) || atom.any_term(&reads_places)
         })
     };

@@ -243,7 +243,7 @@ impl Heap {
     pub fn key(&self, term: Term) -> Option<u64> {
         match self.resolve(term).1 {
             Cell::Name { key, .. } => Some(key),
-            Cell::Number(value) => Some(Keying::default().key(value.to_string().as_bytes())),
+            Cell::Number(value) => Some(Keying::default().key(itoa::Buffer::new().format(value).as_bytes())),
             Cell::Apply { .. } => Some(self.digest(term)),
             _ => None,
         }

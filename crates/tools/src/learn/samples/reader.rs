@@ -44,10 +44,10 @@ impl Reader {
         let seen = each(&|it| !spelled_out[it].hidden && !lexicon.letters[it.index()]);
         let opened = each(&|it| !lexicon.words[it.index()] && !spelled_out.visible_children(it).0.is_empty());
         grammar.collapse(&seen, &opened);
-        let syntax = Syntax::new(grammar, &plan.directives.iter().map(|it| it.site).collect::<Vec<_>>());
+        let syntax = Syntax::new(grammar, &plan.sites());
         let (state, lengths) = (
             plan.state(&engine::base::Meter::default()),
-            LengthScratch::new(&syntax, &plan, &engine::base::Meter::default()),
+            LengthScratch::new(&plan, &engine::base::Meter::default()),
         );
         Some(Self {
             syntax: syntax.into(),
@@ -78,7 +78,7 @@ impl Reader {
     pub fn read(&mut self, input: &[u8], root: usize, effort: Effort) -> Option<Sample> {
         let Self { syntax, plan, parser, state, lengths, .. } = self;
         let (mut tree, mut director) = (Tree::default(), Lengths { syntax, plan, scratch: lengths });
-        let approach = Approach { effort, director: &mut director, lenient: false };
+        let approach = Approach { effort, director: &mut director };
         let mut fuel = effort.steps(input);
         let ending = parser.directed_parses(syntax, input, approach, &mut tree, |tree| {
             state.restart(fuel);

@@ -6,7 +6,7 @@ use crate::tree::{NodeId, Tree};
 
 /// A definition is called by the first name in it, and depends on the references in it.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub struct References {
+pub struct Definitions {
     pub definition: Symbol,
     pub name: Symbol,
     pub reference: Symbol,
@@ -21,7 +21,7 @@ pub struct Ban {
     pub unwanted: Symbol,
 }
 
-impl References {
+impl Definitions {
     /// All that the answer depends on.
     pub fn symbols(self) -> impl Iterator<Item = Symbol> {
         let banned = self.ban.into_iter().flat_map(|ban| [ban.from, ban.unwanted]);

@@ -1,7 +1,6 @@
 //! The ways in which a text stands for a number. Each reads, and also writes, so that repair can invert it.
 
-use crate::base::Int;
-use crate::grammar::{Grammar, Symbol};
+use super::Int;
 
 const NOT_A_NUMBER: Int = Int::Small(-1);
 
@@ -23,6 +22,14 @@ pub enum Codec {
     },
     /// Digits in this radix, with any spaces and NULs around them. No digits mean 0.
     Padded(u8),
+    /// A length of DER: one byte below 0x80, or else how many bytes follow.
+    Der,
+    /// So many bits of a text of up to 16 bytes that is read as one number, above its `shift` lowest.
+    Bits {
+        big_endian: bool,
+        shift: u8,
+        width: u8,
+    },
 }
 
 impl Codec {
@@ -49,25 +56,20 @@ impl Codec {
                 Some(complement(text.iter().rev().map(|byte| byte & 0x7f), 128, signed))
             }
             (Self::Leb128 { .. }, _) => None,
+            (Self::Der, [short @ 0..=0x7f]) => Some(usize::from(*short).into()),
+            (Self::Der, [first @ 0x81..=0xff, rest @ ..]) if usize::from(first & 0x7f) == rest.len() => {
+                Some(complement(rest.iter().copied(), 256, false))
+            }
+            (Self::Der, _) => None,
+            (Self::Bits { big_endian, shift, width }, _) => {
+                Some(((row(text, big_endian) >> shift & low_bits(width)) as i128).into())
+            }
             (Self::Padded(radix), _) => {
                 let end = text.iter().rposition(is_content).map_or(0, |last| last + 1);
                 digits(&text[text.iter().position(is_content).unwrap_or(0)..end], radix.into())
             }
         }
         .unwrap_or(NOT_A_NUMBER)
-    }
-
-    /// Holds the value of every text of `symbol`, those that are no number included.
-    pub fn interval(self, grammar: &Grammar, symbol: Symbol) -> (Option<i128>, Option<i128>) {
-        let rule = &grammar[symbol];
-        let (low, high) = self.range(rule.max_len, false);
-        let only_digits =
-            || rule.min_len > 0 && grammar.dfa(symbol).is_some_and(|dfa| dfa.reads_only(u8::is_ascii_digit));
-        match self {
-            Self::Decimal => (only_digits().then_some(0), high),
-            Self::Binary { .. } => (low, high),
-            _ => (low.min(Some(-1)), high),
-        }
     }
 
     /// The least and greatest number that a text of at most `max_len` bytes can spell, where known.
@@ -87,11 +89,23 @@ impl Codec {
             Self::Binary { signed, .. } => positional(256, signed),
             Self::Leb128 { signed } => positional(128, signed),
             Self::Padded(radix) => positional(radix.into(), false),
+            Self::Der => positional(256, false),
+            Self::Bits { width, .. } => (Some(0), Some(low_bits(width) as i128)),
         }
     }
 
     /// Spells `value` with the width, the fill and the ending of `old`, if that is a padded number with room for it.
+    /// A bit field keeps the other bits of `old`.
     pub fn spell_like(self, old: &[u8], value: i128, text: &mut Vec<u8>) -> bool {
+        if let Self::Bits { big_endian, shift, width } = self {
+            let bits = row(old, big_endian) & !(low_bits(width) << shift) | (value as u128) << shift;
+            text.clear();
+            text.extend(bits.to_le_bytes().iter().take(old.len()));
+            if big_endian {
+                text.reverse();
+            }
+            return (0..=low_bits(width) as i128).contains(&value);
+        }
         let (Self::Padded(radix), Ok(value)) = (self, u128::try_from(value)) else { return false };
         let numeral = Numeral::new(value, radix);
         let end = old.iter().rposition(is_content).map_or(0, |last| last + 1);
@@ -115,6 +129,18 @@ impl Codec {
         let near = |least: usize| least.max(widths.0)..=(least.max(widths.0) + 3).min(widths.1);
         match self {
             Self::Byte => u8::try_from(value).is_ok_and(|byte| take(&[byte])),
+            Self::Bits { .. } => false,
+            Self::Der if value < 0 => false,
+            Self::Der => {
+                let (bytes, needed) = (value.to_be_bytes(), 16 - value.leading_zeros() as usize / 8);
+                (value < 0x80 && take(&[value as u8]))
+                    || (needed.max(1)..=8).any(|width| {
+                        text.clear();
+                        text.push(0x80 | width as u8);
+                        text.extend(&bytes[16 - width..]);
+                        take(text)
+                    })
+            }
             Self::CodePoint => {
                 let character = u32::try_from(value).ok().and_then(char::from_u32);
                 character.is_some_and(|character| take(character.encode_utf8(&mut [0; 4]).as_bytes()))
@@ -151,6 +177,16 @@ impl Codec {
             }
         }
     }
+}
+
+#[inline]
+fn row(text: &[u8], big_endian: bool) -> u128 {
+    let append = |bits: u128, &byte: &u8| bits << 8 | u128::from(byte);
+    if big_endian { text.iter().fold(0, append) } else { text.iter().rev().fold(0, append) }
+}
+
+fn low_bits(width: u8) -> u128 {
+    (1 << width) - 1
 }
 
 fn is_content(byte: &u8) -> bool {
