@@ -4,6 +4,7 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+mod dns;
 mod format;
 mod icmp;
 mod modes;

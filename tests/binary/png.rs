@@ -246,3 +246,20 @@ fn the_judges_accept_mutants_of_the_suite() {
         PNG.assert_accepted(&mutants);
     }
 }
+
+#[test]
+fn mutants_of_a_large_image_keep_it_even_if_it_is_damaged() {
+    if !PNG.is_installed() {
+        return;
+    }
+    let script = "import random; from PIL import Image; random.seed(1); \
+                  Image.frombytes('L', (80, 80), random.randbytes(6400)).save('large.png')";
+    let whole = accepted_files_of(Command::new("/usr/bin/python3").args(["-c", script]), "png").remove(0);
+    let (mut flipped, cut) = (whole.clone(), whole[..whole.len() - 200].to_vec());
+    flipped[whole.len() / 2] ^= 0x55;
+    for (name, parent) in [("whole", &whole), ("flipped", &flipped), ("cut", &cut)] {
+        let mutants = PNG.descendants(std::slice::from_ref(parent), 50, 1);
+        let kept = mutants.iter().filter(|mutant| mutant.len() > whole.len() / 2).count();
+        assert!(kept >= 35, "{name}: {kept} of 50");
+    }
+}

@@ -4,8 +4,10 @@
 mod common;
 
 mod api;
+mod fields;
 mod layout;
 mod library;
 mod mutator;
+mod references;
 mod types;
 mod variety;

@@ -5,16 +5,29 @@ use crate::base::Rng;
 use crate::generate::Generator;
 use crate::grammar::Symbol;
 use crate::isla::View;
+use crate::language::Language;
+use crate::parse::Spot;
 use crate::predicate::Unit;
 use crate::tree::{EDITED, NodeId, REPAIRED, Tree};
 use crate::tuning::{DRAW_TRIES, FILLER_SLACK, LENGTH_DRAWS, SMALL_TREE};
 
 /// It may only come nearer to the length. False if it changed nothing.
 pub fn set_length(draft: &mut Draft<'_>, node: NodeId, unit: Unit, len: usize) -> bool {
-    let rule = &draft.language.syntax[draft.tree()[node].symbol];
+    let symbol = draft.tree()[node].symbol;
+    let rule = &draft.language.syntax[symbol];
     (!rule.token && resize_leaf(draft, node, unit, len))
-        || (rule.regular && resize_text(draft, node, unit, len))
+        || (rule.regular && !has_fields(draft.language, symbol) && resize_text(draft, node, unit, len))
         || (!rule.token && draw_to_length(draft, node, unit, len))
+}
+
+/// Whether lengths or counts tell how its text is read, of which its automaton knows nothing.
+fn has_fields(language: &Language, symbol: Symbol) -> bool {
+    let Language { syntax, plan, .. } = language;
+    !syntax[symbol].token
+        && plan.directives.iter().any(|directive| match directive.site.spot {
+            Spot::Child { parent, .. } | Spot::After { parent, .. } => syntax.reaches(symbol, parent),
+            Spot::Everywhere(_) => false,
+        })
 }
 
 /// Lets one token below `node` make up the whole difference.

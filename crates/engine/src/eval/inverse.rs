@@ -35,7 +35,7 @@ impl Terms<'_> {
                 let factor = rest(1, i128::checked_mul)?;
                 (goal.checked_rem(factor)? == 0).then(|| goal / factor)?
             }
-            (Op::Divide, 0) => {
+            (Op::Divide | Op::ShiftRight, 0) => {
                 let divisor = rest(1, i128::checked_mul)?;
                 goal.checked_mul(divisor)?.checked_add(now.checked_rem_euclid(divisor)?)?
             }

@@ -116,7 +116,7 @@ impl<'a> Terms<'a> {
                 self.undecided.set(true);
                 Int::Small(0)
             }),
-            Op::Divide => fold(Int::quotient),
+            Op::Divide | Op::ShiftRight => fold(Int::quotient),
             Op::Modulo => fold(Int::remainder),
             Op::BitAnd => fold(Int::bit_and),
             Op::BitOr => fold(Int::bit_or),

@@ -279,10 +279,9 @@ impl Quantifier {
         slots[self.slot] = node;
         (pattern.0.is_empty() || pattern.bind(tree, node, slots))
             && self.steps.iter().all(|step| {
-                let mut children = tree
-                    .visible_children(grammar, slots[step.from])
-                    .filter(|&child| tree[child].symbol == step.symbol);
-                children.nth(step.skip).map(|child| slots[step.to] = child).is_some()
+                tree.child_of(grammar, slots[step.from], step.symbol, step.skip)
+                    .map(|child| slots[step.to] = child)
+                    .is_some()
             })
     }
 }

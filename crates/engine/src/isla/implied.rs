@@ -108,15 +108,31 @@ impl Resolver<'_> {
         let (earlier, later) = ((0..braces.child).rev(), braces.child + 1..braces.children.len());
         let written_in = syntax.symbol(&syntax[owner].name).unwrap_or(owner);
         let has_child = |parent| syntax.visible_children(parent).0.contains(&symbol);
-        let slot = match earlier.chain(later).find(|&index| braces.children[index] == symbol) {
-            // Bit fields of one row are one node.
-            Some(index) => *braces.holes[index]
-                .get_or_insert_with(|| self.declare(name, Some(symbol), Some(braces.owner))),
-            None if has_child(written_in) => {
+        let (is_own, is_around) =
+            (has_child(written_in), symbol != syntax.start && syntax.reaches(symbol, owner));
+        let mut siblings = earlier.chain(later);
+        // It may have braces of its own.
+        let is_it = |child: Symbol| child == symbol || (syntax[child].extent.is_some() && has_child(child));
+        let sibling = siblings.clone().find(|&index| is_it(braces.children[index]));
+        let holder = || siblings.find(|&index| !is_own && !is_around && has_child(braces.children[index]));
+        let slot = match sibling.or_else(holder) {
+            Some(index) => {
+                let (child, owner) = (braces.children[index], Some(braces.owner));
+                // Bit fields of one row are one node.
+                let hole = *braces.holes[index].get_or_insert_with(|| self.declare(name, Some(child), owner));
+                if child == symbol { hole } else { self.step(hole, root, Some(1))? }
+            }
+            None if is_own => {
                 let parent = self.around(written_in, braces);
                 self.step(parent, root, Some(1))?
             }
-            None if symbol != syntax.start && syntax.reaches(symbol, owner) => self.around(symbol, braces),
+            None if is_around => self.around(symbol, braces),
+            None if syntax.can_repeat(syntax.start, symbol) => {
+                let cause = format!(
+                    "an input can have several `{name}`; start the path at a node before these braces, or around them"
+                );
+                return Err(Fault::new(root.1.clone(), cause));
+            }
             None => return Ok(()),
         };
         self.names.push((name.into(), slot));

@@ -71,8 +71,9 @@ pub enum Op {
     BitAnd,
     BitOr,
     BitXor,
-    /// Typing rewrites these two into products and quotients.
+    /// Typing rewrites it into a product.
     ShiftLeft,
+    /// After typing, by a power of two: a quotient whose repair keeps the remainder.
     ShiftRight,
     Decode(Codec),
     Measure(Unit),
@@ -197,6 +198,7 @@ impl Term {
                     | Op::Divide
                     | Op::Modulo
                     | Op::Abs
+                    | Op::ShiftRight
                     | Op::BitAnd
                     | Op::BitOr
                     | Op::BitXor

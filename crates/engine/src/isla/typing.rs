@@ -212,7 +212,7 @@ impl Resolver<'_> {
                     _ => Term::Apply(Op::Power, [Term::Int(Int::Small(2)), bits.clone()].into()),
                 };
                 Term::Apply(
-                    if op == Op::ShiftLeft { Op::Multiply } else { Op::Divide },
+                    if op == Op::ShiftLeft { Op::Multiply } else { op },
                     [value.clone(), factor].into(),
                 )
             }

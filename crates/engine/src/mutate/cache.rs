@@ -108,7 +108,7 @@ impl Cache {
         _ = (input.len() <= self.limits.bytes).then(|| self.checker.verdict(spec, input, Effort::QUICK))?;
         let (workspace, tree) = (line.lend(), Some(&self.checker.tree).filter(|tree| !tree.is_empty())?);
         workspace.editor.load(spec.language(), tree);
-        self.repaired(spec, workspace).map(Arc::new)
+        self.repaired(spec, workspace, Budget::quick(workspace.tree())).map(Arc::new)
     }
 
     /// The tree for `input`, without disturbing the workspace: one that is not cached counts only if it is valid.
@@ -245,7 +245,10 @@ impl Cache {
         let is_whole = !self.checker.tree[ROOT].is_open();
         (self.checker.tree.id_limit() > 1).then_some(())?;
         patch::patch(spec.language(), workspace, &self.checker.tree);
-        Some((is_whole, self.repaired(spec, workspace)?))
+        // What was cut off is made up, so that what was read need not shrink to fit.
+        let quick = Budget::quick(workspace.tree());
+        let budget = Budget { growth: quick.growth.max(2 * workspace.tree().bytes().len()), ..quick };
+        Some((is_whole, self.repaired(spec, workspace, budget)?))
     }
 
     fn generate(&mut self, spec: &Spec, workspace: &mut Workspace) -> Option<Entry> {
@@ -255,8 +258,8 @@ impl Cache {
         is_made.then(|| self.entry_of(spec, workspace.tree()))?
     }
 
-    fn repaired(&mut self, spec: &Spec, workspace: &mut Workspace) -> Option<Entry> {
-        let outcome = workspace.repair(spec.language(), Aim::Valid, Budget::quick(workspace.tree()));
+    fn repaired(&mut self, spec: &Spec, workspace: &mut Workspace, budget: Budget) -> Option<Entry> {
+        let outcome = workspace.repair(spec.language(), Aim::Valid, budget);
         outcome.is_valid().then(|| self.entry_of(spec, workspace.tree()))?
     }
 

@@ -73,6 +73,9 @@ pub(super) fn kinds(language: &Language) -> Vec<u32> {
             kinds[child.index()] |= if grammar[child].is_blank { bit << KINDS } else { bit };
         }
     }
+    let references = &language.plan.references;
+    references.placed.iter().for_each(|part| kinds[part.index()] &= !(1 << Kind::Optional as u8));
+    grammar.symbols().filter(|&it| references.holds_parts(grammar, it)).for_each(|it| kinds[it.index()] = 0);
     kinds
 }
 

@@ -6,11 +6,13 @@ use crate::automaton::{DEAD, Dfa};
 use crate::generate::Generator;
 use crate::grammar::{Alt, Grammar, Item, Symbol, UNBOUNDED};
 use crate::language::Language;
+use crate::parse::Syntax;
 use crate::repair::{Aim, Budget, Outcome, Workspace};
 use crate::tree::{NodeId, ROOT, Tree};
 
 /// After so many wrong bytes, the rest of a token is dropped.
 const MAX_FAULTS_IN_TOKEN: usize = 16;
+const MAX_SALVAGED_BYTES: usize = 1 << 20;
 
 /// Leaves a random tree of about `size` bytes in the workspace, and repairs it.
 pub(super) fn generate(language: &Language, workspace: &mut Workspace, size: usize) -> Outcome {
@@ -24,6 +26,7 @@ struct Frame<'a> {
     items: std::slice::Iter<'a, Item>,
     /// Its old children, the first last.
     children: SmallVec<[NodeId; 4]>,
+    old: NodeId,
     made: NodeId,
 }
 
@@ -36,6 +39,10 @@ pub(super) fn patch(language: &Language, workspace: &mut Workspace, damaged: &Tr
         match frame.items.next() {
             Some(Item::Text(text)) => generator.out.write(text),
             Some(&Item::Rule(symbol)) => match frame.children.pop() {
+                child
+                    if grammar[symbol].decoded
+                        && child.is_none_or(|child| damaged[child].is_open())
+                        && salvage(grammar, generator, damaged, frame.old, symbol) => {}
                 Some(child) => frames.extend(open(grammar, generator, damaged, child)),
                 None => generator.expand(grammar, symbol, 0),
             },
@@ -46,6 +53,18 @@ pub(super) fn patch(language: &Language, workspace: &mut Workspace, damaged: &Tr
         }
     }
     workspace.editor.load(language, generator.out.tree());
+}
+
+/// Writes the `content` of a layer from as much of its stream as decodes, if the grammar takes that.
+fn salvage(syntax: &Syntax, generator: &mut Generator, tree: &Tree, node: NodeId, content: Symbol) -> bool {
+    let Some((layer, carrier)) = syntax[tree[node].symbol].layer.zip(tree.first_child(node)) else {
+        return false;
+    };
+    let stream: Vec<u8> =
+        tree.find(carrier, layer.piece).flat_map(|piece| tree.text(piece)).copied().collect();
+    let mut text = Vec::new();
+    layer.encoding.decode(syntax, &stream, MAX_SALVAGED_BYTES, &mut text);
+    !text.is_empty() && generator.spelling(syntax, content, &text)
 }
 
 /// Begins to write `node`. `None` if that has finished it.
@@ -76,7 +95,12 @@ fn open<'a>(grammar: &'a Grammar, generator: &mut Generator, tree: &Tree, node: 
         return None;
     };
     children.reverse();
-    Some(Frame { items: rule.alts[alt].items.iter(), children, made: generator.out.open(symbol, alt) })
+    Some(Frame {
+        items: rule.alts[alt].items.iter(),
+        children,
+        old: node,
+        made: generator.out.open(symbol, alt),
+    })
 }
 
 fn write_token(generator: &mut Generator, symbol: Symbol, dfa: &Dfa, mut old: &[u8]) {

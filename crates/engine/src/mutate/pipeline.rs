@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::cache::Cache;
-use super::context::Context;
+use super::context::{Context, dares};
 use super::entry::Entry;
 use super::line::{Line, Stack};
 use super::operators::{self, Hints, OPERATORS};
@@ -17,8 +17,8 @@ use crate::repair::{Aim, Budget, Outcome, Workspace, break_one, leave_raw};
 use crate::spec::Spec;
 use crate::tree::Tree;
 use crate::tuning::{
-    ATTEMPTS, FRESH_ATTEMPTS, LOOSE_EDITS, LOOSE_HEIGHT, NEAR_ODDS, RAW_ODDS, STEPS_PER_MOVE, THRIFTY_TRIES,
-    TRIES_FOR_A_PLACE,
+    ATTEMPTS, FRESH_ATTEMPTS, LOOSE_EDITS, LOOSE_HEIGHT, MOST_MODEST_BYTES, NEAR_ODDS, RAW_ODDS,
+    STEPS_PER_MOVE, TRIES_FOR_A_PLACE,
 };
 
 /// Small enough to stay in the processor's cache.
@@ -146,7 +146,15 @@ impl Pipeline {
             return self.generate(order, attempt, line);
         }
         stack.edits += edits;
+        let edited_len = workspace.tree().bytes().len();
         stack.was_repaired |= self.repair(language, parent, workspace)? == Outcome::Repaired;
+        // A small edit, as of an image's width, can have repair throw most of the input away.
+        let lost = edited_len.saturating_sub(workspace.tree().bytes().len());
+        let is_ruined = lost > (edited_len / 2).max(MOST_MODEST_BYTES)
+            && parent.tree().fits(&language.syntax, order.max_size);
+        if is_ruined && attempt < FRESH_ATTEMPTS && !dares(workspace.rng(), lost) {
+            return Err(Obstacle::Sameness);
+        }
         if self.was_recent(parent, workspace.tree())? && attempt < FRESH_ATTEMPTS {
             line.keep(Stack {
                 height: stack.height.max(stack.edits + 1).min(*self.schedule.heights.end()),
@@ -205,7 +213,7 @@ impl Pipeline {
             };
             let index = schedule.pick(context.rng(), want);
             let is_credited = order.policy != Policy::Loose;
-            context.thrift.begin(index, tries >= THRIFTY_TRIES || !is_credited);
+            context.thrift.begin(index, if is_credited { tries } else { usize::MAX });
             stats.of(Origin::operator(index)).tried += u64::from(is_credited);
             if (OPERATORS[index].apply)(&mut context).is_some() {
                 context.draft.editor.trace.blame(Cause::Operator(OPERATORS[index].name));

@@ -16,8 +16,8 @@ pub enum Spot {
     Everywhere(Symbol),
     /// Before that child.
     Child { parent: Symbol, alt: usize, child: usize },
-    /// After the alternative, about that child.
-    End { parent: Symbol, alt: usize, child: usize },
+    /// About that child, as soon as the `last` has been read.
+    After { parent: Symbol, alt: usize, child: usize, last: usize },
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -59,7 +59,7 @@ pub trait Director {
     /// One that nothing can have is beyond the input.
     fn extent(&mut self, site: usize, so_far: SoFar<'_>) -> Option<usize>;
 
-    /// For a [`Spot::End`]: whether a valid input can have the nodes that were just read.
+    /// For a [`Spot::After`]: whether a valid input can have the nodes that were just read.
     fn agrees(&mut self, site: usize, so_far: SoFar<'_>) -> bool;
 }
 

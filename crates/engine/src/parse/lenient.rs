@@ -23,6 +23,8 @@ pub(super) struct Miss {
     pub site: usize,
     pub at: usize,
     pub extent: usize,
+    /// From the stated one.
+    pub distance: usize,
 }
 
 /// It directs each pass, with its corrections.
@@ -35,6 +37,8 @@ pub(super) struct Search<'a> {
     reached: usize,
     best: Option<Miss>,
     corrections: Vec<Miss>,
+    /// The distance of the nearest parse so far.
+    pub nearest: Option<usize>,
 }
 
 impl<'a> Search<'a> {
@@ -42,7 +46,19 @@ impl<'a> Search<'a> {
         let small =
             (1..=SMALL_DRIFT).flat_map(|drift| [drift, -drift]).filter(|it| !strict.drifts.contains(it));
         let drifts = strict.drifts.iter().copied().chain(small).rev().collect();
-        Self { approach, last: None, drifts, reached: 0, best: None, corrections: Vec::new() }
+        Self { approach, last: None, drifts, reached: 0, best: None, corrections: Vec::new(), nearest: None }
+    }
+
+    /// The last pass has found a parse. Says whether its lengths are nearer to the stated ones than those of any before.
+    pub fn prefers(&mut self, found: &Descent) -> bool {
+        let own = match self.last {
+            Some(Leniency::Drift(drift)) => drift.unsigned_abs(),
+            _ => found.miss.map_or(0, |miss| miss.distance),
+        };
+        let distance = self.corrections.iter().fold(own, |sum, miss| sum.saturating_add(miss.distance));
+        let is_nearer = self.nearest.is_none_or(|nearest| distance < nearest);
+        self.nearest = if is_nearer { Some(distance) } else { self.nearest };
+        is_nearer
     }
 
     /// `failed` has made the pass before.
@@ -53,7 +69,10 @@ impl<'a> Search<'a> {
                 self.reached = failed.fullest.0;
                 Leniency::One
             }
-            _ if effort == Effort::QUICK => return None,
+            // One length that is far off may have swallowed what lies between several that are nearly right.
+            _ if effort == Effort::QUICK || self.nearest.is_some_and(|it| it <= SMALL_DRIFT as usize) => {
+                return None;
+            }
             Some(last) => {
                 if last == Leniency::One {
                     self.best = failed.fullest.1.filter(|_| failed.fullest.0 > self.reached);

@@ -234,7 +234,7 @@ impl Parser {
         approach: Approach<'_>,
         tree: &mut Tree,
     ) -> bool {
-        let mut search = lenient::Search::new(approach, &self.descent);
+        let (mut search, mut found) = (lenient::Search::new(approach, &self.descent), Tree::default());
         while let Some((leniency, effort)) =
             search.next_pass(&self.descent).filter(|_| !self.chart.meter.is_spent())
         {
@@ -247,13 +247,12 @@ impl Parser {
                     ControlFlow::Continue(())
                 }
             };
-            if self.descend_deeper(task, &mut search, (steps, &mut steps), tree, &mut visit)
-                == Ending::Stopped
-            {
-                return true;
+            let ending = self.descend_deeper(task, &mut search, (steps, &mut steps), &mut found, &mut visit);
+            if ending == Ending::Stopped && search.prefers(&self.descent) {
+                std::mem::swap(tree, &mut found);
             }
         }
-        false
+        search.nearest.is_some()
     }
 
     /// Makes a tree that spans `input` even if that has no parse, and says whether it is one.

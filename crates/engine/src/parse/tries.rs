@@ -31,8 +31,10 @@ pub(super) enum Move {
 #[derive(Clone)]
 pub(super) struct Edge {
     pub action: Move,
-    /// The sites that are about its node, or about the alternative that it ends.
+    /// The sites that are about its node, or that check what was read before it.
     pub sites: Box<[usize]>,
+    /// The length of its node is checked afterwards, so the nearest end is the best guess.
+    pub is_lazy: bool,
     pub lookahead: Lookahead,
     pub next: u32,
 }
@@ -133,9 +135,7 @@ impl Builder<'_> {
                     first.map_or(start, |it| paused[it]),
                     usize::from(first.is_some()),
                 );
-                let checks = self.sites_where(|spot| {
-                    matches!(spot, Spot::End { parent, alt, .. } if (parent, alt) == (symbol, index.into()))
-                });
+                let checks = self.checks_before(symbol, index.into(), alt.items.len());
                 match paused.get(place) {
                     Some(&paused) => {
                         self.edge(last, Move::Pause(symbol, index), checks, at_end, Some(paused))
@@ -173,16 +173,34 @@ impl Builder<'_> {
                 Item::Rule(child) => Move::Call(child),
             };
             let (parent, alt) = (symbol, usize::from(alt));
-            let here = [Spot::Child { parent, alt, child }, Spot::End { parent, alt, child }];
-            child += usize::from(matches!(item, Item::Rule(_)));
-            let directed = self.sites_where(|spot| {
-                matches!(*item, Item::Rule(child) if here.contains(&spot) || spot == Spot::Everywhere(child))
-            });
             let lookahead =
                 Lookahead::before(grammar, &written.items[position..], &self.follow[symbol.index()]);
-            state = self.edge(state, action, directed, lookahead, None);
+            let Item::Rule(rule) = *item else {
+                state = self.edge(state, action, self.checks_before(parent, alt, position), lookahead, None);
+                continue;
+            };
+            let asked = [Spot::Child { parent, alt, child }, Spot::Everywhere(rule)];
+            let sites =
+                [self.checks_before(parent, alt, position), self.sites_where(|it| asked.contains(&it))]
+                    .concat();
+            let (from, here) = (state, (parent, alt, child));
+            state = self.edge(state, action, sites.into(), lookahead, None);
+            if self.sites.iter().any(|it| matches!(it.spot, Spot::After { parent, alt, child, .. } if (parent, alt, child) == here)) {
+                self.states[from as usize].edges.iter_mut().for_each(|edge| edge.is_lazy |= edge.next == state);
+            }
+            child += 1;
         }
         state
+    }
+
+    /// The sites that wait for the item just before `position`.
+    fn checks_before(&self, symbol: Symbol, index: usize, position: usize) -> Box<[usize]> {
+        let read = &self.grammar[symbol].alts[index].items[..position];
+        let children = || read.iter().filter(|item| matches!(item, Item::Rule(_))).count();
+        self.sites_where(|spot| {
+            matches!(spot, Spot::After { parent, alt, last, .. } if (parent, alt) == (symbol, index) && last + 1 == children())
+                && matches!(read.last(), Some(Item::Rule(_)))
+        })
     }
 
     fn sites_where(&self, is_wanted: impl Fn(Spot) -> bool) -> Box<[usize]> {
@@ -207,7 +225,7 @@ impl Builder<'_> {
         let index = *self.known.entry((from, action.clone(), sites.clone())).or_insert(edges);
         if index == edges {
             let next = next.unwrap_or_else(|| self.state());
-            self.states[from as usize].edges.push(Edge { action, sites, lookahead, next });
+            self.states[from as usize].edges.push(Edge { action, sites, is_lazy: false, lookahead, next });
         }
         let state = &mut self.states[from as usize];
         state.lookahead.add(&lookahead);

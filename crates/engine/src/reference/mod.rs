@@ -58,6 +58,8 @@ pub struct References {
     indices: Vec<Option<u16>>,
     /// By symbol: whether its text can be part of a number that a reference reads.
     is_read: Vec<bool>,
+    /// By symbol: see [`Self::dictates`].
+    is_dictated: Vec<bool>,
     /// Some pointer could lead back to itself.
     can_circle: bool,
 }
@@ -76,6 +78,11 @@ impl Reference {
             .chain(&self.bias_path)
             .chain(self.size.iter().map(|size| &size.0))
             .chain(&self.companions)
+    }
+
+    /// Whether only its rule tells where a part that it places ends.
+    pub fn places_unsized(&self) -> bool {
+        self.kind == Kind::Places && self.size.is_none()
     }
 
     /// Whether a reader goes on at its target, so that it must not come back.
@@ -109,15 +116,15 @@ impl References {
             .chain(self.gap)
     }
 
-    /// The symbols that an operator has no reason to edit.
-    pub fn computed(&self) -> impl Iterator<Item = Symbol> {
-        let whole = self.list.iter().filter(|it| !matches!(it.codec, Codec::Bits { .. })).map(|it| it.symbol);
-        let sizes = self
-            .list
-            .iter()
-            .filter(|it| it.kind != Kind::Into)
-            .filter_map(|it| it.size.as_ref()?.0.symbols().last());
-        whole.chain(sizes).chain(self.gap)
+    /// Whether an edit of its nodes would be undone, or lost on every reader.
+    #[inline]
+    pub fn dictates(&self, symbol: Symbol) -> bool {
+        self.is_dictated.get(symbol.index()) == Some(&true)
+    }
+
+    /// Whether it holds parts, which come and go only with their pointers.
+    pub fn holds_parts(&self, grammar: &Grammar, symbol: Symbol) -> bool {
+        self.placed.iter().any(|&part| part != symbol && grammar.reaches(symbol, part))
     }
 
     /// Whether a `symbol` can hold a pointer that places a part.
@@ -136,6 +143,13 @@ impl References {
         let numbers =
             numbers.filter_map(|path| path.symbols().last()).chain(self.list.iter().map(|it| it.symbol));
         self.is_read = grammar.reached(numbers.collect(), |_| true);
+        let whole = self.list.iter().filter(|it| !matches!(it.codec, Codec::Bits { .. })).map(|it| it.symbol);
+        let sizes = self
+            .list
+            .iter()
+            .filter(|it| it.kind != Kind::Into)
+            .filter_map(|it| it.size.as_ref()?.0.symbols().last());
+        self.is_dictated = grammar.reached(whole.chain(sizes).chain(self.gap).collect(), |_| false);
         let jumps: Vec<&Reference> = self.list.iter().filter(|it| it.is_jump()).collect();
         let leads_to = |from: &&Reference| {
             let holds =

@@ -12,6 +12,8 @@ use crate::tree::{NO_NODE, NodeId, Tree};
 
 /// So many targets are drawn for a pointer before all are gone through.
 const DRAWS: usize = 4;
+/// So many are compared with a target that has gone.
+const MAX_TWINS: usize = 1024;
 
 /// The numbers that must change, and their new values.
 pub type Numbers = SmallVec<[(NodeId, Codec, i64); 8]>;
@@ -235,6 +237,18 @@ impl<'a> Reckoner<'a> {
             position
         });
         Some((place, self.ruler.offset(last).max(place)))
+    }
+
+    /// For a pointer whose target went with a node around it: the pointer with one that has the same text.
+    pub fn with_twin(&mut self, pointer: Pointer) -> Option<Pointer> {
+        self.turn_to(pointer.node).ok()?;
+        let (tree, text) = (self.tree, self.tree.first_text(pointer.target)?);
+        self.candidates();
+        let mut new = self.candidates.iter().flatten().copied().take(MAX_TWINS).filter(|&it| tree.is_new(it));
+        let twin = new.find(|&it| tree.text(it) == text && self.fits(pointer.node, it))?;
+        let mut aimed = Pointer { stated: pointer.stated, ..pointer.aimed(twin) };
+        aimed.marks[0].into = if pointer.marks[0].node == pointer.target { pointer.marks[0].into } else { 0 };
+        Some(aimed)
     }
 
     /// The pointer with a random target, if there is one that fits.

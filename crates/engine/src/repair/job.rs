@@ -8,7 +8,7 @@ use crate::edit::Draft;
 use crate::grammar::Encoder;
 use crate::isla::{Formula, Quantifier, Slot};
 use crate::language::Language;
-use crate::rules::Rule;
+use crate::rules::{LengthScratch, Rule};
 use crate::smt::Smt;
 use crate::tree::{CHANGED, EDITED, NO_NODE, NodeId, REPAIRED, Tree};
 use crate::tuning::{
@@ -104,6 +104,8 @@ pub struct Repairer {
     pub profile: Option<Profile>,
     pub(super) encoder: Encoder,
     pub(super) automata: Automata,
+    /// For reading a placed part again.
+    pub(super) reading: (LengthScratch, Tree),
     /// The variables that the quantifiers now being repaired have bound.
     bound: Vec<Slot>,
     /// Those whose nodes a move should leave alone, whatever their marks.
@@ -124,6 +126,7 @@ impl Repairer {
             profile: None,
             encoder,
             automata,
+            reading: (LengthScratch::for_parts(&language.plan, meter), Tree::default()),
             bound,
             pinned,
             failing,
@@ -269,6 +272,13 @@ impl<'a> Repair<'a> {
     #[inline]
     pub(super) fn is_pinned(&self, slot: Slot) -> bool {
         self.kept.pinned.contains(&slot)
+    }
+
+    /// Whether a reference would undo any change of this variable's node.
+    #[inline]
+    pub(super) fn is_dictated(&self, slot: Slot) -> bool {
+        let plan = &self.draft.language.plan;
+        plan.references.dictates(plan.symbol(slot))
     }
 
     /// Whether the node, or a part of it if it is small, has one of these marks.

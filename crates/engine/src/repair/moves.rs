@@ -217,7 +217,8 @@ fn nothing(_: &mut Repair<'_>, _: Target<'_>, _: &Goal<'_>) -> Option<usize> {
 }
 
 fn penalty(repair: &mut Repair<'_>, target: Target<'_>, _: &Goal<'_>) -> Option<usize> {
-    Some(repair.penalty(target.slot()?))
+    let slot = target.slot().filter(|&slot| !repair.is_dictated(slot))?;
+    Some(repair.penalty(slot))
 }
 
 fn smallest_first(repair: &mut Repair<'_>, target: Target<'_>, _: &Goal<'_>) -> Option<usize> {

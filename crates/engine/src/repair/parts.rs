@@ -7,7 +7,10 @@ use super::references::is_waived;
 use crate::edit::{Draft, Hints, insert_at, insertion_site, remove};
 use crate::generate::Generator;
 use crate::grammar::Symbol;
+use crate::language::Language;
+use crate::parse::{Effort, Part};
 use crate::reference::{Kind, Reckoner};
+use crate::rules::Lengths;
 use crate::tree::{NO_NODE, NodeId, REPAIRED};
 use crate::tuning::{FILLER_SLACK, MOST_MODEST_BYTES};
 
@@ -139,4 +142,22 @@ fn align(repair: &mut Repair<'_>, placing: impl Iterator<Item = usize>) -> Optio
         (growth, repair.budget.edits) = (growth + change, repair.budget.edits + 1);
     }
     Some(())
+}
+
+/// Whether a reader finds the end of each part whose size no number states.
+pub(super) fn end_where_they_should(repair: &mut Repair<'_>) -> bool {
+    let Language { syntax, plan, .. } = repair.draft.language;
+    let (tree, (scratch, parsed)) = (repair.draft.editor.tree(), &mut repair.kept.reading);
+    plan.references.list.iter().filter(|it| it.places_unsized()).all(|reference| {
+        tree.find(tree.root(), reference.targets[0]).all(|node| {
+            let input = tree.decoded_input(syntax);
+            let len: usize = tree.wire_parts(syntax, node).map(<[u8]>::len).sum();
+            let start = tree.wire_offset(syntax, node);
+            let part = Part { symbol: tree[node].symbol, text: &input[start..], is_prefix: true };
+            let (mut director, mut steps) =
+                (Lengths { syntax, plan, scratch }, Effort::QUICK.steps(tree.text(node)));
+            repair.draft.generator.parser.parse_part(syntax, part, &mut director, &mut steps, parsed)
+                == Some(len)
+        })
+    })
 }

@@ -80,6 +80,9 @@ pub(super) fn is_waived(repair: &Repair<'_>, index: usize) -> bool {
 
 /// `None` if some pointer of the reference cannot be made to reach a target.
 fn settle(repair: &mut Repair<'_>, index: usize) -> Option<()> {
+    if repair.draft.editor.pointers_mut().of_reference(index).next().is_none() {
+        return Some(());
+    }
     let (language, is_waived) = (repair.draft.language, is_waived(repair, index));
     let Chores { numbers, changed, mut lost } = review(&mut repair.draft, index, is_waived);
     let (edits, len) = (repair.edits_made(), repair.tree().bytes().len());
@@ -117,11 +120,7 @@ fn settle(repair: &mut Repair<'_>, index: usize) -> Option<()> {
 fn review(draft: &mut Draft<'_>, index: usize, is_waived: bool) -> Chores {
     let (language, tree, rng) = (draft.language, draft.editor.tree(), &mut draft.generator.rng);
     let (pointers, mut chores) = (draft.editor.pointers(), Chores::default());
-    let mut present =
-        pointers.of_reference(index).filter(|&it| tree.is_present(pointers.all()[it].node)).peekable();
-    if present.peek().is_none() {
-        return chores;
-    }
+    let present = pointers.of_reference(index).filter(|&it| tree.is_present(pointers.all()[it].node));
     let places = language.plan.references.list[index].kind == Kind::Places;
     let mut reckoner = Reckoner::new(&language.syntax, tree, &pointers, index);
     for place in present {
@@ -140,7 +139,10 @@ fn review(draft: &mut Draft<'_>, index: usize, is_waived: bool) -> Chores {
             }
             None if is_waived => Some(pointer.without_target(pointer.flaw.or(Some(Flaw::NoTarget)))),
             None if places => None,
-            None => reckoner.redrawn(pointer, rng).and_then(|it| reckoner.follow(it, &mut chores.numbers)),
+            None => reckoner
+                .with_twin(pointer)
+                .or_else(|| reckoner.redrawn(pointer, rng))
+                .and_then(|it| reckoner.follow(it, &mut chores.numbers)),
             followed => followed,
         };
         match found {

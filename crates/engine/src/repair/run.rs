@@ -1,7 +1,7 @@
 //! The repair loop.
 
 use super::descent::{Goal, mend};
-use super::{Repair, layers, references, seams, types};
+use super::{Repair, layers, parts, references, seams, types};
 use crate::edit::Cause;
 use crate::rules::{Duty, Suspect};
 use crate::tree::NO_NODE;
@@ -91,7 +91,8 @@ fn mend_all(repair: &mut Repair<'_>) -> Outcome {
         }
         rounds += usize::from(repair.edits_made() > edits);
         match repair.draft.editor.next_flaw(language, &mut repair.draft.generator.parser) {
-            None => return outcome,
+            None if parts::end_where_they_should(repair) => return outcome,
+            None => return Outcome::Unsound,
             Some(flaw) if rounds <= SEAM_ROUNDS && seams::mend(repair, &flaw) => outcome = Outcome::Repaired,
             Some(_) => return Outcome::Unsound,
         }

@@ -2,7 +2,7 @@
 //!
 //! A directive comes from an equation over a node's length or over a count in it, under universal quantifiers. If its other
 //! variables are read before that node, it says where the node ends. If they follow in the same alternative, it is
-//! checked when that ends. Every valid input obeys it, so it loses no valid parse.
+//! checked after them. Every valid input obeys it, so it loses no valid parse.
 
 use super::clauses::Clause;
 use crate::grammar::{Grammar, Symbol};
@@ -202,14 +202,12 @@ fn placings(
         };
         let is_read = |it: &ChildUse| it.looks_inside || it.slots.iter().any(|it| needed.contains(it));
         let mut wanted: Vec<bool> = uses.iter().map(is_read).collect();
-        let (parent, is_known_before) = (owner.symbol, !wanted[child + 1..].contains(&true));
+        let last = wanted.iter().rposition(|&it| it).filter(|&last| last > child);
+        let (parent, is_known_before) = (owner.symbol, last.is_none());
         wanted[child] = view.is_structural();
-        wanted.truncate(if is_known_before { child } else { wanted.len() });
-        let spot = if is_known_before {
-            Spot::Child { parent, alt, child }
-        } else {
-            Spot::End { parent, alt, child }
-        };
+        wanted.truncate(last.map_or(child, |last| last + 1));
+        let spot =
+            last.map_or(Spot::Child { parent, alt, child }, |last| Spot::After { parent, alt, child, last });
         let quantifier = Quantifier { patterns: vec![pattern.clone()], ..owner.clone() };
         let is_whole = is_known_before || counted_beside == 0;
         (!uses[child].looks_inside && is_whole).then_some(Placing {

@@ -35,7 +35,8 @@ impl LengthScratch {
         Self { survey, ..Self::for_parts(plan, meter) }
     }
 
-    fn for_parts(plan: &Plan, meter: &Meter) -> Self {
+    /// For reading placed parts on their own.
+    pub fn for_parts(plan: &Plan, meter: &Meter) -> Self {
         let (excerpt, part, sightings) = Default::default();
         Self { state: plan.state(meter), excerpt, part, sightings, survey: None }
     }
@@ -73,15 +74,14 @@ impl Director for Lengths<'_> {
     fn agrees(&mut self, site: usize, so_far: SoFar<'_>) -> bool {
         self.scratch.keep_only(so_far.unchanged);
         let directive = &self.plan.directives[site];
-        let (Spot::End { parent, alt, child }, Some(line)) =
+        let (Spot::After { child, last, .. }, Some(line)) =
             (directive.site.spot, self.line(directive, so_far))
         else {
             return true;
         };
         let found = match directive.view {
             View::Length(unit) => {
-                let later = self.syntax[parent].alts[alt].children.len() - 1 - child;
-                let node = so_far.siblings().nth(later).map(|index| so_far.nodes[index]);
+                let node = so_far.siblings().nth(last - child).map(|index| so_far.nodes[index]);
                 node.map(|node| unit.measure(&so_far.bytes[node.span()]) as i128)
             }
             view => {
@@ -124,7 +124,7 @@ impl Lengths<'_> {
         wanted: &[bool],
         so_far: SoFar<'_>,
     ) -> Option<()> {
-        let (Spot::Child { parent, alt, .. } | Spot::End { parent, alt, .. }) = directive.site.spot else {
+        let (Spot::Child { parent, alt, .. } | Spot::After { parent, alt, .. }) = directive.site.spot else {
             return None;
         };
         let mut siblings: smallvec::SmallVec<[usize; 16]> = so_far.siblings().take(wanted.len()).collect();

@@ -70,7 +70,11 @@ fn collect_stated(term: &Term, deeply: bool, stated: &mut Vec<Slot>) {
         Term::View(View::Value(_), slot) | Term::Node(slot) => return stated.push(*slot),
         Term::Apply(Op::Add | Op::Subtract | Op::Multiply, args) if !is_product(term) => &args[..],
         Term::Apply(Op::Ite, args) if deeply && term.is_number() => &args[1..],
-        Term::Apply(Op::BitAnd | Op::BitOr | Op::BitXor | Op::Power | Op::Divide, args) if deeply => args,
+        Term::Apply(Op::BitAnd | Op::BitOr | Op::BitXor | Op::Power | Op::Divide | Op::ShiftRight, args)
+            if deeply =>
+        {
+            args
+        }
         _ => &[],
     };
     parts.iter().for_each(|part| collect_stated(part, deeply, stated));

@@ -56,7 +56,8 @@ impl<'a> Case<'a> {
     fn due(&self, node: NodeId, bits: u64) -> impl Iterator<Item = (u32, &'a Trigger)> + use<'a> {
         let all = &self.plan.watch.triggers;
         let triggers = self.interest(node).triggers.iter().map(|&index| (index, &all[index as usize]));
-        triggers.filter(move |(_, trigger)| trigger.bit & bits != 0)
+        let alt = self.tree[node].alt();
+        triggers.filter(move |(_, trigger)| trigger.bit & bits != 0 && trigger.alt.is_none_or(|it| it == alt))
     }
 
     /// `node`, and the others of its symbol that the trigger reaches from there.

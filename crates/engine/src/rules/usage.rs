@@ -173,7 +173,7 @@ impl Usage {
             .filter_map(|it| grammar[it].layer)
             .for_each(|layer| computed[layer.piece.index()] = true);
         references.mentioned().for_each(|symbol| seen[symbol.index()] = true);
-        references.computed().for_each(|symbol| computed[symbol.index()] = true);
+        grammar.symbols().for_each(|symbol| computed[symbol.index()] |= references.dictates(symbol));
         Self { seen, opened, read, codecs, computed }
     }
 }

@@ -9,6 +9,7 @@ use super::Rule;
 use super::field::Stage;
 use super::planner::Listing;
 use super::usage::{Need, Needs};
+use crate::base::Map;
 use crate::grammar::{Grammar, Symbol};
 use crate::isla::{Formula, Parts, Quantifier, START, Shape, Slot, Table, Variable};
 use crate::predicate::Structural;
@@ -28,6 +29,8 @@ pub struct Trigger {
     pub duty: Duty,
     pub(super) symbol: Symbol,
     pub(super) bit: u64,
+    /// It is due only at nodes of this alternative.
+    pub(super) alt: Option<usize>,
     /// So many further nodes of the symbol above can depend on the same edit, as a list does on its next item.
     pub(super) reach: usize,
     /// Checking it at every node checks its whole rule.
@@ -98,11 +101,16 @@ impl Watch {
     fn assign_bits(&mut self) {
         let (mut urgent, mut others) =
             ((0..URGENT_BITS).cycle(), (URGENT_BITS..URGENT_BITS + OTHER_BITS).cycle());
+        // A node has one alternative, so those of its others can use the same bits.
+        let (mut ranks, mut shared) = (Map::<_, usize>::default(), Map::default());
         for trigger in &mut self.triggers {
-            let place = if matches!(trigger.duty, Duty::List(_) | Duty::Wake) {
-                urgent.next()
-            } else {
-                others.next()
+            let place = match trigger.alt {
+                _ if matches!(trigger.duty, Duty::List(_) | Duty::Wake) => urgent.next(),
+                Some(alt) => {
+                    let rank = *ranks.entry((trigger.symbol, alt)).and_modify(|rank| *rank += 1).or_default();
+                    *shared.entry((trigger.symbol, rank)).or_insert_with(|| others.next())
+                }
+                None => others.next(),
             };
             trigger.bit = 1 << place.unwrap_or_default();
         }
@@ -161,6 +169,7 @@ impl Trigger {
             duty,
             symbol,
             bit: 0,
+            alt: None,
             reach: 0,
             leads: false,
             stage: Stage::Other,
@@ -174,7 +183,13 @@ impl Trigger {
             |shapes: &[(Symbol, Shape)]| shapes.iter().skip(1).filter(|it| it.0 == selector.symbol).count();
         let in_patterns = selector.patterns.iter().map(|pattern| in_pattern(&pattern.0)).max().unwrap_or(0);
         let reach = in_patterns + selector.steps.iter().filter(|step| step.symbol == selector.symbol).count();
-        Self { reach, ..Self::new(duty, selector.symbol) }
+        let alt = match (&duty, &selector.patterns[..]) {
+            (Duty::Check { .. }, [only]) if let [(_, Shape::Alt(alt)), ..] = only.0[..] => {
+                Some(alt).filter(|_| reach == 0)
+            }
+            _ => None,
+        };
+        Self { reach, alt, ..Self::new(duty, selector.symbol) }
     }
 
     fn add(&mut self, symbol: Symbol, need: Need, is_deep: bool) {

@@ -291,6 +291,12 @@ impl Tree {
         self.id_limit() > self.base
     }
 
+    /// What a node of the base had for its text before any edit, even if it has gone.
+    pub fn first_text(&self, node: NodeId) -> Option<&[u8]> {
+        let bytes = if self.journal.has_original { &self.journal.original } else { &self.bytes };
+        (node < self.base).then(|| &bytes[self[node].start as usize..self[node].end as usize])
+    }
+
     /// No byte before this one differs from the base's.
     #[inline]
     pub fn first_change(&self) -> usize {

@@ -260,6 +260,26 @@ impl Tree {
         std::iter::successors(self.first_child(parent), next).filter(move |&node| self[node].symbol == symbol)
     }
 
+    /// The one of [`Self::children_of`] that comes after `skip` others. Most stand in no group.
+    #[inline]
+    pub fn child_of(&self, grammar: &Grammar, parent: NodeId, symbol: Symbol, skip: usize) -> Option<NodeId> {
+        let (mut slot, end, mut left) = (parent + 1, parent + self[parent].size, skip);
+        while slot < end {
+            let child = self.occupant(slot);
+            if self[child].symbol == symbol {
+                let Some(fewer) = left.checked_sub(1) else { return Some(child) };
+                left = fewer;
+            } else if self[child].size > 1
+                && grammar.is_hidden(self[child].symbol)
+                && grammar.reaches(self[child].symbol, symbol)
+            {
+                return self.children_of(grammar, parent, symbol).nth(skip);
+            }
+            slot += self[slot].size;
+        }
+        None
+    }
+
     /// `scope` and all below it, in pre-order.
     #[inline]
     pub fn descendants(&self, scope: NodeId) -> impl Iterator<Item = NodeId> + Clone + '_ {

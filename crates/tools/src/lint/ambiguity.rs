@@ -19,6 +19,8 @@ use engine::tree::{ROOT, Tree};
 
 /// In nodes and bytes of samples.
 const WORK: usize = 4_000_000;
+/// What many constraints cost is told by the meter.
+const STEPS_PER_WORK: usize = 4;
 /// Samples for each alternative, if the work allows.
 const ROUNDS: usize = 600;
 const ROUNDS_IN_TOKENS: usize = 12;
@@ -30,11 +32,12 @@ const MAX_SAMPLE_BYTES: usize = 8 << 10;
 pub(super) fn check(spec: &Spec, valid: &[Vec<u8>], seed: u64) -> Vec<Finding> {
     let language = spec.language();
     let sampler = Sampler::new(&language.syntax);
+    let meter = Meter::default();
     let mut hunt = Hunt {
         language,
-        workspace: Workspace::new(language, seed, &Meter::default()),
-        lengths: LengthScratch::new(&language.plan, &Meter::default()),
-        state: language.plan.state(&Meter::default()),
+        workspace: Workspace::new(language, seed, &meter),
+        lengths: LengthScratch::new(&language.plan, &meter),
+        state: language.plan.state(&meter),
         parses: Parses::default(),
         examples: Examples::new(),
     };
@@ -60,7 +63,7 @@ struct Hunt<'a> {
 impl Hunt<'_> {
     /// Whether the grammar leaves it to the constraints to say how an input is read. Then only valid parses count.
     fn is_directed(&self) -> bool {
-        !self.language.plan.directives.is_empty() || self.language.syntax.has_layers()
+        self.language.plan.directs() || self.language.syntax.has_layers()
     }
 
     fn sample(&mut self, sampler: &Sampler<'_>) {
@@ -96,12 +99,14 @@ impl Hunt<'_> {
 
     fn examine_edited(&mut self) {
         let (weight, edits) = (self.workspace.tree().id_limit() as usize, self.workspace.editor.edits());
+        let steps = self.workspace.meter().left();
         if self.is_directed() {
             self.workspace.repair(self.language, Aim::Valid, Budget::quick(self.workspace.tree()));
         }
         self.parses.work += weight + 8 * (self.workspace.editor.edits() - edits);
         let input = self.workspace.tree().decoded_input(&self.language.syntax).into_owned();
         self.examine(&input);
+        self.parses.work += (steps - self.workspace.meter().left()) / STEPS_PER_WORK;
     }
 
     fn examine(&mut self, input: &[u8]) {

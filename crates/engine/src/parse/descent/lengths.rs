@@ -3,7 +3,7 @@
 use super::{Descent, Frame, NONE, Place};
 use crate::grammar::Symbol;
 use crate::parse::lenient::{Leniency, Miss};
-use crate::parse::tries::{Edge, Move, Tries};
+use crate::parse::tries::{Edge, Tries};
 use crate::parse::{Director, Measure, SoFar, Spot, Task};
 
 /// How far a lenient parse strays from a length that would fit, so that it has steps left for earlier ones.
@@ -18,8 +18,6 @@ pub(super) struct Direction {
     pub end: Option<usize>,
     /// A site, and how many items it asks for.
     pub count: Option<(u32, u32)>,
-    /// Its length is checked afterwards, so the nearest end is the best guess.
-    pub is_lazy: bool,
 }
 
 /// What a frame has to do with a count. The items that are still owed are in the [`Place`].
@@ -85,26 +83,21 @@ impl Descent {
         let unchanged = std::mem::replace(&mut self.unchanged, self.nodes.len());
         let bytes = self.bytes(task);
         let so_far = SoFar { nodes: &self.nodes, unchanged, bytes, at, ahead: &bytes[at..at + room] };
-        if matches!(edge.action, Move::Finish(_) | Move::Pause(..)) {
-            let agrees = edge.sites.iter().all(|&site| director.agrees(site, so_far));
-            self.steps -= 16;
-            return (agrees || std::mem::take(&mut place.lenient)).then_some(Direction::default());
-        }
-        let (mut length, mut count, mut is_lazy, mut was_asked) = (None, None, false, false);
+        let (mut length, mut count) = (None, None);
         for &index in &edge.sites {
             let site = tries.sites[index];
             let answer = if let Measure::Count { .. } = site.measure { &mut count } else { &mut length };
-            if matches!(site.spot, Spot::End { .. }) {
-                is_lazy = true;
+            if let Spot::After { .. } = site.spot {
+                (director.agrees(index, so_far) || std::mem::take(&mut place.lenient)).then_some(())?;
             } else if answer.is_none() {
-                (*answer, was_asked) = (director.extent(index, so_far).map(|extent| (index, extent)), true);
+                *answer = director.extent(index, so_far).map(|extent| (index, extent));
             }
         }
-        self.unchanged = if was_asked { self.unchanged } else { unchanged };
         if let Some((site, extent)) = length.as_mut().or(count.as_mut()) {
             self.steps -= 16;
             if tries.sites[*site].measure != Measure::Placed {
-                *extent = self.stray(task, place, Miss { site: *site, at, extent: *extent }, room)?;
+                *extent =
+                    self.stray(task, place, Miss { site: *site, at, extent: *extent, distance: 0 }, room)?;
             }
         }
         // An item may be empty, but only the last.
@@ -113,7 +106,7 @@ impl Descent {
             Some((_, len)) => Some((len <= room).then(|| at + len)?),
             None => None,
         };
-        Some(Direction { end, count, is_lazy })
+        Some(Direction { end, count })
     }
 
     /// The extent to try in place of the one that is `stated`, the nearest first.
@@ -131,13 +124,15 @@ impl Descent {
                 if misses <= 2 * room.min(if extent <= room { MAX_MISS } else { room }) {
                     self.remember(Place { retry: misses as u32, ..*place });
                 }
-                let near = if extent <= room { extent } else { 0 };
-                let other = match misses {
-                    0 => return Some(extent),
-                    _ if misses % 2 == 1 => near.checked_sub(misses / 2 + usize::from(near == extent))?,
-                    _ => near + misses / 2,
+                let other = match (misses, misses % 2 == 1, extent <= room) {
+                    (0, ..) => return Some(extent),
+                    (_, true, true) => extent.checked_sub(misses / 2 + 1)?,
+                    (_, false, true) => extent + misses / 2,
+                    (_, true, false) => room.checked_sub(misses / 2)?,
+                    (_, false, false) => misses / 2 - 1,
                 };
-                (place.lenient, self.miss) = (false, Some(Miss { extent: other, ..stated }));
+                let miss = Miss { extent: other, distance: other.abs_diff(extent), ..stated };
+                (place.lenient, self.miss) = (false, Some(miss));
                 return Some(other);
             }
             _ => {}

@@ -107,7 +107,7 @@ pub(super) struct Descent {
     /// By how much the first directed lengths fall short of their room.
     pub drifts: Vec<isize>,
     /// The latest miss of a lenient descent.
-    miss: Option<Miss>,
+    pub miss: Option<Miss>,
     /// The most nodes that a way had read when it ended, and the miss that it made.
     pub fullest: (usize, Option<Miss>),
     /// Some way was given up for [`Task::reentries`].
@@ -332,7 +332,7 @@ impl Descent {
         mut place: Place,
         frame: Frame,
         edge: &Edge,
-        Direction { end, count, is_lazy }: Direction,
+        Direction { end, count }: Direction,
     ) -> Option<Place> {
         let at = place.at as usize;
         let is_last =
@@ -350,7 +350,7 @@ impl Descent {
                         self.meter.spend(if dfa.accepts_anything() { 0 } else { (end - at) / 8 });
                         dfa.matches(&self.bytes(task)[at..end]).then_some(end)?
                     }
-                    None if is_lazy && task.syntax.dfa(symbol)?.accepts_anything() => {
+                    None if edge.is_lazy && task.syntax.dfa(symbol)?.accepts_anything() => {
                         self.nearest_end(task, tries, place, edge.next)?
                     }
                     None => self.token_end(task, tries, place, symbol, edge.next)?,

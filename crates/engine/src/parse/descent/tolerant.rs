@@ -3,6 +3,7 @@
 //! Each pass goes as far as it can, and the next one forgives the place where that ended. What could not be read
 //! becomes an open node, or stays in a token or literal that the grammar would not allow.
 
+use super::lengths::Direction;
 use super::{Descent, Frame, NONE, Place};
 use crate::automaton::DEAD;
 use crate::grammar::Symbol;
@@ -218,7 +219,12 @@ impl Descent {
             }
             _ => return None,
         }
-        let directed = self.direction(task, (tries, director), edge, &mut place, frame)?;
+        // A node that is cut short takes what is left.
+        let rest = Direction { end: Some(frame.limit as usize), ..Direction::default() };
+        let can_be_cut =
+            matches!(edge.action, Move::Token(_) | Move::Call(_)) && frame.limit == frame.horizon;
+        let directed =
+            self.direction(task, (tries, director), edge, &mut place, frame).or(can_be_cut.then_some(rest))?;
         let end = match edge.action {
             Move::Text(ref text) => at + text.len(),
             Move::Token(symbol) => {
