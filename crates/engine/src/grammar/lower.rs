@@ -428,8 +428,9 @@ impl Lowering {
 
     fn repeat(&mut self, item: Expr<'_>, min: usize, max: Option<usize>) -> Result<Vec<Item>, Fault> {
         let mut once = self.items(item)?;
-        if once.len() > 1 && min.max(max.unwrap_or(0)) > 1 {
-            // Otherwise nested counts would multiply.
+        let is_measured = |item: &Item| matches!(item, Item::Rule(it) if self.grammar[*it].extent.is_some());
+        // Otherwise nested counts would multiply, and each copy of braces would be a constraint of its own.
+        if once.len() > 1 && (min.max(max.unwrap_or(0)) > 1 || (min > 0 && once.iter().any(is_measured))) {
             once = vec![Item::Rule(self.hidden(vec![once])?)];
         }
         let before =

@@ -83,8 +83,14 @@ fn settle(repair: &mut Repair<'_>, index: usize) -> Option<()> {
     if repair.draft.editor.pointers_mut().of_reference(index).next().is_none() {
         return Some(());
     }
-    let (language, is_waived) = (repair.draft.language, is_waived(repair, index));
-    let Chores { numbers, changed, mut lost } = review(&mut repair.draft, index, is_waived);
+    let language = repair.draft.language;
+    // A near mutant has just one that does.
+    let may_dangle = match repair.aim {
+        _ if !is_waived(repair, index) => 0,
+        Aim::AllBut(_) => 1,
+        _ => usize::MAX,
+    };
+    let Chores { numbers, changed, mut lost } = review(&mut repair.draft, index, may_dangle);
     let (edits, len) = (repair.edits_made(), repair.tree().bytes().len());
     let was_stale = repair.draft.editor.pointers_mut().is_stale;
     for (place, pointer) in changed {
@@ -117,7 +123,7 @@ fn settle(repair: &mut Repair<'_>, index: usize) -> Option<()> {
     Some(())
 }
 
-fn review(draft: &mut Draft<'_>, index: usize, is_waived: bool) -> Chores {
+fn review(draft: &mut Draft<'_>, index: usize, mut may_dangle: usize) -> Chores {
     let (language, tree, rng) = (draft.language, draft.editor.tree(), &mut draft.generator.rng);
     let (pointers, mut chores) = (draft.editor.pointers(), Chores::default());
     let present = pointers.of_reference(index).filter(|&it| tree.is_present(pointers.all()[it].node));
@@ -128,7 +134,7 @@ fn review(draft: &mut Draft<'_>, index: usize, is_waived: bool) -> Chores {
         let is_new = old.stated.is_none() && old.target == NO_NODE && old.flaw.is_none();
         let is_rewritten =
             old.stated.is_some() && tree[old.node].has(CHANGED) && reckoner.number(&old) != old.stated;
-        if is_rewritten && places && !is_waived {
+        if is_rewritten && places && may_dangle == 0 {
             pointer.stated = reckoner.number(&old);
         } else if is_new || is_rewritten {
             pointer = reckoner.resolved(old);
@@ -137,7 +143,10 @@ fn review(draft: &mut Draft<'_>, index: usize, is_waived: bool) -> Chores {
             None if reckoner.is_idle(&pointer) && pointer.target == NO_NODE => {
                 Some(pointer.without_target(None))
             }
-            None if is_waived => Some(pointer.without_target(pointer.flaw.or(Some(Flaw::NoTarget)))),
+            None if may_dangle > 0 => {
+                may_dangle -= 1;
+                Some(pointer.without_target(pointer.flaw.or(Some(Flaw::NoTarget))))
+            }
             None if places => None,
             None => reckoner
                 .with_twin(pointer)

@@ -7,7 +7,7 @@ use super::{Binding, Heap, HeapMark, KindId, Scopes, ScopesMark, Standing};
 
 #[derive(Clone)]
 pub struct Effect {
-    /// The one in which the node held.
+    /// The one in which the node held, and the state that it passed on unchanged, if any.
     pub context: u64,
     /// A tolerated rule failed on the way.
     pub has_excuses: bool,
@@ -44,6 +44,7 @@ impl Effects {
         &mut self,
         (heap, since): (&mut Heap, HeapMark),
         (scopes, from): (&Scopes, ScopesMark),
+        state: u64,
         has_excuses: bool,
     ) -> Option<usize> {
         let mut trace = None;
@@ -53,7 +54,7 @@ impl Effects {
             self.declared.extend(scopes.since(from).map(|it| (it.kind, it.standing, it.key)));
             trace = Some((start..self.declared.len() as u32, parcel));
         }
-        self.list.push(Effect { context: since.context(), has_excuses, trace });
+        self.list.push(Effect { context: since.context() ^ state, has_excuses, trace });
         Some(self.list.len() - 1)
     }
 

@@ -106,9 +106,15 @@ impl Logic {
 
     /// Keeps what has happened since `mark`, if that can be replayed.
     #[inline]
-    pub fn record(&mut self, effects: &mut Effects, mark: Mark, has_excuses: bool) -> Option<usize> {
+    pub fn record(
+        &mut self,
+        effects: &mut Effects,
+        mark: Mark,
+        state: u64,
+        has_excuses: bool,
+    ) -> Option<usize> {
         (self.waiting.len() == mark.2 as usize).then_some(())?;
-        effects.record((&mut self.heap, mark.0), (&self.scopes, mark.1), has_excuses)
+        effects.record((&mut self.heap, mark.0), (&self.scopes, mark.1), state, has_excuses)
     }
 
     #[inline]

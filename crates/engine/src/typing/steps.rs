@@ -54,6 +54,12 @@ pub(super) trait Walk<'a> {
         self.visit(node, wanted)
     }
 
+    /// For a node whose type is `state -> next`.
+    fn visit_between(&mut self, node: Self::Node, state: Term, next: Term) -> bool {
+        let wanted = self.logic().heap.apply(Functor::ARROW, [state, next]);
+        self.visit(node, wanted)
+    }
+
     /// Drops a child that has failed, with the rest of its option or repetition, if the tree can still do without.
     fn leave_out(&mut self, _: &mut Self::Cursor, _: Self::Node) -> bool {
         false
@@ -390,10 +396,8 @@ fn thread<'a, W: Walk<'a>>(
         let least = usize::from(W::DRAWS && !heap.fit(state, last));
         heap.undo(mark);
         let Some(node) = children.next(walk, Demand { least, ..Demand::ANY }) else { break };
-        let heap = &mut walk.logic().heap;
-        let next = heap.variable();
-        let wanted = heap.apply(Functor::ARROW, [state, next]);
-        if walk.visit(node, wanted) {
+        let next = walk.logic().heap.variable();
+        if walk.visit_between(node, state, next) {
             state = next;
         } else if !children.leave_out(walk, node) {
             return false;

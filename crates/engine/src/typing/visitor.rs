@@ -11,7 +11,7 @@ use crate::edit::Findings;
 use crate::grammar::Symbol;
 use crate::parse::Syntax;
 use crate::tree::{NodeId, Tree};
-use crate::types::{Effects, Handling, Step, Term, TypeRule, TypeSystem};
+use crate::types::{Effects, Functor, Handling, Step, Term, TypeRule, TypeSystem};
 
 /// What may be done about a step that fails. Each allows all that those before it do.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -68,7 +68,7 @@ impl<'a> Visitor<'a> {
 
     pub fn visit_root(&mut self) -> bool {
         self.children.clear();
-        self.recalling(self.tree().root(), |this, root| {
+        self.recalling(self.tree().root(), None, |this, root| {
             in_scope(this, true, |this| {
                 let wanted = this.logic.heap.variable();
                 this.visit(root, wanted)
@@ -76,28 +76,36 @@ impl<'a> Visitor<'a> {
         })
     }
 
-    /// Runs `work` on a node whose type nothing reads, unless its effect in this context is known.
+    /// Runs `work` on a node, unless its effect in this context is known. Nothing reads its type, unless that leads
+    /// `between` two states. Then only an effect that leaves the state as it is can be known.
     #[inline]
-    fn recalling(&mut self, node: NodeId, work: impl FnOnce(&mut Self, NodeId) -> bool) -> bool {
+    fn recalling(
+        &mut self,
+        node: NodeId,
+        between: Option<[Term; 2]>,
+        work: impl FnOnce(&mut Self, NodeId) -> bool,
+    ) -> bool {
         let node = self.current(node);
-        if self.logic.draws {
-            return work(self, node);
-        }
+        let state = between.map_or(Some(0), |[state, _]| self.logic.heap.fingerprint(state));
+        let Some(state) = state.filter(|_| !self.logic.draws) else { return work(self, node) };
         if let Subject::Edited(repairing) = &self.subject
             && let Some((effect, effects)) = repairing.draft.editor.recall().effect(node)
-            && effect.context == self.logic.heap.context()
+            && effect.context == self.logic.heap.context() ^ state
             && !(effect.has_excuses && self.latitude == Latitude::Strict)
         {
             self.excuses += usize::from(effect.has_excuses);
             self.logic.replay(effects, effect);
-            return true;
+            return between.is_none_or(|[state, next]| self.logic.heap.fit(next, state));
         }
         let (mark, excuses) = (self.logic.mark(), self.excuses);
         if !work(self, node) {
             return false;
         }
+        if between.is_some_and(|[_, next]| self.logic.heap.fingerprint(next) != Some(state)) {
+            return true;
+        }
         let (node, has_excuses, logic) = (self.current(node), self.excuses > excuses, &mut *self.logic);
-        let record = |effects: &mut Effects| logic.record(effects, mark, has_excuses);
+        let record = |effects: &mut Effects| logic.record(effects, mark, state, has_excuses);
         match &mut self.subject {
             Subject::Given(_, None) | Subject::Pardoned(..) => {}
             Subject::Given(_, Some(findings)) => findings.learn(node, record),
@@ -286,8 +294,16 @@ impl<'a> Walk<'a> for Visitor<'a> {
 
     #[inline]
     fn visit_alone(&mut self, node: NodeId) -> bool {
-        self.recalling(node, |this, node| {
+        self.recalling(node, None, |this, node| {
             let wanted = this.logic.heap.variable();
+            this.visit(node, wanted)
+        })
+    }
+
+    #[inline]
+    fn visit_between(&mut self, node: NodeId, state: Term, next: Term) -> bool {
+        self.recalling(node, Some([state, next]), |this, node| {
+            let wanted = this.logic.heap.apply(Functor::ARROW, [state, next]);
             this.visit(node, wanted)
         })
     }

@@ -3,7 +3,7 @@
 use super::{Descent, Frame};
 use crate::automaton::DEAD;
 use crate::parse::tries::{Move, Tries};
-use crate::parse::{Director, Ending, Mismatch, Task};
+use crate::parse::{Director, Ending, Measure, Mismatch, Task};
 
 impl Descent {
     pub fn diagnose(
@@ -47,6 +47,12 @@ pub(super) fn note(
                 let read = text.iter().zip(rest).take_while(|(a, b)| a == b).count();
                 mismatch.add(start + read, || syntax.shown(&text[read..]));
                 continue;
+            }
+            // Where no such part is placed, its automaton would read on through others.
+            Move::Token(part)
+                if edge.sites.iter().any(|&site| tries.sites[site].measure == Measure::Placed) =>
+            {
+                (0, part)
             }
             Move::Token(token) if let Some(dfa) = syntax.dfa(token).filter(|dfa| !dfa.accepts_anything()) => {
                 let (mut state, mut read) = (dfa.start(), 0);

@@ -262,7 +262,20 @@ impl Heap {
 
     /// A hash of the top of a term, in which all variables without a value are alike.
     fn digest(&self, term: Term) -> u64 {
-        let (mut open, mut hash) = (smallvec::SmallVec::<[Term; 16]>::from_elem(term, 1), 0u64);
+        self.hash_top(term).0
+    }
+
+    /// Equal only for equal terms. `None` if the term is large, or not wholly known.
+    #[inline]
+    pub fn fingerprint(&self, term: Term) -> Option<u64> {
+        let (hash, is_exact) = self.hash_top(term);
+        is_exact.then_some(hash)
+    }
+
+    #[inline]
+    fn hash_top(&self, term: Term) -> (u64, bool) {
+        let (mut open, mut hash, mut is_known) =
+            (smallvec::SmallVec::<[Term; 16]>::from_elem(term, 1), 0u64, true);
         for _ in 0..MAX_SHOWN_PARTS {
             let Some(term) = open.pop() else { break };
             let part = match self.resolve(term).1 {
@@ -275,9 +288,9 @@ impl Heap {
                     3 + u64::from(functor.0)
                 }
             };
-            hash = mix(hash, part);
+            (hash, is_known) = (mix(hash, part), is_known && part > 2);
         }
-        hash
+        (hash, is_known && open.is_empty())
     }
 
     /// A hash of the words in the top three levels of a term.
