@@ -5,6 +5,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 mod dns;
+mod elf;
 mod format;
 mod icmp;
 mod modes;

@@ -28,6 +28,7 @@ pub const BUNDLED: &[Bundled] = &[
     bundle!("c"),
     bundle!("csv"),
     bundle!("dot"),
+    bundle!("elf"),
     bundle!("icmp"),
     bundle!("icmp-hex"),
     bundle!("json", unconstrained),
