@@ -41,6 +41,11 @@ pub(super) fn of(grammar: &Grammar, clause: &Clause) -> Vec<Directive> {
             .filter(|side| side.is_number())
             .for_each(|side| side.walk(&mut |it| extents.extend(extent_of(it))));
         extents.retain(|(_, slot)| variables(excuses.iter()).is_some_and(|used| !used.contains(slot)));
+        // Rows of a text that agree in their width are told apart well enough without.
+        let is_stated = sides.iter().any(|side| {
+            side.slots().is_empty() || side.any(&|it| matches!(it, Term::View(View::Value(_), _)))
+        });
+        extents.retain(|(view, _)| is_stated || grammar.binary || !view.is_structural());
         for (view, slot) in extents.into_iter().filter(|it| it.1 == START || !needed.contains(&START)) {
             let unknown = Term::View(view, slot);
             let sides = sides
@@ -182,8 +187,10 @@ fn placings(
     let Some(owner) = prefix.iter().find(|quantifier| quantifier.binds.contains(&slot)) else {
         return Vec::new();
     };
-    let can_count_in = |symbol: Symbol| {
-        !matches!(view, View::Children(_)) || grammar[symbol].hidden || !grammar[symbol].recursive
+    let can_count_in = |symbol: Symbol| match view {
+        View::Count(item) => item != symbol,
+        View::Children(_) => grammar[symbol].hidden || !grammar[symbol].recursive,
+        _ => true,
     };
     if owner.slot == slot
         && owner.steps.is_empty()
