@@ -233,7 +233,8 @@ impl Pipeline {
         workspace: &mut Workspace,
     ) -> Result<Outcome, Obstacle> {
         let work = |Workspace { editor, repairer, .. }: &Workspace| {
-            (editor.edits() - repairer.typer.holes) * STEPS_PER_MOVE + repairer.typer.steps
+            (editor.edits() - repairer.typer.holes - repairer.relocations) * STEPS_PER_MOVE
+                + repairer.typer.steps
         };
         let before = work(workspace);
         let outcome = workspace.repair(language, Aim::Valid, Budget::quick(parent.tree()));

@@ -100,6 +100,8 @@ pub struct Repairer {
     pub smt: Smt,
     pub typer: Typer,
     pub counts: MoveCounts,
+    /// How many edits have only kept pointers on their targets.
+    pub relocations: usize,
     /// With one, the time and the failures of each constraint are noted.
     pub profile: Option<Profile>,
     pub(super) encoder: Encoder,
@@ -123,6 +125,7 @@ impl Repairer {
             smt: Smt::new(meter),
             typer: Typer::new(language, meter),
             counts,
+            relocations: 0,
             profile: None,
             encoder,
             automata,
@@ -199,6 +202,12 @@ impl<'a> Repair<'a> {
     #[inline]
     pub(super) fn edits_left(&self) -> usize {
         self.budget.edits.saturating_sub(self.edits_made())
+    }
+
+    /// So many of the edits were no moves, since they only kept pointers on their targets.
+    pub(super) fn count_relocations(&mut self, edits: usize) {
+        self.budget.edits += edits;
+        self.kept.relocations += edits;
     }
 
     /// A move that only chose a number counts too, so that repair ends.

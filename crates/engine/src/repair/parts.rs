@@ -139,7 +139,8 @@ fn align(repair: &mut Repair<'_>, placing: impl Iterator<Item = usize>) -> Optio
         old.clone_into(&mut repair.draft.generator.text);
         repair.draft.generator.text.resize(old.len().saturating_add_signed(change), 0);
         repair.draft.respell(gap, REPAIRED).then_some(())?;
-        (growth, repair.budget.edits) = (growth + change, repair.budget.edits + 1);
+        repair.count_relocations(1);
+        growth += change;
     }
     Some(())
 }

@@ -109,8 +109,8 @@ fn settle(repair: &mut Repair<'_>, index: usize) -> Option<()> {
         }
         is_reshaped |= !repair.tree().is_present(node);
     }
-    // Writing numbers is no move, and makes no other number wrong unless a width changes.
-    repair.budget.edits += repair.edits_made() - edits;
+    repair.count_relocations(repair.edits_made() - edits);
+    // Writing numbers makes no other number wrong unless a width changes.
     repair.draft.editor.pointers_mut().is_stale =
         was_stale || is_reshaped || repair.tree().bytes().len() != len;
     for node in lost {

@@ -8,7 +8,7 @@ use super::chain::Chain;
 use super::clauses::over_whole_input;
 use crate::grammar::{Grammar, Symbol};
 use crate::isla::{
-    Access, Atom, Beside, Formula, IntQuantifier, Lookup, Parts, Quantifier, START, Slot, Table, Term,
+    Access, Atom, Beside, Formula, IntQuantifier, Lookup, Op, Parts, Quantifier, START, Slot, Table, Term,
     Variable,
 };
 use crate::predicate::{Level, Structural};
@@ -253,9 +253,10 @@ impl Query<'_> {
     fn keys(&self, selector: &Quantifier) -> Vec<(usize, Term, Term)> {
         let depends_on = |term: &Term, allowed: &dyn Fn(Slot) -> bool| {
             let slots = term.slots();
-            !slots.is_empty()
-                && slots.into_iter().all(allowed)
-                && !term.any(&|part| matches!(part, Term::Place(_)))
+            // Which node a pointer reaches stays as it is when the node moves.
+            let is_steady = matches!(term, Term::Apply(Op::Target | Op::Identity, _))
+                || !term.any(&|part| matches!(part, Term::Place(_)));
+            !slots.is_empty() && slots.into_iter().all(allowed) && is_steady
         };
         let is_key = |own: &Term, other: &Term| {
             depends_on(own, &|slot| selector.binds.contains(&slot))

@@ -4,6 +4,7 @@ use super::sampler::Sampler;
 use engine::base::{Meter, Set};
 use engine::eval::{Evaluator, State};
 use engine::generate::Generator;
+use engine::grammar::Grammar;
 use engine::isla::{Atom, Formula, IntQuantifier, Quantifier};
 use engine::language::Language;
 use engine::parse::Effort;
@@ -31,7 +32,7 @@ pub(super) enum Answer {
     Possible,
     Impossible,
     NotFound,
-    /// The budget was used up.
+    /// The budget was used up, or the solver cannot tell.
     NotAsked,
 }
 
@@ -43,6 +44,8 @@ pub(super) struct Prover<'a> {
     /// Every tree that was found may answer a later question.
     trees: Vec<Tree>,
     state: State,
+    /// By symbol: whether an input that is made from nothing can have it.
+    on_offer: Vec<bool>,
 }
 
 impl<'a> Prover<'a> {
@@ -58,6 +61,7 @@ impl<'a> Prover<'a> {
             spent: 0,
             work: 0,
             trees,
+            on_offer: on_offer(&spec.language().syntax),
             state: spec.language().plan.state(&engine::base::Meter::default()),
         };
         // A generated carrier does not stand for its content.
@@ -114,7 +118,10 @@ impl<'a> Prover<'a> {
         if self.is_known(formulas) {
             return Answer::Possible;
         }
-        if self.spent > BUDGET || self.work > ALL_WORK {
+        // The solver makes up no `@seeded` form, so it cannot speak of one.
+        let is_withheld =
+            |part: &Formula| part.as_exists().is_some_and(|it| !self.on_offer[it.symbol.index()]);
+        if self.spent > BUDGET || self.work > ALL_WORK || formulas.iter().any(|it| it.any(&is_withheld)) {
             return Answer::NotAsked;
         }
         let (language, syntax) = (self.spec.language(), &self.spec.language().syntax);
@@ -134,8 +141,9 @@ impl<'a> Prover<'a> {
                 Ok(tree) => self.trees.push(tree.clone()),
                 Err(stop) => {
                     if found == 0 {
-                        answer =
-                            if stop == Stop::Unsatisfiable { Answer::Impossible } else { Answer::NotFound };
+                        let is_proof =
+                            stop == Stop::Unsatisfiable && !language.syntax[language.syntax.start].withholds;
+                        answer = if is_proof { Answer::Impossible } else { Answer::NotFound };
                     }
                     break;
                 }
@@ -162,6 +170,16 @@ impl<'a> Prover<'a> {
             .take(MAX_KEPT)
             .collect()
     }
+}
+
+fn on_offer(grammar: &Grammar) -> Vec<bool> {
+    let (mut found, mut open) = (vec![false; grammar.len()], vec![grammar.start]);
+    while let Some(symbol) = open.pop() {
+        if !std::mem::replace(&mut found[symbol.index()], true) {
+            open.extend(grammar[symbol].alts.iter().filter(|alt| !alt.seeded).flat_map(|alt| &alt.children));
+        }
+    }
+    found
 }
 
 pub(super) fn all_hold(language: &Language, state: &mut State, tree: &Tree, formulas: &[&Formula]) -> bool {

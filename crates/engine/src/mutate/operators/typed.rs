@@ -27,6 +27,8 @@ pub(super) fn retarget(cx: &mut Context<'_>) -> Option<()> {
     cx.draft.generator.leaves_holes.then_some(())?;
     let node = *cx.draft.generator.rng.pick(&cx.draft.editor.recall().given()?.uses)?;
     let node = cx.tree().successor(node)?;
+    let symbol = cx.tree()[node].symbol;
+    cx.thrift.grants(symbol, cx.draft.rng()).then_some(())?;
     let (language, tree, generator) = cx.begin();
     generator.hole(&language.syntax, tree[node].symbol, 0);
     cx.finish(node, true)
