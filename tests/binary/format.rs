@@ -94,6 +94,41 @@ impl Format {
         }
     }
 
+    /// Each input is valid, and comes out of its tree as it went in.
+    pub fn assert_round_trips(&self, inputs: &[Vec<u8>]) {
+        let spec = self.spec();
+        let mut mutator = Mutator::new(&spec, 1);
+        for input in inputs {
+            spec.check(input).unwrap_or_else(|why| panic!("{why}\n{}", input.escape_ascii()));
+            assert!(mutator.repair(input) == Some(input), "changed: {}", input.escape_ascii());
+        }
+    }
+
+    /// Each breach is a part of the message, and an input to get it. The judge accepts what repair makes of them.
+    pub fn assert_refuses_and_repairs(&self, breaches: &[(&str, Vec<u8>)]) {
+        let spec = self.spec();
+        let repaired = breaches.iter().map(|(cause, input)| {
+            let message = spec.check(input).expect_err(cause).to_string();
+            assert!(message.contains(cause), "expected {cause:?} in: {message}");
+            Mutator::new(&spec, 1).repair(input).unwrap_or_else(|| panic!("not repaired: {cause}")).to_vec()
+        });
+        self.assert_valid(&repaired.collect::<Vec<_>>());
+    }
+
+    /// Nearly all of `count` near mutants of the seeds are invalid, and each of `causes` is that of one.
+    pub fn assert_near_mutants_break(&self, count: usize, causes: &[&str]) {
+        let (spec, seeds) = (self.spec(), self.seeds());
+        let mut mutator = Mutator::new(&spec, 1);
+        mutator.set_near_percent(100);
+        let messages: Vec<String> = (seeds.iter().cycle().take(count))
+            .filter_map(|seed| Some(spec.check(mutator.mutate(seed, MAX_SIZE)?).err()?.to_string()))
+            .collect();
+        assert!(messages.len() * 10 >= count * 9, "only {} of {count} are invalid", messages.len());
+        for cause in causes {
+            assert!(messages.iter().any(|message| message.contains(cause)), "none breaks: {cause}");
+        }
+    }
+
     /// Each breach is how the comment above a constraint starts, and an input that breaks that constraint alone.
     pub fn assert_needs_each_constraint(&self, breaches: &[(&str, Vec<u8>)]) {
         if !self.is_installed() {
@@ -129,8 +164,17 @@ impl Format {
     }
 }
 
-fn sample_size() -> usize {
+pub fn sample_size() -> usize {
     std::env::var("PLEACH_TEST_MUTANTS").map_or(2000, |count| count.parse().unwrap())
+}
+
+/// The files that `writer` leaves in an empty folder.
+pub fn files_of(writer: &mut Command) -> Vec<Vec<u8>> {
+    let folder = Folder::new();
+    Run::of(writer.current_dir(folder.path())).exits(0);
+    let files = common::files_in(folder.path());
+    assert!(!files.is_empty(), "{writer:?} wrote nothing");
+    files
 }
 
 /// The files that `writer` leaves in an empty folder, after `spec` has accepted them.

@@ -1,9 +1,9 @@
-//! The worked example, a format that exists only as a spec, judged by `unzip -t`.
+//! ZIP, as the example and as the bundled spec, judged by `unzip -t`.
 
 use std::process::Command;
 
-use crate::common::{Folder, Run};
-use crate::format::{Format, Verdict, kinds_of, write_all};
+use crate::common::{Folder, Run, root};
+use crate::format::{Format, Verdict, count_with, files_of, kinds_of, sample_size, write_all};
 
 pub const ZIP: Format = Format {
     grammar: "examples/zip/zip.bnf",
@@ -11,6 +11,15 @@ pub const ZIP: Format = Format {
     seeds: "examples/zip/seeds",
     needs: &["/usr/bin/unzip"],
     judge: unzip,
+};
+
+const BUNDLED: Format = Format {
+    grammar: "grammars/zip.bnf",
+    constraints: "specs/zip.isla",
+    seeds: "tests/seeds/zip",
+    needs: &["/usr/bin/unzip", "/usr/bin/zip"],
+    // One at a time: after an archive with ZIP64, unzip takes sound ones for overlapping.
+    judge: |inputs| inputs.chunks(1).try_for_each(unzip),
 };
 
 /// It takes a pattern for many archives, and exits with the worst result, a warning included.
@@ -52,4 +61,55 @@ fn files_come_and_go() {
     let mutants = ZIP.mutants();
     assert!(kinds_of(&mutants, |it| places(it, b"PK\x03\x04").len()) >= 4, "numbers of files");
     assert_eq!(kinds_of(&mutants, |it| it[8]), 2, "methods");
+}
+
+#[test]
+fn the_judge_accepts_ten_generations_of_each_layout() {
+    let mutants = BUNDLED.descendants(&[BUNDLED.seeds(), vec![Vec::new()]].concat(), sample_size() / 16, 10);
+    BUNDLED.assert_valid(&mutants);
+    assert!(kinds_of(&mutants, |it| places(it, b"PK\x03\x04").len()) >= 4, "numbers of files");
+    assert!(count_with(&mutants, "PK\x07\x08") * 5 >= mutants.len(), "few mutants have a descriptor");
+    assert!(count_with(&mutants, "PK\x06\x06") * 10 >= mutants.len(), "few mutants end as ZIP64 does");
+}
+
+#[test]
+fn what_zip_and_python_write_is_valid() {
+    if BUNDLED.is_installed() {
+        let writer = root().join("tests/binary/write_zips.py");
+        BUNDLED.assert_round_trips(&files_of(Command::new("/usr/bin/python3").arg(writer)));
+    }
+}
+
+/// A size that fails to direct the parser shows only in an archive of some length.
+#[test]
+fn many_files_with_descriptors_are_valid() {
+    if BUNDLED.is_installed() {
+        let script = "seq 9000 | split -l 90 && zip -q -fd -n a:e:i all.zip x* && rm x*";
+        BUNDLED.assert_round_trips(&files_of(Command::new("sh").args(["-c", script])));
+    }
+}
+
+#[test]
+fn faults_of_descriptors_and_records_are_named_and_repaired() {
+    let seed = BUNDLED.seeds().remove(0);
+    let [descriptor, record, end] =
+        [b"PK\x07\x08", b"PK\x01\x02", b"PK\x05\x06"].map(|it| places(&seed, it)[0]);
+    let flipped = |at: usize| {
+        let mut archive = seed.clone();
+        archive[at] ^= 1;
+        archive
+    };
+    BUNDLED.assert_refuses_and_repairs(&[
+        ("A file has the CRC", flipped(descriptor + 4)),
+        ("A file states the size", flipped(descriptor + 12)),
+        ("A record repeats", flipped(record + 46)),
+        ("Every file has a record", flipped(record + 42)),
+        ("The end states", flipped(end + 12)),
+        ("<directory-at>", flipped(end + 16)),
+    ]);
+}
+
+#[test]
+fn near_mutants_break_checksums_and_records() {
+    BUNDLED.assert_near_mutants_break(100, &["A file has the CRC", "A record repeats"]);
 }

@@ -29,6 +29,7 @@ pub const BUNDLED: &[Bundled] = &[
     bundle!("csv"),
     bundle!("dot"),
     bundle!("elf"),
+    bundle!("gif"),
     bundle!("icmp"),
     bundle!("icmp-hex"),
     bundle!("json", unconstrained),
@@ -39,5 +40,8 @@ pub const BUNDLED: &[Bundled] = &[
     bundle!("scriptsize-c"),
     bundle!("sql"),
     bundle!("tar"),
+    bundle!("x509"),
+    bundle!("wasm"),
     bundle!("xml"),
+    bundle!("zip"),
 ];
