@@ -40,8 +40,8 @@ pub const BUNDLED: &[Bundled] = &[
     bundle!("scriptsize-c"),
     bundle!("sql"),
     bundle!("tar"),
-    bundle!("x509"),
     bundle!("wasm"),
+    bundle!("x509"),
     bundle!("xml"),
     bundle!("zip"),
 ];
