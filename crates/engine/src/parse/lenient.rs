@@ -9,6 +9,8 @@ use super::{Approach, Director, Effort, SoFar};
 /// Beside those that the strict pass suggests, drifts up to this are tried.
 const SMALL_DRIFT: isize = 16;
 const MAX_CORRECTIONS: usize = 8;
+/// The passes after the first have one in so many of the steps that the strict one had.
+pub(super) const SHARE: usize = 8;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Leniency {

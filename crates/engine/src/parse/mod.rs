@@ -234,12 +234,14 @@ impl Parser {
         approach: Approach<'_>,
         tree: &mut Tree,
     ) -> bool {
+        let shared = approach.effort.steps(input) / lenient::SHARE;
         let (mut search, mut found) = (lenient::Search::new(approach, &self.descent), Tree::default());
-        while let Some((leniency, effort)) =
-            search.next_pass(&self.descent).filter(|_| !self.chart.meter.is_spent())
-        {
-            let (task, mut steps) =
-                (Task { leniency, ..Task::whole(syntax, syntax.start, input) }, effort.steps(input));
+        // The first pass has steps of its own, and all others share these.
+        let mut spare = None;
+        while let Some((leniency, effort)) = search.next_pass(&self.descent) {
+            let task = Task { leniency, ..Task::whole(syntax, syntax.start, input) };
+            let allowance = effort.steps(input).min(spare.unwrap_or(usize::MAX));
+            let mut steps = spare.unwrap_or(allowance + shared);
             let mut visit = |tree: &Tree| {
                 if guards::tag_is_own(syntax, tree) {
                     ControlFlow::Break(())
@@ -247,9 +249,14 @@ impl Parser {
                     ControlFlow::Continue(())
                 }
             };
-            let ending = self.descend_deeper(task, &mut search, (steps, &mut steps), &mut found, &mut visit);
+            let ending =
+                self.descend_deeper(task, &mut search, (allowance, &mut steps), &mut found, &mut visit);
             if ending == Ending::Stopped && search.prefers(&self.descent) {
                 std::mem::swap(tree, &mut found);
+            }
+            spare = Some(steps.min(shared));
+            if steps == 0 || self.chart.meter.is_spent() {
+                break;
             }
         }
         search.nearest.is_some()
