@@ -13,7 +13,7 @@ source scripts/packages.sh
 mkdir -p "$tools/bench"
 bench=$(realpath "$tools/bench")
 readonly bench here=$PWD/scripts/bench jobs=${JOBS:-$(nproc)}
-readonly libafl_version=0.16.1 png_crate_version=0.18.1
+readonly libafl_version=0.16.1 png_crate_version=0.18.1 wasmi_version=2.0.6 wasm_tools_version=0.263.0
 readonly lua_crate_version=551.1.1 lua_version=5.4.9 # of lua-src, and one of the sources in it
 # Lets a preloaded mutator call the host's own, so that one binary serves every arm.
 readonly export_mutate=-Wl,--undefined=LLVMFuzzerMutate,--export-dynamic-symbol=LLVMFuzzerMutate
@@ -85,12 +85,34 @@ manifest() {
     sync_file "$scratch/Cargo.toml" "$1/Cargo.toml"
 }
 
+# instrument_crate TARGET VERSION OPT_LEVEL DEPENDENCY: builds a harness in Rust with cargo-fuzz.
+instrument_crate() {
+    local home=$bench/$1
+    sync_file "$here/targets/$1.rs" "$home/src/main.rs"
+    [[ $home/libfuzzer -nt $home/src/main.rs ]] && return
+    [[ -x $tools/bin/cargo-fuzz ]] || scripts/setup.sh hosts
+    manifest "$home" <<TOML
+package = { name = "harness", edition = "2024", metadata = { cargo-fuzz = true } }
+bin = [{ name = "harness", path = "src/main.rs" }]
+profile = { release = { opt-level = $3 } }
+dependencies = { libfuzzer-sys = "=0.4.13", $4 }
+[workspace]
+TOML
+    say "building $1 with cargo-fuzz"
+    # With cfg(fuzzing) a crate may skip its checksums, which no user's build does.
+    logged "$log" env -C "$home" CARGO_BUILD_JOBS="$jobs" RUSTFLAGS="-Cdebuginfo=0 -Clink-arg=$export_mutate" \
+        "$tools/bin/cargo-fuzz" build --fuzz-dir . --target-dir target --release --sanitizer=none --no-cfg-fuzzing
+    echo "$2" >"$home/version"
+    cp "$home"/target/*/release/harness "$home/libfuzzer"
+}
+
 piece_python() { python_environment python matplotlib==3.11.2 scipy==1.17.1; }
 piece_isla() { python_environment isla isla-solver==1.14.4 'setuptools<80' returns==0.22.0 docutils; }
 piece_fandango() { python_environment fandango fandango-fuzzer==1.3.1; }
 
 piece_judges() {
-    install_packages libxml2-utils python3-docutils pngcheck python3-pil tshark graphviz racket lua5.4
+    install_packages libxml2-utils python3-docutils pngcheck python3-pil tshark graphviz racket lua5.4 \
+        binutils giflib-tools openssl unzip
     scripts/setup.sh sqlite
 }
 
@@ -225,6 +247,38 @@ piece_tcc() {
     instrument tcc afl cmplog
 }
 
+piece_mbedtls() {
+    piece_afl
+    unpack mbedtls mbedtls
+    local home=$bench/mbedtls
+    # The default configuration, less what only reads private keys or PEM, and would bring in every cipher.
+    mkdir -p "$home/config"
+    printf '#undef MBEDTLS_%s\n' PEM_PARSE_C PKCS5_C PKCS12_C SELF_TEST >"$home/config/less.h"
+    local flags=('-DMBEDTLS_USER_CONFIG_FILE="less.h"' -I "$home/config" -I "$home/source/include")
+    local sources=("$home"/source/library/{asn1parse,asn1write,bignum,constant_time,ecdsa,ecp,ecp_curves,hmac_drbg}.c
+        "$home"/source/library/{md,md5,oid,pk,pk_wrap,pkparse,platform,platform_util,ripemd160,rsa,rsa_internal}.c
+        "$home"/source/library/{sha1,sha256,sha512,x509,x509_crt}.c)
+    instrument mbedtls afl cmplog
+}
+
+piece_libelf() {
+    piece_afl
+    unpack elfutils libelf
+    local home=$bench/libelf
+    local code=$home/source/libelf
+    mkdir -p "$home/config"
+    {
+        printf '#define HAVE_%s 1\n' DECL_{MEMPCPY,MEMRCHR,POWEROF2,RAWMEMCHR,REALLOCARRAY} ERROR_H VISIBILITY
+        echo '#include <eu-config.h>'
+    } >"$home/config/config.h"
+    local flags=(-D_GNU_SOURCE -DHAVE_CONFIG_H -I "$home/config" -I "$code" -I "$home/source/lib")
+    local sources=("$code"/{elf32,elf64,gelf}_{fsize,getchdr,getehdr,getphdr,getshdr,offscn,xlatetof,xlatetom}.c
+        "$code"/elf_{begin,compress,compress_gnu,end,error,getarhdr,getdata,getdata_rawchunk,getphdrnum,getscn}.c
+        "$code"/elf_{getshdrnum,getshdrstrndx,memory,next,nextscn,rawdata,readall,scnshndx,strptr,version}.c
+        "$code"/gelf_{getclass,getdyn,getnote,getrel,getrela,getsym,getsymshndx,xlate}.c "$code"/gelf_getver*.c)
+    instrument libelf afl cmplog
+}
+
 # Small programs, since the host does worse on large seeds. Of the headers they need only the integer types.
 piece_csmith() {
     [[ -d $bench/csmith ]] && return
@@ -258,23 +312,43 @@ piece_libarchive() {
     instrument libarchive libfuzzer
 }
 
-piece_png-rs() {
-    local home=$bench/png-rs
-    sync_file "$here/targets/png-rs.rs" "$home/src/main.rs"
-    [[ $home/libfuzzer -nt $home/src/main.rs ]] && return
-    [[ -x $tools/bin/cargo-fuzz ]] || scripts/setup.sh hosts
+piece_png-rs() { instrument_crate png-rs "$png_crate_version" 3 "png = \"=$png_crate_version\""; }
+
+piece_wasmi() {
+    local features='["auto-dispatch", "simd", "stable", "std", "validate"]'
+    instrument_crate wasmi "$wasmi_version" 2 \
+        "wasmi = { version = \"=$wasmi_version\", default-features = false, features = $features }"
+}
+
+# wasm-smith, wasm-mutate, and wasmparser as a judge.
+piece_wasm-peers() {
+    local home=$bench/wasm-peers file size
+    for file in "$here"/wasm/*.rs; do
+        sync_file "$file" "$home/src/${file##*/}"
+    done
     manifest "$home" <<TOML
-package = { name = "harness", edition = "2024", metadata = { cargo-fuzz = true } }
-bin = [{ name = "harness", path = "src/main.rs" }]
-dependencies = { libfuzzer-sys = "=0.4.13", png = "=$png_crate_version" }
+package = { name = "wasm-peers", edition = "2024" }
+# A package has one library, but any number of examples that are libraries.
+example = [
+    { name = "generator", path = "src/generator.rs", crate-type = ["cdylib"] },
+    { name = "mutator", path = "src/mutator.rs", crate-type = ["cdylib"] },
+]
+profile = { release = { opt-level = 2 } }
+[dependencies]
+arbitrary = "1"
+rand = "0.10"
+wasm-mutate = "=$wasm_tools_version"
+wasm-smith = "=$wasm_tools_version"
+wasmparser = { version = "=$wasm_tools_version", default-features = false, features = ["features", "validate"] }
 [workspace]
 TOML
-    say "building the crate png with cargo-fuzz"
-    # With cfg(fuzzing) the crate would skip its checksums, which no user's build does.
-    logged "$log" env -C "$home" RUSTFLAGS="-Clink-arg=$export_mutate" \
-        "$tools/bin/cargo-fuzz" build --fuzz-dir . --target-dir target --release --sanitizer=none --no-cfg-fuzzing
-    echo "$png_crate_version" >"$home/version"
-    cp "$home"/target/*/release/harness "$home/libfuzzer"
+    [[ -d $home/target ]] || say "building wasm-smith and wasm-mutate"
+    logged "$log" env -C "$home" cargo build --release --bins --examples --jobs "$jobs" --target-dir target
+    [[ -d $home/choices ]] && return
+    mkdir "$home/choices"
+    for size in {256..4096..256}; do
+        head -c "$size" /dev/urandom >"$home/choices/$size"
+    done
 }
 
 scratch=$(mktemp -d "$bench/scratch.XXXXXX")

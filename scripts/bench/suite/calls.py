@@ -14,7 +14,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from .specs import GROWERS, Spec, all_specs
-from .workspace import LIBRARY_NAME, ROOT, files_in, run
+from .workspace import LIBRARY_NAME, ROOT, build, files_in, run
 
 MAX_SIZE = 1 << 20
 SIZES = (16 << 10, 176 << 10, MAX_SIZE)
@@ -88,6 +88,7 @@ def main(names: list[str]) -> int:
     library, is_over = os.environ.get("LIBRARY", ROOT / "target/release" / LIBRARY_NAME), False
     print("| spec | mode | slowest call, ms | which | memory, MiB |\n|---|---|--:|---|--:|")
     for spec in (it for it in all_specs() if it.name in (names or GROWERS)):
+        build(spec.pieces)
         with tempfile.TemporaryDirectory() as scratch:
             folder = Path(scratch, "inputs")
             folder.mkdir()

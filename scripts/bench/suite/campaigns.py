@@ -11,20 +11,21 @@ from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 
-from . import nautilus
+from . import nautilus, wasm
 from .hosts import HOSTS, Curve, Host
 from .jobs import Job, Record, interrupted
-from .targets import CSMITH, GRAMMAR, NAUTILUS, Arm, Target
+from .targets import GRAMMAR, NAUTILUS, WASM_MUTATE, WASM_SMITH, Arm, Target
 from .workspace import SCRIPTS, Failure, Workspace, digest, environment, files_in, run, snapshot
 
 SAMPLE_SECONDS = 1
 EXIT_SECONDS = 60
+PEER_LIBRARIES = {NAUTILUS: nautilus.LIBRARY, WASM_SMITH: wasm.GENERATOR, WASM_MUTATE: wasm.MUTATOR}
 
 
 @cache
 def shim_for(library: Path, out: Path) -> Path:
     symbols = run("nm", "--dynamic", "--defined-only", library).stdout
-    hooks = re.findall(r" (afl_custom_\w+|LLVMFuzzerCustom\w+)", symbols)
+    hooks = re.findall(r" (afl_custom_\w+|LLVMFuzzerCustom\w+|harness_generate)", symbols)
     source = SCRIPTS / "timing_shim.c"
     shim = out / "builds" / f"shim-{digest(library, source)}.so"
     if not shim.exists():
@@ -111,14 +112,14 @@ class Trial(Job):
         return self.seconds + 2
 
     def pieces(self) -> set[str]:
-        return {"afl", self.target.program} | ({self.arm.name} if self.arm in (CSMITH, NAUTILUS) else set())
+        return {"afl", self.target.program, *self.arm.pieces}
 
     def library(self) -> Path | None:
         if other := self.arm.setting("BENCH_LIBRARY"):
             return snapshot(Path(other), self.workspace.out)
         if self.arm.has_pleach:
             return self.workspace.library
-        return nautilus.LIBRARY if self.arm == NAUTILUS else None
+        return PEER_LIBRARIES.get(self.arm)
 
     def mutator_variables(self) -> Record:
         spec = self.target.spec
@@ -136,6 +137,7 @@ class Trial(Job):
         return {
             "programs": digest(*host.programs()),
             "options": digest(Path(__file__).with_name("hosts.py")),
+            "without": self.target.without,
             "seeds": digest(self.arm.seeds(self.target)),
             "dictionary": digest(self.target.dictionary),
             "mutator": library and digest(library),

@@ -8,7 +8,8 @@ from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from .targets import AFL, LIBFUZZER, Arm, Target
+from . import wasm
+from .targets import AFL, LIBFUZZER, WASM_SMITH, Arm, Target
 from .workspace import TOOLS, Failure, files_in, run
 
 SMALLEST_MAX_LEN = 4096
@@ -41,7 +42,8 @@ class Host(ABC):
             self.logged.append((cpu_seconds, max(map(int, counts))))
 
     def uses(self, feature: str) -> bool:
-        return self.arm.setting(f"BENCH_{feature}") != "0"
+        setting = self.arm.setting(f"BENCH_{feature}")
+        return setting != "0" if setting else feature not in self.target.without
 
     @abstractmethod
     def programs(self) -> list[Path]: ...
@@ -145,9 +147,13 @@ class LibFuzzer(Host):
         # No `-seed`, which would ask Pleach for a run that repeats. The log has the one that libFuzzer drew.
         options = [f"-max_len={max(2 * largest, SMALLEST_MAX_LEN)}", "-timeout=5", "-print_funcs=0"]
         options += [f"-artifact_prefix={self.folder}/", "-print_final_stats=1"]
-        options += [f"-dict={self.target.dictionary}"] if self.uses("DICTIONARY") else []
+        if self.arm == WASM_SMITH:
+            # Its input is no module. A mutator's arm gets the full length at once too.
+            options.append("-len_control=0")
+        elif self.uses("DICTIONARY"):
+            options.append(f"-dict={self.target.dictionary}")
         options += ["-use_value_profile=1"] if self.uses("COMPARISONS") else []
-        return [*self.programs(), *options, self.corpus(), self.target.spec.seeds]
+        return [*self.programs(), *options, self.corpus(), self.arm.seeds(self.target)]
 
     def variables(self, mutator: Path | None) -> dict[str, object]:
         # Naming the frames of a crash would cost each restart a second.
@@ -161,6 +167,9 @@ class LibFuzzer(Host):
         return self.logged
 
     def replay(self, corpus: Path) -> int:
+        """The spec's seeds count for every arm, though wasm-smith cannot start from them."""
+        if self.arm == WASM_SMITH:
+            corpus = wasm.generated([corpus, wasm.CHOICES], self.folder / "modules")
         options = ["-runs=0", f"-artifact_prefix={self.folder}/"]
         done = run(
             *self.programs(), *options, corpus, self.target.spec.seeds, variables=dict(self.target.variables)

@@ -6,6 +6,7 @@ import struct
 from collections.abc import Callable
 from pathlib import Path
 
+from . import wasm
 from .specs import Spec
 from .workspace import ROOT, Workspace, files_in, run
 
@@ -54,6 +55,11 @@ def graphviz(file: Path) -> bool:
     return done.returncode == 0 and not done.stderr
 
 
+def readelf(file: Path) -> bool:
+    done = run("/usr/bin/readelf", "-aW", file, check=False)
+    return done.returncode == 0 and not done.stderr
+
+
 def python_csv(file: Path) -> bool:
     """The tests use the crate `csv`. As there, the separator is the first that splits the first record."""
     text = file.read_bytes().decode("latin-1").removeprefix("\xef\xbb\xbf")
@@ -90,6 +96,8 @@ JUDGES: dict[str, tuple[str, Judge]] = {
     "c": ("gcc", succeeds("/usr/bin/gcc", "-std=c11", "-pedantic-errors", "-fsyntax-only", "-xc")),
     "csv": ("Python's csv", each(python_csv)),
     "dot": ("Graphviz", each(graphviz)),
+    "elf": ("readelf, with no warning", each(readelf)),
+    "gif": ("giflib and Pillow", succeeds(PYTHON, SCRIPTS / "gif.py")),
     "icmp": ("tshark", lambda folder: tshark(folder, bytes)),
     "icmp-hex": ("tshark", lambda folder: tshark(folder, from_hex)),
     "json": ("Python's json", complains(PYTHON, SCRIPTS / "strict_json.py")),
@@ -100,7 +108,10 @@ JUDGES: dict[str, tuple[str, Judge]] = {
     "scriptsize-c": ("gcc", each(gcc)),
     "sql": ("SQLite, running each without an error", complains(PYTHON, SCRIPTS / "sqlite.py")),
     "tar": ("GNU tar and Python's tarfile", succeeds(PYTHON, SCRIPTS / "tar.py")),
+    "wasm": ("wasmparser", lambda folder: len(wasm.valid_files(folder))),
+    "x509": ("OpenSSL", succeeds(PYTHON, SCRIPTS / "x509.py")),
     "xml": ("xmllint", each(xmllint)),
+    "zip": ("unzip", succeeds("/usr/bin/unzip", "-tqq")),
 }
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
-from . import nautilus
+from . import nautilus, wasm
 from .jobs import Job, Record
 from .judges import judge_of
 from .specs import SIZES, Spec, seeds_at
@@ -19,7 +19,7 @@ SURVEYED = dict(zip(SIZES, (2000, 500, 100), strict=True))
 # ISLa and Fandango make so few inputs that they get this many times the others' time.
 SLOW_PEER_FACTOR = 10
 # Only these are meant to be judged by a share. They need more time, and a larger sample.
-TYPED_SPECS, LINEAGE_FACTOR, JUDGED_LINEAGES = {"c", "lua", "sql"}, 12, 2000
+TYPED_SPECS, LINEAGE_FACTOR, JUDGED_LINEAGES = {"c", "lua", "sql", "wasm"}, 12, 2000
 # ISLa cannot read the bundled specs, but has its own, smaller ones for these languages.
 ISLA_OWN_SPECS = {"csv": "isla-csv", "rest": "isla-rest", "scriptsize-c": "isla-c", "xml": "isla-xml"}
 
@@ -35,6 +35,7 @@ class Mutator:
 FLIPPER = Mutator("flipper", "byte flipper", "queue")
 PLEACH = Mutator("pleach", "Pleach", "queue")
 SUBTREES_ONLY = Mutator("nautilus", "Nautilus, subtrees only", "queue")
+WASM_MUTATE = Mutator("wasm-mutate", "wasm-mutate", "queue")
 LINEAGES = Mutator("pleach", "Pleach, tenth generation", "lineage")
 MUTATORS = [
     FLIPPER,
@@ -46,6 +47,7 @@ MUTATORS = [
     Mutator("nautilus", "Nautilus", "queue"),
     SUBTREES_ONLY,
     Mutator("nautilus", "Nautilus, new parents", "chain"),
+    WASM_MUTATE,
     PLEACH,
     Mutator("pleach", "Pleach, new parents", "chain"),
     Mutator("pleach", "Pleach, damaged parents", "damaged"),
@@ -57,6 +59,8 @@ def obstacle(mutator: Mutator, spec: Spec) -> str | None:
     """Why the mutator cannot run on the language."""
     if mutator.tool == "nautilus" and not spec.is_text:
         return "it is for text"
+    if mutator == WASM_MUTATE and spec.name != "wasm":
+        return "it is for WebAssembly"
     if mutator == LINEAGES and spec.name not in TYPED_SPECS:
         return "the spec has no type rules"
     if mutator.tool == "fandango" and not (spec.folder and (spec.folder / "fandango.fan").exists()):
@@ -96,13 +100,19 @@ class MutatorRun(Job):
     def seeds(self) -> Path:
         return seeds_at(self.workspace, self.spec, self.size)
 
+    @property
+    def counts_new_code(self) -> bool:
+        return self.spec.name == "wasm" and self.mutator in (PLEACH, WASM_MUTATE) and self.round == 1
+
     def title(self) -> str:
         again = f", round {self.round}" if self.round > 1 else ""
         return f"{self.spec.name}, {self.size} B, {self.mutator.label}{again}"
 
     def is_repeated(self) -> bool:
         """Whether a goal rests on its rate, and that is quick to take."""
-        return self.mutator == PLEACH or (self.mutator.way == "queue" and self.size == SIZES[0])
+        return self.mutator in (PLEACH, WASM_MUTATE) or (
+            self.mutator.way == "queue" and self.size == SIZES[0]
+        )
 
     def cost(self) -> float:
         if self.is_slow_peer:
@@ -110,11 +120,15 @@ class MutatorRun(Job):
         return self.seconds + (1.5 if self.round == 1 else 0.5)
 
     def pieces(self) -> set[str]:
-        return {"judges", "driver"} | ({self.mutator.tool} - {"flipper", "pleach"})
+        return {"judges", "driver", *self.spec.pieces} | (
+            {self.mutator.tool} - {"flipper", "pleach", "wasm-mutate"}
+        )
 
     def library(self) -> Path:
         if self.mutator.tool == "pleach":
             return self.workspace.library
+        if self.mutator == WASM_MUTATE:
+            return wasm.MUTATOR
         return nautilus.LIBRARY if self.mutator.tool == "nautilus" else TOOLS / "flip_mutator.so"
 
     def peer_spec(self) -> Path:
@@ -138,6 +152,8 @@ class MutatorRun(Job):
     def measure(self, folder: Path) -> Record:
         outputs = fresh_folder(folder / "outputs")
         rates: Record = json.loads(self.drive(folder, outputs).splitlines()[-1])
+        if self.counts_new_code:
+            rates["new_code"] = wasm.share_with_new_code(outputs, folder / "parents")
         verdicts = self.assess(outputs) if self.round == 1 else {}
         shutil.rmtree(folder)
         return rates | verdicts
@@ -165,11 +181,16 @@ class MutatorRun(Job):
             variables["NAUTILUS_SUBTREES_ONLY"] = 1
         seconds = self.seconds * (LINEAGE_FACTOR if self.mutator == LINEAGES else 1)
         arguments = [self.library(), self.seeds, seconds, outputs, way]
+        if self.counts_new_code:
+            arguments.append(fresh_folder(folder / "parents"))
         return run(TOOLS / "drive_mutator", *arguments, variables=variables).stdout
 
     def path_coverage(self, sample: Path) -> float | None:
         """A text need only keep to the grammar to count. Binary data has no one parse without its lengths."""
         if self.is_slow_peer and not self.spec.folder:
+            return None
+        # Few of its outputs would count, and refusing the rest can take minutes.
+        if self.mutator.tool == "flipper" and not self.spec.is_text:
             return None
         spec = self.spec.grammar if self.spec.is_text else self.spec.argument
         command = [self.workspace.command, "coverage", "--json", "--spec", spec, sample]

@@ -19,6 +19,8 @@ COLOURS = {
     "host": "#000000",
     "csmith": "#999999",
     "nautilus": "#e69f00",
+    "wasm-smith": "#999999",
+    "wasm-mutate": "#e69f00",
     "grammar": "#56b4e9",
     "pleach": "#009e73",
 }

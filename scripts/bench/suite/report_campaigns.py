@@ -10,7 +10,7 @@ from scipy.stats import PermutationMethod, mannwhitneyu  # type: ignore[import-u
 from .campaigns import Trial
 from .jobs import Record
 from .markdown import NONE, Goal, number, percent, table
-from .targets import CSMITH, HOST, PLEACH, Arm, Target
+from .targets import CSMITH, HOST, PLEACH, TARGETS, Arm, Target
 
 SIGNIFICANCE = 0.05
 # With fewer trials of each arm, no difference can be significant.
@@ -135,6 +135,10 @@ class Contest:
         return [f"### {self.name}", notes, table(head, map(self.row, self.series.values()))]
 
 
+def own_goals() -> str:
+    return ", ".join(f"{it.name} over {it.lead:+.0%}" for it in TARGETS if it.lead is not None)
+
+
 class CampaignReport:
     def __init__(self, trials: list[Trial]) -> None:
         contests: dict[tuple[Target, float], Contest] = {}
@@ -150,6 +154,7 @@ class CampaignReport:
         memory = Goal("memory over a campaign", f"level, under {MOST_MIB} MiB", [])
         share = Goal("share of a campaign's time inside Pleach", f"at most {MOST_SHARE:.0%}", [])
         no_loss = Goal("edges, against each other arm", "never significantly fewer", [])
+        own = Goal("edges, against each arm without Pleach, where a target has a goal", own_goals(), [])
         leads: dict[str, float] = {}
         for contest in (it for it in self.contests if PLEACH in it.series):
             before, end = (contest.mutator_mib(PLEACH, part) for part in (0.75, 1))
@@ -163,11 +168,19 @@ class CampaignReport:
                 no_loss.cases.append((name, f"{it.gain():+.1%}", it.verdict() != LOSS))
             if gains := [it.gain() for it in tested if not it.other.arm.has_pleach]:
                 leads[contest.name] = min(gains)
+                if contest.target.lead is not None:
+                    own.cases.append((contest.name, f"{min(gains):+.1%}", min(gains) > contest.target.lead))
         ahead = {it.target.program for it in self.contests if leads.get(it.name, 0) >= LEAD}
         figures = ", ".join(f"{name}: {gain:+.1%}" for name, gain in leads.items())
         cases = [(f"on {len(ahead)}", figures, len(ahead) >= PROGRAMS_WITH_LEAD)] if leads else []
         target = f"at least {LEAD:.0%} more, on {PROGRAMS_WITH_LEAD} programs"
-        return [memory, share, no_loss, Goal("edges, against the best arm without Pleach", target, cases)]
+        return [
+            memory,
+            share,
+            no_loss,
+            Goal("edges, against the best arm without Pleach", target, cases),
+            own,
+        ]
 
     def sections(self) -> list[str]:
         if not self.contests:

@@ -6,18 +6,25 @@ from statistics import median
 from .jobs import Record
 from .judges import judge_of
 from .markdown import NONE, Goal, number, percent, table
-from .mutators import FLIPPER, MUTATORS, PLEACH, Mutator, MutatorRun, obstacle
+from .mutators import FLIPPER, MUTATORS, PLEACH, WASM_MUTATE, Mutator, MutatorRun, obstacle
 from .specs import SIZES, Spec
 
 # Pleach's rate of valid mutants must be so many times each peer's rate.
 LEADS = {"flipper": 0.1, "nautilus": 3, "isla": 10_000, "fandango": 1000}
 PEER_NAMES = {"flipper": "the byte flipper", "nautilus": "Nautilus", "isla": "ISLa", "fandango": "Fandango"}
+# And of the byte flipper's, on these binary formats.
+BINARY_LEADS = {"elf": 1 / 100, "gif": 1 / 100, "wasm": 1 / 50, "x509": 1 / 50, "zip": 1 / 100}
+WASM_MUTATE_LEAD = 3
 MOST_GROWTH, AIMED_GROWTH = 10, 3
 SLOWEST_CALL_MS = 50
 
 
 def valid_rate(result: Record) -> float:
     return float(result["fresh_per_s"] * result["accepted"] / max(result["judged"], 1))
+
+
+def new_code_rate(result: Record) -> float:
+    return float(result["fresh_per_s"] * result["new_code"])
 
 
 def merged(rounds: list[Record]) -> Record:
@@ -66,6 +73,32 @@ class MutatorReport:
             return None
         return before["fresh_per_s"] / after["fresh_per_s"] if after["fresh_per_s"] else float("inf")
 
+    def new_code_rates(self) -> dict[int, tuple[float, float]]:
+        """By size, Pleach's and wasm-mutate's rates of fresh, valid mutants whose code section changed."""
+        rates = {}
+        for size in SIZES:
+            ours, theirs = (self.results.get((Spec("wasm"), size, it)) for it in (PLEACH, WASM_MUTATE))
+            if ours and theirs and theirs["new_code"]:
+                rates[size] = (new_code_rate(ours), new_code_rate(theirs))
+        return rates
+
+    def binary_goals(self) -> list[Goal]:
+        flipper = [
+            (spec.name, lead[1], lead[0] >= BINARY_LEADS[spec.name])
+            for spec in self.specs
+            if spec.name in BINARY_LEADS and (lead := self.lead(spec, "flipper"))
+        ]
+        targets = ", ".join(f"{name} 1/{1 / least:.0f}" for name, least in BINARY_LEADS.items())
+        new_code = [
+            (f"{size:,} B", number(ours / theirs), ours >= WASM_MUTATE_LEAD * theirs)
+            for size, (ours, theirs) in self.new_code_rates().items()
+            if size < SIZES[-1]
+        ]
+        return [
+            Goal("the same, binary specs, over those of the byte flipper", f"at least: {targets}", flipper),
+            Goal("wasm mutants with new code, over wasm-mutate's", f"at least {WASM_MUTATE_LEAD}", new_code),
+        ]
+
     def goals(self) -> list[Goal]:
         goals = []
         for tool, least in LEADS.items():
@@ -73,6 +106,7 @@ class MutatorReport:
             cases = [(spec.name, figure, ratio >= least) for spec, (ratio, figure) in leads]
             measure = f"fresh valid mutants at 300 B, text specs, over the fresh ones of {PEER_NAMES[tool]}"
             goals.append(Goal(measure, f"at least {number(least)}", cases))
+        goals += self.binary_goals()
         steps = [
             (f"{spec.name} to {large:,} B", growth)
             for spec in self.specs
@@ -121,6 +155,14 @@ class MutatorReport:
         notes += [f"There are no seeds of {size:,} B." for size in SIZES if not spec.has_size(size)]
         return [f"### {spec.name}", " ".join(notes), table(head, rows)]
 
+    def new_code(self) -> list[str]:
+        rows = [
+            [f"{size:,}", number(ours), number(theirs), number(ours / theirs)]
+            for size, (ours, theirs) in self.new_code_rates().items()
+        ]
+        note = "Fresh, valid mutants of `wasm` whose code section differs from their parent's:"
+        return [note, table(">seeds, B | >Pleach | >wasm-mutate | >ratio", rows)] if rows else []
+
     def sections(self) -> list[str]:
         if not self.results:
             return []
@@ -131,6 +173,7 @@ class MutatorReport:
             "Rates are per CPU-second. Each ratio is of Pleach's valid mutants to all the peer's fresh"
             " ones, in the peer's fastest way. Where a peer makes no mutants, its generator stands in.",
             table(head, map(self.summary_row, self.specs)),
+            *self.new_code(),
             "![Fresh mutants per CPU-second](mutators.svg)",
             *(part for spec in self.specs for part in self.details(spec)),
         ]

@@ -12,11 +12,14 @@ from pathlib import Path
 import plain_seeds
 import shapes
 
+from . import binary_seeds, wasm
 from .workspace import ROOT, Failure, Workspace, files_in, fresh_folder, run
 
 SIZES = (300, 3000, 30000)
 GROWN_SEEDS = 3
-BINARY = {"icmp", "png", "tar"}
+# wasm-smith's modules differ widely, and wasm-mutate soon repeats itself on a few.
+WASM_SEEDS = 256
+BINARY = {"elf", "gif", "icmp", "png", "tar", "wasm", "x509", "zip"}
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,11 @@ class Spec:
     @property
     def is_text(self) -> bool:
         return self.name not in BINARY
+
+    @property
+    def pieces(self) -> set[str]:
+        """What its grower and its judge need of build.sh."""
+        return {wasm.PIECE} if self.name == "wasm" else set()
 
     def has_size(self, size: int) -> bool:
         """No tar archive with a file in it is under 1,536 bytes."""
@@ -130,11 +138,17 @@ def made_afresh(name: str) -> Grower:
     return lambda _, size, which: plain_seeds.make(name, size, which)
 
 
+def without_seeds(make: Callable[[int, int], bytes]) -> Grower:
+    return lambda _, size, which: make(size, which)
+
+
 GROWERS: dict[str, Grower] = {
     **{name: made_afresh(name) for name in plain_seeds.PARTS},
     "c": joined("", c_with_own_names, "", ""),
     "csv": table,
     "dot": joined("", unchanged, "\n", ""),
+    "elf": without_seeds(binary_seeds.elf),
+    "gif": without_seeds(binary_seeds.gif),
     "icmp": icmp,
     "icmp-hex": lambda seeds, size, which: icmp(seeds, size // 3, which).hex(" ").encode() + b" ",
     "json": joined("[", unchanged, ",", "]"),
@@ -147,7 +161,10 @@ GROWERS: dict[str, Grower] = {
     "scriptsize-c": joined("{", unchanged, "}\n{", "}\n"),
     "sql": joined("", sql_with_own_names, "", ""),
     "tar": tar,
+    "wasm": without_seeds(wasm.seed),
+    "x509": without_seeds(binary_seeds.x509),
     "xml": xml,
+    "zip": without_seeds(binary_seeds.zip_archive),
     "markup": joined("<all>", unchanged, "", "</all>"),
     "records": joined("", unchanged, "", ""),
     "scopes": joined("{", scopes_with_own_names, " ", "}"),
@@ -157,13 +174,13 @@ GROWERS: dict[str, Grower] = {
 
 @cache
 def seeds_at(workspace: Workspace, spec: Spec, size: int) -> Path:
-    """The spec's own seeds serve for the smallest size, but for ICMP's, which are far smaller."""
-    if size == SIZES[0] and not spec.name.startswith("icmp"):
+    """The spec's own seeds serve for the smallest size, but for ICMP's, which are far smaller, and wasm's."""
+    if size == SIZES[0] and spec.name not in ("icmp", "icmp-hex", "wasm"):
         return spec.seeds
     folder = workspace.out / "seeds" / f"{spec.name}-{size}"
     own = [file.read_bytes() for file in files_in(spec.seeds)]
     fresh_folder(folder)
-    for which in range(GROWN_SEEDS):
+    for which in range(WASM_SEEDS if spec.name == "wasm" and size < SIZES[-1] else GROWN_SEEDS):
         (folder / str(which)).write_bytes(GROWERS[spec.name](own, size, which))
     verdict = run(workspace.command, "check", "--spec", spec.argument, folder, check=False)
     if verdict.returncode:
