@@ -144,7 +144,7 @@ part_test() {
     install_packages python3-docutils python3-dnspython pngcheck python3-pil tshark unzip zip libarchive-tools \
         libexpat1-dev zlib1g-dev graphviz graphviz-doc racket man-db tcpdump giflib-tools openssl ca-certificates \
         lua5.4 lua-penlight wabt sqlite3-doc csmith libcsmith-dev \
-        antlr4 default-jdk-headless dpkg-dev git patchelf python3-venv python3-wheel
+        antlr4 default-jdk-headless protobuf-compiler dpkg-dev git patchelf python3-venv python3-wheel
     build_recent_afl
     part_sqlite
     fetch_xml_suite

@@ -1,5 +1,7 @@
 //! `import`.
 
+mod folder;
+
 use std::fs::File;
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
@@ -20,6 +22,12 @@ pub(super) struct Import {
     /// Write the BNF here instead of printing it
     #[arg(short, long, value_name = "FILE")]
     output_file: Option<PathBuf>,
+    /// For a .ksy or .proto file: write the spec into this folder
+    #[arg(short, long, value_name = "DIR", conflicts_with = "output_file")]
+    directory: Option<PathBuf>,
+    /// Overwrite the files in that folder
+    #[arg(short, long, requires = "directory")]
+    force: bool,
     /// The rule that is a whole input [default: the likeliest]
     #[arg(long, value_name = "RULE")]
     start: Option<String>,
@@ -30,6 +38,13 @@ pub(super) struct Import {
 
 impl Import {
     pub fn run(self) -> Outcome {
+        if let Some(description) = self.description() {
+            return self.write_folder(description);
+        } else if self.directory.is_some() {
+            return Err(Failure::usage(
+                "-d is for .ksy and .proto files; a grammar is one file, which -o names",
+            ));
+        }
         let is_stdin = |path: &PathBuf| path.as_os_str() == "-";
         let mut files: Vec<PathBuf> = self
             .files

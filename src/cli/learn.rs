@@ -4,7 +4,6 @@ mod watcher;
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
-use std::slice;
 
 use clap::Args;
 use regex::bytes::Regex;
@@ -16,7 +15,7 @@ use super::target::{TargetArguments, cannot_run};
 use engine::base::{Source, shown};
 use engine::spec::{Sources, SpecError};
 use tools::corpus::{Target, inputs_under, on_signal, read_input};
-use tools::learn::{Error, Input, Judge, Lesson, Signs, learn, read_catalogue};
+use tools::learn::{Error, Input, Judge, Known, Lesson, Signs, learn, read_catalogue};
 use watcher::Watcher;
 
 /// The most bytes of samples, all of which are held as trees.
@@ -24,7 +23,7 @@ const MAX_BYTES: usize = 16 << 20;
 
 #[derive(Args)]
 pub(super) struct Learn {
-    /// The grammar, a .bnf file
+    /// The grammar, a .bnf file; or the folder of a spec, to add to its constraints
     grammar: PathBuf,
     /// Valid samples: a folder or a file
     #[arg(short, long, value_name = "DIR", required = true, allow_hyphen_values = true)]
@@ -65,12 +64,13 @@ impl Learn {
         let (valid, invalid) = (listed(&self.input)?, listed(&self.invalid)?);
         let target = self.target.target();
         let of_target = target.as_ref().map(Target::files).unwrap_or_default();
-        let files = [slice::from_ref(&self.grammar), &self.catalogue, &valid, &invalid, &of_target].concat();
+        let sources = self.known()?;
+        let files = [&sources.files[..], &self.catalogue, &valid, &invalid, &of_target].concat();
         let destination = Destination::open(self.output.as_deref(), &files)?.overwriting_if(self.force)?;
-        let lesson = self.lesson(&valid, &invalid)?;
+        let lesson = self.lesson(sources, &valid, &invalid)?;
         let bar = progress::bar(if target.is_some() { self.max_runs as usize } else { 1 }, "runs at most");
         progress::clear_on_signal(&bar);
-        let watcher = Watcher::new(&bar, &destination, self.output.is_some());
+        let watcher = Watcher::new(&bar, &destination, self.output.is_some(), self.layers_file());
         let signs =
             Signs { exit_code: self.exit_code, accept: self.accept.clone(), reject: self.reject.clone() };
         let judge =
@@ -87,6 +87,7 @@ impl Learn {
             (Error::Judge(error), Some(target)) => cannot_run(target)(error),
             (error, _) => Failure::usage(error.to_string()),
         })?;
+        watcher.finish()?;
         destination.write(learned.text.as_bytes())?;
         if self.output.is_some() {
             learned.summary.iter().skip(1).for_each(|line| eprintln!("{line}"));
@@ -95,11 +96,31 @@ impl Learn {
         Ok(())
     }
 
-    fn lesson(&self, valid: &[PathBuf], invalid: &[PathBuf]) -> Outcome<Lesson> {
-        let mut sources = Sources::default();
-        sources.add_file(&self.grammar)?;
-        let no_grammar = || Failure::usage(format!("{} is no .bnf file", shown(&self.grammar)));
-        let grammar = sources.grammars.pop().ok_or_else(no_grammar)?;
+    /// The spec so far. The result of an earlier run, which this one replaces, is no part of it.
+    fn known(&self) -> Outcome<Sources> {
+        let (mut sources, mut files) = (Sources::default(), vec![self.grammar.clone()]);
+        if self.grammar.is_dir() {
+            let output = self.output.as_ref().and_then(|it| it.canonicalize().ok());
+            files = Sources::locate(Path::new(".").join(&self.grammar).as_os_str())?.files;
+            files.retain(|file| file.canonicalize().ok() != output);
+        }
+        files.iter().try_for_each(|file| sources.add_file(file))?;
+        if sources.grammars.is_empty() {
+            return Err(Failure::usage(format!("{} is no .bnf file", shown(&self.grammar))));
+        }
+        Ok(sources)
+    }
+
+    /// Where rules for layers may go: a new file beside the output.
+    fn layers_file(&self) -> Option<PathBuf> {
+        let output = self.output.as_ref().filter(|it| self.grammar.is_dir() && Sources::takes(it))?;
+        let mut name = output.file_stem()?.to_owned();
+        name.push("-layers.bnf");
+        Some(output.with_file_name(name)).filter(|it| !it.exists())
+    }
+
+    fn lesson(&self, sources: Sources, valid: &[PathBuf], invalid: &[PathBuf]) -> Outcome<Lesson> {
+        let known = Known { grammars: sources.grammars, constraints: sources.constraints };
         let files: Vec<Source> = self.catalogue.iter().map(|path| text_of(path)).collect::<Outcome<_>>()?;
         let patterns = read_catalogue(&files).map_err(SpecError::broken)?;
         let mut room = MAX_BYTES;
@@ -107,7 +128,14 @@ impl Learn {
         if valid.is_empty() {
             return Err(Failure::usage("no input: the folder has no files"));
         }
-        Ok(Lesson { grammar, patterns, valid, invalid, seed: self.seed })
+        Ok(Lesson {
+            known,
+            finds_layers: self.layers_file().is_some(),
+            patterns,
+            valid,
+            invalid,
+            seed: self.seed,
+        })
     }
 }
 

@@ -6,8 +6,10 @@ mod antlr;
 mod common;
 mod interpreter;
 mod json;
+mod kaitai;
 mod layout;
 mod limits;
+mod protobuf;
 
 use common::{Folder, Run};
 use pleach::Spec;

@@ -8,10 +8,15 @@ mod chars;
 mod draft;
 mod expansions;
 mod expr;
+mod folder;
+mod kaitai;
 mod literal;
 mod nautilus;
 mod print;
+mod protobuf;
 mod report;
+
+pub use folder::{Description, SpecFolder};
 
 use draft::{Draft, Rule};
 use expr::Expr;

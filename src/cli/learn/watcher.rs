@@ -1,11 +1,13 @@
 //! Shows how `learn` is getting on, and keeps what it has found in case it is stopped.
 
 use std::cell::RefCell;
+use std::path::PathBuf;
 
 use indicatif::ProgressBar;
 
-use crate::cli::failure::Failure;
+use crate::cli::failure::{Failure, Outcome};
 use crate::cli::output::Destination;
+use engine::base::shown;
 use tools::corpus::on_signal;
 use tools::learn::{Event, Learned};
 
@@ -18,11 +20,30 @@ pub(super) struct Watcher<'a> {
     shows_summary: bool,
     /// The titles that have been shown, and still stand.
     titles: RefCell<Vec<String>>,
+    layers_file: Option<PathBuf>,
+    /// That of writing it.
+    failure: RefCell<Option<Failure>>,
 }
 
 impl<'a> Watcher<'a> {
-    pub fn new(bar: &'a ProgressBar, output: &'a Destination, shows_summary: bool) -> Self {
-        Self { bar, output, shows_summary, titles: RefCell::default() }
+    pub fn new(
+        bar: &'a ProgressBar,
+        output: &'a Destination,
+        shows_summary: bool,
+        layers_file: Option<PathBuf>,
+    ) -> Self {
+        Self {
+            bar,
+            output,
+            shows_summary,
+            titles: RefCell::default(),
+            layers_file,
+            failure: RefCell::default(),
+        }
+    }
+
+    pub fn finish(&self) -> Outcome {
+        self.failure.take().map_or(Ok(()), Err)
     }
 
     pub fn note(&self, event: Event) {
@@ -31,6 +52,7 @@ impl<'a> Watcher<'a> {
             Event::Begun(line) if self.shows_summary => self.bar.suspend(|| eprintln!("{line}")),
             Event::Stage(stage) => self.log(stage),
             Event::Interim(learned) => self.keep(learned),
+            Event::Layers(rules) => *self.failure.borrow_mut() = self.keep_layers(&rules).err(),
             Event::Begun(_) => {}
         }
     }
@@ -46,6 +68,15 @@ impl<'a> Watcher<'a> {
     fn log(&self, line: &str) {
         let runs = self.bar.position();
         self.bar.suspend(|| eprintln!("{runs:5} runs: {line}"));
+    }
+
+    /// At once, since no interim result loads without them.
+    fn keep_layers(&self, rules: &str) -> Outcome {
+        let Some(path) = &self.layers_file else { return Ok(()) };
+        self.log(&format!("found compressed streams; their rules are in {}", shown(path)));
+        let text =
+            format!("# Learned by `pleach learn`. These fields are compressed in every sample.\n{rules}");
+        Destination::open(Some(path), &[])?.write(text.as_bytes())
     }
 
     /// An output file holds the latest result all along. A stream gets it on a signal.

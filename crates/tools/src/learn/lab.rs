@@ -8,11 +8,10 @@ use super::catalogue::Pattern;
 use super::maker::Maker;
 use super::report::{self, Evidence};
 use super::samples::{Reader, Role, Sample, Samples, Survey, visit_roles};
-use super::{Error, Event, Learned, Lesson};
-use engine::base::{Rng, Source};
+use super::{Error, Event, Known, Learned, Lesson};
+use engine::base::Rng;
 use engine::isla::Formula;
 use engine::parse::Effort;
-use engine::spec::{Sources, Spec};
 use engine::tree::NodeId;
 
 /// Larger samples only refute, unless there are too few others.
@@ -20,7 +19,7 @@ const MAX_PARENT: usize = 4096;
 const FEW_SAMPLES: usize = 100;
 
 pub(super) struct Lab<'a> {
-    grammar: &'a Source,
+    known: &'a Known,
     pub patterns: &'a [Pattern],
     pub reader: Reader,
     pub samples: Samples,
@@ -39,6 +38,7 @@ pub(super) struct Lab<'a> {
 impl<'a> Lab<'a> {
     pub fn new(
         lesson: &'a Lesson,
+        known: &'a Known,
         reader: Reader,
         samples: Samples,
         directions: Vec<String>,
@@ -50,11 +50,10 @@ impl<'a> Lab<'a> {
         for text in directions {
             pool.direct(text, &mut Context { samples: &samples, survey: &survey, tester: &mut tester });
         }
-        let Lesson { grammar, patterns, .. } = lesson;
-        let (maker, in_force) = (Maker::new(compile(grammar, [])?, &[], &mut rng), vec![Default::default()]);
+        let (maker, in_force) = (Maker::new(known.with([])?, &[], &mut rng), vec![Default::default()]);
         let mut lab = Self {
-            grammar,
-            patterns,
+            known,
+            patterns: &lesson.patterns,
             reader,
             samples,
             survey,
@@ -102,7 +101,7 @@ impl<'a> Lab<'a> {
     pub fn enforce(&mut self) -> Result<(), Error> {
         let constraints = self.constraints();
         if constraints != self.in_force {
-            let spec = compile(self.grammar, constraints.iter().map(|it| &*it.1))?;
+            let spec = self.known.with(constraints.iter().map(|it| &*it.1))?;
             self.maker = Maker::new(spec, &self.samples.valid[..self.samples.given], &mut self.rng);
             self.in_force = constraints;
         }
@@ -121,7 +120,7 @@ impl<'a> Lab<'a> {
     }
 
     pub fn bare_maker(&mut self) -> Result<Maker, Error> {
-        Ok(Maker::new(compile(self.grammar, [])?, &self.samples.valid[..self.samples.given], &mut self.rng))
+        Ok(Maker::new(self.known.with([])?, &self.samples.valid[..self.samples.given], &mut self.rng))
     }
 
     pub fn breaks_scoping(&mut self, sample: &Sample) -> bool {
@@ -142,11 +141,7 @@ impl<'a> Lab<'a> {
     /// A maker that keeps the chosen constraints but one.
     pub fn maker_without(&mut self, candidate: usize) -> Result<Maker, Error> {
         let others = self.in_force.iter().filter(|it| it.0 != candidate).map(|it| &*it.1);
-        Ok(Maker::new(
-            compile(self.grammar, others)?,
-            &self.samples.valid[..self.samples.given],
-            &mut self.rng,
-        ))
+        Ok(Maker::new(self.known.with(others)?, &self.samples.valid[..self.samples.given], &mut self.rng))
     }
 
     /// A valid sample to start from: the user's as often as a made one, and a small one more often than a large.
@@ -175,16 +170,4 @@ impl<'a> Lab<'a> {
         found.sort_unstable();
         found
     }
-}
-
-/// Each text is a file of its own, so that a constraint's index is that of its text.
-pub(super) fn compile<'t>(
-    grammar: &Source,
-    constraints: impl IntoIterator<Item = &'t str>,
-) -> Result<Spec, Error> {
-    let constraints = constraints.into_iter().map(|text| Source::new("a learned constraint", text)).collect();
-    Ok(Spec::compile(
-        Sources { grammars: vec![grammar.clone()], constraints, ..Sources::default() },
-        &Default::default(),
-    )?)
 }

@@ -10,6 +10,7 @@ mod catalogue;
 mod candidates;
 
 mod judge;
+mod known;
 mod lab;
 mod maker;
 
@@ -23,6 +24,7 @@ use std::io;
 
 pub use catalogue::{Pattern, read as read_catalogue};
 pub use judge::{Judge, Signs};
+pub use known::Known;
 use report::Rate;
 
 use engine::base::Source;
@@ -39,7 +41,9 @@ pub struct Input {
 }
 
 pub struct Lesson {
-    pub grammar: Source,
+    pub known: Known,
+    /// Fields that are compressed streams are to become layers.
+    pub finds_layers: bool,
     pub patterns: Vec<Pattern>,
     pub valid: Vec<Input>,
     pub invalid: Vec<Input>,
@@ -59,6 +63,8 @@ pub struct Learned {
 pub enum Event {
     /// A sample is left out, or a pattern is cut short.
     Warning(String),
+    /// The result needs these rules beside the grammar.
+    Layers(String),
     /// The samples have been read. This is the first line of the summary.
     Begun(String),
     /// What the judge is now being asked about.
@@ -91,7 +97,7 @@ pub fn learn(
     notify: &dyn Fn(Event),
 ) -> Result<Learned, Error> {
     let warn = &|cause| notify(Event::Warning(cause));
-    let bare = lab::compile(&lesson.grammar, [])?;
+    let bare = lesson.known.with([])?;
     let mut valid: Vec<&Input> = lesson.valid.iter().collect();
     valid.sort_by_key(|input| (input.bytes.len(), &input.bytes));
     valid.dedup_by_key(|input| &input.bytes);
@@ -99,28 +105,21 @@ pub fn learn(
         drop_rejected(&mut valid, judge, warn)?;
     }
     valid.retain(|input| parses(&bare, input, warn));
-    let directions =
-        samples::directions(bare.spelled_out(), &valid.iter().map(|it| &*it.bytes).collect::<Vec<_>>());
-    let mut reader = Reader::new(bare.spelled_out(), &directions).ok_or(Error::Internal)?;
-    let mut samples = Samples::default();
-    for input in valid {
-        match reader.read(&input.bytes, samples.valid.len(), Effort::THOROUGH) {
-            Some(sample) => samples.add(sample, true),
-            None => warn(format!(
-                "{} is left out: it does not parse with the lengths that fit the others",
-                input.name
-            )),
+    let mut known = lesson.known.clone();
+    let (mut directions, mut reader, mut samples) = read(&bare, &valid, warn)?;
+    if lesson.finds_layers {
+        let layers = known::layers(&reader.syntax, &samples.valid)?;
+        if !layers.is_empty() {
+            known.grammars.push(Source::new("the learned layers", &layers));
+            (directions, reader, samples) = read(&known.with([])?, &valid, &|_| ())?;
+            notify(Event::Layers(layers));
         }
-    }
-    samples.given = samples.valid.len();
-    if samples.given == 0 {
-        return Err(Error::NothingParses);
     }
     // One that does not parse is ruled out already.
     let invalid = lesson.invalid.iter().filter_map(|input| reader.read(&input.bytes, 0, Effort::QUICK));
     invalid.for_each(|sample| samples.add(sample, false));
     let (given, invalid) = (samples.given, samples.invalid.len());
-    let mut lab = Lab::new(lesson, reader, samples, directions, notify)?;
+    let mut lab = Lab::new(lesson, &known, reader, samples, directions, notify)?;
     let mut summary = vec![format!("Samples: {given} valid, {} invalid.", lesson.invalid.len())];
     notify(Event::Begun(summary[0].clone()));
     let evidence = match judge {
@@ -152,9 +151,40 @@ pub fn learn(
     Ok(Learned { text, titles, summary })
 }
 
+/// The lengths that the samples are parsed by, a reader that uses them, and the samples.
+fn read(
+    bare: &Spec,
+    valid: &[&Input],
+    warn: &dyn Fn(String),
+) -> Result<(Vec<String>, Reader, Samples), Error> {
+    // A spec that states lengths is taken to state all that parsing needs.
+    let directions = match bare.language().plan.directs() {
+        true => Vec::new(),
+        false => {
+            samples::directions(bare.spelled_out(), &valid.iter().map(|it| &*it.bytes).collect::<Vec<_>>())
+        }
+    };
+    let mut reader =
+        Reader::under(bare.spelled_out(), &bare.sources().constraints, &directions).ok_or(Error::Internal)?;
+    let mut samples = Samples::default();
+    for input in valid {
+        match reader.read(&input.bytes, samples.valid.len(), Effort::THOROUGH) {
+            Some(sample) => samples.add(sample, true),
+            None => warn(format!(
+                "{} is left out: it does not parse with the lengths that fit the others",
+                input.name
+            )),
+        }
+    }
+    samples.given = samples.valid.len();
+    if samples.given == 0 {
+        return Err(Error::NothingParses);
+    }
+    Ok((directions, reader, samples))
+}
+
 fn parses(bare: &Spec, input: &Input, warn: &dyn Fn(String)) -> bool {
-    let fault =
-        bare.check(&input.bytes).err().filter(|it| it.kind() == engine::spec::InvalidKind::Unparsable);
+    let fault = bare.check(&input.bytes).err().filter(|it| it.kind() != engine::spec::InvalidKind::Undecided);
     fault.map(|fault| warn(format!("{} is left out: {fault}", input.name))).is_none()
 }
 

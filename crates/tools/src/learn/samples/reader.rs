@@ -37,12 +37,22 @@ pub(in crate::learn) struct Reader {
 impl Reader {
     /// `directions` are constraints that every parse must meet. `None` if they do not compile.
     pub fn new(spelled_out: &Syntax, directions: &[String]) -> Option<Self> {
-        let sources: Vec<Source> = directions.iter().map(|text| Source::new("length", text)).collect();
+        Self::under(spelled_out, &[], directions)
+    }
+
+    /// The same for a spec that has the `known` constraints.
+    pub fn under(spelled_out: &Syntax, known: &[Source], directions: &[String]) -> Option<Self> {
+        let directions = directions.iter().map(|text| Source::new("length", text));
+        let sources: Vec<Source> = directions.chain(known.iter().cloned()).collect();
         let (plan, _) = Plan::compile(spelled_out, &sources, &[]).ok()?;
         let (lexicon, mut grammar) = (Lexicon::new(spelled_out), Grammar::clone(spelled_out));
         let each = |test: &dyn Fn(Symbol) -> bool| spelled_out.symbols().map(test).collect::<Vec<_>>();
-        let seen = each(&|it| !spelled_out[it].hidden && !lexicon.letters[it.index()]);
-        let opened = each(&|it| !lexicon.words[it.index()] && !spelled_out.visible_children(it).0.is_empty());
+        let seen = each(&|it| {
+            plan.usage.seen[it.index()] || (!spelled_out[it].hidden && !lexicon.letters[it.index()])
+        });
+        let has_parts =
+            |it: Symbol| !lexicon.words[it.index()] && !spelled_out.visible_children(it).0.is_empty();
+        let opened = each(&|it| plan.usage.opened[it.index()] || has_parts(it));
         grammar.collapse(&seen, &opened);
         let syntax = Syntax::new(grammar, &plan.sites());
         let (state, lengths) = (
