@@ -170,3 +170,26 @@ fn the_public_description_of_gif_reads_what_pillow_writes() {
         ))
         .exits(0);
 }
+
+#[test]
+fn learning_keeps_the_imported_constraints_and_finds_a_reserved_bit() {
+    let text = "seq: [{id: flags, type: flags}, {id: a, type: u1}, {id: b, type: u1, valid: {max: a}}]\n\
+                types: {flags: {seq: [{id: high, type: b6}, {id: reserved, type: b1}, {id: low, type: b1}]}}";
+    let judge = "read -r flags _ <<END\n$(od -An -tu1 \"$1\")\nEND\nexit $((flags & 2))";
+    let folder = Folder::with(&[
+        ("t.ksy", &format!("{META}{text}")),
+        ("judge", judge),
+        ("in/1", "Aba"),
+        ("in/2", "tzz"),
+    ]);
+    folder.write("in/3", b"\xfd\xff\xff");
+    folder.write("in/4", b"\0\0\0");
+    folder.pleach("import t.ksy -d spec").exits(0);
+    folder
+        .pleach("learn spec -i in -o spec/learned.isla -- sh judge @@")
+        .exits(0)
+        .says("One bit of a <flags>");
+    assert!(!folder.read("spec/learned.isla").contains("<t-b>"));
+    let spec = Spec::load(folder.path().join("spec")).unwrap();
+    assert_eq!([b"Eba", b"Cba", b"Eab"].map(|input| spec.check(input).is_ok()), [true, false, false]);
+}

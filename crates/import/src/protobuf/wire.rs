@@ -172,7 +172,7 @@ impl Writer<'_> {
     fn field(&mut self, name: &str, field: &Field, kind: Kind, keys: &mut Vec<String>) -> String {
         let (value, wire) = match kind {
             Kind::Scalar(it) if it.name == "string" && !field.features.checks_utf8 => {
-                ("<bytes>".into(), it.wire)
+                (self.lax_string(it), it.wire)
             }
             Kind::Scalar(it) => (self.scalar(it), it.wire),
             Kind::Enum(index) => (self.enumeration(index), Wire::Varint),
@@ -204,6 +204,17 @@ impl Writer<'_> {
         let name = format!("<{}>", scalar.name);
         self.values.insert(name.clone(), format!("{name} ::= {}\n", scalar.rule));
         name
+    }
+
+    /// Parsers of proto2 take any bytes for a string, though they may complain.
+    fn lax_string(&mut self, string: &Scalar) -> String {
+        let rules = format!(
+            "<lax-string> ::= {} | <not-utf8>\n@seeded <not-utf8> ::= <bytes> - {}\n",
+            self.scalar(string),
+            string.rule
+        );
+        self.values.insert("<lax-string>".into(), rules);
+        "<lax-string>".into()
     }
 
     fn enumeration(&mut self, index: usize) -> String {

@@ -1,6 +1,7 @@
 //! The kinds of node that a placeholder can ask for. They prune: most fillings are never written out.
 
 use crate::learn::samples::{Role, Survey};
+use engine::base::Codec;
 use engine::grammar::Symbol;
 
 /// How many distinct nonterminals up or down still count as near.
@@ -19,6 +20,7 @@ pub(super) enum Kind {
     Number,
     Sum,
     Digest,
+    Flags,
     Tag,
     Enum,
     Token,
@@ -32,7 +34,7 @@ pub(super) enum Kind {
     Word,
 }
 
-const KINDS: [(&str, Kind); 22] = [
+const KINDS: [(&str, Kind); 23] = [
     ("node", Kind::Node),
     ("list", Kind::List),
     ("row", Kind::Row),
@@ -44,6 +46,7 @@ const KINDS: [(&str, Kind); 22] = [
     ("number", Kind::Number),
     ("sum", Kind::Sum),
     ("digest", Kind::Digest),
+    ("flags", Kind::Flags),
     ("tag", Kind::Tag),
     ("enum", Kind::Enum),
     ("token", Kind::Token),
@@ -116,6 +119,10 @@ impl Kind {
                 Self::Sum => !traits.codecs.is_empty() && survey.varies(role),
                 Self::Digest => {
                     rule.max_len >= 16 && survey.texts(role).next().is_some_and(|it| it.len() >= 16)
+                }
+                Self::Flags => {
+                    let is_row = |it: &Symbol| matches!(grammar[*it].codec, Some(Codec::Bits { .. }));
+                    rule.max_len <= 2 && grammar.visible_children(symbol).0.iter().any(is_row)
                 }
                 Self::Tag => traits.is_field && !survey.constants(role).is_empty(),
                 Self::Enum => Self::Tag.admits(survey, role, setting) && survey.is_closed(role),
