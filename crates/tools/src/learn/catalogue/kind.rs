@@ -1,7 +1,6 @@
 //! The kinds of node that a placeholder can ask for. They prune: most fillings are never written out.
 
 use crate::learn::samples::{Role, Survey};
-use engine::base::Codec;
 use engine::grammar::Symbol;
 
 /// How many distinct nonterminals up or down still count as near.
@@ -121,7 +120,7 @@ impl Kind {
                     rule.max_len >= 16 && survey.texts(role).next().is_some_and(|it| it.len() >= 16)
                 }
                 Self::Flags => {
-                    let is_row = |it: &Symbol| matches!(grammar[*it].codec, Some(Codec::Bits { .. }));
+                    let is_row = |it: &Symbol| grammar.bit_field(&grammar[*it].name).is_some();
                     rule.max_len <= 2 && grammar.visible_children(symbol).0.iter().any(is_row)
                 }
                 Self::Tag => traits.is_field && !survey.constants(role).is_empty(),
