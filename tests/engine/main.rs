@@ -5,9 +5,11 @@ mod common;
 
 mod api;
 mod fields;
+mod indentation;
 mod layout;
 mod library;
 mod mutator;
 mod references;
 mod types;
 mod variety;
+mod weights;

@@ -4,6 +4,7 @@ use bumpalo::collections::Vec as ArenaVec;
 
 use super::Terms;
 use crate::isla::{Op, Term};
+use crate::predicate::too_deep;
 use crate::reference::Pointers;
 use crate::tree::{NO_NODE, NodeId, Tree};
 
@@ -140,6 +141,12 @@ impl<'a> Terms<'a> {
                 let parses = parser.recognizes(self.syntax, symbol, self.scan(&args[0]), tree);
                 self.undecided.set(self.undecided.get() || parses.is_none());
                 parses == Some(true)
+            }
+            Op::Nests(symbol) => {
+                let (scope, limit) = (self.place(&args[0]), self.int(&args[1]));
+                self.charge(self.tree.size(scope) / 8);
+                let depth = limit.to_usize().unwrap_or(usize::MAX);
+                !limit.is_negative() && too_deep(self.tree, scope, symbol, depth).is_none()
             }
             Op::Refers(references) => {
                 self.charge(self.tree.size(self.place(&args[0])) / 8);

@@ -9,7 +9,7 @@
 
 use std::borrow::Cow;
 
-use super::{Grammar, Item, Symbol};
+use super::{Grammar, Indentation, Item, Symbol};
 use crate::automaton::{DEAD, Dfa};
 use crate::base::Fault;
 
@@ -159,6 +159,9 @@ impl Grammar {
 
     /// The text to parse for `input`.
     pub fn decoded<'a>(&self, input: &'a [u8]) -> Cow<'a, [u8]> {
+        if let Some(indentation) = &self.indentation {
+            return indentation.decode(self, input).into();
+        }
         match self.marked_by(input) {
             Some(marked) => marked.charset.decode(input).into(),
             // No input may pass for a decoded one.
@@ -180,6 +183,11 @@ impl Grammar {
     /// The input that `text` stands for.
     #[inline]
     pub fn encoded<'a>(&self, text: Cow<'a, [u8]>) -> Cow<'a, [u8]> {
+        if let Some(indentation) = &self.indentation {
+            let mut input = Vec::with_capacity(2 * text.len());
+            indentation.encode(self, &text, &mut input);
+            return input.into();
+        }
         let Some((charset, rest)) = self.untagged(&text) else { return text };
         let mut input = Vec::with_capacity(charset.encoded_len(rest));
         charset.encode(rest, &mut input);
@@ -193,9 +201,10 @@ impl Grammar {
         charset.encode(rest, &mut input) && self.marked_by(&input).is_some_and(|it| it.charset == charset)
     }
 
-    /// Whether `text` is only the tag of a charset, which no input shows.
+    /// Whether `text` is only the tag of a charset, or has a mark of indentation. No input shows either.
     pub fn is_tag(&self, text: &[u8]) -> bool {
         self.untagged(text).is_some_and(|(_, rest)| rest.is_empty())
+            || (self.indentation.is_some() && Indentation::has_mark(text))
     }
 
     pub(super) fn check_charsets(&self) -> Result<(), Fault> {

@@ -26,6 +26,8 @@ pub(super) enum Expr<'a> {
         span: Span,
     },
     NotBefore(Box<Expr<'a>>, Span),
+    /// An alternative with `@9` after it.
+    Weighted(Box<Expr<'a>>, usize),
     Number(Number),
     /// `<name: type>`.
     Named {
@@ -65,6 +67,7 @@ impl<'a> Expr<'a> {
             | Self::Choice { alts: parts, .. }
             | Self::Call { arguments: parts, .. } => parts.iter_mut().collect(),
             Self::Repeat { item, .. } | Self::NotBefore(item, _) | Self::Measured { item, .. } => vec![item],
+            Self::Weighted(alt, _) => vec![alt],
             Self::Either { otherwise: inner, .. } | Self::Named { typed: inner, .. } => vec![inner],
             Self::Except { base, removed, .. } => removed.iter_mut().chain([&mut **base]).collect(),
             _ => Vec::new(),

@@ -9,6 +9,8 @@ use crate::automaton::ByteSet;
 use crate::base::{Fault, Map, Scanner, Span, nearest};
 
 const MAX_RULES: usize = 30_000;
+/// An alternative takes room for each unit of its weight.
+const MAX_TOTAL_WEIGHT: usize = 1 << 22;
 
 pub(super) fn lower(mut definitions: Vec<Definition<'_>>) -> Result<Grammar, Fault> {
     let grammar = Grammar {
@@ -21,6 +23,7 @@ pub(super) fn lower(mut definitions: Vec<Definition<'_>>) -> Result<Grammar, Fau
         start: Symbol(0),
         binary: false,
         charsets: Vec::new(),
+        indentation: None,
         bit_fields: Map::default(),
         transforms: Vec::new(),
     };
@@ -31,6 +34,7 @@ pub(super) fn lower(mut definitions: Vec<Definition<'_>>) -> Result<Grammar, Fau
         keywords: Map::default(),
         numbers: Vec::new(),
         rows: Map::default(),
+        total_weight: 0,
     };
     for Definition { name, span, layout, seeded, .. } in &definitions {
         let (span, layout, seeded) = (span.clone(), *layout, *seeded);
@@ -58,8 +62,11 @@ pub(super) fn lower(mut definitions: Vec<Definition<'_>>) -> Result<Grammar, Fau
             (_, Some(charset)) => lowering.define_marked(charset, definition.body)?,
             _ => lowering.define(lowering.owner, definition.body)?,
         }
-        if definition.seeded {
+        if definition.seeded || definition.indentation.is_some() {
             lowering.grammar.binary = was_binary;
+        }
+        if let Some(declared) = definition.indentation {
+            lowering.grammar.indentation = Some(declared.resolve(&lowering.grammar)?);
         }
         if definition.longest {
             lowering.rule(Symbol(index)).guards.push(Guard::Longest);
@@ -87,6 +94,7 @@ struct Lowering {
     numbers: Vec<(Number, Symbol)>,
     /// The bit fields of each row that has a name.
     rows: Map<Symbol, Vec<BitField>>,
+    total_weight: usize,
 }
 
 /// With its name, if it has one.
@@ -160,10 +168,12 @@ impl Lowering {
         };
         // An alternative that is repeated for its weight must not get groups of its own, or it would be ambiguous.
         let repeats: Vec<bool> = written.windows(2).map(|pair| pair[0].is_like(&pair[1])).collect();
+        let weight = |alt: &Expr<'_>| if let Expr::Weighted(_, weight @ 1..) = *alt { weight } else { 1 };
+        let weights: Vec<usize> = written.iter().map(weight).collect();
         let mut alts: Vec<Vec<Item>> = Vec::new();
         for (index, expr) in written.into_iter().enumerate() {
             let twin = index.checked_sub(1).filter(|&before| repeats[before]);
-            alts.push(twin.map_or_else(|| self.items(expr), |twin| Ok(alts[twin].clone()))?);
+            alts.push(twin.map_or_else(|| self.alternative(expr), |twin| Ok(alts[twin].clone()))?);
         }
         if alts.len() > MAX_ALTS {
             let groups = alts.chunks(MAX_ALTS).map(|group| self.group(group, symbol));
@@ -171,6 +181,36 @@ impl Lowering {
         }
         let rule = self.rule(symbol);
         (rule.alts, rule.draws) = distinct(alts);
+        self.weigh(symbol, &weights)
+    }
+
+    /// One of weight 0 is a `@seeded` rule of its own.
+    fn alternative(&mut self, expr: Expr<'_>) -> Result<Vec<Item>, Fault> {
+        let Expr::Weighted(alt, weight) = expr else { return self.items(expr) };
+        let items = self.items(*alt)?;
+        if weight > 0 {
+            return Ok(items);
+        }
+        let withheld = self.hidden(vec![items])?;
+        self.rule(withheld).seeded = true;
+        Ok(vec![Item::Rule(withheld)])
+    }
+
+    /// `weights` has one for each alternative that was written.
+    fn weigh(&mut self, symbol: Symbol, weights: &[usize]) -> Result<(), Fault> {
+        if weights.iter().all(|&weight| weight == 1) {
+            return Ok(());
+        }
+        self.total_weight += weights.iter().sum::<usize>();
+        if weights.len() > MAX_ALTS || self.total_weight > MAX_TOTAL_WEIGHT {
+            let cause = format!(
+                "a choice may have {MAX_ALTS} weights, and a grammar's may add up to {MAX_TOTAL_WEIGHT}"
+            );
+            return Err(Fault::new(self.grammar[symbol].span.clone(), cause));
+        }
+        let draws = &mut self.rule(symbol).draws;
+        *draws =
+            draws.iter().zip(weights).flat_map(|(&alt, &weight)| std::iter::repeat_n(alt, weight)).collect();
         Ok(())
     }
 

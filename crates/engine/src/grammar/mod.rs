@@ -8,6 +8,7 @@ mod charset;
 mod class;
 mod components;
 mod expr;
+mod indentation;
 mod layer;
 mod layout;
 mod lookaheads;
@@ -27,6 +28,7 @@ use std::sync::{Arc, OnceLock};
 pub use charset::Marked;
 pub use class::Class;
 pub use components::{components, in_cycles};
+pub use indentation::Indentation;
 pub use layer::{Encoder, Layer, Transform};
 
 use crate::automaton::{ByteSet, Dfa};
@@ -127,7 +129,7 @@ pub struct Rule {
     /// How it derives nothing, and how one space. Known only in a grammar that has layout.
     pub spacings: [Option<layout::Spacing>; 2],
     pub alts: Vec<Alt>,
-    /// Indices into `alts`. An alternative that was written twice is one, but is drawn twice as often.
+    /// Indices into `alts`. An alternative stands here as often as its weight says, or as it was written.
     pub draws: Vec<u16>,
     /// Set instead of `alts` for a class of single bytes or characters.
     pub class: Option<Class>,
@@ -206,6 +208,7 @@ pub struct Grammar {
     pub binary: bool,
     /// The encodings other than UTF-8 that an input may be in.
     pub charsets: Vec<Marked>,
+    pub indentation: Option<Indentation>,
     /// Each of these names stands for its whole row in `names`.
     bit_fields: Map<Arc<str>, Codec>,
     /// The layers that plug-ins give.
@@ -224,6 +227,7 @@ impl Grammar {
         grammar.transforms = transforms.into();
         grammar.analyse()?;
         grammar.check_charsets()?;
+        grammar.indentation.iter().try_for_each(|indentation| indentation.check(&grammar))?;
         Ok(grammar)
     }
 

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::Class;
 use super::charset::Charset;
 use super::expr::Expr;
+use super::indentation;
 use super::layer::{Encoding, Transform};
 use super::number::Number;
 use crate::base::{Fault, Scanner, Span, suggestion};
@@ -12,6 +13,7 @@ use crate::base::{Fault, Scanner, Span, suggestion};
 const MAX_REPEATS: usize = 65_536;
 /// Each optional repetition becomes a rule of its own.
 const MAX_OPTIONAL_REPEATS: usize = 1_024;
+const MAX_WEIGHT: usize = 1_000;
 
 pub(super) struct Definition<'a> {
     pub name: &'a str,
@@ -22,6 +24,8 @@ pub(super) struct Definition<'a> {
     pub longest: bool,
     pub layer: Option<WrittenLayer<'a>>,
     pub charset: Option<Charset>,
+    /// The declaration that it comes from, if it is not written.
+    pub indentation: Option<indentation::Written<'a>>,
     pub body: Expr<'a>,
 }
 
@@ -38,6 +42,14 @@ pub(super) fn rules<'a>(
     let mut reader = Reader { scanner: Scanner::new(text), transforms, parameters: Vec::new() };
     let mut rules = Vec::new();
     while reader.scanner.peek().is_some() {
+        if let Some(declared) = indentation::Written::read(&mut reader.scanner)? {
+            rules.extend(self::rules(indentation::RULES, &[])?.into_iter().map(|rule| Definition {
+                span: declared.span.clone(),
+                indentation: Some(declared.clone()),
+                ..rule
+            }));
+            continue;
+        }
         let replaces = reader.scanner.eat("@replace");
         let layout = reader.scanner.eat("@layout");
         let replaces = replaces || reader.scanner.eat("@replace");
@@ -52,7 +64,18 @@ pub(super) fn rules<'a>(
         reader.scanner.expect("::=")?;
         reader.parameters = parameters(name);
         let body = reader.choice()?;
-        rules.push(Definition { name, span, replaces, layout, seeded, longest, layer, charset, body });
+        rules.push(Definition {
+            name,
+            span,
+            replaces,
+            layout,
+            seeded,
+            longest,
+            layer,
+            charset,
+            indentation: None,
+            body,
+        });
         reader.scanner.eat(";");
     }
     Ok(rules)
@@ -97,8 +120,10 @@ impl<'a> Reader<'a> {
         }
         let word = self.scanner.take_while(|c| c.is_alphanumeric() || "@-_".contains(c));
         let encodings = Encoding::NAMES.iter().map(|it| it.0).chain(Charset::NAMES.iter().map(|it| it.0));
-        let known: Vec<&str> =
-            ["@replace", "@layout", "@seeded", "@longest"].into_iter().chain(encodings).collect();
+        let known: Vec<&str> = ["@replace", "@layout", "@seeded", "@longest", "@indentation"]
+            .into_iter()
+            .chain(encodings)
+            .collect();
         let cause = match known.contains(&word) {
             true => "a rule takes `@replace` and `@layout`, then `@seeded`, then `@longest`, then one encoding, each once at most".into(),
             false => format!("there is no `{word}`{}", suggestion(word, known)),
@@ -136,10 +161,10 @@ impl<'a> Reader<'a> {
     }
 
     fn choice(&mut self) -> Result<Expr<'a>, Fault> {
-        let mut alts = vec![self.difference()?];
+        let mut alts = vec![self.alternative()?];
         let ordered = self.scanner.peek() == Some('/');
         while self.scanner.eat(if ordered { "/" } else { "|" }) {
-            alts.push(self.difference()?);
+            alts.push(self.alternative()?);
         }
         if matches!(self.scanner.peek(), Some('/' | '|')) {
             return Err(Fault::new(
@@ -148,6 +173,19 @@ impl<'a> Reader<'a> {
             ));
         }
         Ok(if alts.len() == 1 { alts.remove(0) } else { Expr::Choice { alts, ordered } })
+    }
+
+    fn alternative(&mut self) -> Result<Expr<'a>, Fault> {
+        let (alt, mut ahead) = (self.difference()?, self.scanner.clone());
+        let start = ahead.skip();
+        if !ahead.eat("@") || !ahead.rest().starts_with(|c: char| c.is_ascii_digit()) {
+            return Ok(alt);
+        }
+        let weight = ahead.take_while(|c| c.is_ascii_digit() || c == '.').parse().ok();
+        let unfit = || Fault::new(start..ahead.at, format!("a weight is a whole number up to {MAX_WEIGHT}"));
+        let weight = weight.filter(|&weight| weight <= MAX_WEIGHT).ok_or_else(unfit)?;
+        self.scanner = ahead;
+        Ok(Expr::Weighted(alt.into(), weight))
     }
 
     fn difference(&mut self) -> Result<Expr<'a>, Fault> {

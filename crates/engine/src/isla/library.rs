@@ -27,6 +27,7 @@ pub(super) const LIBRARY: &[(&str, usize)] = &[
     ("crop", 2),
     ("parses_as", 2),
     ("parses_as", 3),
+    ("nests_at_most", 3),
     ("acyclic", 4),
     ("never_reaches", 6),
 ];
@@ -139,6 +140,10 @@ impl<'a> Resolver<'a> {
                 apply(Op::ParsesAs(self.symbol_argument(&args[1])?), &[Term::Node(first_node(self)?)]),
                 Sort::Bool,
             ),
+            "nests_at_most" => {
+                let (scope, limit) = (Term::Place(first_node(self)?), self.number_argument(&args[2])?);
+                (apply(Op::Nests(self.symbol_argument(&args[1])?), &[scope, limit]), Sort::Bool)
+            }
             "acyclic" | "never_reaches" => {
                 let [definition, name, reference] = [1, 2, 3].map(|index| self.symbol_argument(&args[index]));
                 let (definition, name, reference) = (definition?, name?, reference?);

@@ -133,6 +133,8 @@ pub enum Op {
     ParsesAs(Symbol),
     /// No reference leads where it must not.
     Refers(Definitions),
+    /// Nodes of the symbol lie in each other no deeper than a limit.
+    Nests(Symbol),
     /// By its index among the user's predicates.
     Custom(usize),
 }

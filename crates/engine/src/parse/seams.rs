@@ -220,6 +220,9 @@ impl Seams {
         if let Some(flaw) = far_sighted.find_map(|&node| inspect(syntax, tree, node, chart).err()) {
             return Some(flaw);
         }
+        if let Some(indentation) = &syntax.indentation {
+            return (!indentation.keeps(syntax, tree.bytes())).then_some(Flaw::Other);
+        }
         let spares_charset =
             syntax.charsets.is_empty() || self.sight.head.is_some_and(|head| tree.first_change() >= head);
         let can_be_encoded =

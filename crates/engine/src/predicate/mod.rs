@@ -3,6 +3,7 @@
 mod custom;
 mod definitions;
 mod digest;
+mod nesting;
 mod structural;
 mod unit;
 
@@ -10,5 +11,6 @@ pub use crate::base::Codec;
 pub use custom::Predicate;
 pub use definitions::{Ban, Definitions};
 pub use digest::{Checksum, Hash};
+pub use nesting::too_deep;
 pub use structural::{Level, Structural};
 pub use unit::Unit;

@@ -5,6 +5,7 @@ use crate::automaton::DEAD;
 use crate::edit::{Draft, remove};
 use crate::grammar::{Symbol, UNBOUNDED};
 use crate::isla::{Atom, Op, Slot, Term, Test};
+use crate::predicate::too_deep;
 use crate::tree::{NodeId, REPAIRED};
 use crate::tuning::DRAW_TRIES;
 
@@ -36,6 +37,19 @@ pub(super) fn mend(repair: &mut Repair<'_>, atom: &Atom, slot: Slot) -> bool {
             generator.out.tree().bytes().clone_into(&mut generator.text);
             draft.respell(node, REPAIRED)
         }),
+        Op::Nests(symbol) => {
+            let limit = draft.evaluator().terms().int(&args[1]).to_usize();
+            let Some((inner, outer)) = limit.and_then(|it| too_deep(draft.tree(), node, symbol, it)) else {
+                return false;
+            };
+            // The node around it starts afresh, as one of the shortest.
+            remove(draft, inner, outer.unwrap_or(node), REPAIRED)
+                || outer.is_some_and(|outer| {
+                    draft.generator.begin(REPAIRED, 0);
+                    draft.generator.expand(&language.syntax, symbol, 0);
+                    draft.commit_if(true, outer)
+                })
+        }
         Op::Refers(references) => {
             let astray = references.astray(draft.tree(), node);
             let Some(&reference) = draft.rng().pick(&astray) else { return false };

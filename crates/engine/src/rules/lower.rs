@@ -187,7 +187,7 @@ fn is_at_most_one(clause: &Clause) -> bool {
 /// Whether a literal can go through the whole input for each instance, or must hear of every edit.
 fn is_unbounded(literal: &Formula, stage: Stage) -> bool {
     let reads_all = |term: &Term| match term {
-        Term::Apply(Op::Refers(_), args) => args[0] == Term::Place(START),
+        Term::Apply(Op::Refers(_) | Op::Nests(_), args) => args[0] == Term::Place(START),
         Term::Apply(Op::ChildIndex, _) => true,
         Term::Apply(Op::Offset, _) => stage == Stage::Other,
         _ => false,

@@ -65,6 +65,9 @@ impl Needs<'_> {
             }
             Term::Apply(Op::ChildIndex, ref args) => self.siblings_of(args[0].slot().unwrap_or_default()),
             Term::View(_, slot) | Term::Node(slot) => self.text_of(slot),
+            Term::Apply(Op::Nests(nested), ref args) => {
+                (self.note)(args[0].slot().unwrap_or_default(), nested, Need::Presence);
+            }
             Term::Apply(Op::Refers(references), ref args) => {
                 let scope = args[0].slot().unwrap_or_default();
                 for symbol in references.symbols() {

@@ -8,6 +8,7 @@ use super::place::{encoding_note, place};
 use crate::base::{Meter, quote};
 use crate::edit::{Examined, Findings};
 use crate::eval::Witness;
+use crate::grammar::Indentation;
 use crate::isla::{Formula, Op, Term, Test};
 use crate::language::Language;
 use crate::parse::{Approach, Effort, Ending, MAX_INPUT, Mismatch, Parser};
@@ -228,6 +229,9 @@ impl Checker {
         for marked in &syntax.charsets {
             mismatch.expected.retain(|expected| *expected != quote(marked.charset.tag().as_bytes()));
         }
+        if syntax.indentation.is_some() {
+            Indentation::name_marks(&mut mismatch.expected);
+        }
         mismatch
     }
 
@@ -239,6 +243,9 @@ impl Checker {
         let rest = &text[mismatch.at..];
         let found = if rest.is_empty() {
             "the end of the input".into()
+        } else if syntax.indentation.is_some() {
+            Indentation::mark_at(rest)
+                .map_or_else(|| syntax.shown(&syntax.encoded(rest[..rest.len().min(16)].into())), Into::into)
         } else {
             syntax.shown(&rest[..rest.len().min(if syntax.binary { 8 } else { 16 })])
         };

@@ -9,6 +9,12 @@ pub(super) fn place(grammar: &Grammar, text: &[u8], offset: usize) -> String {
     if grammar.binary {
         return format!("byte {offset}");
     }
+    if grammar.indentation.is_some() {
+        // With the next byte, so that the margin of its line is written.
+        let before = grammar.encoded([&text[..offset], b"?"].concat().into());
+        let (line, column) = line_and_column(&before, before.len() - 1);
+        return format!("line {line}, column {column}");
+    }
     let shown = grammar.untagged(text).map_or(text, |(_, rest)| rest);
     let shown = shown.strip_prefix("\u{feff}".as_bytes()).unwrap_or(shown);
     let (line, column) = line_and_column(shown, offset.saturating_sub(text.len() - shown.len()));
@@ -17,7 +23,7 @@ pub(super) fn place(grammar: &Grammar, text: &[u8], offset: usize) -> String {
 
 /// Why parsing stopped at `offset` of the decoded `text`, if the encoding of `input` may be the cause.
 pub(super) fn encoding_note(grammar: &Grammar, input: &[u8], text: &[u8], offset: usize) -> Option<String> {
-    if grammar.binary {
+    if grammar.binary || grammar.indentation.is_some() {
         return None;
     }
     let marked = grammar.marked_by(input);

@@ -1,4 +1,4 @@
-//! A tree's text as it stands in the input: without the decoded content of its layers, and in its charset.
+//! A tree's text as it stands in the input: without the decoded content of its layers, in its charset, and indented.
 
 use std::borrow::Cow;
 
@@ -18,6 +18,8 @@ impl Tree {
         out.clear();
         if let Some((charset, _)) = grammar.untagged(&self.bytes) {
             charset.encode(&self.decoded_input(grammar)[charset.tag().len()..], out);
+        } else if let Some(indentation) = &grammar.indentation {
+            indentation.encode(grammar, &self.bytes, out);
         } else if self.is_layered(grammar) {
             self.wire_parts(grammar, self.root()).for_each(|part| out.extend_from_slice(part));
         }
@@ -38,16 +40,18 @@ impl Tree {
         }
     }
 
-    /// Whether the input has at most `limit` bytes. No encoding more than doubles a text.
+    /// Whether the input has at most `limit` bytes. No charset more than doubles a text.
     #[inline]
     pub fn fits(&self, grammar: &Grammar, limit: usize) -> bool {
-        self.bytes.len() <= limit / 2 || self.wire_len(grammar) <= limit
+        (self.bytes.len() <= limit / 2 && grammar.indentation.is_none()) || self.wire_len(grammar) <= limit
     }
 
     #[inline]
     fn wire_len(&self, grammar: &Grammar) -> usize {
         if let Some((charset, _)) = grammar.untagged(&self.bytes) {
             charset.encoded_len(&self.decoded_input(grammar)[charset.tag().len()..])
+        } else if grammar.indentation.is_some() {
+            self.wire(grammar).len()
         } else {
             self.wire_parts(grammar, self.root()).map(<[u8]>::len).sum()
         }

@@ -103,6 +103,11 @@ impl<'a> Corpus<'a> {
         if syntax.binary {
             return format!("{name}, byte {offset}");
         }
+        if syntax.indentation.is_some() {
+            let before = syntax.encoded(text[..offset].into());
+            let (line, column) = line_and_column(&before, before.len());
+            return format!("{name}:{line}:{column}");
+        }
         let shown = syntax.untagged(text).map_or(text, |(_, rest)| rest);
         let (line, column) = line_and_column(shown, offset.saturating_sub(text.len() - shown.len()));
         format!("{name}:{line}:{column}")

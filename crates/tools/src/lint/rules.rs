@@ -99,9 +99,12 @@ fn unreachable(spec: &Spec) -> Vec<Finding> {
     findings
 }
 
-/// The start, and the rules by which constraints parse a text.
+/// The start, and the rules by which `@indentation` and constraints parse a text.
 fn roots(spec: &Spec) -> Vec<Symbol> {
     let mut roots = vec![spec.spelled_out().start];
+    roots.extend(
+        spec.spelled_out().indentation.iter().flat_map(|it| it.comments.into_iter().chain(it.strings)),
+    );
     for constraint in &spec.language().plan.constraints {
         constraint.accepted().walk(&mut |part| {
             if let Some(Test::Term(term)) = part.as_atom().map(|atom| &atom.test) {

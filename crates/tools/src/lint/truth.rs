@@ -242,7 +242,15 @@ fn is_beyond_sampling(grammar: &Grammar, formula: &Formula) -> bool {
     let is_opaque = |term: &Term| {
         matches!(
             term,
-            Term::Apply(Op::Custom(_) | Op::Refers(_) | Op::Checksum(_) | Op::Hash(_) | Op::ParsesAs(_), _)
+            Term::Apply(
+                Op::Custom(_)
+                    | Op::Refers(_)
+                    | Op::Nests(_)
+                    | Op::Checksum(_)
+                    | Op::Hash(_)
+                    | Op::ParsesAs(_),
+                _
+            )
         )
     };
     let is_size = |term: &Term| {
