@@ -12,7 +12,7 @@ use engine::shrink::Shrinker;
 use engine::solve::Strategy;
 use engine::spec::{BUNDLED, Checker};
 use engine::spec::{InvalidKind, Spec};
-use import::Options;
+use import::{Format, Options};
 use tools::corpus::{text_of_json_tree, write_json_tree};
 
 /// Small, so that constraints for it are easy to hit on; with a list, a recursion, numbers and a layer.
@@ -61,7 +61,9 @@ pub fn tree(data: &[u8]) {
 pub fn import(data: &[u8]) {
     let text = String::from_utf8_lossy(data);
     let sources = text.split('\0').map(|text| Source::new("grammar", text)).collect();
-    let options = Options { start: None, ebnf: data.len() % 2 == 1 };
+    // Half of the lengths name a format, since most are told only by a file's ending.
+    let format = Format::NAMES.get(data.len() / 4 % (2 * Format::NAMES.len())).map(|it| it.1);
+    let options = Options { start: None, ebnf: data.len() % 2 == 1, format, partial: data.len() % 4 > 1 };
     if let Ok(bnf) = import::import(sources, options, &mut |_| None).bnf {
         exercise(&Spec::from_text(&bnf, "").unwrap_or_else(|error| panic!("{error}")), &[b""]);
     }

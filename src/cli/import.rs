@@ -7,16 +7,17 @@ use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use clap::builder::PossibleValuesParser;
 
 use super::failure::{Failure, Outcome};
 use super::output::{Destination, refuse_inputs};
 use engine::base::{Source, shown};
 use engine::spec::SpecError;
-use import::{Imported, MAX_BYTES, Options, import};
+use import::{Format, Imported, MAX_BYTES, Options, import};
 
 #[derive(Args)]
 pub(super) struct Import {
-    /// The files of one grammar, or `-` for standard input. The format is detected
+    /// The files of one grammar, or `-` for standard input
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
     /// Write the BNF here instead of printing it
@@ -34,6 +35,16 @@ pub(super) struct Import {
     /// In a Fuzzing Book grammar, read `?`, `*` and `+` as operators
     #[arg(long)]
     ebnf: bool,
+    /// The format of the files [default: by their endings]
+    #[arg(long, value_name = "NAME", value_parser = formats())]
+    format: Option<String>,
+    /// Import what is left even if most of the grammar needs something that cannot be carried over
+    #[arg(long)]
+    partial: bool,
+}
+
+fn formats() -> PossibleValuesParser {
+    PossibleValuesParser::new(Format::NAMES.map(|it| it.0).into_iter().chain(["kaitai", "protobuf"]))
 }
 
 impl Import {
@@ -62,8 +73,10 @@ impl Import {
             files.push(path);
             Some(source)
         };
-        let Imported { warnings, bnf } =
-            import(sources, Options { start: self.start.as_deref(), ebnf: self.ebnf }, &mut find);
+        let format = self.format.as_deref().and_then(Format::named);
+        let options =
+            Options { start: self.start.as_deref(), ebnf: self.ebnf, format, partial: self.partial };
+        let Imported { warnings, bnf } = import(sources, options, &mut find);
         // A reader that has had enough of the warnings still gets the BNF.
         let _ = warnings.iter().try_for_each(|warning| writeln!(io::stderr(), "{warning}"));
         // The grammar may have named further files.

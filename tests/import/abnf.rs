@@ -71,7 +71,9 @@ fn prose_and_missing_rules_are_reported_and_left_out() {
         .warns(&[("g.abnf:2", "the prose `<any mood>`"), ("g.abnf:3", "`b` has no rule")])
         .accepts(&["x"])
         .rejects(&["y", "z"]);
-    abnf("a = \"x\" <any mood>")
+    let files = [("g.abnf", "a = \"x\" <any mood>")];
+    run(&files, "g.abnf").exits(65).says("without `prose: any mood`, no input is left");
+    Imported::from(run(&files, "g.abnf --partial"))
         .warns(&[("g.abnf:1", "kept as the empty text"), ("g.abnf:1", "the prose")])
         .holds("<prose: any mood> ::= \"\"");
 }
@@ -83,6 +85,21 @@ fn prose_that_names_a_rule_of_another_file_is_that_rule() {
         ("b.abnf", "host = 1*ALPHA\nnumber = 1*DIGIT"),
     ];
     Imported::from(run(&files, "a.abnf b.abnf")).warns(&[]).accepts(&["//ab80"]).rejects(&["//80"]);
+}
+
+#[test]
+fn rules_of_one_name_in_two_files_stay_apart() {
+    let files = [
+        ("a.abnf", "Host = name \":\" port\nname = <host, see RFC 1>\nport = 1*DIGIT"),
+        ("b.abnf", "host = 1*ALPHA port\nport = \"!\""),
+        ("c.abnf", "host =/ \"?\""),
+    ];
+    Imported::from(run(&files, "a.abnf b.abnf c.abnf")).warns(&[]).accepts(&["ab!:80", "?"]).rejects(&[
+        "ab!",
+        "ab1:80",
+        "ab!:!",
+        "ab!:80:81",
+    ]);
 }
 
 #[test]

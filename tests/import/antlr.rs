@@ -1,5 +1,6 @@
 //! What the parts of an ANTLR grammar mean, including those that Debian's ANTLR is too old to judge.
 
+use crate::common::Folder;
 use crate::{Imported, refused, run};
 
 fn grammar(rules: &str) -> Imported {
@@ -108,10 +109,40 @@ fn skipped_text_ends_in_the_mode_of_the_next_token() {
         ),
         ("P.g4", "parser grammar P; options { tokenVocab = L; } file : (KEY IS VALUE)* EOF;"),
     ];
-    Imported::from(run(&files, "P.g4"))
-        .warns(&[("L.g4:1", "the stack of modes is not kept")])
-        .accepts(&["a=1;b=2", "a=1;"])
-        .rejects(&["a=;1", "a=1b=2"]);
+    Imported::from(run(&files, "P.g4")).warns(&[]).accepts(&["a=1;b=2", "a=1;"]).rejects(&["a=;1", "a=1b=2"]);
+}
+
+#[test]
+fn a_pop_that_no_rule_explains_is_reported() {
+    let lexer =
+        "lexer grammar L; A : '(' -> pushMode(M); mode M; B : '[' -> pushMode(M);\nC : ']' -> popMode;";
+    let parser = |rules| format!("parser grammar P; options {{ tokenVocab = L; }} {rules}");
+    let import = |rules| Imported::from(run(&[("L.g4", lexer), ("P.g4", &parser(rules))], "P.g4"));
+    import("s : A m* C; m : B m* C;").warns(&[]).accepts(&["([[]]]"]);
+    import("s : (A | B | C)*;").warns(&[("L.g4:2", "what this `popMode` returns to")]).accepts(&["([]]("]);
+}
+
+#[test]
+fn the_end_of_the_input_counts_in_a_lexer_rule() {
+    grammar("s : N ('-'+ N)* EOF; N : [0-9]; NOTE : '--' (' ' ~'\\n'* | EOF) -> skip;")
+        .accepts(&["7--2", "7---2", "7--", "7-- note"])
+        .rejects(&["7-", "7---"]);
+}
+
+#[test]
+fn a_predicate_that_is_a_number_is_a_weight() {
+    grammar("s : ({0.5}? 'a' | 'b' | {0}? 'c') D; D : {3}? [0-4] | [5-9];")
+        .warns(&[])
+        .holds(r#"("a" | "b" @2 | "c" @0)"#)
+        .holds("[0-4] @3 | [5-9]")
+        .accepts(&["a1", "c9"]);
+}
+
+#[test]
+fn the_dictionary_has_keywords_that_ignore_case() {
+    let folder =
+        Folder::with(&[("G.g4", "grammar G; options { caseInsensitive = true; } s : 'SELECT' '1';")]);
+    folder.shell("pleach import G.g4 -o g.bnf && pleach dict g.bnf").exits(0).says("\"SELECT\"");
 }
 
 #[test]

@@ -63,3 +63,14 @@ fn a_lexer_with_modes_has_the_inputs_that_antlr_gives_it() {
     let seeds = ["a {b} {{ name | join \"x\\\"}}\" A empty }} c", "{# {{ #}{{a}}{{ \"\" |b c d}}"];
     agrees_with_antlr(&["PageParser.g4", "PageLexer.g4"], "page", &seeds);
 }
+
+/// The same `}` returns to code, where blanks are skipped, or to a string, where a line break is an error.
+#[test]
+fn a_lexer_with_a_stack_has_the_inputs_that_antlr_gives_it() {
+    let seeds = ["a {\nb \"x${ c { d }\n\"${e}y\" }z\" }\n{}\n", "\"${{}\n}\"\n\"a${b}${c}\""];
+    let parser = root().join("tests/import/grammars/QuoteParser.g4");
+    Imported::from(pleach([Path::new("import"), &parser]))
+        .warns(&[])
+        .rejects(&["\"${a}\n\"", "{\"${{}}\nb\"}"]);
+    agrees_with_antlr(&["QuoteParser.g4", "QuoteLexer.g4"], "file", &seeds);
+}

@@ -25,10 +25,11 @@ fn names_that_bnf_cannot_spell_stay_apart() {
 
 #[test]
 fn the_fuzzing_book_has_nonterminals_within_strings() {
-    let text = r#"{"<digit>": ["0", ["1", {"prob": 0.9}]],
+    let text = r#"{"<digit>": ["0", ["1", {"prob": 0.9, "pre": 1}]],
         "<start>": ["<<digit>+<digit>> < >", ""]}"#;
     Imported::of("g.json", text)
-        .warns(&[("g.json:1", "`prob` is ignored")])
+        .warns(&[("g.json:1", "`pre` is ignored")])
+        .holds(r#""0" | "1" @9"#)
         .accepts(&["<0+1> < >", ""])
         .rejects(&["<01> < >"]);
 }
@@ -67,6 +68,21 @@ if False:
         .warns(&[("g.py:4", "ctx.script"), ("g.py:6", "if False"), ("g.py:7", "never")])
         .accepts(&[&b"\xff=ab1"[..], b"zz=cc"])
         .rejects(&["no=z", "never=z", "a=z"]);
+}
+
+#[test]
+fn a_grammar_that_needs_its_script_is_refused() {
+    let text = "ctx.rule('A', 'a')\nctx.script('START', ['A'], lambda a: a + a)\n";
+    refused("g.py", text).says("without `script: START`, no input is left");
+}
+
+#[test]
+fn gramatron_has_bare_names_and_quoted_terminals() {
+    let text = r#"{"ITEM": ["'ITEM'", "'a b'\"'\"", "GONE"], "PROGRAM": ["ITEM ';' PROGRAM", "' '"]}"#;
+    Imported::of("g.json", text)
+        .warns(&[("g.json:1", "`GONE` has no rule")])
+        .accepts(&["ITEM;a b'; "])
+        .rejects(&["ITEM ; ", "GONE; "]);
 }
 
 #[test]

@@ -28,6 +28,12 @@ fn deep_nesting_is_refused() {
         ("g.g4", format!("grammar G; A : {}", deep("~"))),
         ("g.abnf", format!("a = {}", deep("["))),
         ("g.json", deep("[")),
+        ("g.ebnf", format!("a ::= {}", deep("("))),
+        ("g.ebnf", format!("a = {}", deep("{"))),
+        ("g.fan", format!("<a> ::= {}", deep("("))),
+        ("g.lark", format!("a: {}", deep("t{"))),
+        ("g.py", format!("g = {{'<a>': {}", deep("srange("))),
+        ("g.l", "A {A}\n%%\n{A} return A;".into()),
     ] {
         capped(name, &text).exits(65).says("nested more than 64 deep");
     }
@@ -51,6 +57,17 @@ fn a_lexer_that_explodes_is_refused() {
         .exits(65)
         .says("too large");
     capped("g.g4", &format!("grammar G; s : A; A : [ab]* 'a' {};", "[ab] ".repeat(40)))
+        .exits(65)
+        .says("too large");
+}
+
+#[test]
+fn definitions_that_explode_are_refused() {
+    capped("g.lark", &format!("start: T0\n{}T60: \"a\" | /b+/", chain("T@: T+@ T+@", 60)))
+        .exits(65)
+        .says("too large");
+    capped("g.lark", "start: t{\"a\"}\nt{x}: x | t{t{x}}").exits(65).says("1000 lists");
+    capped("g.l", &format!("{}D60 a\n%%\n{{D0}} return A;", chain("D@ {D+@}{D+@}", 60)))
         .exits(65)
         .says("too large");
 }

@@ -4,12 +4,15 @@ mod abnf;
 mod antlr;
 #[path = "../common/mod.rs"]
 mod common;
+mod ebnf;
 mod interpreter;
 mod json;
 mod kaitai;
 mod layout;
 mod limits;
 mod protobuf;
+mod python;
+mod tokens;
 
 use common::{Folder, Run};
 use pleach::Spec;
@@ -98,6 +101,35 @@ fn the_format_is_told_by_the_content() {
     refused("g.txt", "<start> ::= \"x\"").says("needs no import");
     refused("g.txt", "").says("no grammar in ANTLR 4");
     run(&[("a.abnf", "a = b"), ("b.json", "{}")], "a.abnf b.json").exits(65).says("another format");
+}
+
+#[test]
+fn the_format_can_be_named() {
+    let files = [("g.txt", "s ::= 'x'+")];
+    run(&files, "g.txt").exits(65).says("give --format");
+    Imported::from(run(&files, "g.txt --format ebnf")).holds("(W3C EBNF)").accepts(&["xx"]);
+    run(&files, "g.txt --format lark").exits(65).says("g.txt:1:");
+    run(&files, "g.txt --format peg").exits(2).says("tree-sitter");
+}
+
+#[test]
+fn what_is_no_grammar_is_refused() {
+    for (name, text) in [
+        ("schema.txt", "syntax = \"proto3\";\n\nmessage Point {\n  int32 height = 1;\n}\n"),
+        ("app.conf", "name = \"demo\"\nmode = \"fast\"\n"),
+        ("app.conf", "mode = fast\n"),
+        ("package.json", r#"{"files": ["a.js"], "keywords": ["demo"]}"#),
+        ("setup.py", "name = \"demo\"\n"),
+    ] {
+        refused(name, text).says(&format!("{name}:1:1"));
+    }
+}
+
+#[test]
+fn a_grammar_that_has_lost_most_rules_is_imported_only_on_request() {
+    let files = [("g.abnf", "a = \"-\" / b gone\nb = c c\nc = DIGIT")];
+    run(&files, "g.abnf").exits(65).says("without `gone`, only 1 of 4 rules are left");
+    Imported::from(run(&files, "g.abnf --partial")).accepts(&["-"]).rejects(&["12"]);
 }
 
 #[test]

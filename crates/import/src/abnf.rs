@@ -1,10 +1,11 @@
 //! ABNF, as RFC 5234 and RFC 7405 define it and as RFCs print it, with the `#` lists of HTTP.
 
+use super::Read;
 use super::chars::{Chars, LAST_CHAR};
-use super::draft::Draft;
 use super::expr::Expr;
+use super::job::Job;
 use super::report::{Place, Refusal, Warnings, deeper, excerpt, expected};
-use engine::base::{Fault, Map, Scanner, Source, Span};
+use engine::base::{Fault, Map, Scanner, Set, Source, Span};
 
 /// What RFC 5234 defines for all grammars.
 const CORE: &str = "ALPHA = %x41-5A / %x61-7A\nBIT = %x30-31\nCHAR = %x01-7F\nCR = %x0D\nCRLF = %x0D.0A\n\
@@ -19,30 +20,82 @@ pub(super) fn is_head(line: &str) -> bool {
     !name(&mut scanner).is_empty() && scanner.rest().trim_start().starts_with('=')
 }
 
-/// Adds the rules to `draft`, and returns the core rules that they use.
-pub(super) fn read(
-    sources: &[Source],
-    draft: &mut Draft,
-    warnings: &mut Warnings,
-    uses: &mut Vec<(Place, String)>,
-) -> Result<Draft, Refusal> {
+/// Whether a text that has the head of a rule is ABNF, and not settings or code: some rule uses another, or all is rules.
+pub(super) fn fits(text: &str) -> bool {
+    let mut prose = Warnings::default();
+    let (text, spans) = rules_in(text, 0, &mut prose);
+    let names: Set<String> =
+        spans.iter().map(|span| head(&text[span.clone()]).0.to_ascii_lowercase()).collect();
+    let uses_a_rule = |span: &Span| {
+        let (own, _, body) = head(&text[span.clone()]);
+        let unquoted = body.split('"').step_by(2).flat_map(|it| it.split(|it| !is_in_name(it)));
+        let mut words = unquoted.map(|word| word.trim_start_matches(|it: char| it.is_ascii_digit()));
+        words.any(|it| it != own && (names.contains(&it.to_ascii_lowercase()) || core_line(it).is_some()))
+    };
+    (prose.is_empty() && spans.len() == 1) || spans.iter().any(uses_a_rule) || has_own_signs(&text)
+}
+
+/// Whether `text` has what no EBNF has.
+pub(super) fn has_own_signs(text: &str) -> bool {
+    text.lines().any(|line| is_head(line) && ["=/ ", " %x", " 1*"].iter().any(|sign| line.contains(sign)))
+}
+
+/// The name of a rule, whether it adds to an earlier one, and its body.
+fn head(rule: &str) -> (&str, bool, &str) {
+    let body = rule.split_once('=').map_or("", |it| it.1);
+    (name(&mut Scanner::new(rule)), body.starts_with('/'), body)
+}
+
+/// Which rule a name means. Names are the same in any case, and each file has its own.
+#[derive(Default)]
+struct Names(Map<String, Vec<(usize, String)>>);
+
+impl Names {
+    /// The last text is that of the core rules.
+    fn new(texts: &[(String, Vec<Span>)]) -> Self {
+        let (mut this, mut taken, mut later) = (Self::default(), Set::default(), Vec::new());
+        for (file, (text, spans)) in texts.iter().enumerate() {
+            for (name, adds, body) in spans.iter().map(|span| head(&text[span.clone()])) {
+                let prose = body.trim_start().strip_prefix('<').map(|it| self::name(&mut Scanner::new(it)));
+                let known = this.0.entry(name.to_ascii_lowercase()).or_default();
+                // These count only if no file has a rule of its own by that name.
+                if adds || file + 1 == texts.len() || prose.is_some_and(|it| it.eq_ignore_ascii_case(name)) {
+                    later.push((file, name));
+                } else if known.iter().all(|it| it.0 != file) {
+                    known.push((
+                        file,
+                        if taken.insert(name) { name.into() } else { format!("{name}.{}", file + 1) },
+                    ));
+                }
+            }
+        }
+        for (file, name) in later {
+            let known = this.0.entry(name.to_ascii_lowercase()).or_default();
+            known.extend(known.is_empty().then(|| (file, name.into())));
+        }
+        this
+    }
+
+    /// The file's own rule if it has one, or else the first. Prose refers to another file if it can.
+    fn rule(&self, name: &str, file: usize, is_prose: bool) -> Option<&str> {
+        let known = self.0.get(&name.to_ascii_lowercase())?;
+        known.iter().find(|it| (it.0 == file) != is_prose).or(known.first()).map(|it| &*it.1)
+    }
+}
+
+pub(super) fn read(sources: &[Source], mut job: Job<'_>) -> Result<Read, Refusal> {
+    let Job { draft, library: core, warnings, uses, options, .. } = &mut job;
     let mut texts: Vec<(String, Vec<Span>)> =
         sources.iter().enumerate().map(|(file, source)| rules_in(&source.text, file, warnings)).collect();
     texts.push(rules_in(CORE, 0, warnings));
-    // Names are the same in any case; the first definition gives the spelling.
-    let mut spellings = Map::default();
-    for (text, span) in texts.iter().flat_map(|(text, spans)| spans.iter().map(move |span| (text, span))) {
-        let name = name(&mut Scanner::new(&text[span.clone()]));
-        spellings.entry(name.to_ascii_lowercase()).or_insert(name);
-    }
-    let (mut core, mut is_unicode) = (Draft::default(), false);
+    let (names, mut is_unicode) = (Names::new(&texts), false);
     for (file, (text, spans)) in texts.iter().enumerate() {
         let is_core = file == sources.len();
         for span in spans {
             let mut scanner = Scanner::new(&text[..span.end]);
             scanner.at = span.start;
             let mut reader =
-                Reader { scanner, file, spellings: &spellings, warnings, uses, is_unicode: &mut is_unicode };
+                Reader { scanner, file, names: &names, warnings, uses, is_unicode: &mut is_unicode };
             let place = if is_core { Place::default() } else { Place { file, at: span.start } };
             let (name, adds, body) = reader.rule().map_err(Refusal::in_file(place.file))?;
             let known = draft.number(name).map(|number| &draft.rules[number].body);
@@ -61,7 +114,7 @@ pub(super) fn read(
                     let mut reader = Reader {
                         scanner,
                         file,
-                        spellings: &spellings,
+                        names: &names,
                         warnings,
                         uses: &mut Vec::new(),
                         is_unicode: &mut is_unicode,
@@ -81,7 +134,11 @@ pub(super) fn read(
             _ => part.with_classes_joined(),
         });
     }
-    Ok(core)
+    let in_any_case = |name| names.rule(name, 0, false).and_then(|name| draft.number(name));
+    let named = options.start.and_then(|name| draft.number(name).or(in_any_case(name)));
+    let start = named.or_else(|| draft.likely_start(|_| false));
+    options.start.take_if(|_| named.is_some());
+    job.finish("ABNF", start)
 }
 
 fn core_line(name: &str) -> Option<&'static str> {
@@ -124,13 +181,17 @@ fn rules_in(text: &str, file: usize, warnings: &mut Warnings) -> (String, Vec<Sp
 
 fn name<'a>(scanner: &mut Scanner<'a>) -> &'a str {
     let starts = scanner.rest().starts_with(|it: char| it.is_ascii_alphabetic());
-    scanner.take_while(|it| starts && (it.is_ascii_alphanumeric() || "-_".contains(it)))
+    scanner.take_while(|it| starts && is_in_name(it))
+}
+
+fn is_in_name(sign: char) -> bool {
+    sign.is_ascii_alphanumeric() || "-_".contains(sign)
 }
 
 struct Reader<'a, 'b> {
     scanner: Scanner<'a>,
     file: usize,
-    spellings: &'b Map<String, &'a str>,
+    names: &'a Names,
     warnings: &'b mut Warnings,
     uses: &'b mut Vec<(Place, String)>,
     /// Some value is above 0xff, so values are code points and not bytes.
@@ -153,8 +214,8 @@ impl<'a> Reader<'a, '_> {
         self.scanner.eat_here(sign)
     }
 
-    fn spelling(&self, name: &'a str) -> &'a str {
-        self.spellings.get(&name.to_ascii_lowercase()).copied().unwrap_or(name)
+    fn spelling(&self, name: &'a str, is_prose: bool) -> &'a str {
+        self.names.rule(name, self.file, is_prose).unwrap_or(name)
     }
 
     /// The name, whether the rule adds to an earlier one, and the body.
@@ -165,7 +226,7 @@ impl<'a> Reader<'a, '_> {
         if !self.scanner.rest().is_empty() {
             return Err(expected(&self.scanner, "an element, `/` or the next rule"));
         }
-        Ok((self.spelling(name), adds, body))
+        Ok((self.spelling(name, false), adds, body))
     }
 
     fn alternation(&mut self, depth: usize) -> Result<Expr, Fault> {
@@ -227,9 +288,9 @@ impl<'a> Reader<'a, '_> {
             let prose = self.until('>', place)?;
             let first = name(&mut Scanner::new(prose));
             let is_reference = prose[first.len()..].is_empty() || prose[first.len()..].starts_with(',');
-            let is_known = self.spellings.contains_key(&first.to_ascii_lowercase());
+            let is_known = self.names.rule(first, self.file, true).is_some();
             if is_reference && is_known && !is_unused {
-                return Ok(self.reference(first, place));
+                return Ok(self.reference(self.spelling(first, true), place));
             } else if !is_unused {
                 let text =
                     format!("the prose `<{}>` has no grammar; what needs it is left out", excerpt(prose));
@@ -249,15 +310,15 @@ impl<'a> Reader<'a, '_> {
             Some('x') => self.values(16, place),
             Some(' ') => match name(&mut self.scanner) {
                 "" => Err(expected(&self.scanner, "a name, a string, a value or a group")),
-                name => Ok(self.reference(name, place)),
+                name => Ok(self.reference(self.spelling(name, false), place)),
             },
             _ => Err(Fault::new(place.at..self.scanner.at, "expected `%x`, `%d`, `%b`, `%s\"` or `%i\"`")),
         }
     }
 
     fn reference(&mut self, name: &'a str, place: Place) -> Expr {
-        self.uses.push((place, self.spelling(name).into()));
-        Expr::name(self.spelling(name))
+        self.uses.push((place, name.into()));
+        Expr::name(name)
     }
 
     fn until(&mut self, closer: char, start: Place) -> Result<&'a str, Fault> {

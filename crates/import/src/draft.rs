@@ -13,6 +13,9 @@ pub(super) struct Rule {
     pub body: Expr,
     pub layout: bool,
     pub longest: bool,
+    pub seeded: bool,
+    /// It is one of [`Draft::blanks`].
+    pub is_blank: bool,
     /// Where the rule that it comes from stands.
     pub place: Place,
 }
@@ -37,6 +40,8 @@ impl Rule {
 #[derive(Default)]
 pub(super) struct Draft {
     pub rules: Vec<Rule>,
+    /// Names that derive nothing, but stay with all that needs them, so that `@replace` can give them a rule.
+    pub blanks: Vec<(String, Place)>,
     numbers: Map<String, usize>,
 }
 
@@ -45,7 +50,8 @@ impl Draft {
     pub fn add(&mut self, name: &str, body: Expr, place: Place) -> &mut Rule {
         let number = *self.numbers.entry_ref(name).or_insert(self.rules.len());
         if number == self.rules.len() {
-            self.rules.push(Rule { name: name.into(), body, layout: false, longest: false, place });
+            let (layout, longest, seeded, is_blank) = Default::default();
+            self.rules.push(Rule { name: name.into(), body, layout, longest, seeded, is_blank, place });
         } else {
             let mut alts = std::mem::replace(&mut self.rules[number].body, Expr::NEVER).into_alts();
             alts.extend(body.into_alts());
@@ -128,7 +134,7 @@ impl Draft {
     pub fn written_name(&self, number: usize) -> &str {
         let Rule { name, place, .. } = &self.rules[number];
         if name != ADDED_START {
-            return name;
+            return name.trim_start_matches('\0');
         }
         self.rules
             .iter()
@@ -155,15 +161,9 @@ impl Draft {
 
     /// Keeps the rules and alternatives that can be part of an input.
     ///
-    /// A name without a rule derives nothing, so that every input of the BNF is one of the original. Only if no input
-    /// is left then, it stands for the empty text, which gives the user a rule to fill in.
-    pub fn prune(&mut self, start: &str, warnings: &mut Warnings) -> Result<(), Refusal> {
-        let start = self.number(start).unwrap_or(0);
-        let mut productive = self.productive();
-        if !productive[start] {
-            self.fill_gaps(start, warnings);
-            productive = self.productive();
-        }
+    /// A name without a rule derives nothing, so that every input of the BNF is one of the original.
+    pub fn prune(&mut self, start: &str) -> Result<(), Refusal> {
+        let (start, productive) = (self.number(start).unwrap_or(0), self.productive_if(false));
         if !productive[start] {
             let cause =
                 "the start rule derives no text: every alternative recurses without end or cannot match";
@@ -188,25 +188,20 @@ impl Draft {
         }
     }
 
-    fn fill_gaps(&mut self, start: usize, warnings: &mut Warnings) {
-        let mut gaps = Vec::new();
-        for (rule, _) in self.rules.iter().zip(reached(&self.uses(), start)).filter(|(_, reached)| *reached) {
-            let missing = rule.body.names().into_iter().filter(|name| self.number(name).is_none());
-            gaps.extend(missing.map(|name| (name.to_owned(), rule.place)));
-        }
-        for (name, place) in gaps {
-            if self.number(&name).is_none() {
-                warnings.add(
-                    place,
-                    format!("no input would be left, so `<{name}>` is kept as the empty text: fill it in"),
-                );
-                self.add(&name, Expr::EMPTY, place);
-            }
-        }
-    }
-
-    fn productive(&self) -> Vec<bool> {
-        self.productive_if(false)
+    /// For each rule, whether an input can hold it.
+    pub fn usable(&self, start: usize, missing_rules_are: bool) -> Vec<bool> {
+        let productive = self.productive_if(missing_rules_are);
+        let derives = |name: &str| self.number(name).map_or(missing_rules_are, |it| productive[it]);
+        let used = |rule: &Rule| {
+            let body = rule.body.clone().rewrite(&mut |part| match &part {
+                Expr::Name(name) if !derives(name) => Expr::NEVER,
+                _ => part,
+            });
+            body.names().into_iter().filter_map(|name| self.number(name)).collect()
+        };
+        let mut usable = reached(&self.rules.iter().map(used).collect::<Vec<_>>(), start);
+        usable[start] &= productive[start];
+        usable
     }
 
     fn productive_if(&self, missing_rules_are: bool) -> Vec<bool> {
@@ -218,9 +213,10 @@ impl Draft {
         let mut open: VecDeque<usize> = (0..users.len()).rev().collect();
         while let Some(rule) = open.pop_front() {
             waiting[rule] = false;
-            if self.rules[rule]
-                .body
-                .derives(&|name| self.number(name).map_or(missing_rules_are, |it| productive[it]))
+            if self.rules[rule].is_blank
+                || self.rules[rule]
+                    .body
+                    .derives(&|name| self.number(name).map_or(missing_rules_are, |it| productive[it]))
             {
                 productive[rule] = true;
                 let woken =

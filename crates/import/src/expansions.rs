@@ -1,20 +1,29 @@
 //! JSON objects that map each nonterminal to its expansions. Grammar-Mutator writes an expansion as a list of
 //! symbols, and the Fuzzing Book as one string with the nonterminals in it.
 
-use super::draft::Draft;
 use super::expr::Expr;
-use super::literal::{Kind, Value, latin1};
-use super::report::{Place, Warnings, deeper, excerpt};
-use engine::base::{Fault, Set};
+use super::format::is_json;
+use super::job::Job;
+use super::literal::{self, Kind, Value, latin1};
+use super::report::{Place, Refusal, Warnings, deeper, excerpt};
+use super::{Read, python};
+use engine::base::{Fault, Set, Source};
 
-/// Adds the rules to `draft`, and returns the name of the format.
-pub(super) fn read(
-    rules: &[(Value, Value)],
-    file: usize,
-    ebnf: bool,
-    draft: &mut Draft,
-    warnings: &mut Warnings,
-) -> Result<&'static str, Fault> {
+pub(super) fn read(sources: &[Source], mut job: Job<'_>) -> Result<Read, Refusal> {
+    let format = job.each(sources, |job, text| {
+        let document = if is_json(text) { literal::document(text)? } else { python::dictionary(text, job)? };
+        let Kind::Object(entries) = &document.kind else {
+            return Err(document.fault("expected an object of rules"));
+        };
+        rules(entries, job).map(|format| if is_json(text) { format } else { "Fuzzing Book" })
+    })?;
+    let start = job.rule_among(&["start", "START"]).or(job.first_rule());
+    job.finish(format, start)
+}
+
+/// Adds the rules to the job, and returns the name of the format.
+fn rules(rules: &[(Value, Value)], job: &mut Job<'_>) -> Result<&'static str, Fault> {
+    let (file, ebnf, Job { draft, warnings, .. }) = (job.file, job.options.ebnf, job);
     let keys = rules.iter().map(|(key, _)| key.text("the name of a rule")).collect::<Result<_, _>>()?;
     let mut expansions = Vec::new();
     for (key, alts) in rules {
@@ -26,14 +35,21 @@ pub(super) fn read(
     let mut reader = Reader { keys, file, ebnf, as_bytes, warnings };
     let (mut format, mut seen) = ("Grammar-Mutator JSON", Set::default());
     for (key, alts) in expansions {
-        let mut body = Vec::new();
+        let (mut body, mut chances) = (Vec::new(), Vec::new());
         for alt in alts {
+            let mut chance = None;
             body.push(match &alt.kind {
                 Kind::List(parts) if let [text, Value { kind: Kind::Object(options), .. }] = &parts[..] => {
                     format = "Fuzzing Book JSON";
-                    for (option, _) in options {
-                        let name = option.text("the name of an option")?;
-                        reader.warn(option, format!("the option `{}` is ignored", excerpt(name)));
+                    for (option, value) in options {
+                        match (option.text("the name of an option")?, &value.kind) {
+                            ("prob", &Kind::Number(share @ 0.0..=1.0)) => chance = Some(share),
+                            ("prob", Kind::Other) => {}
+                            ("prob", _) => return Err(value.fault("expected a number from 0 to 1")),
+                            (name, _) => {
+                                reader.warn(option, format!("the option `{}` is ignored", excerpt(name)))
+                            }
+                        }
                     }
                     reader.string(text)?
                 }
@@ -43,6 +59,7 @@ pub(super) fn read(
                     reader.string(alt)?
                 }
             });
+            chances.push(chance);
         }
         let name = key.text("")?;
         let rule = draft.add(bare(name), Expr::NEVER, Place { file, at: key.at });
@@ -52,9 +69,17 @@ pub(super) fn read(
         } else if earlier != Expr::NEVER {
             reader.warn(key, format!("`{}` stands twice; as in JSON, the last one counts", excerpt(name)));
         }
-        rule.body = Expr::choice(body);
+        rule.body = Expr::weighted_choice(body.into_iter().zip(weights(&chances)).collect());
     }
     Ok(format)
+}
+
+/// The expansions with no `prob` share what the others leave.
+fn weights(chances: &[Option<f64>]) -> Vec<f64> {
+    let (given, open) =
+        (chances.iter().flatten().sum::<f64>(), chances.iter().filter(|it| it.is_none()).count());
+    let share = if open == chances.len() { 1.0 } else { (1.0 - given).max(0.0) / open.max(1) as f64 };
+    chances.iter().map(|chance| chance.unwrap_or(share)).collect()
 }
 
 fn bare(key: &str) -> &str {

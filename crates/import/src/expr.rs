@@ -17,6 +17,8 @@ pub(super) enum Expr {
     Repeat(Box<Expr>, usize, Option<usize>),
     Except(Box<Expr>, Vec<Expr>),
     NotBefore(Box<Expr>),
+    /// An alternative that is generated so many times as often as a plain one.
+    Weighted(Box<Expr>, u32),
 }
 
 impl Expr {
@@ -67,7 +69,29 @@ impl Expr {
     /// An alternative that stands twice stays twice: that is how grammars weigh them.
     pub fn choice(parts: impl IntoIterator<Item = Self>) -> Self {
         let mut alts: Vec<_> = parts.into_iter().flat_map(Self::into_alts).collect();
-        if alts.len() == 1 { alts.remove(0) } else { Self::Choice(alts) }
+        match alts.len() {
+            1 => match alts.remove(0) {
+                Self::Weighted(only, _) => *only,
+                only => only,
+            },
+            _ => Self::Choice(alts),
+        }
+    }
+
+    /// Weights become whole numbers that BNF can hold, in about the same proportions.
+    pub fn weighted_choice(alts: Vec<(Self, f64)>) -> Self {
+        const MAX_WEIGHT: f64 = 1000.0;
+        let most = alts.iter().map(|alt| alt.1).fold(0.0, f64::max);
+        let is_whole =
+            |scale: &f64| alts.iter().all(|alt| (alt.1 * scale - (alt.1 * scale).round()).abs() < 1e-6);
+        let mut scales = (1..=1000).map(f64::from).take_while(|scale| scale * most <= MAX_WEIGHT);
+        let scale = scales.find(is_whole).unwrap_or(MAX_WEIGHT / most);
+        let whole = |weight: f64| if weight > 0.0 { ((weight * scale).round() as u32).max(1) } else { 0 };
+        Self::choice(alts.into_iter().map(|(alt, weight)| alt.weighted(whole(weight))))
+    }
+
+    pub fn weighted(self, weight: u32) -> Self {
+        if weight == 1 || self == Self::NEVER { self } else { Self::Weighted(self.into(), weight) }
     }
 
     pub fn repeat(self, min: usize, max: Option<usize>) -> Self {
@@ -110,7 +134,7 @@ impl Expr {
         visit(self);
         match self {
             Self::Sequence(parts) | Self::Choice(parts) => parts.iter().for_each(|part| part.walk(visit)),
-            Self::Repeat(part, ..) | Self::NotBefore(part) => part.walk(visit),
+            Self::Repeat(part, ..) | Self::NotBefore(part) | Self::Weighted(part, _) => part.walk(visit),
             Self::Except(base, removed) => [&**base].into_iter().chain(removed).for_each(|it| it.walk(visit)),
             Self::Text(_) | Self::AnyCase(_) | Self::Chars(_) | Self::Bytes(_) | Self::Name(_) => {}
         }
@@ -135,6 +159,7 @@ impl Expr {
             Self::Choice(alts) => Self::choice(alts.into_iter().map(|alt| alt.rewrite(change))),
             Self::Repeat(item, min, max) => item.rewrite(change).repeat(min, max),
             Self::NotBefore(unwanted) => unwanted.rewrite(change).forbidden(),
+            Self::Weighted(alt, weight) => alt.rewrite(change).weighted(weight),
             Self::Except(base, removed) => {
                 base.rewrite(change).except(removed.into_iter().map(|it| it.rewrite(change)))
             }
@@ -149,7 +174,9 @@ impl Expr {
             Self::Name(name) => rule_does(name),
             Self::Sequence(items) => items.iter().all(|item| item.derives(rule_does)),
             Self::Choice(alts) => alts.iter().any(|alt| alt.derives(rule_does)),
-            Self::Repeat(part, 1.., _) | Self::Except(part, _) => part.derives(rule_does),
+            Self::Repeat(part, 1.., _) | Self::Except(part, _) | Self::Weighted(part, _) => {
+                part.derives(rule_does)
+            }
             _ => true,
         }
     }

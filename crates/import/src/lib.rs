@@ -4,26 +4,40 @@
 
 mod abnf;
 mod antlr;
+mod bison;
 mod chars;
 mod draft;
 mod expansions;
 mod expr;
+mod fandango;
 mod folder;
+mod format;
+mod gramatron;
+mod indentation;
+mod iso;
+mod job;
 mod kaitai;
+mod lark;
+mod lexicon;
 mod literal;
+mod losses;
 mod nautilus;
 mod print;
 mod protobuf;
+mod python;
+mod regex;
 mod report;
+mod tree_sitter;
+mod w3c;
 
 pub use folder::{Description, SpecFolder};
 
-use draft::{Draft, Rule};
-use expr::Expr;
-use literal::Kind;
+use draft::Draft;
+pub use format::Format;
+use job::Job;
 use report::{Place, Refusal, Warnings, excerpt};
 
-use engine::base::{Scanner, Source, printable};
+use engine::base::{Source, printable};
 use engine::grammar::Grammar;
 
 /// The most that a spec's file may hold, and so the most that is worth reading or writing.
@@ -37,6 +51,10 @@ pub struct Options<'a> {
     pub start: Option<&'a str>,
     /// In a Fuzzing Book grammar, `?`, `*` and `+` after a nonterminal or brackets are operators.
     pub ebnf: bool,
+    /// Without one, each file's ending tells.
+    pub format: Option<Format>,
+    /// Import what is left even if that means something else.
+    pub partial: bool,
 }
 
 pub struct Imported {
@@ -58,35 +76,11 @@ pub fn import(
     }
     let mut warnings = Warnings::default();
     let read = read(&mut sources, options, find, &mut warnings);
-    let bnf = read.and_then(|read| write(read, &sources, &mut warnings));
+    let bnf = read.and_then(|mut read| {
+        losses::weigh(&mut read.draft, &read.start, options.partial, &mut warnings)?;
+        write(read, &sources, &mut warnings)
+    });
     Imported { warnings: warnings.render(&sources), bnf: bnf.map_err(|refusal| refusal.render(&sources)) }
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Family {
-    Antlr,
-    Abnf,
-    Json,
-    Python,
-}
-
-impl Family {
-    /// By the content, and failing that by the name, so that a broken file gets its own format's message.
-    fn of(source: &Source) -> Option<Self> {
-        let mut lines = source.text.lines();
-        let ends = |ending| source.name.to_ascii_lowercase().ends_with(ending);
-        if ends(".g4") || antlr::has_header(&source.text) {
-            Some(Self::Antlr)
-        } else if ends(".abnf") {
-            Some(Self::Abnf)
-        } else if ends(".json") || matches!(Scanner::new(&source.text).peek(), Some('{' | '[')) {
-            Some(Self::Json)
-        } else if lines.clone().any(|line| line.trim_start().starts_with("ctx.r")) {
-            Some(Self::Python)
-        } else {
-            (!ends(".py") && lines.any(abnf::is_head)).then_some(Self::Abnf)
-        }
-    }
 }
 
 /// A grammar in the form that all formats share.
@@ -105,74 +99,38 @@ fn read(
     find: &mut dyn FnMut(&str) -> Option<Source>,
     warnings: &mut Warnings,
 ) -> Result<Read, Refusal> {
-    let first = Family::of(&sources[0]);
+    let mut formats = Vec::new();
     for (file, source) in sources.iter().enumerate() {
-        let cause = match Family::of(source) {
-            _ if source.text.len() > MAX_BYTES => "this file is larger than 8 MiB",
-            None if source.text.contains("::=") => "this looks like BNF, which needs no import",
-            None => {
-                "this is no grammar in ANTLR 4, ABNF, or the JSON of Grammar-Mutator, Nautilus or the Fuzzing Book"
-            }
-            family if family != first => "this file is in another format than the first",
-            _ => continue,
-        };
-        return Err(Refusal::new(Place { file, at: 0 }, cause));
-    }
-    if first == Some(Family::Antlr) {
-        return antlr::read(sources, options.start, find, warnings);
-    }
-    let (mut draft, mut uses, mut core, mut format) =
-        (Draft::default(), Vec::new(), Draft::default(), "ABNF");
-    if first == Some(Family::Abnf) {
-        core = abnf::read(sources, &mut draft, warnings, &mut uses)?;
-    }
-    for (file, source) in sources.iter().enumerate().filter(|_| first != Some(Family::Abnf)) {
-        let mut nautilus = nautilus::Reader { file, draft: &mut draft, warnings, uses: &mut uses };
-        let read = if first == Some(Family::Python) {
-            nautilus.script(&source.text).map(|()| "Nautilus")
-        } else {
-            literal::document(&source.text).and_then(|value| match &value.kind {
-                Kind::List(pairs) => nautilus.pairs(pairs).map(|()| "Nautilus JSON"),
-                Kind::Object(rules) => {
-                    expansions::read(rules, file, options.ebnf, nautilus.draft, nautilus.warnings)
-                }
-                _ => Err(value.fault("expected an object of rules, or a list of them")),
-            })
-        };
-        format = read.map_err(Refusal::in_file(file))?;
-    }
-    let start = choose_start(&draft, format, options.start)?;
-    draft.report_unreached(start, warnings);
-    for Rule { name, body, place, .. } in core.rules {
-        if draft.number(&name).is_none() {
-            draft.add(&name, body, place);
+        if source.text.len() > MAX_BYTES {
+            return Err(Refusal::new(Place { file, at: 0 }, "this file is larger than 8 MiB"));
+        }
+        formats.push(options.format.map_or_else(|| Format::of(source), Ok).map_err(Refusal::in_file(file))?);
+        if formats[file] != formats[0] {
+            return Err(Refusal::new(Place { file, at: 0 }, "this file is in another format than the first"));
         }
     }
-    for (place, name) in uses.into_iter().filter(|(_, name)| draft.number(name).is_none()) {
-        warnings.add(place, format!("`{name}` has no rule; what needs it is left out"));
+    let job = Job::new(options, warnings);
+    match formats[0] {
+        Format::Abnf => abnf::read(sources, job),
+        Format::Antlr => antlr::read(sources, options.start, find, job.warnings),
+        Format::Bison => bison::read(sources, job),
+        Format::Ebnf => ebnf(sources, job),
+        Format::Expansions => expansions::read(sources, job),
+        Format::Fandango => fandango::read(sources, job),
+        Format::Gramatron => gramatron::read(sources, job),
+        Format::Lark => lark::read(sources, job),
+        Format::Nautilus => nautilus::read(sources, job),
+        Format::TreeSitter => tree_sitter::read(sources, job),
     }
-    draft.report_endless(warnings);
-    let Rule { name, place, .. } = &draft.rules[start];
-    let (mut name, place) = (name.clone(), *place);
-    if name != "start" {
-        draft.add(ADDED_START, Expr::Name(std::mem::replace(&mut name, ADDED_START.into())), place);
-    }
-    Ok(Read { format, draft, start: name, legend: "" })
 }
 
-fn choose_start(draft: &Draft, format: &str, named: Option<&str>) -> Result<usize, Refusal> {
-    let first = || (!draft.rules.is_empty()).then_some(0);
-    let start = match (named, format) {
-        (Some(name), "ABNF") => {
-            let same = draft.rules.iter().position(|rule| rule.name.eq_ignore_ascii_case(name));
-            return same.map_or_else(|| draft.named_start(name), Ok);
-        }
-        (Some(name), _) => return draft.named_start(name),
-        (None, "ABNF") => draft.likely_start(|_| false),
-        (None, "Nautilus JSON") => first(),
-        (None, _) => draft.number("start").or(draft.number("START")).or_else(first),
-    };
-    start.ok_or_else(|| Refusal::new(Place::default(), "the grammar has no rules"))
+fn ebnf(sources: &[Source], mut job: Job<'_>) -> Result<Read, Refusal> {
+    let format = job.each(sources, |job, text| match w3c::has_rule(text) {
+        true => w3c::rules(job, text).map(|()| "W3C EBNF"),
+        false => iso::rules(job, text).map(|()| "ISO EBNF"),
+    })?;
+    let start = job.draft.likely_start(|_| false);
+    job.finish(format, start)
 }
 
 fn write(read: Read, sources: &[Source], warnings: &mut Warnings) -> Result<String, Refusal> {
@@ -187,7 +145,7 @@ fn write(read: Read, sources: &[Source], warnings: &mut Warnings) -> Result<Stri
         read.legend
     );
     loop {
-        draft.prune(&read.start, warnings)?;
+        draft.prune(&read.start)?;
         let mut bnf = header.clone();
         let offsets = print::print(&draft.rules, &read.start, &mut bnf);
         if bnf.len() > MAX_BYTES {

@@ -14,7 +14,8 @@ pub(super) enum Kind {
     Bytes(String),
     List(Vec<Value>),
     Object(Vec<(Value, Value)>),
-    /// A number, `true`, `false` or `null`.
+    Number(f64),
+    /// `true`, `false` or `null`.
     Other,
 }
 
@@ -25,6 +26,15 @@ impl Value {
 
     pub fn text(&self, what: &str) -> Result<&str, Fault> {
         if let Kind::Text(text) = &self.kind { Ok(text) } else { Err(self.fault(format!("expected {what}"))) }
+    }
+
+    /// The value for `key`, if this is an object that has one.
+    pub fn get(&self, key: &str) -> Option<&Value> {
+        let Kind::Object(entries) = &self.kind else { return None };
+        entries
+            .iter()
+            .find(|entry| matches!(&entry.0.kind, Kind::Text(it) if it == key))
+            .map(|entry| &entry.1)
     }
 
     pub fn list(&self, what: &str) -> Result<&[Value], Fault> {
@@ -62,8 +72,10 @@ pub(super) fn value(scanner: &mut Scanner<'_>, depth: usize) -> Result<Value, Fa
         if scanner.rest().starts_with(['"', '\'']) && ["", "u", "b", "r", "br", "rb"].contains(&&*prefix) {
             let text = string(scanner, prefix.contains('r'))?;
             if prefix.contains('b') { Kind::Bytes(text) } else { Kind::Text(text) }
-        } else if ["true", "false", "null"].contains(&word) || word.parse::<f64>().is_ok() {
+        } else if ["true", "false", "null"].contains(&word) {
             Kind::Other
+        } else if let Ok(number) = word.parse() {
+            Kind::Number(number)
         } else {
             scanner.at = at;
             return Err(scanner.expected("a string, a list or an object"));
@@ -72,7 +84,7 @@ pub(super) fn value(scanner: &mut Scanner<'_>, depth: usize) -> Result<Value, Fa
     Ok(Value { at, kind })
 }
 
-fn items<'a, T>(
+pub(super) fn items<'a, T>(
     scanner: &mut Scanner<'a>,
     closer: &str,
     item: impl Fn(&mut Scanner<'a>) -> Result<T, Fault>,

@@ -1,37 +1,43 @@
 //! Nautilus grammars: a JSON list of pairs, or a Python script of `ctx.rule` calls, which is read but not run.
 
-use regex_syntax::hir::{Class, Hir, HirKind};
-
-use super::chars::Chars;
-use super::draft::Draft;
+use super::Read;
 use super::expr::Expr;
+use super::format::is_json;
+use super::job::Job;
 use super::literal::{self, Kind, Value, latin1};
-use super::report::{Place, Warnings, excerpt};
-use engine::base::{Fault, Scanner};
+use super::python::skip_statement;
+use super::regex::{self, Dialect};
+use super::report::{Refusal, excerpt};
+use engine::base::{Fault, Scanner, Source};
 
-pub(super) struct Reader<'a> {
-    pub file: usize,
-    pub draft: &'a mut Draft,
-    pub warnings: &'a mut Warnings,
-    /// Each use of a nonterminal.
-    pub uses: &'a mut Vec<(Place, String)>,
+pub(super) fn read(sources: &[Source], mut job: Job<'_>) -> Result<Read, Refusal> {
+    let is_script = job.each(sources, |job, text| match is_json(text) {
+        true => Reader(job)
+            .pairs(literal::document(text)?.list("an object of rules, or a list of them")?)
+            .map(|()| false),
+        false => Reader(job).script(text).map(|()| true),
+    })?;
+    let start = job.rule_among(&["start", "START"]).filter(|_| is_script).or(job.first_rule());
+    job.finish(if is_script { "Nautilus" } else { "Nautilus JSON" }, start)
 }
 
-impl Reader<'_> {
-    pub fn pairs(&mut self, pairs: &[Value]) -> Result<(), Fault> {
+struct Reader<'a, 'b>(&'a mut Job<'b>);
+
+impl Reader<'_, '_> {
+    fn pairs(&mut self, pairs: &[Value]) -> Result<(), Fault> {
         const PAIR: &str = "a rule, as in `[\"NAME\", \"text and {OTHER}\"]`";
         for pair in pairs {
             let [name, body] = pair.list(PAIR)? else { return Err(pair.fault(format!("expected {PAIR}"))) };
             let body = self.format(body)?;
-            self.draft.add(name.text("the name of a rule")?, body, Place { file: self.file, at: pair.at });
+            self.0.draft.add(name.text("the name of a rule")?, body, self.0.place(pair.at));
         }
         Ok(())
     }
 
-    pub fn script(&mut self, text: &str) -> Result<(), Fault> {
+    fn script(&mut self, text: &str) -> Result<(), Fault> {
         let mut scanner = Scanner::new(text);
         while scanner.peek().is_some() {
-            let (start, place) = (scanner.clone(), Place { file: self.file, at: scanner.at });
+            let (start, place) = (scanner.clone(), self.0.place(scanner.at));
             // An indented call is in a loop, a branch or a function.
             let is_plain = place.at == 0 || text[..place.at].ends_with(['\n', ';']);
             let call = ["ctx.rule", "ctx.regex", "ctx.script"]
@@ -40,15 +46,34 @@ impl Reader<'_> {
             let arguments = call.and_then(|_| literal::value(&mut scanner, 0).ok());
             match (call, arguments.as_ref().map(|it| it.list("").unwrap_or_default())) {
                 (Some(call @ ("ctx.rule" | "ctx.regex")), Some([name, body])) => {
-                    let body = if call == "ctx.rule" { self.format(body)? } else { regex(body)? };
-                    self.draft.add(name.text("the name of a rule")?, body, place);
+                    let body = if call == "ctx.rule" {
+                        self.format(body)?
+                    } else {
+                        regex::read(
+                            body.text("a regular expression, as a string")?,
+                            "",
+                            Dialect::Nautilus,
+                            body.at,
+                            self.0,
+                        )?
+                    };
+                    self.0.draft.add(name.text("the name of a rule")?, body, place);
                     scanner.eat(";");
                 }
                 _ => {
                     scanner = start;
+                    // Even if a script is all that a rule has, no other rule may become the start in its place.
+                    let mut head = scanner.clone();
+                    if call == Some("ctx.script")
+                        && head.eat("ctx.script")
+                        && head.eat("(")
+                        && let Ok(Value { kind: Kind::Text(name), .. }) = literal::value(&mut head, 0)
+                    {
+                        self.0.draft.add(&name, Expr::name(format!("script: {name}")), place);
+                    }
                     skip_statement(&mut scanner)?;
                     let code = excerpt(&text[place.at..scanner.at]);
-                    self.warnings.add(place, format!("Python is not run, so `{code}` is left out"));
+                    self.0.warnings.add(place, format!("Python is not run, so `{code}` is left out"));
                 }
             }
         }
@@ -61,7 +86,7 @@ impl Reader<'_> {
             Kind::Bytes(text) => latin1(text).ok_or_else(|| value.fault("this is not a string of bytes"))?,
             _ => value.text("the rule's text, as a string")?.into(),
         };
-        let place = Place { file: self.file, at: value.at };
+        let place = self.0.place(value.at);
         let (mut rest, mut items) = (&bytes[..], Vec::new());
         loop {
             let (item, len) = match rest {
@@ -78,10 +103,10 @@ impl Reader<'_> {
                             .take_while(|it| **it != b':')
                             .map(|&it| char::from(it))
                             .collect();
-                        self.uses.push((place, name.clone()));
+                        self.0.uses.push((place, name.clone()));
                         (Expr::Name(name), len + 2)
                     } else {
-                        self.warnings.add(place, "a `{` that starts no nonterminal is taken as text");
+                        self.0.warnings.add(place, "a `{` that starts no nonterminal is taken as text");
                         (Expr::text("{"), 1)
                     }
                 }
@@ -90,49 +115,5 @@ impl Reader<'_> {
             items.push(item);
             rest = &rest[len..];
         }
-    }
-}
-
-/// Moves to the end of the line on which all brackets are closed.
-fn skip_statement(scanner: &mut Scanner<'_>) -> Result<(), Fault> {
-    let mut depth = 0_usize;
-    loop {
-        scanner.take_while(|it| !"\"'#([{}])\n".contains(it));
-        match scanner.rest().chars().next() {
-            None => return Ok(()),
-            Some('\n') if depth == 0 => return Ok(()),
-            Some('"' | '\'') => drop(literal::string(scanner, true)?),
-            Some('#') => drop(scanner.take_while(|it| it != '\n')),
-            Some(sign) => {
-                depth = (depth + usize::from("([{".contains(sign)))
-                    .saturating_sub(usize::from(")]}".contains(sign)));
-                scanner.at += 1;
-            }
-        }
-    }
-}
-
-fn regex(value: &Value) -> Result<Expr, Fault> {
-    let mut parser = regex_syntax::ParserBuilder::new().utf8(false).nest_limit(64).build();
-    parser.parse(value.text("a regular expression, as a string")?).map(|hir| of_regex(&hir)).map_err(
-        |error| {
-            let message = error.to_string();
-            let cause = message.lines().last().unwrap_or_default().trim_start_matches("error: ");
-            value.fault(format!("in this regular expression: {cause}"))
-        },
-    )
-}
-
-fn of_regex(hir: &Hir) -> Expr {
-    match hir.kind() {
-        // Nautilus writes nothing for an anchor.
-        HirKind::Empty | HirKind::Look(_) => Expr::EMPTY,
-        HirKind::Literal(text) => Expr::text(&*text.0),
-        HirKind::Class(class @ Class::Bytes(_)) => Expr::bytes(Chars::of_class(class)),
-        HirKind::Class(class) => Expr::chars(Chars::of_class(class)),
-        HirKind::Repetition(it) => of_regex(&it.sub).repeat(it.min as usize, it.max.map(|max| max as usize)),
-        HirKind::Capture(group) => of_regex(&group.sub),
-        HirKind::Concat(parts) => Expr::sequence(parts.iter().map(of_regex)),
-        HirKind::Alternation(parts) => Expr::choice(parts.iter().map(of_regex)),
     }
 }

@@ -5,6 +5,7 @@ use std::fmt::Write;
 use super::chars::{Chars, LAST_CHAR};
 use super::draft::Rule;
 use super::expr::Expr;
+use super::indentation::{MARKS, NEWLINE, OPTIONS};
 use engine::base::{Map, Set, printable};
 
 const WIDTH: usize = 110;
@@ -13,6 +14,7 @@ const WIDTH: usize = 110;
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Binding {
     Choice,
+    Alternative,
     Difference,
     Sequence,
     Item,
@@ -22,8 +24,16 @@ enum Binding {
 /// Appends the rules, `start` first and as `<start>`. Returns for each its offset in `out` and its index.
 pub(super) fn print(rules: &[Rule], start: &str, out: &mut String) -> Vec<(usize, usize)> {
     let printer = Printer { names: spellings(rules, start) };
-    let (first, others): (Vec<_>, Vec<_>) =
-        rules.iter().enumerate().partition(|(_, rule)| rule.name == start);
+    if printer.names.contains_key(NEWLINE) {
+        let option = |(option, rule)| Some(format!("{option} <{}>, ", printer.names.get(rule)?));
+        let options: String = OPTIONS.into_iter().filter_map(option).collect();
+        out.push_str(&format!("\n@indentation({options}brackets \"()[]{{}}\")\n"));
+    }
+    let (first, others): (Vec<_>, Vec<_>) = rules
+        .iter()
+        .enumerate()
+        .filter(|(_, rule)| !MARKS.contains(&&*rule.name))
+        .partition(|(_, rule)| rule.name == start);
     let mut stood_apart = true;
     let place = |(index, rule)| {
         let text = printer.rule(rule);
@@ -38,16 +48,23 @@ pub(super) fn print(rules: &[Rule], start: &str, out: &mut String) -> Vec<(usize
     first.into_iter().chain(others).map(place).collect()
 }
 
-/// Each rule keeps its name, unless BNF cannot spell it or it is taken.
+/// Each rule keeps its name, unless BNF cannot spell it or it is taken. A NUL marks a name that the import made up.
 fn spellings<'a>(rules: &'a [Rule], start: &'a str) -> Map<&'a str, String> {
     let spellable = |name: &str| {
-        let spelled = printable(name.as_bytes()).replace('<', r"\x3c").replace('>', r"\x3e");
+        let spelled = printable(name.strip_prefix('\0').unwrap_or(name).as_bytes())
+            .replace('<', r"\x3c")
+            .replace('>', r"\x3e");
         if spelled.is_empty() || spelled.starts_with([' ', '=']) { format!("_{spelled}") } else { spelled }
     };
     let mut taken: Set<String> = rules.iter().map(|rule| rule.name.clone()).collect();
     let mut names = Map::from_iter([(start, "start".to_owned())]);
-    for (number, rule) in rules.iter().enumerate().filter(|(_, rule)| rule.name != start) {
-        let mut name = if rule.name == "start" { "start-rule".into() } else { spellable(&rule.name) };
+    if taken.contains(NEWLINE) {
+        names.extend(MARKS.map(|mark| (mark, spellable(mark))));
+    }
+    let fixed = names.clone();
+    for (number, rule) in rules.iter().enumerate().filter(|(_, rule)| !fixed.contains_key(&*rule.name)) {
+        let is_fixed = fixed.values().any(|name| *name == rule.name);
+        let mut name = if is_fixed { format!("{}-rule", rule.name) } else { spellable(&rule.name) };
         while name != rule.name && !taken.insert(name.clone()) {
             name = format!("{name}-{number}");
         }
@@ -64,10 +81,11 @@ impl Printer<'_> {
     fn rule(&self, rule: &Rule) -> String {
         let layout = if rule.layout { "@layout " } else { "" };
         let longest = if rule.longest { "@longest " } else { "" };
-        let mut out = format!("{layout}{longest}<{}> ::=", self.names[&*rule.name]);
+        let seeded = if rule.seeded { "@seeded " } else { "" };
+        let mut out = format!("{layout}{seeded}{longest}<{}> ::=", self.names[&*rule.name]);
         let alts =
             if let Expr::Choice(alts) = &rule.body { &alts[..] } else { std::slice::from_ref(&rule.body) };
-        let alts: Vec<Vec<String>> = alts.iter().map(|alt| self.words(alt, Binding::Difference)).collect();
+        let alts: Vec<Vec<String>> = alts.iter().map(|alt| self.words(alt, Binding::Alternative)).collect();
         let width = |words: &[String]| words.iter().map(|word| word.len() + 1).sum::<usize>() + 2;
         let fits = out.len() + alts.iter().map(|alt| width(alt)).sum::<usize>() <= WIDTH;
         // Lists of keywords flow; anything longer gets a line for each alternative.
@@ -107,10 +125,14 @@ impl Printer<'_> {
             Expr::Name(name) => (Binding::Atom, vec![format!("<{}>", self.names[&**name])]),
             Expr::Sequence(items) if items.is_empty() => (Binding::Atom, vec![string(b"")]),
             Expr::Sequence(items) => (Binding::Sequence, joined(&mut items.iter(), "", Binding::Item)),
-            Expr::Choice(alts) => (Binding::Choice, joined(&mut alts.iter(), "| ", Binding::Difference)),
+            Expr::Choice(alts) => (Binding::Choice, joined(&mut alts.iter(), "| ", Binding::Alternative)),
             Expr::Except(base, removed) => (
                 Binding::Difference,
                 joined(&mut [&**base].into_iter().chain(removed), "- ", Binding::Sequence),
+            ),
+            Expr::Weighted(alt, weight) => (
+                Binding::Alternative,
+                enclosed("", self.words(alt, Binding::Difference), &format!(" @{weight}")),
             ),
             Expr::NotBefore(unwanted) => {
                 (Binding::Item, enclosed("!", self.words(unwanted, Binding::Atom), ""))

@@ -41,6 +41,10 @@ impl Warnings {
         self.0.push((place, text.into()));
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     /// One line each, in the order of the files. What is said twice of a line is said once.
     pub fn render(mut self, sources: &[Source]) -> Vec<String> {
         self.0.sort();

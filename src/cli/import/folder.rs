@@ -16,9 +16,9 @@ const INCLUDE_FOLDERS: [&str; 2] = ["/usr/local/include", "/usr/include"];
 impl Import {
     /// `None` for a grammar.
     pub(super) fn description(&self) -> Option<Description> {
-        match self.files.first()?.extension()?.to_str()? {
-            "ksy" => Some(Description::Kaitai),
-            "proto" => Some(Description::Protobuf),
+        match self.format.as_deref().or_else(|| self.files.first()?.extension()?.to_str())? {
+            "kaitai" | "ksy" => Some(Description::Kaitai),
+            "protobuf" | "proto" => Some(Description::Protobuf),
             _ => None,
         }
     }

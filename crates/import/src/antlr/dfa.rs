@@ -5,7 +5,6 @@
 
 use std::hash::Hash;
 
-use super::syntax::END_OF_INPUT;
 use crate::chars::Chars;
 use engine::base::Map;
 
@@ -40,8 +39,6 @@ pub(super) type Letter = u32;
 pub(super) struct Alphabet {
     members: Vec<Chars>,
     letters: Map<Chars, Vec<Letter>>,
-    /// The letter for the end of the input, if a rule reads that.
-    pub end: Option<Letter>,
 }
 
 impl Alphabet {
@@ -69,8 +66,7 @@ impl Alphabet {
             members[letter].push((ends[0], ends[1] - 1));
         }
         let members: Vec<Chars> = members.into_iter().map(Chars::new).collect();
-        let end = members.iter().position(|it| it.contains(END_OF_INPUT)).map(|it| it as Letter);
-        Some(Self { members, letters: sets.into_iter().zip(letters).collect(), end })
+        Some(Self { members, letters: sets.into_iter().zip(letters).collect() })
     }
 
     /// `set` is one of those that the alphabet was made from.

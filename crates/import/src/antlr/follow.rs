@@ -62,7 +62,7 @@ impl Follow {
                 }
                 once | if *optional { after } else { 0 }
             }
-            Node::Action(_) | Node::Predicate => after,
+            Node::Action(_) | Node::Predicate | Node::Weight(_) => after,
             token => parser.candidates(token)?.into_iter().fold(0, |all, lexeme| {
                 self.after_lexeme[lexeme] |= after & !NOTHING;
                 all | 1 << parser.tokens.lexemes[lexeme].mode

@@ -4,7 +4,7 @@ use super::dfa::{Alphabet, Budget, Dfa};
 use super::modes::{ModeSet, Modes};
 use super::nfa::{Paths, Reading, automaton};
 use super::pattern::{Pattern, Patterns, Traits};
-use super::syntax::{Command, Rule};
+use super::syntax::{Command, Node, Rule};
 use crate::chars::Chars;
 use crate::draft::numbered;
 use crate::report::{Place, Refusal, Warnings};
@@ -32,6 +32,10 @@ pub(super) struct Lexeme {
     pub mode: usize,
     /// The modes that the lexer can be in after it.
     pub after: ModeSet,
+    /// Its commands that change the mode. `None` if it has an action, which may do anything to the stack.
+    pub switches: Option<Vec<Command>>,
+    /// One of its texts has a quote in it.
+    pub has_quotes: bool,
     pub fate: Fate,
     pub traits: Traits,
     pub dfa: Dfa,
@@ -103,7 +107,14 @@ impl Maker<'_> {
             fate = Fate::Preamble;
         }
         let mode = self.modes.number(&rule.mode).unwrap_or(0);
+        let mut has_action = false;
+        rule.alts[alt].0.walk(&mut |node| has_action |= matches!(node, Node::Action(_)));
+        let is_quote =
+            |letter| "\"'".chars().any(|it| self.alphabet.members(&[letter]).single() == Some(it.into()));
         Some(Lexeme {
+            switches: (!has_action)
+                .then(|| commands.iter().filter(|it| it.changes_mode()).cloned().collect()),
+            has_quotes: dfa.edges.iter().flatten().any(|edge| is_quote(edge.0)),
             name: numbered(name, alt),
             place: *place,
             rule: number,

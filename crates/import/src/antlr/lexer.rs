@@ -32,7 +32,7 @@ pub(super) fn lexer(rules: &[Rule], draft: &mut Draft, warnings: &mut Warnings) 
     for mode in 0..modes.names.len() {
         let members: Vec<usize> = (0..lexemes.len()).filter(|&it| lexemes[it].mode == mode).collect();
         let entrant = |&it: &usize| Entrant { dfa: &lexemes[it].dfa, certain: lexemes[it].certain.as_ref() };
-        let race = Race::new(&members.iter().map(entrant).collect::<Vec<_>>(), alphabet.end, &mut budget);
+        let race = Race::new(&members.iter().map(entrant).collect::<Vec<_>>(), &mut budget);
         let race =
             race.ok_or_else(|| too_large(members.first().map(|&it| lexemes[it].place).unwrap_or_default()))?;
         for (entrant, &number) in members.iter().enumerate() {

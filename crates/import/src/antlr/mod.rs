@@ -1,5 +1,6 @@
 //! ANTLR 4. Its parser reads tokens and BNF reads bytes, so the lexer's choices become guards on the tokens' rules.
 
+mod blocks;
 mod comments;
 mod dfa;
 mod follow;
@@ -17,12 +18,14 @@ mod read;
 mod scan;
 mod skips;
 mod spell;
+mod stack;
 mod syntax;
 mod tokens;
 mod words;
 
 use parser::{Literals, Parser};
 pub(super) use read::has_header;
+pub(super) use scan::Words;
 use syntax::{Command, DEFAULT_MODE, MAX_NAME, Node, Rule};
 
 use super::draft::Draft;
@@ -53,16 +56,9 @@ pub(super) fn read(
         rules.push(added_rule("tokens".into(), any, first.place, None));
     }
     let start = choose_start(&rules, start, warnings)?;
+    let blocks = blocks::take(&mut rules, &mut lexical, warnings);
     comments::complete(&mut lexical, warnings);
     let literals = name_literals(&rules, &mut lexical);
-    if let Some(rule) =
-        lexical.iter().find(|rule| rule.alts.iter().any(|alt| alt.1.contains(&Command::PopMode)))
-    {
-        warnings.add(
-            rule.place,
-            "the stack of modes is not kept: `popMode` may lead to any mode that pushes this one",
-        );
-    }
     let (mut draft, mut texts) = (Draft::default(), Draft::default());
     let mut tokens = lexer::lexer(&lexical, &mut texts, warnings)?;
     let Rule { name, place, .. } = &rules[start];
@@ -72,6 +68,7 @@ pub(super) fn read(
 
     draft.add("EOF", Expr::end_of_input(), *place);
     let parser_rules = draft.rules.len();
+    let blocks = blocks.map(|place| blocks::Blocks::new(&mut tokens, &mut draft, place));
     tokens.write(&mut draft).ok_or_else(|| lexeme::too_large(Place::default()))?;
     for rule in texts.rules {
         draft.add(&rule.name, rule.body, rule.place).longest = rule.longest;
@@ -80,6 +77,9 @@ pub(super) fn read(
     draft.sort_from(parser_rules);
     draft.absorb(|rule| format!("{rule}-text"));
     words::move_skipped_text_out(&mut draft);
+    if let Some(blocks) = blocks {
+        blocks.declare(&mut draft);
+    }
     Ok(Read { format: "ANTLR 4", draft, start: ADDED_START.into(), legend: LEGEND })
 }
 

@@ -1,6 +1,6 @@
 //! The modes that the lexer can be in after a token.
 //!
-//! BNF has no stack, so `popMode` leads to every mode that can have pushed the current one.
+//! Here `popMode` leads to every mode that can have pushed the current one. A [`Stack`](super::stack::Stack) knows better.
 
 use super::syntax::{Command, DEFAULT_MODE, Rule};
 use crate::report::Refusal;
@@ -68,16 +68,20 @@ impl Modes {
         self.follow(mode, commands, &mut |_, _| {})
     }
 
+    /// The modes that `popMode` can lead to from one of `modes`.
+    pub fn beneath(&self, modes: ModeSet) -> ModeSet {
+        members(modes).fold(0, |all, mode| all | self.beneath[mode])
+    }
+
     /// Tells `enter` of each mode that is entered, and of what is then on top of the stack.
     fn follow(&self, mode: usize, commands: &[Command], enter: &mut dyn FnMut(usize, ModeSet)) -> ModeSet {
-        let beneath = |modes| members(modes).fold(0, |all, mode| all | self.beneath[mode]);
         commands.iter().fold(1 << mode, |now, command| match command {
             Command::Mode(name) | Command::PushMode(name) => {
                 let next = self.number(name).unwrap_or(0);
-                enter(next, if matches!(command, Command::Mode(_)) { beneath(now) } else { now });
+                enter(next, if matches!(command, Command::Mode(_)) { self.beneath(now) } else { now });
                 1 << next
             }
-            Command::PopMode => beneath(now).max(FIRST_MODE),
+            Command::PopMode => self.beneath(now).max(FIRST_MODE),
             _ => now,
         })
     }

@@ -27,7 +27,7 @@ pub(super) struct Race {
     edges: Edges,
     /// For each state, the entrants that match.
     matching: Vec<Vec<usize>>,
-    /// For each state, the first entrant that is sure to match, or would if the input ended.
+    /// For each state, the first entrant that is sure to match.
     sure: Vec<Option<usize>>,
     /// For each entrant, the states in which it can win.
     wins: Vec<Vec<u32>>,
@@ -36,7 +36,7 @@ pub(super) struct Race {
 }
 
 impl Race {
-    pub fn new(entrants: &[Entrant<'_>], end: Option<Letter>, budget: &mut Budget) -> Option<Self> {
+    pub fn new(entrants: &[Entrant<'_>], budget: &mut Budget) -> Option<Self> {
         let automata: Vec<Option<&Dfa>> = entrants.iter().flat_map(|it| [Some(it.dfa), it.certain]).collect();
         let start =
             (0..).zip(&automata).filter(|(_, dfa)| dfa.is_some()).map(|(runner, _)| (runner, 0)).collect();
@@ -72,12 +72,6 @@ impl Race {
             }
             matching.push(all);
             sure.push(first);
-        }
-        // Lookahead cannot ask for the end of the input, so a match that waits only for that counts as made.
-        for (state, edges) in edges.iter().enumerate() {
-            if let Some(&(_, ended)) = edges.last().filter(|edge| Some(edge.0) == end) {
-                sure[state] = sure[state].or(sure[ended as usize]);
-            }
         }
         Some(Self { runners, edges, matching, sure, wins, beaten_by })
     }

@@ -134,6 +134,7 @@ impl<'a> Nfa<'a, '_> {
         self.budget.spend(if depth > MAX_DEPTH { usize::MAX } else { 1 })?;
         match *pattern {
             Pattern::One(ref set) => self.add(State::Read(self.alphabet.letters(set), next)),
+            Pattern::Weight(_) => Some(next),
             Pattern::Predicate if self.reading.predicates => Some(next),
             Pattern::Predicate => self.fork(Vec::new()),
             Pattern::Sequence(ref items) => {

@@ -2,15 +2,18 @@
 
 use super::dfa::Budget;
 use super::follow;
-use super::lexeme::Fate;
+use super::lexeme::{Fate, Lexeme};
 use super::modes::{FIRST_MODE, ModeSet};
 use super::operators;
+use super::stack::Stack;
 use super::syntax::{Node, Rule, is_token};
 use super::tokens::Tokens;
 use crate::draft::{Draft, numbered};
 use crate::expr::Expr;
 use crate::report::{Place, Refusal, Warnings};
 use engine::base::{Map, Set};
+
+const UNKNOWN_STACK: &str = "no parser rule shows what this `popMode` returns to, so it and others like it may lead to any mode that pushes theirs";
 
 /// The lexer rule that each literal of the parser stands for.
 pub(super) type Literals = Map<Vec<u32>, String>;
@@ -20,14 +23,16 @@ pub(super) struct Parser<'a> {
     pub numbers: Map<&'a str, usize>,
     literals: &'a Literals,
     pub tokens: &'a mut Tokens,
-    /// For each rule, the modes that the lexer can be in before it and after it.
+    /// For each rule, the modes that the lexer can be in before it, and the stack after it.
     before: Vec<ModeSet>,
-    after: Vec<ModeSet>,
+    after: Vec<Stack>,
     /// Whether a token is also taken in the wrong mode, as an action may have changed that.
     lenient: bool,
     /// The rules for choices among many lexemes.
-    shared: Map<Vec<usize>, Expr>,
+    shared: Map<Vec<(usize, ModeSet)>, Expr>,
     word_ends: Map<Expr, String>,
+    /// The lexer rules that pop a mode which is not known.
+    guesses: Vec<Place>,
     pub budget: Budget,
     draft: &'a mut Draft,
     warnings: &'a mut Warnings,
@@ -42,8 +47,8 @@ impl<'a> Parser<'a> {
         warnings: &'a mut Warnings,
     ) -> Self {
         let numbers = rules.iter().enumerate().map(|(number, rule)| (&*rule.name, number)).collect();
-        let modes = vec![if tokens.has_modes() { 0 } else { FIRST_MODE }; rules.len()];
-        let (before, after, shared, budget) = (modes.clone(), modes, Map::default(), Budget::new());
+        let before = vec![if tokens.has_modes() { 0 } else { FIRST_MODE }; rules.len()];
+        let (after, shared, budget) = (vec![Stack::default(); rules.len()], Map::default(), Budget::new());
         Self {
             rules,
             numbers,
@@ -54,6 +59,7 @@ impl<'a> Parser<'a> {
             lenient: false,
             shared,
             word_ends: Map::default(),
+            guesses: Vec::new(),
             budget,
             draft,
             warnings,
@@ -67,7 +73,8 @@ impl<'a> Parser<'a> {
             self.trace_modes(&bodies, start).ok_or_else(|| too_large(&self.rules[start]))?;
         }
         for (number, (rule, body)) in self.rules.iter().zip(&bodies).enumerate() {
-            let body = self.expr(body, self.before[number], rule.place).ok_or_else(|| too_large(rule))?;
+            let stack = Stack::at_start_of_rule(self.before[number]);
+            let body = self.expr(body, stack, rule.place).ok_or_else(|| too_large(rule))?;
             let operand = format!("{}-operand", rule.name);
             match operators::split(&rule.name, &operand, &body) {
                 Some((body, operands)) => {
@@ -76,6 +83,12 @@ impl<'a> Parser<'a> {
                 }
                 None => self.draft.add(&rule.name, body, rule.place),
             };
+        }
+        let is_unseen =
+            |it: &&Lexeme| matches!(it.fate, Fate::Skipped | Fate::More) && it.after.count_ones() > 1;
+        let unseen = self.tokens.lexemes.iter().filter(is_unseen).map(|it| it.place);
+        if let Some(first) = unseen.chain(self.guesses).min() {
+            self.warnings.add(first, UNKNOWN_STACK);
         }
         let mut word_ends = Vec::from_iter(self.word_ends);
         word_ends.sort_by(|a, b| a.1.cmp(&b.1));
@@ -93,7 +106,8 @@ impl<'a> Parser<'a> {
             while (&known.0, &known.1) != (&self.before, &self.after) {
                 known = (self.before.clone(), self.after.clone());
                 for (number, body) in bodies.iter().enumerate() {
-                    self.after[number] |= self.flow(body, self.before[number])?;
+                    let end = self.flow(body, Stack::at_start_of_rule(self.before[number]))?;
+                    self.after[number] = self.after[number].or(&end);
                 }
             }
         }
@@ -103,36 +117,44 @@ impl<'a> Parser<'a> {
         Some(())
     }
 
-    /// The modes after `node`, if the lexer is in one of `modes` before it. Notes the modes before the rules in it.
-    fn flow(&mut self, node: &Node, modes: ModeSet) -> Option<ModeSet> {
+    /// The stack after `node`. Notes the modes before the rules in it.
+    fn flow(&mut self, node: &Node, stack: Stack) -> Option<Stack> {
         self.budget.spend(8)?;
         Some(match node {
-            _ if modes == 0 || !self.tokens.has_modes() => modes,
+            _ if stack.now == 0 || !self.tokens.has_modes() => stack,
             Node::Name(name, _) if let Some(&rule) = self.numbers.get(&**name) => {
-                self.before[rule] |= modes;
-                self.after[rule]
+                self.before[rule] |= stack.now;
+                stack.then(&self.after[rule])
             }
-            Node::Sequence(items) => items.iter().try_fold(modes, |modes, item| self.flow(item, modes))?,
-            Node::Choice(alts) => alts.iter().try_fold(0, |all, alt| Some(all | self.flow(alt, modes)?))?,
+            Node::Sequence(items) => items.iter().try_fold(stack, |stack, item| self.flow(item, stack))?,
+            Node::Choice(alts) => alts
+                .iter()
+                .try_fold(Stack::default(), |all, alt| Some(all.or(&self.flow(alt, stack.clone())?)))?,
             Node::Repeat { item, optional, loops, .. } => {
-                let before = if *loops { self.around(item, modes)? } else { modes };
+                let before = if *loops { self.around(item, stack.clone())? } else { stack.clone() };
                 match (optional, loops) {
                     (true, true) => before,
-                    _ => self.flow(item, before)? | if *optional { modes } else { 0 },
+                    (true, false) => self.flow(item, before)?.or(&stack),
+                    (false, _) => self.flow(item, before)?,
                 }
             }
-            Node::Name(name, _) if name == "EOF" => modes,
-            Node::Action(_) | Node::Predicate => modes,
-            token => self.lexemes(token, modes)?.1,
+            Node::Name(name, _) if name == "EOF" => stack,
+            Node::Action(_) | Node::Predicate | Node::Weight(_) => stack,
+            token => {
+                let lexemes = self.lexemes(token, stack.now)?.into_iter();
+                lexemes.fold(Stack::default(), |all, it| all.or(&self.tokens.pass(it, stack.clone()).0))
+            }
         })
     }
 
-    /// The modes before any round of a loop over `item`.
-    fn around(&mut self, item: &Node, mut modes: ModeSet) -> Option<ModeSet> {
-        while let more @ 1.. = self.flow(item, modes)? & !modes {
-            modes |= more;
+    /// The stack before any round of a loop over `item`.
+    fn around(&mut self, item: &Node, mut stack: Stack) -> Option<Stack> {
+        loop {
+            let wider = stack.or(&self.flow(item, stack.clone())?);
+            if std::mem::replace(&mut stack, wider) == stack {
+                return Some(stack);
+            }
         }
-        Some(modes)
     }
 
     /// The type of token that a name or a literal stands for.
@@ -161,44 +183,51 @@ impl<'a> Parser<'a> {
         self.budget.spend(all.len()).map(|()| all)
     }
 
-    /// Those that it can be in one of `modes`, and the modes after them.
-    fn lexemes(&mut self, token: &Node, modes: ModeSet) -> Option<(Vec<usize>, ModeSet)> {
+    /// Those that it can be in one of `modes`.
+    fn lexemes(&mut self, token: &Node, modes: ModeSet) -> Option<Vec<usize>> {
         let all = self.candidates(token)?;
         let fitting = self.tokens.fitting(&all, modes);
-        Some(if fitting.0.is_empty() && self.lenient {
-            self.tokens.fitting(&all, self.tokens.all_modes())
-        } else {
-            fitting
-        })
+        Some(if fitting.is_empty() && self.lenient { all } else { fitting })
     }
 
-    fn expr(&mut self, node: &Node, mut modes: ModeSet, place: Place) -> Option<Expr> {
+    fn expr(&mut self, node: &Node, mut stack: Stack, place: Place) -> Option<Expr> {
         Some(match node {
             Node::Sequence(items) => {
                 let mut exprs = Vec::new();
                 for item in items {
-                    exprs.push(self.expr(item, modes, place)?);
-                    modes = self.flow(item, modes)?;
+                    exprs.push(self.expr(item, stack.clone(), place)?);
+                    stack = self.flow(item, stack)?;
                 }
                 Expr::sequence(exprs)
             }
             Node::Choice(alts) => {
-                Expr::choice(alts.iter().map(|alt| self.expr(alt, modes, place)).collect::<Option<Vec<_>>>()?)
+                let alts = alts.iter().map(|alt| Some((self.expr(alt, stack.clone(), place)?, alt.weight())));
+                Expr::weighted_choice(alts.collect::<Option<_>>()?)
             }
             Node::Repeat { item, optional, loops, .. } => {
-                let modes = if *loops { self.around(item, modes)? } else { modes };
-                repeat(self.expr(item, modes, place)?, *optional, *loops)
+                let stack = if *loops { self.around(item, stack)? } else { stack };
+                repeat(self.expr(item, stack, place)?, *optional, *loops)
             }
-            Node::Action(_) | Node::Predicate => Expr::EMPTY,
+            Node::Action(_) | Node::Predicate | Node::Weight(_) => Expr::EMPTY,
             Node::Name(name, _) if name == "EOF" || self.numbers.contains_key(&**name) => Expr::name(name),
             token => {
-                let lexemes = self.lexemes(token, modes)?.0;
+                let lexemes = self.lexemes(token, stack.now)?;
+                let lexemes = lexemes.into_iter().map(|it| (it, self.modes_after(it, &stack))).collect();
                 self.token(token, lexemes, place)
             }
         })
     }
 
-    fn token(&mut self, token: &Node, lexemes: Vec<usize>, place: Place) -> Expr {
+    fn modes_after(&mut self, lexeme: usize, stack: &Stack) -> ModeSet {
+        let (after, is_guess) = self.tokens.pass(lexeme, stack.clone());
+        if is_guess && stack.now != 0 {
+            self.guesses.push(self.tokens.lexemes[lexeme].place);
+        }
+        after.now
+    }
+
+    /// Each lexeme comes with the modes after it.
+    fn token(&mut self, token: &Node, lexemes: Vec<(usize, ModeSet)>, place: Place) -> Expr {
         const MAX_INLINE: usize = 3;
         match (token, &lexemes[..]) {
             (Node::Name(name, place), []) => {
@@ -213,12 +242,14 @@ impl<'a> Parser<'a> {
                 self.warnings
                     .add(*place, "no lexer rule hands this literal to the parser; what needs it is left out");
             }
-            (Node::Literal(..), &[only]) if let Some(spelled) = self.spelled_out(only) => return spelled,
+            (Node::Literal(..), &[(only, after)]) if let Some(spelled) = self.spelled_out(only, after) => {
+                return spelled;
+            }
             _ => {}
         }
         let name = numbered(&format!("any-{}", self.kind(token).unwrap_or("token")), self.shared.len());
-        let choice = |lexemes: &Vec<usize>| {
-            Expr::choice(lexemes.iter().map(|&it| Expr::name(&self.tokens.lexemes[it].name)))
+        let mut choice = |lexemes: &Vec<(usize, ModeSet)>| {
+            Expr::choice(lexemes.iter().map(|&(it, after)| self.tokens.reference(it, after)))
         };
         if lexemes.len() <= MAX_INLINE {
             return choice(&lexemes);
@@ -232,8 +263,8 @@ impl<'a> Parser<'a> {
     }
 
     /// A token of one text as that text, which reads better than its name. Words share a rule for what ends them.
-    fn spelled_out(&mut self, lexeme: usize) -> Option<Expr> {
-        let mut items = self.tokens.body(lexeme).into_items();
+    fn spelled_out(&mut self, lexeme: usize, after: ModeSet) -> Option<Expr> {
+        let mut items = self.tokens.body(lexeme, after).into_items();
         let Some(Expr::Text(text) | Expr::AnyCase(text)) = items.first() else { return None };
         if text.last().is_some_and(u8::is_ascii_alphabetic)
             && matches!(items.get(1), Some(Expr::NotBefore(_)))

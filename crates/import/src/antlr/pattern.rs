@@ -21,6 +21,8 @@ pub(super) enum Pattern {
         greedy: bool,
     },
     Predicate,
+    /// It reads nothing, and stands first in an alternative.
+    Weight(f64),
 }
 
 /// What a pattern holds, be it through the rules that it uses.
@@ -63,12 +65,24 @@ impl Pattern {
             Self::Rule(rule) => Expr::Name(name_of(*rule)),
             Self::Sequence(items) => Expr::sequence(items.iter().map(|item| item.expr(name_of))),
             Self::Choice(alts) => {
-                Expr::choice(alts.iter().map(|alt| alt.expr(name_of))).with_classes_joined()
+                let weighted = alts.iter().map(|alt| (alt.expr(name_of), alt.weight()));
+                match alts.iter().all(|alt| alt.weight() == 1.0) {
+                    true => Expr::choice(weighted.map(|it| it.0)).with_classes_joined(),
+                    false => Expr::weighted_choice(weighted.collect()),
+                }
             }
             Self::Repeat { item, optional, loops, .. } => {
                 item.expr(name_of).repeat(usize::from(!optional), (!loops).then_some(1))
             }
-            Self::Predicate => Expr::EMPTY,
+            Self::Predicate | Self::Weight(_) => Expr::EMPTY,
+        }
+    }
+
+    fn weight(&self) -> f64 {
+        match self {
+            Self::Weight(weight) => *weight,
+            Self::Sequence(items) if let Some(&Self::Weight(weight)) = items.first() => weight,
+            _ => 1.0,
         }
     }
 }
@@ -173,6 +187,7 @@ impl<'a> Patterns<'a> {
             },
             Node::Action(_) => Pattern::Sequence(Vec::new()),
             Node::Predicate => Pattern::Predicate,
+            Node::Weight(weight) => Pattern::Weight(*weight),
         })
     }
 }

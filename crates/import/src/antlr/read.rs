@@ -202,7 +202,9 @@ impl Reader<'_, '_> {
     fn element(&mut self, depth: usize) -> Result<Node, Fault> {
         let place = self.place();
         if let Some(code) = self.words.code('{', '}')? {
+            let weight = code[1..code.len() - 1].trim().parse().ok().filter(|it| (0.0..1e9).contains(it));
             let (node, text) = match self.words.eat("?") {
+                true if let Some(weight) = weight => return Ok(Node::Weight(weight)),
                 true => (Node::Predicate, format!("the predicate `{}?` is not checked", excerpt(code))),
                 false => (Node::Action(place), format!("the action `{}` is ignored", excerpt(code))),
             };

@@ -7,7 +7,7 @@ use crate::report::expected;
 use engine::base::{Fault, Scanner};
 
 #[derive(Clone)]
-pub(super) struct Words<'a>(pub Scanner<'a>);
+pub(crate) struct Words<'a>(pub Scanner<'a>);
 
 impl<'a> Words<'a> {
     /// Skips white space and comments, and returns where the next word starts.

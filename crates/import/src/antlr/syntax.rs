@@ -27,6 +27,8 @@ pub(super) enum Node {
     },
     Action(Place),
     Predicate,
+    /// A predicate that is a number, which for Grammarinator is the weight of its alternative.
+    Weight(f64),
 }
 
 impl Node {
@@ -40,13 +42,33 @@ impl Node {
         }
     }
 
+    pub fn rename(&mut self, old: &str, new: &str) {
+        match self {
+            Self::Sequence(parts) | Self::Choice(parts) => {
+                parts.iter_mut().for_each(|part| part.rename(old, new))
+            }
+            Self::Repeat { item, .. } => item.rename(old, new),
+            Self::Name(name, _) if name == old => *name = new.into(),
+            _ => {}
+        }
+    }
+
+    /// As an alternative.
+    pub fn weight(&self) -> f64 {
+        match self {
+            Self::Sequence(items) if let Some(&Self::Weight(weight)) = items.first() => weight,
+            _ => 1.0,
+        }
+    }
+
     /// The text, if this is one literal and perhaps some code.
     pub fn literal(&self) -> Option<&[u32]> {
         match self {
             Self::Literal(text, _) => Some(text),
             Self::Sequence(parts) | Self::Choice(parts) => {
-                let mut parts =
-                    parts.iter().filter(|part| !matches!(part, Self::Action(_) | Self::Predicate));
+                let mut parts = parts
+                    .iter()
+                    .filter(|part| !matches!(part, Self::Action(_) | Self::Predicate | Self::Weight(_)));
                 parts.next().filter(|_| parts.next().is_none())?.literal()
             }
             _ => None,

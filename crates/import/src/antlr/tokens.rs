@@ -3,6 +3,8 @@
 use super::lexeme::{Fate, Lexeme};
 use super::modes::{FIRST_MODE, ModeSet, Modes, members};
 use super::skips::Skips;
+use super::stack::Stack;
+use super::syntax::Command;
 use crate::draft::Draft;
 use crate::expr::Expr;
 use crate::report::Place;
@@ -18,6 +20,8 @@ pub(super) struct Tokens {
     /// The lexemes of each type of token.
     types: Map<String, Vec<usize>>,
     skips: Skips,
+    /// The modes in which text that the parser does not see can push or pop.
+    unsteady: ModeSet,
 }
 
 impl Tokens {
@@ -30,15 +34,17 @@ impl Tokens {
         }
         let (skips, follow) =
             (Skips::new(&lexemes, &modes), (ModeSet::MAX, vec![ModeSet::MAX; lexemes.len()]));
-        Self { lexemes, guarded, follow, modes, types, skips }
+        let keeps_stack = |it: &Lexeme| {
+            it.switches.as_ref().is_some_and(|all| all.iter().all(|it| matches!(it, Command::Mode(_))))
+        };
+        let unseen =
+            lexemes.iter().filter(|it| matches!(it.fate, Fate::Skipped | Fate::More) && !keeps_stack(it));
+        let unsteady = unseen.fold(0, |all, it| all | 1 << it.mode);
+        Self { lexemes, guarded, follow, modes, types, skips, unsteady }
     }
 
     pub fn has_modes(&self) -> bool {
         self.modes.names.len() > 1
-    }
-
-    pub fn all_modes(&self) -> ModeSet {
-        (1 << self.modes.names.len()) - 1
     }
 
     pub fn skips_change_modes(&self) -> bool {
@@ -49,19 +55,47 @@ impl Tokens {
         self.types.get(name).map_or(&[], Vec::as_slice)
     }
 
-    /// Those of `lexemes` that can come next if the last token left the lexer in one of `modes`, and the modes
-    /// after them.
-    pub fn fitting(&self, lexemes: &[usize], modes: ModeSet) -> (Vec<usize>, ModeSet) {
+    /// Those of `lexemes` that can come next if the last token left the lexer in one of `modes`.
+    pub fn fitting(&self, lexemes: &[usize], modes: ModeSet) -> Vec<usize> {
         let modes = self.skips.onward(modes);
-        let fitting: Vec<usize> =
-            lexemes.iter().copied().filter(|&it| modes >> self.lexemes[it].mode & 1 != 0).collect();
-        let after = fitting.iter().fold(0, |all, &it| all | self.lexemes[it].after);
-        (fitting, after)
+        lexemes.iter().copied().filter(|&it| modes >> self.lexemes[it].mode & 1 != 0).collect()
+    }
+
+    /// The stack after `lexeme`, and whether that is a guess.
+    pub fn pass(&self, lexeme: usize, mut stack: Stack) -> (Stack, bool) {
+        let Lexeme { mode, after, switches, .. } = &self.lexemes[lexeme];
+        let onward = self.skips.onward(stack.now);
+        if onward & self.unsteady != 0 || onward >> mode & 1 == 0 {
+            stack.forget();
+        }
+        stack.now = 1 << mode;
+        let Some(commands) = switches else {
+            stack.forget();
+            stack.now = *after;
+            return (stack, after.count_ones() > 1);
+        };
+        stack.after(commands, &self.modes)
+    }
+
+    /// Whether the modes after it depend on where it stands. The skipped text after it is then no part of its rule.
+    pub fn is_open(&self, lexeme: usize) -> bool {
+        self.lexemes[lexeme].after.count_ones() > 1
+    }
+
+    /// The token's rule, where it leaves the lexer in one of the modes `after`.
+    pub fn reference(&mut self, lexeme: usize, after: ModeSet) -> Expr {
+        let skipped = self.is_open(lexeme).then(|| self.skip(after, self.follow.1[lexeme]));
+        Expr::sequence([Expr::name(&self.lexemes[lexeme].name)].into_iter().chain(skipped))
     }
 
     /// The token's text, and the skipped text after it.
-    pub fn body(&mut self, lexeme: usize) -> Expr {
-        Expr::sequence([self.whole(lexeme), self.skip(self.lexemes[lexeme].after, self.follow.1[lexeme])])
+    pub fn body(&mut self, lexeme: usize, after: ModeSet) -> Expr {
+        Expr::sequence([self.whole(lexeme), self.skip(after, self.follow.1[lexeme])])
+    }
+
+    /// Skipped text in the first mode.
+    pub fn first_skip(&mut self) -> Expr {
+        self.skip(FIRST_MODE, ModeSet::MAX)
     }
 
     /// The skipped text before the first token.
@@ -81,8 +115,8 @@ impl Tokens {
     pub fn write(mut self, draft: &mut Draft) -> Option<()> {
         for number in 0..self.lexemes.len() {
             let body = match self.lexemes[number].fate {
-                Fate::Token(_) => self.body(number),
-                Fate::Skipped | Fate::Preamble => self.whole(number),
+                Fate::Token(_) if !self.is_open(number) => self.body(number, self.lexemes[number].after),
+                Fate::Token(_) | Fate::Skipped | Fate::Preamble => self.whole(number),
                 Fate::More => self.guarded[number].clone(),
                 Fate::Unused => continue,
             };
