@@ -273,10 +273,22 @@ impl Parser {
         tree: &mut Tree,
     ) -> Option<bool> {
         let (task, steps) = (Task::whole(syntax, syntax.start, input), effort.steps(input));
-        let is_parse = self.descent.read_damaged(task, &syntax.tries, director, steps)?;
-        tree.fill(syntax, self.descent.bytes(task), self.descent.nodes());
+        let mut verdict = self.descent.read_damaged(task, &syntax.tries, director, steps);
+        if verdict.is_some() {
+            tree.fill(syntax, self.descent.bytes(task), self.descent.nodes());
+        }
+        if verdict != Some(true) && self.descent.was_impatient {
+            let (task, mut steps) = (Task { skips_repeats: true, ..task }, Effort::PATIENT.steps(input) / 4);
+            let mut found = Tree::default();
+            let mut first = |_: &Tree| ControlFlow::Break(());
+            if self.descend_deeper(task, director, (steps, &mut steps), &mut found, &mut first)
+                == Ending::Stopped
+            {
+                (*tree, verdict) = (found, Some(true));
+            }
+        }
         Some(
-            is_parse
+            verdict?
                 && guards::tag_is_own(syntax, tree)
                 && guards::choices_hold(syntax, tree, &mut self.chart),
         )

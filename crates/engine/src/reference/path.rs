@@ -117,6 +117,7 @@ impl<'a> Walker<'a> {
             }
             let is_part = jumps > 0 && self.references.placed.contains(&symbol);
             let owner = self.pointers.filter(|_| is_part).and_then(|pointers| pointers.owner(node));
+            let owner = owner.filter(|&owner| tree.is_present(owner));
             (is_around, jumps) = (is_around && owner.is_none(), jumps - usize::from(owner.is_some()));
             next = owner.or_else(|| tree.parent(node));
         }

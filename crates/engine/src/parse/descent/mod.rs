@@ -112,6 +112,8 @@ pub(super) struct Descent {
     pub fullest: (usize, Option<Miss>),
     /// Some way was given up for [`Task::reentries`].
     pub was_cut: bool,
+    /// The first pass over a damaged input had ways left, so it may have a parse after all.
+    pub was_impatient: bool,
     /// For [`Task::skips_repeats`]: the context, state and offset of each place that was come to.
     seen: Set<[u32; 3]>,
     /// For the same: a number for each context, by its caller's and what it adds.

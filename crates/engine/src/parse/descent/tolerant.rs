@@ -72,7 +72,7 @@ impl Descent {
         director: &mut dyn Director,
         steps: usize,
     ) -> Option<bool> {
-        (self.steps, self.paid) = (steps as isize, steps as isize);
+        (self.steps, self.paid, self.was_impatient) = (steps as isize, steps as isize, false);
         let verdict = self.parse_in_passes(task, tries, director, Passes::new(WORTH_A_BOOKMARK));
         self.pay();
         verdict
@@ -148,6 +148,7 @@ impl Descent {
                 (stall, patience) = (Stall { at: place.at, fault: self.fault_at(task, place) }, PATIENCE);
             }
         }
+        self.was_impatient |= patience == 0 && passes.faults.is_empty();
         Err(stall)
     }
 
