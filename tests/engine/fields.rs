@@ -33,7 +33,8 @@ fn valid_mutants(spec: &Spec, seed: &[u8]) -> Vec<Vec<u8>> {
 #[test]
 fn a_type_takes_the_values_that_it_lists_and_no_others() {
     let is_listed = |value: i32| matches!(value, -300..=-129 | 0 | 5..=0x1234);
-    let types: [(&str, fn(i32) -> Vec<u8>); 3] = [
+    type Spell = fn(i32) -> Vec<u8>;
+    let types: [(&str, Spell); 3] = [
         ("i16be", |value| (value as i16).to_be_bytes().into()),
         ("i24le", |value| value.to_le_bytes()[..3].into()),
         ("sleb128", |value| vec![value as u8 | 0x80, (value >> 7) as u8 & 0x7f]),

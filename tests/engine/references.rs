@@ -27,8 +27,11 @@ fn spec() -> Spec {
     Spec::from_text(GRAMMAR, REFERENCES).unwrap_or_else(|error| panic!("{error}"))
 }
 
-/// The name, the data and the offset of the data, for each entry; or how many pointers dangle.
-fn read(file: &[u8]) -> Result<Vec<(&[u8], &[u8], usize)>, usize> {
+/// Its name, its data, and the offset of that.
+type Entry<'a> = (&'a [u8], &'a [u8], usize);
+
+/// The error is how many pointers dangle.
+fn read(file: &[u8]) -> Result<Vec<Entry<'_>>, usize> {
     let number = |at: usize| usize::from(u16::from_le_bytes([file[at], file[at + 1]]));
     let part = |start: usize, len: usize| file.get(start..start + len);
     let (count, mut entries, mut dangling) = (usize::from(file[3]), Vec::new(), 0);
@@ -67,7 +70,7 @@ fn a_part_that_grows_moves_the_others_and_keeps_gaps_and_shared_names() {
         let Some(mutant) = mutator.mutate(SEED, 4096) else { continue };
         let entries = read(mutant).unwrap();
         let has_grown = entries.len() == 2 && entries[0].1.starts_with(b"[AB") && entries[0].1.len() > 5;
-        let is_kept = |entries: &[(&[u8], &[u8], usize)]| entries[1].0 == b"st" && entries[1].1 == b"[CDE]";
+        let is_kept = |entries: &[Entry<'_>]| entries[1].0 == b"st" && entries[1].1 == b"[CDE]";
         moved += usize::from(
             has_grown && is_kept(&entries) && entries[1].2 > 16 && mutant.windows(4).any(|it| it == b"gap?"),
         );

@@ -79,6 +79,9 @@ impl Descent {
         place: &mut Place,
         frame: Frame,
     ) -> Option<Direction> {
+        if edge.sites.is_empty() {
+            return Some(Direction::default());
+        }
         let (at, room) = (place.at as usize, (frame.limit - place.at) as usize);
         let unchanged = std::mem::replace(&mut self.unchanged, self.nodes.len());
         let bytes = self.bytes(task);
