@@ -120,8 +120,10 @@ table! {
     /// An edit whose repair takes so many moves, in hundredths, gets half of its turns.
     FREE_MOVES_PERCENT = 100, 2..=100_000;
     /// No repair counts for more moves than this, so that even the dearest edit keeps some turns.
-    MOST_COUNTED_MOVES = 128, 1..=1000;
-    /// After so many operators without a place, dearer and dearer edits are let through.
+    MOST_COUNTED_MOVES = 32, 1..=1000;
+    /// The same in a spec with type rules.
+    MOST_COUNTED_TYPING = 128, 1..=1000;
+    /// After so many operators without a place, the next takes any, whatever it costs.
     THRIFTY_TRIES = 12, 0..=1000;
     /// The most edits that are stacked on a parent. Each gives a mutant.
     STACK_HEIGHT = 5, 1..=100;

@@ -18,7 +18,7 @@ use crate::spec::Spec;
 use crate::tree::Tree;
 use crate::tuning::{
     ATTEMPTS, FRESH_ATTEMPTS, LOOSE_EDITS, LOOSE_HEIGHT, MOST_MODEST_BYTES, NEAR_ODDS, RAW_ODDS,
-    STEPS_PER_MOVE, TRIES_FOR_A_PLACE,
+    STEPS_PER_MOVE, THRIFTY_TRIES, TRIES_FOR_A_PLACE,
 };
 
 /// Small enough to stay in the processor's cache.
@@ -82,7 +82,7 @@ impl Pipeline {
             obstacle: Obstacle::Sameness,
             origin: Origin::GENERATE,
             dictionary: operators::dictionary(language),
-            thrift: Thrift::new(language.syntax.len()),
+            thrift: Thrift::new(language),
             recent: vec![0; RECENT_SLOTS],
         }
     }
@@ -213,7 +213,7 @@ impl Pipeline {
             };
             let index = schedule.pick(context.rng(), want);
             let is_credited = order.policy != Policy::Loose;
-            context.thrift.begin(index, if is_credited { tries } else { usize::MAX });
+            context.thrift.begin(index, tries >= THRIFTY_TRIES || !is_credited);
             stats.of(Origin::operator(index)).tried += u64::from(is_credited);
             if (OPERATORS[index].apply)(&mut context).is_some() {
                 context.draft.editor.trace.blame(Cause::Operator(OPERATORS[index].name));

@@ -3,55 +3,62 @@
 use super::operators::OPERATORS;
 use crate::base::Rng;
 use crate::grammar::Symbol;
-use crate::tuning::{FREE_MOVES_PERCENT, MOST_COUNTED_MOVES, THRIFTY_TRIES};
+use crate::language::Language;
+use crate::tuning::{FREE_MOVES_PERCENT, MOST_COUNTED_MOVES, MOST_COUNTED_TYPING};
 
 /// Costs count in this fraction of a move.
 const UNIT: usize = 64;
-
-/// The column for all operators together, which stands in for one that has not had the symbol yet.
+/// The column for all operators together.
 const ANY_OPERATOR: usize = OPERATORS.len();
-/// Once the search for a place has gone on for long, an edit may cost twice as much after so many more tries.
-const TRIES_PER_DOUBLING: usize = 3;
 
 pub(super) struct Thrift {
-    /// By symbol and operator: how many moves recent repairs took, or 0 if there was none.
-    costs: Vec<[u32; ANY_OPERATOR + 1]>,
-    /// The operator that is looking for a node, and the cost at which it gets half of those.
+    /// By symbol and operator: how many moves recent repairs took.
+    costs: Vec<[u16; ANY_OPERATOR + 1]>,
+    /// With type rules, one edit of a declaration can cost as much as hundreds of others, which is too dear to learn by
+    /// degrees. So the first repair sets a cost, and an operator starts with that of the symbol.
+    learns_at_once: bool,
+    /// The operator that is looking for a node, and whether it must take the first.
     operator: usize,
-    free: usize,
+    is_pressed: bool,
     /// The symbol that it got last.
     symbol: Symbol,
 }
 
 impl Thrift {
-    pub fn new(symbols: usize) -> Self {
-        Self { costs: vec![[0; _]; symbols], operator: 0, free: 0, symbol: Symbol::default() }
+    pub fn new(language: &Language) -> Self {
+        let (costs, learns_at_once) = (vec![[0; _]; language.syntax.len()], language.plan.types.is_some());
+        Self { costs, learns_at_once, operator: 0, is_pressed: false, symbol: Symbol::default() }
     }
 
-    /// So many `tries` have gone before.
     #[inline]
-    pub fn begin(&mut self, operator: usize, tries: usize) {
-        let doublings = (tries.saturating_sub(THRIFTY_TRIES) / TRIES_PER_DOUBLING).min(16);
-        (self.operator, self.symbol) = (operator, Symbol::default());
-        self.free = (UNIT * FREE_MOVES_PERCENT / 100) << doublings;
+    pub fn begin(&mut self, operator: usize, is_pressed: bool) {
+        (self.operator, self.is_pressed, self.symbol) = (operator, is_pressed, Symbol::default());
     }
 
     /// Whether the operator gets a node of this symbol.
     #[inline]
     pub fn grants(&mut self, symbol: Symbol, rng: &mut Rng) -> bool {
-        let costs = &self.costs[symbol.index()];
-        let cost = costs[if costs[self.operator] == 0 { ANY_OPERATOR } else { self.operator }] as usize;
+        let (costs, free) = (&self.costs[symbol.index()], UNIT * FREE_MOVES_PERCENT / 100);
+        let cost = usize::from(costs[if costs[self.operator] == 0 { ANY_OPERATOR } else { self.operator }]);
         self.symbol = symbol;
-        cost <= 1 || rng.below(self.free + cost) < self.free
+        cost == 0 || self.is_pressed || rng.below(free + cost) < free
     }
 
     /// The last edit took so many moves to repair.
     #[inline]
     pub fn note(&mut self, moves: usize) {
-        let latest = (moves.min(MOST_COUNTED_MOVES) * UNIT) as u32;
+        let costs = &mut self.costs[self.symbol.index()];
+        let blended =
+            |cost: u16, most: usize| cost - cost.div_ceil(16) + (moves.min(most) * UNIT / 16) as u16;
+        if !self.learns_at_once {
+            costs[self.operator] = blended(costs[self.operator], MOST_COUNTED_MOVES);
+            return;
+        }
         for column in [self.operator, ANY_OPERATOR] {
-            let cost = &mut self.costs[self.symbol.index()][column];
-            *cost = if *cost == 0 { latest } else { *cost - cost.div_ceil(16) + latest / 16 }.max(1);
+            costs[column] = match costs[column] {
+                0 => (moves.min(MOST_COUNTED_TYPING) * UNIT).max(1) as u16,
+                cost => blended(cost, MOST_COUNTED_TYPING).max(1),
+            };
         }
     }
 }
