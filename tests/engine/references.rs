@@ -63,19 +63,23 @@ fn every_pointer_of_every_generation_reaches_a_target() {
 
 #[test]
 fn a_part_that_grows_moves_the_others_and_keeps_gaps_and_shared_names() {
-    let (spec, mut moved) = (spec(), 0);
+    let (spec, mut grown, mut kept) = (spec(), 0, 0);
     let mut mutator = Mutator::new(&spec, 1);
     assert_eq!(mutator.repair(SEED), Some(SEED));
-    for _ in 0..2000 {
+    for _ in 0..5000 {
         let Some(mutant) = mutator.mutate(SEED, 4096) else { continue };
         let entries = read(mutant).unwrap();
-        let has_grown = entries.len() == 2 && entries[0].1.starts_with(b"[AB") && entries[0].1.len() > 5;
-        let is_kept = |entries: &[Entry<'_>]| entries[1].0 == b"st" && entries[1].1 == b"[CDE]";
-        moved += usize::from(
-            has_grown && is_kept(&entries) && entries[1].2 > 16 && mutant.windows(4).any(|it| it == b"gap?"),
-        );
+        // Further edits may follow the one that made the first part longer.
+        if let [first, second] = entries[..]
+            && first.2 == 8
+            && first.1.len() > 4
+        {
+            let has_gap = mutant.windows(4).any(|it| it == b"gap?");
+            grown += 1;
+            kept += usize::from(second.0 == b"st" && second.1 == b"[CDE]" && second.2 > 16 && has_gap);
+        }
     }
-    assert!(moved >= 3, "{moved}");
+    assert!(kept >= 10 && 5 * kept > grown, "{kept} of {grown}");
 }
 
 #[test]
