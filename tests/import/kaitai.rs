@@ -149,6 +149,7 @@ fn an_edited_spec_is_overwritten_only_by_force() {
     let folder =
         Folder::with(&[("t.ksy", &format!("{META}seq: [{{id: a, type: u1}}]")), ("spec/t.bnf", "mine")]);
     folder.pleach("import t.ksy").exits(2).says("-d");
+    folder.pleach("import t.ksy -o t.bnf").exits(65).says("-d");
     folder.pleach("import t.ksy -d spec").exits(2).says("--force");
     assert_eq!(folder.read("spec/t.bnf"), "mine");
     folder.pleach("import t.ksy -d spec --force").exits(0);

@@ -25,9 +25,10 @@ impl Import {
 
     pub(super) fn write_folder(&self, description: Description) -> Outcome {
         let Some(folder) = &self.directory else {
-            return Err(Failure::usage(
-                "this format gives a grammar and constraints; name a folder for them with -d",
-            ));
+            let cause = "this format gives a grammar and constraints; name a folder for them with -d";
+            // What does not fit one grammar is refused as any other such file is.
+            let refusal = |_| SpecError::broken(format!("error: {cause}")).into();
+            return Err(self.output_file.as_ref().map_or(Failure::usage(cause), refusal));
         };
         let mut sources = Vec::new();
         for path in &self.files {
