@@ -16,8 +16,8 @@ use crate::tuning::{
 
 /// What a call counts on the meter.
 const STEPS_PER_CALL: usize = 7_000_000;
-/// What Z3 may spend on a call. It counts work, not time, so that runs repeat. Mostly a tenth of a second, but four
-/// times that for some queries on long texts, so a host, whose meter never has steps for two calls, grants less.
+/// What Z3 may spend on a call. It counts work, not time, so that runs repeat. Mostly a tenth of a second; it does not
+/// bound a query that indexes far into an unknown text. A host, whose meter never has steps for two calls, grants less.
 const RESOURCES: u32 = 100_000;
 const RESOURCES_IN_HASTE: u32 = 30_000;
 const MAX_CACHED: usize = 512;
