@@ -9,11 +9,11 @@
 #include <string.h>
 
 /* A longer input is rejected, so a table of this size holds all of an input's items. */
-#define MAX_INPUT 4096
-#define MAX_WORD 16
+#define LONGEST_INPUT 4096
+#define LONGEST_WORD 16
 
 typedef struct { const uint8_t *at, *end; } Reader;
-typedef struct { char text[MAX_WORD + 1]; } Word;
+typedef struct { char text[LONGEST_WORD + 1]; } Word;
 
 static jmp_buf rejected;
 #define REQUIRE(condition) do { if (!(condition)) longjmp(rejected, 1); } while (0)
@@ -50,7 +50,7 @@ static inline Word word(Reader *in) {
     Word found = {{0}};
     size_t size = 0;
     for (; next_is(in, 'a', 'z'); size++) {
-        REQUIRE(size < MAX_WORD);
+        REQUIRE(size < LONGEST_WORD);
         found.text[size] = (char)*in->at++;
     }
     REQUIRE(size > 0);
@@ -88,7 +88,7 @@ static inline uint32_t varint(Reader *in) {
 
 static inline int run_parser(void (*parse)(Reader *), const uint8_t *data, size_t size) {
     Reader in = {data, data + size};
-    if (size > MAX_INPUT) return 0;
+    if (size > LONGEST_INPUT) return 0;
     if (setjmp(rejected) == 0) parse(&in);
     return 0;
 }

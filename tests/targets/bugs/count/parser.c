@@ -2,7 +2,7 @@
 #include "../reader.h"
 
 #define PAGE 347
-static uint64_t readings[MAX_INPUT];
+static uint64_t readings[LONGEST_INPUT];
 
 static void print(size_t count) {
     if (count == PAGE) planted_bug();

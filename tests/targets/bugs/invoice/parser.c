@@ -2,7 +2,7 @@
 #include "../reader.h"
 
 typedef struct { Word article; uint64_t quantity, price, amount; } Line;
-static Line lines[MAX_INPUT];
+static Line lines[LONGEST_INPUT];
 
 static Line line(Reader *in) {
     Line found = {.article = word(in)};

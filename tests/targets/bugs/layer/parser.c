@@ -3,8 +3,8 @@
 #include <zlib.h>
 
 enum { NUMBER, TEXT };
-static uint8_t message[MAX_INPUT];
-static uint32_t numbers[MAX_INPUT];
+static uint8_t message[LONGEST_INPUT];
+static uint32_t numbers[LONGEST_INPUT];
 
 static Reader inflated(Reader *in) {
     uLong size = sizeof message, consumed = left(in);

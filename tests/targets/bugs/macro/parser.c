@@ -2,7 +2,7 @@
 #include "../reader.h"
 
 typedef struct { Word name; uint64_t value; bool used; } Macro;
-static Macro macros[MAX_INPUT];
+static Macro macros[LONGEST_INPUT];
 static size_t defined;
 
 static Macro *find(const Word *name) {
@@ -24,7 +24,7 @@ static void expand(const Macro *macro) {
 }
 
 static void parse(Reader *in) {
-    static Macro *uses[MAX_INPUT];
+    static Macro *uses[LONGEST_INPUT];
     size_t count = 0;
     for (defined = 0; left(in) > 0;) {
         if (skip(in, "define ")) define(in);

@@ -2,7 +2,7 @@
 #include "../reader.h"
 
 typedef struct { Word name; int depth, hidden; } Variable;
-static Variable variables[MAX_INPUT];
+static Variable variables[LONGEST_INPUT];
 static size_t visible;
 static bool miscompiled;
 

@@ -3,7 +3,7 @@
 #include <zlib.h>
 
 typedef struct { const uint8_t *tag; uint32_t number; Reader data; } Record;
-static Record records[MAX_INPUT];
+static Record records[LONGEST_INPUT];
 
 static Record record(Reader *in) {
     Reader body = take(in, little_endian(in, 2));

@@ -5,7 +5,7 @@
 enum { NUMBER, TEXT, LIST };
 typedef struct { Word name; int type; } Variable;
 typedef struct { int type; const Variable *variable; } Value;
-static Variable variables[MAX_INPUT];
+static Variable variables[LONGEST_INPUT];
 static size_t declared;
 static bool miscompiled;
 
