@@ -6,8 +6,7 @@ use std::sync::LazyLock;
 use std::time::Duration;
 
 use engine::base::Source;
-use engine::mutate::Mutator;
-use engine::mutate::Parentage;
+use engine::mutate::{Comparison, Lane, Mutator, Parentage};
 use engine::shrink::Shrinker;
 use engine::solve::Strategy;
 use engine::spec::{BUNDLED, Checker};
@@ -94,12 +93,31 @@ pub fn mutator(data: &[u8]) {
             for round in 0..32 {
                 assert!(
                     mutator
-                        .mutant(Parentage::Mixed { roams: round > 24 }, input, &[], max_size)
+                        .mutant(
+                            Parentage::Mixed { lane: Lane::ALL[round % 3], roams: round > 24 },
+                            input,
+                            &[],
+                            max_size
+                        )
                         .is_none_or(|mutant| mutant.len() <= max_size)
                 );
             }
         }
+        7 if choice & 8 != 0 => follow_leads(spec, &mut mutator, input, max_size),
         _ => descend(spec, &mut mutator, input, max_size),
+    }
+}
+
+/// As if the target had compared parts of `input` with each other.
+fn follow_leads(spec: &Spec, mutator: &mut Mutator, input: &[u8], max_size: usize) {
+    let number = |bytes: &[u8]| bytes.iter().fold(0, |number, &byte| number << 8 | u64::from(byte));
+    let pairs = input.chunks(3).zip(input.rchunks(2)).take(16);
+    let both = |(a, b): (&[u8], &[u8])| {
+        [Comparison::Texts(a.into(), b.into()), Comparison::Numbers(number(&a[..1]), number(b))]
+    };
+    mutator.hear(input, &pairs.flat_map(both).collect::<Vec<_>>(), false);
+    while let Some(mutant) = mutator.follow_lead(max_size) {
+        assert_valid(spec, mutant);
     }
 }
 
@@ -112,9 +130,14 @@ fn exercise(spec: &Spec, inputs: &[&[u8]]) {
         let mut mutator = Mutator::new(spec, 0);
         inputs.iter().for_each(|input| descend(spec, &mut mutator, input, MAX_SHORTEST as usize));
         let mut input = inputs[0].to_vec();
-        for _ in 0..16 {
+        for round in 0..16 {
             input = mutator
-                .mutant(Parentage::Mixed { roams: false }, &input, &[], MAX_SHORTEST as usize)
+                .mutant(
+                    Parentage::Mixed { lane: Lane::ALL[round % 3], roams: false },
+                    &input,
+                    &[],
+                    MAX_SHORTEST as usize,
+                )
                 .unwrap_or_default()
                 .to_vec();
             mutator.note_find(&input);

@@ -4,12 +4,15 @@
 
 use std::cell::RefCell;
 
-use pleach_hosts::{Afl, LibFuzzer};
+use pleach_hosts::{Afl, LibFuzzer, Linked};
 
 const MAX_SIZE: usize = 16 << 10;
 
 thread_local! {
-    static HOSTS: RefCell<(Afl, LibFuzzer)> = RefCell::new((Afl::new(0), LibFuzzer::new(|_| None, Some(|_, size| size))));
+    static HOSTS: RefCell<(Afl, LibFuzzer)> = RefCell::new((
+        Afl::new(0, |_| None),
+        LibFuzzer::new(|_| None, Linked { mutate_bytes: Some(|_, size| size), ..Linked::default() }),
+    ));
 }
 
 libfuzzer_sys::fuzz_target!(

@@ -23,6 +23,9 @@ pleach_afl *afl_custom_init(void *host, unsigned int seed);
 /* Writes the statistics file and frees the state, which may be NULL. */
 void afl_custom_deinit(pleach_afl *state);
 
+/* The host has chosen a queue entry. Pleach then looks for its CmpLog stage. Returns 1: the entry is to be fuzzed. */
+uint8_t afl_custom_queue_get(pleach_afl *state, const char *file);
+
 /* How many mutants of this queue entry the host should ask for. */
 unsigned int afl_custom_fuzz_count(pleach_afl *state, const uint8_t *input, size_t size);
 
@@ -47,7 +50,8 @@ const char *afl_custom_describe(pleach_afl *state, size_t max_len);
 uint8_t afl_custom_queue_new_entry(pleach_afl *state, const char *file, const char *parent);
 
 /* Points `*out` at what the host should run and returns its size, or 0 if the host should skip this run. That is
- * `input` or, with PLEACH_MODE=fix and once a queue entry was announced, a mended copy that belongs to the state. */
+ * `input` or, with PLEACH_MODE=fix and once a queue entry was announced, a mended copy that belongs to the state.
+ * In one trial of the host's CmpLog stage, it may write to the last byte of `input`. */
 size_t afl_custom_post_process(pleach_afl *state, uint8_t *input, size_t size, uint8_t **out);
 
 /* Trimming: init_trim returns the most steps that it will take. In each, trim gives a shorter input, which is valid

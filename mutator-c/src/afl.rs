@@ -12,16 +12,23 @@ use std::path::Path;
 
 use crate::host::Afl;
 
-use crate::bytes;
+use crate::{bytes, bytes_mut, segment};
 
 /// The host's own state is never read: its layout changes with every release.
 #[unsafe(no_mangle)]
 pub extern "C" fn afl_custom_init(_host: *mut c_void, seed: c_uint) -> Box<Afl> {
-    Box::new(Afl::new(seed.into()))
+    Box::new(Afl::new(seed.into(), segment::attach))
 }
 
 #[unsafe(no_mangle)]
 pub extern "C" fn afl_custom_deinit(_state: Option<Box<Afl>>) {}
+
+/// Returns 1: the host should fuzz this entry.
+#[unsafe(no_mangle)]
+pub extern "C" fn afl_custom_queue_get(state: &mut Afl, _file: *const c_char) -> u8 {
+    state.begin_visit();
+    1
+}
 
 #[unsafe(no_mangle)]
 pub extern "C" fn afl_custom_fuzz_count(state: &mut Afl, _input: *const u8, size: usize) -> c_uint {
@@ -104,11 +111,16 @@ pub unsafe extern "C" fn afl_custom_post_process(
 ) -> usize {
     *out = input;
     // SAFETY: the host passes the buffer with its size.
-    let input = unsafe { bytes(input, size) };
+    let run = unsafe { bytes(input, size) };
     if state.mutates() {
-        return if state.admits(input) { size } else { 0 };
+        let is_admitted = state.admits(run);
+        if let Some(last) = state.listen(run) {
+            // SAFETY: `listen` asks this only of a trial in the host's own writable buffer.
+            unsafe { bytes_mut(input, size)[size - 1] = last };
+        }
+        return if is_admitted { size } else { 0 };
     }
-    let input = detached(state, input);
+    let input = detached(state, run);
     state.fix(&input).map_or(size, |fixed| hand_over(fixed, out))
 }
 

@@ -6,6 +6,8 @@ extern crate engine;
 mod afl;
 mod host;
 mod libfuzzer;
+mod segment;
+mod trace;
 
 /// `pleach lib-path` looks for this in a library.
 #[used]

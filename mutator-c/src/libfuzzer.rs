@@ -7,9 +7,9 @@
 use std::ffi::{CStr, CString, c_char, c_int, c_uint};
 use std::sync::{Mutex, PoisonError};
 
-use crate::host::LibFuzzer;
+use crate::host::{LibFuzzer, Linked};
 
-use crate::{bytes, bytes_mut};
+use crate::{bytes, bytes_mut, trace};
 
 // These may be absent from the process, so `weak.c` looks them up.
 unsafe extern "C" {
@@ -51,7 +51,9 @@ pub unsafe extern "C" fn LLVMFuzzerCustomCrossOver(
 fn with_state(work: impl FnOnce(&mut LibFuzzer) -> usize) -> usize {
     let mut state = STATE.lock().unwrap_or_else(PoisonError::into_inner);
     work(state.get_or_insert_with(|| {
-        let state = LibFuzzer::new(embedded_setting, pleach_weak_mutate.map(|_| mutate_bytes as _));
+        let mutate_bytes = pleach_weak_mutate.map(|_| mutate_bytes as _);
+        let linked = Linked { mutate_bytes, tracer: trace::tracer(), counters: trace::counters() };
+        let state = LibFuzzer::new(embedded_setting, linked);
         atexit(write_stats);
         state
     }))

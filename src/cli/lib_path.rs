@@ -29,10 +29,16 @@ pub(super) struct LibPath {
     /// The C header pleach_mutator.h; pleach_plugin.h is beside it
     #[arg(long)]
     header: bool,
+    /// Print no path, but the compiler option with which the static library sees all of a target's comparisons
+    #[arg(long, conflicts_with_all = ["archive", "header"])]
+    wrap: bool,
 }
 
 impl LibPath {
     pub fn run(self) -> Outcome {
+        if self.wrap {
+            return print(wrap_option().as_bytes());
+        }
         let path = match (self.header, self.archive) {
             (true, _) => header()?,
             (_, true) => library(STATIC_LIBRARY)?,
@@ -40,6 +46,18 @@ impl LibPath {
         };
         print(&[path.as_os_str().as_bytes(), b"\n"].concat())
     }
+}
+
+/// For the functions in `mutator-c/src/wrap.c`.
+fn wrap_option() -> String {
+    let hooks =
+        ["cmp1", "cmp2", "cmp4", "cmp8", "const_cmp1", "const_cmp2", "const_cmp4", "const_cmp8", "switch"];
+    let functions = ["memcmp", "bcmp", "strcmp", "strncmp", "strcasecmp", "strncasecmp", "strstr"];
+    let names = hooks
+        .map(|hook| format!("__sanitizer_cov_trace_{hook}"))
+        .into_iter()
+        .chain(functions.map(String::from));
+    format!("-Wl{}\n", names.map(|name| format!(",--wrap={name}")).collect::<String>())
 }
 
 fn library(name: &str) -> Outcome<PathBuf> {

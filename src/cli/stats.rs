@@ -8,6 +8,7 @@ use console::{Alignment, measure_text_width, pad_str, style};
 
 use super::failure::{Failure, Outcome};
 use engine::base::shown;
+use engine::mutate::Lane;
 use tools::corpus::{Campaign, Counts, Finds, Instance, advice};
 
 #[derive(Args)]
@@ -33,8 +34,13 @@ impl Stats {
         let (running, with_pleach) = (count(|it| it.running), count(Instance::uses_pleach));
         let plural = if all.len() == 1 { "" } else { "s" };
         writeln!(out, "{} instance{plural}: {running} running, {with_pleach} with Pleach", all.len())?;
-        for rows in [instances(&campaign), origins(all), operators(&campaign), counters(&campaign.counters())]
-        {
+        for rows in [
+            instances(&campaign),
+            origins(all),
+            lanes(all),
+            operators(&campaign),
+            counters(&campaign.counters()),
+        ] {
             write_table(&mut out, &rows)?;
         }
         for warning in advice(&campaign) {
@@ -95,13 +101,31 @@ fn origins(all: &[Instance]) -> Vec<Row> {
     rows
 }
 
+/// The mix of the instances that have one: each lane's mean share now, and all its finds.
+fn lanes(all: &[Instance]) -> Vec<Row> {
+    let mut rows = vec![["mutants", "share", "finds"].map(String::from).into()];
+    for lane in Lane::ALL {
+        let [shares, finds] = lane_counters(lane)
+            .map(|name| all.iter().filter_map(|it| it.counters.find(&name)).collect::<Vec<_>>());
+        let sum = |counts: &[u64]| counts.iter().copied().fold(0, SUM);
+        if let Some(share) = sum(&shares).checked_div(shares.len() as u64) {
+            rows.push(vec![lane.name().into(), format!("{share}%"), grouped(sum(&finds))]);
+        }
+    }
+    rows
+}
+
+fn lane_counters(lane: Lane) -> [String; 2] {
+    ["share", "finds"].map(|what| format!("{}_{what}", lane.name()))
+}
+
 /// Those that were tried, the most fruitful first.
 fn operators(campaign: &Campaign) -> Vec<Row> {
     let (mut operators, mut columns) = (campaign.operators(), Counts::default());
     operators.retain(|(_, row)| row.0.iter().any(|column| column.1 > 0));
     operators.sort_by_key(|(_, row)| std::cmp::Reverse((row.get("kept"), row.get("emitted"))));
     operators.iter().flat_map(|(_, row)| &row.0).for_each(|(column, count)| columns.add(column, *count));
-    // libFuzzer does not say which mutants it kept.
+    // The first release did not know which mutants libFuzzer kept.
     let is_told = campaign.instances.iter().any(|it| it.finds.is_some());
     columns.0.retain(|(column, total)| is_told || column != "kept" || *total > 0);
     let titles = || columns.0.iter().map(|column| column.0.clone());
@@ -115,7 +139,12 @@ fn operators(campaign: &Campaign) -> Vec<Row> {
 }
 
 fn counters(sums: &Counts) -> Vec<Row> {
-    let rows = sums.0.iter().map(|(name, count)| vec![name.clone(), grouped(*count)]);
+    let of_lanes = Lane::ALL.map(lane_counters).concat();
+    let rows = sums
+        .0
+        .iter()
+        .filter(|(name, _)| !of_lanes.contains(name))
+        .map(|(name, count)| vec![name.clone(), grouped(*count)]);
     [vec!["counter".into(), "total".into()]].into_iter().chain(rows).collect()
 }
 

@@ -129,16 +129,12 @@ table! {
     STACK_HEIGHT = 5, 1..=100;
     /// After so many edits in a series, the mutant becomes a parent of its own.
     SERIES_EDITS = 16, 1..=1000;
-    /// How many stacks in a hundred are loose in `mix` mode. A valid stack gives three mutants, and a loose one one.
-    LOOSE_PERCENT = 75, 0..=100;
-    /// The odds for a loose one fall with the share of them that the host keeps, to no less than so many percent.
-    LEAST_LOOSENESS = 15, 1..=100;
     /// The most edits of a loose mutant.
     LOOSE_HEIGHT = 3, 1..=100;
     /// Odds that an edit of a loose mutant leaves the grammar.
     WILD_ODDS = 2, 1..=1000;
-    /// Odds that a loose mutant of a valid parent is a nearly valid one.
-    NEAR_ODDS = 8, 1..=1000;
+    /// Odds that the host's entry, if it is invalid, is repaired to be a valid mutant's parent. Else a valid find is.
+    REPAIRED_PARENT_ODDS = 2, 1..=1000;
     /// A roaming mutant's parent is the smallest of so many. Finds grow from one to the next, and get slower to run.
     PARENTS_DRAWN = 4, 1..=100;
     /// Odds that the host's byte mutator gets a token, if it has one.
@@ -179,6 +175,34 @@ table! {
     DRIFT_ODDS = 3, 1..=1000;
     /// Parents below so many bytes are left to grow.
     SMALL_PARENT = 96, 1..=100_000;
+}
+
+// Feedback from the host.
+table! {
+    /// The mix goes by about the last of so many parts of a campaign.
+    LATE_PARTS = 4, 1..=100;
+    /// With so many finds lately, the shares are halfway from their rest to what the finds ask for.
+    PRIOR_FINDS = 24, 1..=10_000;
+    /// What a find counts for that has no new edge, in percent.
+    SLIGHT_FIND_PERCENT = 10, 0..=100;
+    /// The comparisons of one run that are looked for in its input. Those of small numbers come last.
+    MOST_COMPARISONS = 2048, 1..=1_000_000;
+    /// An operand that stands in more places is tried in so many.
+    PLACES_PER_OPERAND = 6, 1..=1000;
+    /// The leads of one input.
+    MOST_LEADS = 192, 1..=100_000;
+    /// An operand that was tried so often in a symbol is tried there in every other input.
+    FRESH_LEADS = 6, 1..=1000;
+    /// How often a lead is tried as a valid mutant. Repair may undo it by one move and not by another.
+    LEAD_ATTEMPTS = 2, 1..=100;
+    /// So many nodes, from the operand's upward, may be derived anew to take the other.
+    LEAD_LEVELS = 4, 1..=100;
+    /// The longest text that a lead asks for.
+    LEAD_BYTES = 4096, 1..=1 << 20;
+    /// The longest list.
+    LEAD_ITEMS = 300, 1..=100_000;
+    /// So many leads are free. After them, comparisons are asked for only while leads are a quarter of the mutants.
+    FIRST_LEADS = 2048, 0..=1_000_000;
 }
 
 // Solving.

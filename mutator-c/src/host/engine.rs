@@ -8,7 +8,7 @@ use std::{fs, io};
 use super::drought::{self, Drought};
 use super::settings::{self, Embedded, Mode};
 use engine::base::shown;
-use engine::mutate::{Hints, Mutator};
+use engine::mutate::{Comparison, Hints, Mix, Mutator};
 use engine::spec::Spec;
 use engine::tuning::CALL_STEPS;
 
@@ -22,6 +22,8 @@ pub(super) struct Engine {
     pub mode: Mode,
     pub mutator: Mutator,
     pub drought: Drought,
+    /// `None` unless Pleach and the host share the campaign.
+    pub mix: Option<Mix>,
     /// The host's option for the size of inputs, as a message names it.
     size_option: &'static str,
     stats_path: Option<PathBuf>,
@@ -46,6 +48,7 @@ impl Engine {
             mode,
             mutator,
             drought,
+            mix: None,
             size_option,
             stats_path,
             has_stats_failed: false,
@@ -68,6 +71,14 @@ impl Engine {
             eprintln!("\npleach: warning: no mutants: {}", self.drought_cause(max_size));
         }
         result
+    }
+
+    pub fn hear(&mut self, input: &[u8], comparisons: &[Comparison]) {
+        let is_mixed = self.mix.is_some();
+        self.guarded(|mutator| {
+            mutator.hear(input, comparisons, is_mixed);
+            Some(())
+        });
     }
 
     pub fn drought_cause(&self, max_size: usize) -> String {
@@ -97,8 +108,9 @@ impl Engine {
     /// Failing to is no reason to stop a campaign.
     pub fn write_stats(&mut self) {
         self.stats_written = Instant::now();
+        let shares = self.mix.as_ref().map(Mix::to_string).unwrap_or_default();
         if let Some(path) = &self.stats_path
-            && let Err(error) = replace(path, &self.mutator.stats().to_string())
+            && let Err(error) = replace(path, &format!("{}{shares}", self.mutator.stats()))
             && !std::mem::replace(&mut self.has_stats_failed, true)
         {
             let name = shown(path);

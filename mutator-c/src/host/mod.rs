@@ -7,7 +7,9 @@ mod drought;
 mod engine;
 mod libfuzzer;
 mod pace;
+mod process;
 mod settings;
 
 pub use afl::Afl;
 pub use libfuzzer::LibFuzzer;
+pub use process::{Linked, Shared, Tracer};

@@ -4,12 +4,6 @@ use std::time::{Duration, Instant};
 
 /// The part of a campaign's time that may be spent inside Pleach.
 const INSIDE_SHARE: f64 = 0.22;
-/// The part that may go to Pleach's turns, the target's runs of its mutants included.
-const TURN_SHARE: f64 = 0.6;
-/// It rises up to this while those find more in their time than the host does in its own.
-const MOST_TURN_SHARE: f64 = 0.85;
-/// About so many of the last finds count for that.
-const REMEMBERED_FINDS: f64 = 256.0;
 /// What is not used at once can be saved up to this many seconds.
 const MAX_CREDIT: f64 = 2.0;
 /// A target that hung, or a process that was stopped, must not cost Pleach its turns for long.
@@ -21,23 +15,15 @@ pub(super) struct Pace {
     booked: Instant,
     inside: f64,
     turns: f64,
-    turn_share: f64,
-    /// Of the recent finds, the part that was Pleach's.
-    own_finds: f64,
+    /// The part that may go to Pleach's turns, the target's runs of its mutants included.
+    pub turn_share: f64,
     /// Whose mutants the target has run since the last booking.
     pub has_turn: bool,
 }
 
 impl Pace {
     pub fn new(now: Instant) -> Self {
-        Self {
-            booked: now,
-            inside: FIRST_CREDIT,
-            turns: FIRST_CREDIT,
-            turn_share: TURN_SHARE,
-            own_finds: TURN_SHARE,
-            has_turn: false,
-        }
+        Self { booked: now, inside: FIRST_CREDIT, turns: FIRST_CREDIT, turn_share: 0.5, has_turn: false }
     }
 
     /// Books the time up to `now`, and says whether a turn may begin or go on.
@@ -48,15 +34,6 @@ impl Pace {
         let earned = passed * (self.turn_share - f64::from(self.has_turn));
         self.turns = (self.turns + earned).clamp(-MAX_DEBT, MAX_CREDIT.max(earned));
         self.inside > 0.0 && self.turns > 0.0
-    }
-
-    /// Moves the share towards the one at which each side's time is in proportion to its finds a second.
-    pub fn note_find(&mut self, is_own: bool) {
-        self.own_finds += (f64::from(is_own) - self.own_finds) / REMEMBERED_FINDS;
-        let (own, host) =
-            (self.own_finds / self.turn_share, (1.0 - self.own_finds) / (1.0 - self.turn_share));
-        self.turn_share += (own / (own + host) - self.turn_share) / REMEMBERED_FINDS.sqrt();
-        self.turn_share = self.turn_share.clamp(TURN_SHARE, MOST_TURN_SHARE);
     }
 
     pub fn has_time_inside(&self, now: Instant) -> bool {
@@ -80,10 +57,13 @@ impl Pace {
 mod tests {
     use super::*;
 
+    const TURN_SHARE: f64 = 0.6;
+
     /// The shares of a simulated minute that are spent inside Pleach, and on its turns.
     fn shares(mutant: Duration, run: Duration) -> (f64, f64) {
         let (start, minute) = (Instant::now(), Duration::from_secs(60));
-        let (mut pace, mut now, mut mutants) = (Pace::new(start), start, 0);
+        let (mut pace, mut now, mut mutants) =
+            (Pace { turn_share: TURN_SHARE, ..Pace::new(start) }, start, 0);
         while now - start < minute {
             pace.has_turn = pace.book(now);
             if pace.has_turn {
@@ -103,18 +83,9 @@ mod tests {
     }
 
     #[test]
-    fn the_share_of_turns_follows_the_finds_within_its_bounds() {
-        let mut pace = Pace::new(Instant::now());
-        (0..2000).for_each(|_| pace.note_find(true));
-        assert_eq!(pace.turn_share, MOST_TURN_SHARE);
-        (0..2000).for_each(|find| pace.note_find(find % 2 == 0));
-        assert_eq!(pace.turn_share, TURN_SHARE);
-    }
-
-    #[test]
     fn a_slow_target_keeps_the_shares() {
         let (start, run) = (Instant::now(), Duration::from_secs(1));
-        let mut pace = Pace::new(start);
+        let mut pace = Pace { turn_share: TURN_SHARE, ..Pace::new(start) };
         pace.book(start + 400 * run);
         assert!((599..=600).contains(&pace.affordable(Duration::from_micros(5), run)));
     }
@@ -127,6 +98,6 @@ mod tests {
         pace.spend(morning - start);
         assert!(!pace.book(morning));
         pace.has_turn = false;
-        assert!(pace.book(morning + Duration::from_secs(20)));
+        assert!(pace.book(morning + Duration::from_secs(21)));
     }
 }

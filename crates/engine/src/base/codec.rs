@@ -4,7 +4,7 @@ use super::Int;
 
 const NOT_A_NUMBER: Int = Int::Small(-1);
 
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub enum Codec {
     /// `str.to.int`: decimal digits, perhaps after a sign.
     Decimal,

@@ -5,7 +5,9 @@
 mod cache;
 mod context;
 mod entry;
+mod leads;
 mod line;
+mod mix;
 mod novelty;
 mod operators;
 mod patch;
@@ -19,6 +21,8 @@ use std::sync::Arc;
 use std::time::Duration;
 
 pub use cache::MAX_PARENT_BYTES;
+pub use leads::Comparison;
+pub use mix::{Find, Lane, Mix};
 pub use operators::{ByteMutator, Hints};
 pub use pipeline::Obstacle;
 pub use pool::Standing;
@@ -30,11 +34,12 @@ use crate::generate::Stock;
 use crate::repair::{Aim, Budget, Outcome, Workspace};
 use crate::solve::Strategy;
 use crate::spec::Spec;
-use crate::tuning::{CALL_STEPS, LOOSE_PERCENT, PARENTS_DRAWN, SERIES_EDITS};
+use crate::tuning::{CALL_STEPS, FIRST_LEADS, PARENTS_DRAWN, REPAIRED_PARENT_ODDS, SERIES_EDITS};
 use cache::Cache;
 use entry::Entry;
+use leads::Leads;
 use line::Line;
-use pipeline::{Order, Pipeline, Policy};
+use pipeline::{Order, Pipeline};
 
 /// Which tree a mutant of an input comes from.
 #[derive(Clone, Copy, PartialEq)]
@@ -46,9 +51,9 @@ pub enum Parentage {
     Series,
     /// The input is a host's own mutant, which is seldom worth much work and is not kept.
     Passing,
-    /// That of the input as it is, faults and all. Most mutants are then *loose*: they may break the grammar and any
-    /// constraint, but their fields are right. With `roams`, the parent is any input seen, likely a small, late one.
-    Mixed { roams: bool },
+    /// For a mutant of one of Pleach's own lanes. A loose one comes from the input as it is, faults and all, and the
+    /// others from a valid input. With `roams`, the parent is any input seen, likely a small, late one.
+    Mixed { lane: Lane, roams: bool },
 }
 
 /// Makes mutants of inputs. The same seed and the same calls give the same mutants.
@@ -59,6 +64,9 @@ pub struct Mutator {
     cache: Cache,
     line: Line,
     pipeline: Pipeline,
+    leads: Leads,
+    /// A lead that gives no valid mutant may give a loose one.
+    are_leads_mixed: bool,
     /// How many mutants in a hundred are made nearly valid.
     near_percent: u8,
 }
@@ -71,7 +79,17 @@ impl Mutator {
         workspace.generator.stock = Some(Stock::default());
         let (cache, line, pipeline) =
             (Cache::new(spec, &meter), Line::new(workspace), Pipeline::new(spec.language()));
-        Self { spec: spec.clone(), meter, call_steps: CALL_STEPS, cache, line, pipeline, near_percent: 0 }
+        Self {
+            spec: spec.clone(),
+            meter,
+            call_steps: CALL_STEPS,
+            cache,
+            line,
+            pipeline,
+            leads: Leads::default(),
+            are_leads_mixed: false,
+            near_percent: 0,
+        }
     }
 
     /// A valid input of at most `max_size` bytes that is like `input` but differs from it, if one was found.
@@ -93,30 +111,62 @@ impl Mutator {
             Parentage::Series if self.line.gave(input) => self.parent_in_series(),
             Parentage::Input | Parentage::Series => self.cache.parent(&self.spec, &mut self.line, input),
             Parentage::Passing => Some(self.cache.passing(&self.spec, &mut self.line, input)?),
-            Parentage::Mixed { roams } => self.mixed_parent(input, roams),
+            Parentage::Mixed { lane, roams } => self.mixed_parent(input, lane == Lane::Loose, roams),
         };
-        let policy = self.policy(parentage, parent.as_deref());
-        let order = Order { spec: &self.spec, parent: parent.as_ref(), input, other, max_size, policy };
+        let lane = if let Parentage::Mixed { lane, .. } = parentage { lane } else { self.fixed_lane() };
+        let order = Order { spec: &self.spec, parent: parent.as_ref(), input, other, max_size, lane };
         self.pipeline.make(&order, &mut self.line, &mut self.cache).then(|| self.line.output())
     }
 
+    /// The lane of the next mutant where no mix decides.
     #[inline]
-    fn policy(&mut self, parentage: Parentage, parent: Option<&Entry>) -> Policy {
-        let may_be_loose = matches!(parentage, Parentage::Mixed { .. }) && !self.line.goes_on();
-        if parent.is_some_and(|it| !it.is_valid || (may_be_loose && self.leans_loose(LOOSE_PERCENT))) {
-            Policy::Loose
-        } else if self.near_percent > 0 && self.line.rng().below(100) < self.near_percent.into() {
-            Policy::Near
-        } else {
-            Policy::Valid
+    fn fixed_lane(&mut self) -> Lane {
+        let is_near = self.near_percent > 0 && self.line.rng().below(100) < self.near_percent.into();
+        if is_near { Lane::Near } else { Lane::Valid }
+    }
+
+    /// Takes the comparisons that the target made on `input`, for [`Self::follow_lead`]. In a campaign that
+    /// `is_mixed`, a lead may give a loose mutant.
+    pub fn hear(&mut self, input: &[u8], comparisons: &[Comparison], is_mixed: bool) {
+        self.meter.refill(self.call_steps);
+        let parent = match is_mixed {
+            true => self.cache.as_it_is(&self.spec, self.line.rng(), input),
+            false => self.cache.parent(&self.spec, &mut self.line, input),
+        };
+        if let Some(parent) = parent {
+            self.leads.renew(self.spec.language(), parent, comparisons, self.line.rng(), &self.meter);
+            self.are_leads_mixed = is_mixed;
+            self.pipeline.stats.heard += 1;
         }
     }
 
-    /// True in so many cases of a hundred, or in fewer if the host keeps valid mutants more often than loose ones.
-    #[inline]
-    fn leans_loose(&mut self, percent: usize) -> bool {
-        let loose = percent * self.pipeline.schedule.looseness;
-        self.line.rng().below(loose + (100 - percent) * 100) < loose
+    pub fn leads_left(&self) -> usize {
+        self.leads.len()
+    }
+
+    /// Whether a host that can choose should trace another run.
+    pub fn wants_comparisons(&self) -> bool {
+        let stats = &self.pipeline.stats;
+        self.leads.len() == 0
+            && stats.origins[Origin::OPERAND.index()].tried < FIRST_LEADS as u64 + stats.calls / 4
+    }
+
+    /// A mutant of the input that was heard last, with an operand of one of its comparisons in place of the other.
+    pub fn follow_lead(&mut self, max_size: usize) -> Option<&[u8]> {
+        self.meter.refill(self.call_steps);
+        while !self.meter.is_spent() {
+            let (parent, lead) = self.leads.next()?;
+            let lanes =
+                [parent.is_valid.then(|| self.fixed_lane()), self.are_leads_mixed.then_some(Lane::Loose)];
+            for lane in lanes.into_iter().flatten() {
+                let order =
+                    Order { spec: &self.spec, parent: Some(&parent), input: &[], other: &[], max_size, lane };
+                if self.pipeline.follow(&order, &lead, &mut self.line) {
+                    return Some(self.line.output());
+                }
+            }
+        }
+        None
     }
 
     /// The last mutant's parent serves to choose nodes, until the two have grown apart.
@@ -127,26 +177,27 @@ impl Mutator {
         self.line.parent().cloned()
     }
 
-    fn mixed_parent(&mut self, input: &[u8], roams: bool) -> Option<Arc<Entry>> {
+    fn mixed_parent(&mut self, input: &[u8], is_loose: bool, roams: bool) -> Option<Arc<Entry>> {
+        let goes_on = (self.line.goes_on() && !is_loose) || self.line.gave(input);
         let chosen = match self.line.parent() {
-            Some(parent) if self.line.goes_on() || self.line.gave(input) => Some(parent.clone()),
-            _ if roams => self.seen_parent(),
+            Some(parent) if goes_on && (is_loose || parent.is_valid) => Some(parent.clone()),
+            _ if roams => self.seen_parent(is_loose),
             _ => None,
         };
-        chosen
-            .or_else(|| self.cache.as_it_is(&self.spec, self.line.rng(), input))
-            .or_else(|| self.seen_parent())
+        let as_it_is = || self.cache.as_it_is(&self.spec, self.line.rng(), input);
+        if let Some(parent) = chosen.or_else(as_it_is).filter(|parent| is_loose || parent.is_valid) {
+            return Some(parent);
+        }
+        // The host keeps only the first input to reach an edge. If that is invalid, valid ones go on from its repair.
+        let is_repaired = !is_loose && self.line.rng().one_in(REPAIRED_PARENT_ODDS);
+        let seen = if is_repaired { None } else { self.seen_parent(is_loose) };
+        seen.or_else(|| self.cache.parent(&self.spec, &mut self.line, input))
     }
 
-    fn seen_parent(&mut self) -> Option<Arc<Entry>> {
-        let faulty = self.leans_loose(50);
+    fn seen_parent(&mut self, is_loose: bool) -> Option<Arc<Entry>> {
+        let faulty = is_loose && self.line.rng().one_in(2);
         let drawn = (0..PARENTS_DRAWN).filter_map(|_| self.cache.recent(self.line.rng(), faulty));
         drawn.min_by_key(|entry| entry.tree().bytes().len()).cloned()
-    }
-
-    /// Whether `input` is the last mutant, as it mostly is under libFuzzer.
-    pub fn continues_series(&self, input: &[u8]) -> bool {
-        self.line.gave(input)
     }
 
     /// Makes `input`, which the host has kept, a parent for later mixed mutants.
@@ -245,6 +296,10 @@ impl Mutator {
     /// What the last mutant is credited to.
     pub fn last_origin(&self) -> Origin {
         self.pipeline.origin
+    }
+
+    pub fn last_lane(&self) -> Lane {
+        self.pipeline.lane
     }
 
     /// The host kept a mutant of this origin.

@@ -1,11 +1,13 @@
-//! The making of one mutant: edit the parent, repair by the policy, and check the output.
+//! The making of one mutant: edit the parent, repair as its lane asks, and check the output.
 
 use std::sync::Arc;
 
 use super::cache::Cache;
 use super::context::{Context, dares};
 use super::entry::Entry;
+use super::leads::{self, Keywords, Lead};
 use super::line::{Line, Stack};
+use super::mix::Lane;
 use super::operators::{self, Hints, OPERATORS};
 use super::schedule::{Schedule, Want};
 use super::stats::{Origin, Stats};
@@ -17,22 +19,12 @@ use crate::repair::{Aim, Budget, Outcome, Workspace, break_one, leave_raw};
 use crate::spec::Spec;
 use crate::tree::Tree;
 use crate::tuning::{
-    ATTEMPTS, FRESH_ATTEMPTS, LOOSE_EDITS, LOOSE_HEIGHT, MOST_MODEST_BYTES, NEAR_ODDS, RAW_ODDS,
+    ATTEMPTS, FRESH_ATTEMPTS, LEAD_ATTEMPTS, LOOSE_EDITS, LOOSE_HEIGHT, MOST_MODEST_BYTES, RAW_ODDS,
     STEPS_PER_MOVE, THRIFTY_TRIES, TRIES_FOR_A_PLACE,
 };
 
 /// Small enough to stay in the processor's cache.
 const RECENT_SLOTS: usize = 1 << 16;
-
-/// What a mutant is to be.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Policy {
-    Valid,
-    /// Valid but for one constraint, or for one token.
-    Near,
-    /// Anything, with its fields right.
-    Loose,
-}
 
 pub(super) struct Order<'a> {
     pub spec: &'a Spec,
@@ -43,7 +35,8 @@ pub(super) struct Order<'a> {
     /// A second input from the host; may be empty.
     pub other: &'a [u8],
     pub max_size: usize,
-    pub policy: Policy,
+    /// One of Pleach's own.
+    pub lane: Lane,
 }
 
 /// Why an attempt gave no mutant.
@@ -66,6 +59,9 @@ pub(super) struct Pipeline {
     pub obstacle: Obstacle,
     /// What the last mutant is credited to.
     pub origin: Origin,
+    pub lane: Lane,
+    /// Made for the first lead.
+    keywords: Option<Keywords>,
     dictionary: Vec<Vec<u8>>,
     thrift: Thrift,
     /// Part of the hash of recent outputs, so that the host seldom runs one twice.
@@ -81,6 +77,8 @@ impl Pipeline {
             only_ascii: false,
             obstacle: Obstacle::Sameness,
             origin: Origin::GENERATE,
+            lane: Lane::Valid,
+            keywords: None,
             dictionary: operators::dictionary(language),
             thrift: Thrift::new(language),
             recent: vec![0; RECENT_SLOTS],
@@ -95,8 +93,7 @@ impl Pipeline {
         for attempt in 0..ATTEMPTS {
             match self.attempt(order, attempt, line, cache) {
                 Ok(()) => {
-                    self.stats.of(self.origin).emitted += 1;
-                    line.give();
+                    self.emit(order, line);
                     return true;
                 }
                 Err(obstacle) => self.obstacle = obstacle,
@@ -107,6 +104,41 @@ impl Pipeline {
             }
         }
         false
+    }
+
+    /// The same for a mutant that has what `lead` asks for.
+    pub fn follow(&mut self, order: &Order<'_>, lead: &Lead, line: &mut Line) -> bool {
+        let attempts = if order.lane == Lane::Loose { 1 } else { LEAD_ATTEMPTS };
+        let is_made = (0..attempts).any(|_| self.attempt_lead(order, lead, line).is_some());
+        if is_made {
+            self.stats.calls += 1;
+            self.emit(order, line);
+        }
+        is_made
+    }
+
+    fn attempt_lead(&mut self, order: &Order<'_>, lead: &Lead, line: &mut Line) -> Option<()> {
+        let (language, parent) = (order.spec.language(), order.parent?);
+        self.try_as(Origin::OPERAND);
+        let (workspace, _) = line.begin(language, parent, false);
+        let keywords = self.keywords.get_or_insert_with(|| Keywords::new(&language.syntax));
+        if !leads::follow(workspace, language, keywords, lead, order.lane == Lane::Loose)
+            || self.was_recent(parent, workspace.tree()).ok()?
+            || workspace.tree().bytes().is_empty()
+        {
+            return None;
+        }
+        if order.lane == Lane::Near {
+            self.step_outside(language, workspace).ok()?;
+        }
+        self.check_output(order, line).ok()
+    }
+
+    #[inline]
+    fn emit(&mut self, order: &Order<'_>, line: &mut Line) {
+        self.stats.of(self.origin).emitted += 1;
+        self.lane = order.lane;
+        line.give();
     }
 
     #[inline]
@@ -125,8 +157,8 @@ impl Pipeline {
         else {
             return self.generate(order, attempt, line);
         };
-        let (workspace, stack) = line.begin(language, parent, order.policy != Policy::Loose);
-        if order.policy == Policy::Loose {
+        let (workspace, stack) = line.begin(language, parent, order.lane != Lane::Loose);
+        if order.lane == Lane::Loose {
             self.loosen(order, parent, workspace, cache)?;
             return self.check_output(order, line);
         }
@@ -163,13 +195,13 @@ impl Pipeline {
             return Err(Obstacle::Sameness);
         }
         self.schedule.note_mutant(parent.tree().bytes().len(), workspace.tree().bytes().len());
-        if order.policy == Policy::Near {
+        if order.lane == Lane::Near {
             self.step_outside(language, workspace)?;
         }
         self.check_output(order, line)?;
         self.stats.repaired += u64::from(stack.was_repaired);
         self.stats.reshaped += u64::from(line.is_reshaped());
-        if order.policy == Policy::Valid {
+        if order.lane == Lane::Valid {
             line.keep(stack);
         }
         Ok(())
@@ -179,7 +211,7 @@ impl Pipeline {
         let (language, workspace) = (order.spec.language(), line.lend());
         self.try_as(Origin::GENERATE);
         verdict(super::patch::generate(language, workspace, (order.max_size >> (attempt % 8)).min(256)))?;
-        if order.policy == Policy::Near {
+        if order.lane == Lane::Near {
             self.step_outside(language, workspace)?;
         }
         self.check_output(order, line)
@@ -197,7 +229,7 @@ impl Pipeline {
     ) -> usize {
         let (language, Self { schedule, stats, hints, dictionary, origin, thrift, .. }) =
             (order.spec.language(), self);
-        workspace.generator.leaves_holes = order.policy != Policy::Loose;
+        workspace.generator.leaves_holes = order.lane != Lane::Loose;
         let (spec, other, draft) = (order.spec, order.other, workspace.draft(language));
         let (mut context, mut edits) =
             (Context { spec, draft, cache, dictionary, hints, thrift, parent, other }, 0);
@@ -206,13 +238,13 @@ impl Pipeline {
             if (edits >= least.max(1) && fits) || context.draft.editor.meter().is_spent() {
                 break;
             }
-            let want = match order.policy {
+            let want = match order.lane {
                 _ if !fits => Want::Less,
-                Policy::Loose => Want::Anything,
+                Lane::Loose => Want::Anything,
                 _ => Want::Grammatical,
             };
             let index = schedule.pick(context.rng(), want);
-            let is_credited = order.policy != Policy::Loose;
+            let is_credited = order.lane != Lane::Loose;
             context.thrift.begin(index, tries >= THRIFTY_TRIES || !is_credited);
             stats.of(Origin::operator(index)).tried += u64::from(is_credited);
             if (OPERATORS[index].apply)(&mut context).is_some() {
@@ -253,9 +285,6 @@ impl Pipeline {
         cache: &mut Cache,
     ) -> Result<(), Obstacle> {
         let language = order.spec.language();
-        if parent.is_valid && workspace.rng().one_in(NEAR_ODDS) {
-            return self.step_outside(language, workspace);
-        }
         self.try_as(Origin::LOOSE);
         let least = 1 + workspace.rng().skewed(LOOSE_HEIGHT - 1);
         self.edit(order, parent, least, workspace, cache);

@@ -6,7 +6,7 @@ use super::operators::{Effect, Hints, Needs, OPERATORS, WILD};
 use super::stats::{Origin, Stats};
 use crate::base::Rng;
 use crate::rules::Plan;
-use crate::tuning::{DRIFT_ODDS, LEAST_LOOSENESS, SMALL_PARENT, STACK_HEIGHT, WILD_ODDS};
+use crate::tuning::{DRIFT_ODDS, SMALL_PARENT, STACK_HEIGHT, WILD_ODDS};
 
 /// What the next edit should give.
 #[derive(Clone, Copy, PartialEq)]
@@ -26,8 +26,6 @@ pub(super) struct Schedule {
     has_references: bool,
     /// How much larger than their parents recent mutants were, as a share.
     drift: f32,
-    /// Loose mutants are made so many percent as often as at first.
-    pub looseness: usize,
     /// How many edits a mutant may have.
     pub heights: RangeInclusive<usize>,
 }
@@ -40,7 +38,6 @@ impl Schedule {
             has_types: plan.types.is_some(),
             has_references: !plan.references.list.is_empty(),
             drift: 0.0,
-            looseness: 100,
             heights: 1..=STACK_HEIGHT,
         };
         schedule.reweigh(&Stats::default());
@@ -64,9 +61,6 @@ impl Schedule {
         let gain = |kept_here: u64, emitted_here: u64| {
             (kept_here as f64 + PRIOR) / (emitted_here as f64 * kept as f64 / emitted as f64 + PRIOR)
         };
-        let loose = stats.origins[Origin::LOOSE.index()];
-        let ratio = gain(loose.kept, loose.emitted) / gain(kept - loose.kept, emitted - loose.emitted);
-        self.looseness = ((100.0 * ratio) as usize).clamp(LEAST_LOOSENESS, 100);
         self.tickets.clear();
         for (index, operator) in OPERATORS.iter().enumerate() {
             let is_offered = match operator.needs {

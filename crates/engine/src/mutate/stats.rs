@@ -6,7 +6,7 @@ use super::operators::{OPERATORS, WILD};
 use crate::repair::{MOVES, MoveCounts};
 
 /// The origins that are no operator.
-const WHOLE: [&str; 3] = ["generate", "break", "raw"];
+const WHOLE: [&str; 4] = ["generate", "break", "raw", "operand"];
 
 /// What a mutant is credited to: the operator of its last edit, or the way in which all of it was made.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -16,6 +16,7 @@ impl Origin {
     pub const GENERATE: Self = Self(0);
     pub(super) const BREAK: Self = Self(1);
     pub(super) const RAW: Self = Self(2);
+    pub(super) const OPERAND: Self = Self(3);
     pub(super) const LOOSE: Self = Self::operator(WILD);
     pub const COUNT: usize = WHOLE.len() + OPERATORS.len();
 
@@ -66,6 +67,7 @@ pub struct Stats {
     pub mended: u64,
     pub unsound: u64,
     pub inputs: InputStats,
+    pub heard: u64,
     pub solver_calls: u64,
     pub panics: u64,
     pub moves: MoveCounts,
@@ -96,6 +98,7 @@ impl fmt::Display for Stats {
             ("unparsable", self.inputs.unparsable),
             ("oversized", self.inputs.oversized),
             ("over_budget", self.inputs.over_budget),
+            ("heard", self.heard),
             ("solver_calls", self.solver_calls),
             ("panics", self.panics),
         ];

@@ -102,6 +102,8 @@ pub struct Repairer {
     pub counts: MoveCounts,
     /// How many edits have only kept pointers on their targets.
     pub relocations: usize,
+    /// No move changes this node, or [`NO_NODE`].
+    pub protected: NodeId,
     /// With one, the time and the failures of each constraint are noted.
     pub profile: Option<Profile>,
     pub(super) encoder: Encoder,
@@ -126,6 +128,7 @@ impl Repairer {
             typer: Typer::new(language, meter),
             counts,
             relocations: 0,
+            protected: NO_NODE,
             profile: None,
             encoder,
             automata,
@@ -281,6 +284,16 @@ impl<'a> Repair<'a> {
     #[inline]
     pub(super) fn is_pinned(&self, slot: Slot) -> bool {
         self.kept.pinned.contains(&slot)
+    }
+
+    /// Whether this variable's node is the protected one, or only a wrapper around it.
+    #[inline]
+    pub(super) fn is_protected(&self, slot: Slot) -> bool {
+        let (tree, node) = (self.tree(), self.node(slot));
+        tree.successor_of(self.kept.protected).is_some_and(|protected| {
+            tree.contains(protected, node)
+                || (tree.contains(node, protected) && tree.len(node) == tree.len(protected))
+        })
     }
 
     /// Whether a reference would undo any change of this variable's node.

@@ -98,7 +98,9 @@ pub(super) fn make_nearest(repair: &mut Repair<'_>, goal: &Goal<'_>) -> bool {
         let least = nearest.map_or(usize::MAX, |option| (options[option].0 >> 32) as usize);
         if let Some((index, row)) = rows.next_if(|(_, row)| row.cost <= least) {
             list_targets(row.takes, goal, &mut |target| {
-                if let Some(extra) = (row.extra)(repair, target, goal) {
+                if target.slot().is_none_or(|slot| !repair.is_protected(slot))
+                    && let Some(extra) = (row.extra)(repair, target, goal)
+                {
                     options.push((
                         ((row.cost + extra) as u64) << 32 | u64::from(tie_break(repair, target)),
                         index,

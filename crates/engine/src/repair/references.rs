@@ -115,9 +115,11 @@ fn settle(repair: &mut Repair<'_>, index: usize) -> Option<()> {
         was_stale || is_reshaped || repair.tree().bytes().len() != len;
     for node in lost {
         let root = repair.tree().root();
-        (!repair.tree().is_present(node)
-            || (repair.can_go_on() && remove(&mut repair.draft, node, root, REPAIRED)))
-        .then_some(())?;
+        if repair.tree().is_present(node)
+            && !(repair.can_go_on() && remove(&mut repair.draft, node, root, REPAIRED))
+        {
+            return None;
+        }
     }
     repair.draft.editor.trace.blame(Cause::Constraint(language.plan.references.first_constraint + index));
     Some(())

@@ -16,8 +16,8 @@ use crate::tuning::{
 
 /// What a call counts on the meter.
 const STEPS_PER_CALL: usize = 7_000_000;
-/// What Z3 may spend on a call. It counts work, not time, so that runs repeat. Mostly a tenth of a second; it does not
-/// bound a query that indexes far into an unknown text. A host, whose meter never has steps for two calls, grants less.
+/// What Z3 may spend on a call. It counts work, not time, so that runs repeat. That is mostly a tenth of a second.
+/// A host, whose meter never has steps for two calls, grants less, and asks nothing that this does not bound.
 const RESOURCES: u32 = 100_000;
 const RESOURCES_IN_HASTE: u32 = 30_000;
 const MAX_CACHED: usize = 512;
@@ -66,7 +66,9 @@ impl Smt {
         if let Some(answer) = self.answers.get(&text) {
             return answer.clone();
         }
+        let is_in_haste = self.meter.left() < 2 * STEPS_PER_CALL;
         if text.len() > MAX_QUERY_BYTES
+            || (is_in_haste && query.slices_texts())
             || self.credit < REPAIRS_PER_CALL
             || self.meter.left() < STEPS_PER_CALL
             || self.deadline.is_some_and(|it| Instant::now() >= it)
@@ -75,7 +77,6 @@ impl Smt {
         }
         self.credit = self.credit.saturating_sub(REPAIRS_PER_CALL);
         self.calls += 1;
-        let is_in_haste = self.meter.left() < 2 * STEPS_PER_CALL;
         let answer = engine::solve(&text, query, if is_in_haste { RESOURCES_IN_HASTE } else { RESOURCES });
         self.meter.spend(STEPS_PER_CALL);
         if self.answers.len() == MAX_CACHED {

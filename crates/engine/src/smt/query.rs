@@ -87,6 +87,13 @@ impl<'a> Query<'a> {
             && !(text.contains("str.to_int") && reads_signs)
     }
 
+    /// Whether it takes a part of a text while some text is unknown. Z3's limit on resources does not bound that work.
+    pub fn slices_texts(&self) -> bool {
+        let slices =
+            |assertion: &String| ["(str.substr ", "(str.at "].iter().any(|it| assertion.contains(it));
+        self.unknowns.iter().any(|it| matches!(it, Unknown::Text(_))) && self.assertions.iter().any(slices)
+    }
+
     pub fn binary(&self) -> bool {
         self.language.syntax.binary
     }

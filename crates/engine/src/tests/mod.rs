@@ -4,6 +4,7 @@ mod brute_force;
 mod budget;
 mod evaluation;
 mod formulas;
+mod leads;
 mod mutating;
 mod parsing;
 mod plain;
@@ -12,8 +13,7 @@ mod solving;
 mod spellings;
 
 use crate::grammar::{Grammar, Item};
-use crate::mutate::Mutator;
-use crate::mutate::Parentage;
+use crate::mutate::{Lane, Mutator, Parentage};
 use crate::tree::Tree;
 pub use mutating::{damaged, seeds};
 
@@ -24,7 +24,12 @@ pub fn cases(usual: u64) -> std::ops::Range<u64> {
 
 /// Whether the last mutant is credited to a row that stands for valid ones.
 fn claims_validity(mutator: &Mutator) -> bool {
-    !["loose", "break", "raw"].contains(&mutator.last_origin().name())
+    mutator.last_lane() == Lane::Valid
+}
+
+/// Each of Pleach's lanes in turn, for a few mutants.
+fn mixed(round: usize) -> Parentage {
+    Parentage::Mixed { lane: Lane::ALL[round / 3 % 3], roams: false }
 }
 
 /// Keeps each short mutant of a mix, as a host might, and holds the valid ones to their claim.
@@ -34,8 +39,8 @@ fn mix_generations(
     count: usize,
     is_valid: impl Fn(&[u8]) -> bool,
 ) {
-    for _ in 0..count {
-        let Some(mutant) = mutator.mutant(Parentage::Mixed { roams: false }, &input, &[], 10) else {
+    for round in 0..count {
+        let Some(mutant) = mutator.mutant(mixed(round), &input, &[], 10) else {
             continue;
         };
         input = mutant.to_vec();

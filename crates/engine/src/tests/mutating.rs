@@ -3,10 +3,9 @@
 use std::fs;
 use std::path::Path;
 
-use super::{assert_well_formed, cases, claims_validity};
+use super::{assert_well_formed, cases, claims_validity, mixed};
 use crate::base::Rng;
-use crate::mutate::Mutator;
-use crate::mutate::Parentage;
+use crate::mutate::{Lane, Mutator, Parentage};
 use crate::parse::Effort;
 use crate::spec::Spec;
 use crate::spec::{BUNDLED, Checker};
@@ -144,7 +143,7 @@ fn in_a_mix_only_the_rows_that_say_so_are_invalid() {
                 input = if rng.one_in(2) { seed.clone() } else { damaged(seed, &mut rng) };
             }
             let Some(mutant) =
-                mutator.mutant(Parentage::Mixed { roams: false }, &input, &[], MAX_SIZE).map(<[u8]>::to_vec)
+                mutator.mutant(mixed(case as usize), &input, &[], MAX_SIZE).map(<[u8]>::to_vec)
             else {
                 continue;
             };
@@ -168,7 +167,7 @@ fn roaming_leans_to_small_parents_but_drops_none() {
     [&small, &large].into_iter().for_each(|find| mutator.note_find(find.as_bytes()));
     let is_large = |_: &_| {
         mutator
-            .mutant(Parentage::Mixed { roams: true }, small.as_bytes(), &[], MAX_SIZE)
+            .mutant(Parentage::Mixed { lane: Lane::Valid, roams: true }, small.as_bytes(), &[], MAX_SIZE)
             .is_some_and(|it| it.len() > 4000)
     };
     let count = (0..4000).filter(is_large).count();
@@ -187,7 +186,9 @@ fn most_loose_mutants_are_invalid_under_a_right_checksum() {
     // The parent is itself outside the grammar.
     let (mut mutator, parent, mut found) = (Mutator::new(&spec, 0), sealed(b"A12B3?A56;"), 0);
     for _ in 0..1000 {
-        let Some(mutant) = mutator.mutant(Parentage::Mixed { roams: false }, &parent, &[], MAX_SIZE) else {
+        let Some(mutant) =
+            mutator.mutant(Parentage::Mixed { lane: Lane::Loose, roams: false }, &parent, &[], MAX_SIZE)
+        else {
             continue;
         };
         let body = &mutant[..mutant.len().saturating_sub(4)];

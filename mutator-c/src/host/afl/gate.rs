@@ -54,7 +54,7 @@ impl Gate {
         self.shifted = None;
     }
 
-    fn is_read_only(&mut self, input: &[u8]) -> bool {
+    pub fn is_read_only(&mut self, input: &[u8]) -> bool {
         let address = input.as_ptr().addr();
         if address == self.writable {
             return false;

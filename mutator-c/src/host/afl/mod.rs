@@ -1,9 +1,12 @@
 //! The mutator as AFL++ drives it.
 
+mod cmplog;
 mod gate;
+mod listener;
 mod options;
 mod stage;
 mod trim;
+mod words;
 
 use std::ffi::{CStr, CString};
 use std::io::Read;
@@ -12,13 +15,15 @@ use std::time::Instant;
 
 use super::census::Census;
 use super::engine::Engine;
+use super::process::Attach;
 use super::settings::{Mode, USAGE, refuse};
-use engine::mutate::Parentage;
-use engine::mutate::{Hints, MAX_PARENT_BYTES, Mutator, Origin};
+use engine::mutate::{Find, Hints, Lane, MAX_PARENT_BYTES, Mix, Mutator, Origin, Parentage};
 use gate::Gate;
+use listener::{Heard, Listener};
 use options::{Options, is_set};
 use stage::Stage;
 use trim::Trim;
+use words::Words;
 
 /// FrameShift may write a little past the end of a mutant.
 const SPARE_BYTES: usize = 64;
@@ -44,14 +49,19 @@ pub struct Afl {
     trim: Option<Trim>,
     /// Only in `mix` mode, beside the stages of a real fuzzer.
     stage: Option<Stage>,
+    words: Words,
+    /// Used up at the first visit, when the host has named its maps.
+    attach: Option<Attach>,
+    listener: Option<Listener>,
 }
 
 impl Afl {
     /// Reads the environment, and ends the process with a message if that is wrong.
-    pub fn new(seed: u64) -> Self {
+    pub fn new(seed: u64, attach: Attach) -> Self {
         let options = Options::of_host();
         let hints = Hints { words: options.words(), mutate_bytes: None };
-        let engine = Engine::new(seed, |_| None, hints, options::stats_path(), "the limit (-G)");
+        let words = Words::new(hints.words.clone(), options::out_folder().filter(|_| !options.repeats()));
+        let mut engine = Engine::new(seed, |_| None, hints, options::stats_path(), "the limit (-G)");
         let (alone, has_company) = (is_set("AFL_CUSTOM_MUTATOR_ONLY"), options::has_company());
         let conflicts = [
             ("AFL_CUSTOM_MUTATOR_ONLY", !has_company, "nothing would mutate"),
@@ -66,8 +76,12 @@ impl Afl {
             gate::warn_of_frameshift();
         }
         let (is_exclusive, is_campaign) = (alone && !has_company, options::is_campaign());
+        engine.mix = (engine.mode == Mode::Mix && !alone && is_campaign).then(Mix::default);
         Self {
-            stage: (engine.mode == Mode::Mix && !alone && is_campaign).then(|| Stage::new(options.repeats())),
+            stage: engine.mix.is_some().then(|| Stage::new(options.repeats())),
+            words,
+            attach: (engine.mode != Mode::Fix).then_some(attach),
+            listener: None,
             engine,
             output: Vec::with_capacity(SPARE_BYTES),
             size_limit: options.size_limit().unwrap_or(usize::MAX),
@@ -87,7 +101,28 @@ impl Afl {
         self.engine.mode != Mode::Fix
     }
 
-    /// The host is about to fuzz another queue entry, of this size.
+    /// The host has chosen another queue entry, and will run its own first stages on it.
+    pub fn begin_visit(&mut self) {
+        if let Some(attach) = self.attach.take() {
+            self.listener = Listener::attach(attach);
+        }
+        self.listener.iter_mut().for_each(Listener::begin_visit);
+    }
+
+    /// The host is about to run `input`. Gives a byte that should be put in place of its last.
+    pub fn listen(&mut self, input: &[u8]) -> Option<u8> {
+        let listener = self.listener.as_mut().filter(|listener| listener.is_listening())?;
+        let start = Instant::now();
+        match listener.before_run(input) {
+            Heard::Nothing => return None,
+            Heard::LastTrial(last) => return Some(last).filter(|_| !self.gate.is_read_only(input)),
+            Heard::Entry(entry, comparisons) => self.engine.hear(entry, &comparisons),
+        }
+        self.spend(start);
+        None
+    }
+
+    /// It is Pleach's turn with the entry, of this size.
     pub fn rounds(&mut self, size: usize) -> u32 {
         if let Some(seeds) = self.seeds.take() {
             seeds.report(None);
@@ -101,28 +136,33 @@ impl Afl {
         self.gate.end_frameshift();
         self.engine.drought.wake();
         self.engine.write_stats_if_due();
-        match &mut self.stage {
-            Some(stage) => stage.rounds(size) as u32,
+        self.listener.iter_mut().for_each(Listener::end_stage);
+        if let Some(words) = self.words.renewed() {
+            self.engine.mutator.hints_mut().words = words;
+        }
+        let leads = self.engine.mutator.leads_left();
+        match self.stage.as_mut().zip(self.engine.mix.as_mut()) {
+            Some((stage, mix)) => stage.rounds(size, mix).max(leads) as u32,
             None if self.engine.mode == Mode::Fix => 0,
-            None => stage::fixed_rounds(size) as u32,
+            None => (stage::fixed_rounds(size) + leads) as u32,
         }
     }
 
     /// Empty if there is no mutant. The memory stays valid until the next call.
     pub fn fuzz(&mut self, input: &[u8], other: &[u8], max_size: usize) -> &mut [u8] {
-        let Some(roams) = self.stage.as_ref().map(Stage::is_past_entry) else {
-            return self.emit(max_size, |mutator, max_size| {
-                mutator.mutant(Parentage::Input, input, other, max_size)
-            });
-        };
-        if self.stage.as_ref().is_some_and(Stage::has_overrun) {
-            return self.emit_nothing();
-        }
         let start = Instant::now();
-        // Every entry has passed through `new_entry`, so there is no need for the host's second input.
-        self.emit(max_size, |mutator, max_size| {
-            mutator.mutant(Parentage::Mixed { roams }, input, &[], max_size)
-        });
+        let (parentage, other) = match self.stage.as_mut().zip(self.engine.mix.as_mut()) {
+            Some((stage, _)) if stage.has_overrun() => return self.emit_nothing(),
+            // Every entry has passed through `new_entry`, so there is no need for the host's second input.
+            Some((stage, mix)) => (
+                Parentage::Mixed { lane: stage.next_lane(mix, start), roams: stage.is_past_entry() },
+                &[][..],
+            ),
+            None => (Parentage::Input, other),
+        };
+        if self.engine.mutator.leads_left() == 0 || self.emit_lead(max_size).is_none() {
+            self.emit(max_size, |mutator, max_size| mutator.mutant(parentage, input, other, max_size));
+        }
         self.stage.iter_mut().for_each(|stage| stage.note_mutant(start));
         &mut self.output
     }
@@ -162,6 +202,11 @@ impl Afl {
             }
         }
         &mut self.output
+    }
+
+    fn emit_lead(&mut self, max_size: usize) -> Option<()> {
+        let max_size = max_size.min(self.size_limit);
+        self.engine.guarded(|it| it.follow_lead(max_size).map(keep_in(&mut self.output)))
     }
 
     fn emit_nothing(&mut self) -> &mut [u8] {
@@ -247,20 +292,19 @@ impl Afl {
             return;
         }
         let (start, is_find) = (Instant::now(), self.stage.is_some() && (has_parent || self.seeds.is_none()));
+        let (name, mut finder) = (file.file_name().unwrap_or_default().as_encoded_bytes(), None);
+        let has = |part: &[u8]| memchr::memmem::find(name, part).is_some();
         self.engine.guarded(|mutator| {
             let mut input = Vec::new();
             std::fs::File::open(file).ok()?.take(MAX_PARENT_BYTES as u64 + 1).read_to_end(&mut input).ok()?;
             // The name may be a hash, and the bytes may be a later post-processor's.
             let operator = mutator.last_origin();
-            let is_credited = memchr::memmem::find(
-                file.file_name()?.as_encoded_bytes(),
-                self.credits[operator.index()].as_bytes(),
-            );
-            let is_own = is_credited.is_some() || (input == self.output && self.trim.is_none());
+            let is_own = has(self.credits[operator.index()].as_bytes())
+                || (input == self.output && self.trim.is_none());
             if has_parent && is_own {
                 mutator.reward(operator);
             }
-            self.stage.iter_mut().filter(|_| has_parent).for_each(|stage| stage.note_find(is_own));
+            finder = has_parent.then_some(if is_own { mutator.last_lane() } else { Lane::Host });
             if is_find {
                 mutator.note_find(&input);
                 return Some(());
@@ -269,6 +313,9 @@ impl Afl {
             self.seeds.as_mut().filter(|_| !has_parent)?.add(standing);
             Some(())
         });
+        if let Some((mix, lane)) = self.engine.mix.as_mut().zip(finder) {
+            mix.note_find(lane, if has(b",+cov") { Find::NewEdge } else { Find::Slight });
+        }
         self.spend(start);
     }
 }

@@ -32,8 +32,13 @@ pub(super) fn has_company() -> bool {
     (first.is_some() && strings.next().is_some_and(is_library)) || is_set("AFL_PYTHON_MODULE")
 }
 
+/// The instance's own folder.
+pub(super) fn out_folder() -> Option<PathBuf> {
+    variable(OUT_DIR).map(PathBuf::from)
+}
+
 pub(super) fn stats_path() -> Option<PathBuf> {
-    let in_campaign = || Some(PathBuf::from(variable(OUT_DIR)?).join("pleach_stats"));
+    let in_campaign = || Some(out_folder()?.join("pleach_stats"));
     variable("PLEACH_STATS").map(PathBuf::from).or_else(in_campaign)
 }
 

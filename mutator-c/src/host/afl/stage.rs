@@ -3,6 +3,7 @@
 use std::time::{Duration, Instant};
 
 use crate::host::pace::Pace;
+use engine::mutate::{Lane, Mix};
 
 /// Mutants for each visit of a queue entry.
 const ROUNDS: usize = 512;
@@ -10,6 +11,8 @@ const ROUNDS: usize = 512;
 const FULL_ROUNDS_BYTES: usize = 16 << 10;
 const MIN_ROUNDS: usize = 16;
 const MAX_ROUNDS: usize = 1 << 18;
+/// A lane makes so many mutants in a row, so that it can stack edits on one parent.
+const LANE_ROUNDS: usize = 16;
 const MAX_INSIDE: Duration = Duration::from_secs(4);
 
 /// For an entry of `size` bytes, where no clock decides.
@@ -28,6 +31,8 @@ pub(super) struct Stage {
     /// How many of them are of the host's entry. The rest are of other entries.
     for_entry: usize,
     inside: Duration,
+    lane: Lane,
+    lane_start: Instant,
 }
 
 impl Stage {
@@ -41,22 +46,30 @@ impl Stage {
             made: 0,
             for_entry: 0,
             inside: Duration::ZERO,
+            lane: Lane::Valid,
+            lane_start: now,
         }
     }
 
     /// Begins a visit. Its mutants are taken to cost what those of the last one did.
-    pub fn rounds(&mut self, size: usize) -> usize {
-        let now = Instant::now();
+    pub fn rounds(&mut self, size: usize, mix: &mut Mix) -> usize {
+        let (now, other_runs) = (Instant::now(), self.other_runs.as_mut().map(std::mem::take));
+        mix.spend(Lane::Host, other_runs.map_or((now - self.end).as_secs_f64(), |runs| runs as f64));
+        let host_share = mix.share(Lane::Host);
+        self.pace.turn_share = 1.0 - host_share;
         self.book(now);
         self.pace.has_turn = true;
         self.for_entry = fixed_rounds(size);
-        let rounds = match (self.other_runs.as_mut().map(std::mem::take), u32::try_from(self.made)) {
-            (Some(other_runs), _) => self.for_entry.max(other_runs * self.for_entry / ROUNDS),
+        let rounds = match (other_runs, u32::try_from(self.made)) {
+            (Some(other_runs), _) => {
+                let own_runs = (other_runs as f64 * (1.0 - host_share) / host_share) as usize;
+                self.for_entry.max(own_runs * self.for_entry / ROUNDS)
+            }
             (_, Ok(made @ 1..)) => self.pace.affordable(self.inside / made, (self.end - self.start) / made),
             _ => self.for_entry,
         };
         (self.start, self.end, self.made, self.inside) = (now, now, 0, Duration::ZERO);
-        rounds.clamp(MIN_ROUNDS, MAX_ROUNDS)
+        rounds.clamp(2 * LANE_ROUNDS, MAX_ROUNDS)
     }
 
     /// Whether there is time for work that can be left out. Only for between visits.
@@ -83,8 +96,19 @@ impl Stage {
         self.other_runs.is_none() && self.inside > MAX_INSIDE
     }
 
-    pub fn note_find(&mut self, is_own: bool) {
-        self.pace.note_find(is_own);
+    /// The lane of the next mutant. A row of mutants is booked when the next begins.
+    pub fn next_lane(&mut self, mix: &mut Mix, now: Instant) -> Lane {
+        if self.made.is_multiple_of(LANE_ROUNDS) {
+            let (booked, runs) = (std::mem::replace(&mut self.lane_start, now), LANE_ROUNDS as f64);
+            if self.made > 0 {
+                mix.spend(
+                    self.lane,
+                    if self.other_runs.is_some() { runs } else { (now - booked).as_secs_f64() },
+                );
+            }
+            self.lane = mix.next_own();
+        }
+        self.lane
     }
 
     pub fn note_run(&mut self) {
@@ -111,7 +135,7 @@ mod tests {
     #[test]
     fn a_debt_leaves_no_time_to_spare_until_the_host_has_had_its_turn() {
         let mut stage = Stage::new(false);
-        stage.rounds(100);
+        stage.rounds(100, &mut Mix::default());
         let later = |seconds| stage.end + Duration::from_secs(seconds);
         let (soon, late) = (later(4), later(5));
         stage.spend(Duration::from_secs(1));

@@ -20,8 +20,12 @@ impl Flags {
         self.0.iter().rev().find_map(|argument| value(argument, name))
     }
 
+    pub fn number(&self, name: &str) -> Option<i64> {
+        self.value(name).map(leading_number)
+    }
+
     pub fn is_on(&self, name: &str) -> bool {
-        self.value(name).is_some_and(|value| leading_number(value) != 0)
+        self.number(name).is_some_and(|number| number != 0)
     }
 
     pub fn path(&self, name: &str) -> Option<&Path> {

@@ -1,21 +1,27 @@
 //! The mutator as libFuzzer drives it, whether the target is written in C or in Rust.
 
 mod flags;
+mod listener;
 mod seeds;
+mod series;
+mod turns;
 
 use std::path::PathBuf;
-use std::time::Instant;
 
 use super::dictionary;
 use super::engine::Engine;
-use super::pace::Pace;
+use super::process::Linked;
 use super::settings::{self, Embedded, Mode};
-use engine::base::{Rng, hash_bytes};
-use engine::mutate::Parentage;
-use engine::mutate::{ByteMutator, Hints};
+use engine::base::Rng;
+use engine::mutate::{ByteMutator, Hints, Lane, Mix, Origin, Parentage, Standing};
 use flags::Flags;
+use listener::Listener;
 use seeds::Seeds;
+use series::{Series, Step};
+use turns::Turns;
 
+/// libFuzzer's own default.
+const MUTATE_DEPTH: i64 = 5;
 /// Reading the clock for every mutant would show in a profile.
 const CALLS_BETWEEN_CLOCKS: u32 = 1024;
 
@@ -24,15 +30,16 @@ pub struct LibFuzzer {
     calls: u32,
     /// `None` once they are counted.
     seeds: Option<Seeds>,
-    /// `None` if the run must repeat, and so no clock may decide anything.
-    pace: Option<Pace>,
-    /// The hash of the host's last mutant, if it made the last one.
-    hosts_last: Option<u64>,
+    series: Series,
+    turns: Turns,
+    listener: Option<Listener>,
+    /// Who made the last mutant; the origin counts only for one of Pleach's.
+    last: (Lane, Origin),
 }
 
 impl LibFuzzer {
     /// Reads the environment, and ends the process with a message if that is wrong.
-    pub fn new(embedded: Embedded, mutate_bytes: Option<ByteMutator>) -> Self {
+    pub fn new(embedded: Embedded, Linked { mutate_bytes, tracer, counters }: Linked) -> Self {
         let flags = Flags::new(settings::command_line());
         let words = flags.path("dict").map(|path| dictionary::read(path, u32::MAX));
         // `-fork` and `-jobs` start many processes with one environment.
@@ -47,9 +54,18 @@ impl LibFuzzer {
             let cause = "PLEACH_MODE=fix needs LLVMFuzzerMutate: link Pleach in, instead of preloading it";
             settings::refuse(settings::USAGE, format!("error: {cause}"));
         }
-        let repeats = flags.is_on("seed") && !flags.is_on("max_total_time");
-        let (seeds, pace) = (Seeds::list(flags.corpora()), (!repeats).then(|| Pace::new(Instant::now())));
-        Self { engine, calls: 0, seeds, pace, hosts_last: None }
+        engine.mix = (engine.mode == Mode::Mix && mutate_bytes.is_some()).then(Mix::default);
+        let is_paced = engine.mix.is_some() && (!flags.is_on("seed") || flags.is_on("max_total_time"));
+        let depth = flags.number("mutate_depth").unwrap_or(MUTATE_DEPTH);
+        Self {
+            engine,
+            calls: 0,
+            seeds: Seeds::list(flags.corpora()),
+            series: Series::new(depth.try_into().unwrap_or(0), counters),
+            turns: Turns::new(is_paced),
+            listener: tracer.filter(|_| flags.number("use_cmp") != Some(0)).map(Listener::new),
+            last: (Lane::Host, Origin::GENERATE),
+        }
     }
 
     /// Replaces the first `size` bytes of `buffer` with a mutant of at most `max_size`. Returns its size, or 0.
@@ -57,99 +73,124 @@ impl LibFuzzer {
         if !self.begin_call() {
             return 0;
         }
-        if let (Mode::Fix, Some(mutate_bytes)) = (self.engine.mode, self.engine.mutator.hints().mutate_bytes)
-        {
-            // The input is over the limit when the host minimizes a crash. Cutting it would lose its end each time.
-            let size = mutate_bytes(buffer, size);
-            if size > max_size {
-                return 0;
-            }
-            let out = &mut buffer[..max_size];
-            if self.engine.mutator.only_ascii() {
-                to_ascii(&mut out[..size]);
-            }
-            let fixed = self.engine.guarded(|it| {
-                let fixed = it.fix(&out[..size])?.to_vec();
-                if it.host_takes(&fixed) { write(&fixed, out) } else { None }
-            });
-            return fixed.unwrap_or(size);
-        }
-        match self.host_in_mix() {
-            Some(host) if size <= max_size => {
-                return self.mix(&mut buffer[..max_size], size, &[], seed, host);
-            }
+        match self.engine.mutator.hints().mutate_bytes {
+            Some(host) if self.engine.mode == Mode::Fix => self.fix(buffer, size, max_size, host),
+            _ if size <= max_size => self.step(&mut buffer[..max_size], size, &[], seed),
             // The host is minimizing a crash, which may need what no valid input has.
-            Some(host) if Rng::new(!seed).one_in(2) => {
-                let size = host(buffer, size);
-                return if size <= max_size { size } else { 0 };
+            Some(host) if self.engine.mix.is_some() && Rng::new(!seed).one_in(2) => {
+                Some(host(buffer, size)).filter(|&size| size <= max_size).unwrap_or(0)
             }
-            _ => {}
+            _ => self.mutant(Parentage::Series, buffer, size, &[], max_size, seed).unwrap_or(0),
         }
-        self.engine
-            .mutate(max_size, |mutator| {
-                mutator.reseed(seed);
-                write(mutator.mutant(Parentage::Series, &buffer[..size], &[], max_size)?, buffer)
-            })
-            .unwrap_or(0)
     }
 
     /// Writes a mutant of `input` with parts of `other` to `out`. Returns its size, or 0.
     pub fn cross_over(&mut self, input: &[u8], other: &[u8], out: &mut [u8], seed: u64) -> usize {
         // The host's own mutations include a crossover.
-        if self.engine.mode == Mode::Fix {
+        if self.engine.mode == Mode::Fix || !self.begin_call() {
             return 0;
         }
-        if !self.begin_call() {
-            return 0;
-        }
-        if let Some((mutate_bytes, size)) = self.host_in_mix().and_then(|it| Some((it, write(input, out)?))) {
-            return self.mix(out, size, other, seed, mutate_bytes);
-        }
-        self.engine
-            .mutate(out.len(), |mutator| {
-                mutator.reseed(seed);
-                write(mutator.mutant(Parentage::Series, input, other, out.len())?, out)
-            })
-            .unwrap_or(0)
-    }
-
-    fn host_in_mix(&self) -> Option<ByteMutator> {
-        self.engine.mutator.hints().mutate_bytes.filter(|_| self.engine.mode == Mode::Mix)
-    }
-
-    /// libFuzzer feeds each mutant back in a few times. Such a series is all Pleach's or all the host's.
-    fn mix(&mut self, buffer: &mut [u8], size: usize, other: &[u8], seed: u64, host: ByteMutator) -> usize {
-        let input = &buffer[..size];
-        if self.hosts_last.take().is_none_or(|last| last != hash_bytes(input)) {
-            let start = Instant::now();
-            let has_turn =
-                self.pace.as_mut().map_or_else(|| Rng::new(!seed).one_in(2), |pace| pace.book(start))
-                    || self.engine.mutator.continues_series(input);
-            let mutant = has_turn.then(|| {
-                self.engine.mutate(buffer.len(), |mutator| {
-                    mutator.reseed(seed);
-                    write(
-                        mutator.mutant(
-                            Parentage::Mixed { roams: false },
-                            &buffer[..size],
-                            other,
-                            buffer.len(),
-                        )?,
-                        buffer,
-                    )
-                })
-            });
-            if let Some(pace) = &mut self.pace {
-                pace.has_turn = has_turn;
-                pace.spend(start.elapsed());
+        match write(input, out) {
+            Some(size) => self.step(out, size, other, seed),
+            None => {
+                let mut buffer = input.to_vec();
+                let size = self.mutant(Parentage::Series, &mut buffer, input.len(), other, out.len(), seed);
+                size.and_then(|size| write(&buffer[..size], out)).unwrap_or(0)
             }
-            if let Some(size) = mutant.flatten() {
+        }
+    }
+
+    fn fix(&mut self, buffer: &mut [u8], size: usize, max_size: usize, host: ByteMutator) -> usize {
+        // The input is over the limit when the host minimizes a crash. Cutting it would lose its end each time.
+        let size = host(buffer, size);
+        if size > max_size {
+            return 0;
+        }
+        let out = &mut buffer[..max_size];
+        if self.engine.mutator.only_ascii() {
+            to_ascii(&mut out[..size]);
+        }
+        let fixed = self.engine.guarded(|it| {
+            let fixed = it.fix(&out[..size])?.to_vec();
+            if it.host_takes(&fixed) { write(&fixed, out) } else { None }
+        });
+        fixed.unwrap_or(size)
+    }
+
+    /// One call of a series.
+    fn step(&mut self, buffer: &mut [u8], size: usize, other: &[u8], seed: u64) -> usize {
+        let step = self.series.step(&buffer[..size]);
+        let is_traced_entry = self.take_feedback(step, &buffer[..size], seed);
+        let size = if is_traced_entry { size } else { self.next_mutant(buffer, size, other, seed) };
+        if size > 0 {
+            self.series.note_mutant(&buffer[..size]);
+        }
+        let is_wanted = size > 0 && self.last.0 == Lane::Valid && self.engine.mutator.wants_comparisons();
+        if let Some(listener) = &mut self.listener
+            && (is_traced_entry || (is_wanted && listener.is_due()))
+        {
+            listener.trace(&buffer[..size]);
+        }
+        size
+    }
+
+    /// Credits a find, and gives a new series its lane. True if `input` should run as it is, for its comparisons.
+    fn take_feedback(&mut self, step: Step, input: &[u8], seed: u64) -> bool {
+        let Step::Begins { entry, runs, find } = step else { return false };
+        let (lane, origin) = self.last;
+        if find.is_some() && lane != Lane::Host {
+            self.engine.mutator.reward(origin);
+        }
+        if let Some(mix) = &mut self.engine.mix {
+            find.into_iter().for_each(|find| mix.note_find(lane, find));
+            self.turns.next(mix, runs, seed);
+        }
+        let is_wanted = self.turns.lane != Lane::Host && self.engine.mutator.wants_comparisons();
+        let is_new =
+            is_wanted && !input.is_empty() && self.listener.as_mut().is_some_and(|it| it.is_new(entry));
+        // Outside the mix, an invalid input would seem to be one of Pleach's.
+        is_new
+            && (self.engine.mix.is_some()
+                || self.engine.guarded(|it| Some(it.learn(input))) == Some(Standing::Valid))
+    }
+
+    fn next_mutant(&mut self, buffer: &mut [u8], size: usize, other: &[u8], seed: u64) -> usize {
+        let (lane, host) =
+            (self.turns.lane, self.engine.mix.as_ref().and(self.engine.mutator.hints().mutate_bytes));
+        if lane != Lane::Host {
+            let parentage =
+                if host.is_some() { Parentage::Mixed { lane, roams: false } } else { Parentage::Series };
+            let start = self.turns.now();
+            let mutant =
+                self.lead(buffer).or_else(|| self.mutant(parentage, buffer, size, other, buffer.len(), seed));
+            self.turns.spend_inside(start);
+            if let Some(size) = mutant {
+                self.last = (self.engine.mutator.last_lane(), self.engine.mutator.last_origin());
                 return size;
             }
         }
-        let size = host(buffer, size);
-        self.hosts_last = Some(hash_bytes(&buffer[..size]));
-        size
+        self.last.0 = Lane::Host;
+        host.map_or(0, |host| host(buffer, size))
+    }
+
+    fn lead(&mut self, buffer: &mut [u8]) -> Option<usize> {
+        (self.engine.mutator.leads_left() > 0).then_some(())?;
+        self.engine.guarded(|mutator| write(mutator.follow_lead(buffer.len())?, buffer))
+    }
+
+    fn mutant(
+        &mut self,
+        parentage: Parentage,
+        buffer: &mut [u8],
+        size: usize,
+        other: &[u8],
+        max_size: usize,
+        seed: u64,
+    ) -> Option<usize> {
+        self.engine.mutate(max_size, |mutator| {
+            mutator.reseed(seed);
+            write(mutator.mutant(parentage, &buffer[..size], other, max_size)?, buffer)
+        })
     }
 
     pub fn write_stats(&mut self) {
@@ -158,6 +199,11 @@ impl LibFuzzer {
 
     /// False if the call went to the seeds. The host then calls again.
     fn begin_call(&mut self) -> bool {
+        if let Some((input, comparisons)) = self.listener.as_mut().and_then(Listener::collect) {
+            let start = self.turns.now();
+            self.engine.hear(&input, &comparisons);
+            self.turns.spend_inside(start);
+        }
         self.calls = (self.calls + 1) % CALLS_BETWEEN_CLOCKS;
         if self.calls == 0 {
             self.engine.write_stats_if_due();

@@ -1,0 +1,104 @@
+//! AFL++'s CmpLog map: 65,536 headers, and then a row of comparisons for each.
+//!
+//! The host's stage clears all of it, runs the entry, clears the headers, and runs a changed copy. Older releases have
+//! no hook between the first run and that clearing. So the rows are read without their headers, just before the second.
+
+use engine::mutate::Comparison;
+
+use crate::host::process::{Attach, Shared};
+use crate::host::settings::variable;
+
+const SITES: usize = 1 << 16;
+/// So many rows are mapped at a time. They fill whole pages, also of 64 KiB.
+const ROWS_AT_ONCE: usize = 2048;
+/// In a header's last byte: a bit that means nothing while the site has no hits.
+const MARK: u8 = 0x80;
+/// A length's other bit marks a C string.
+const LENGTH_BITS: u8 = 0x7f;
+
+/// In bytes.
+struct Layout {
+    header: usize,
+    row: usize,
+    /// An entry of two integers, and where the second starts.
+    numbers: (usize, usize),
+    /// The same for two buffers.
+    texts: (usize, usize),
+    /// Where that has their lengths. In a row of integers, the second of these bytes is 0.
+    lengths: [usize; 2],
+}
+
+/// Up to 4.10c; 4.20c and 4.21c; later releases.
+const LAYOUTS: [Layout; 3] = [
+    Layout { header: 8, row: 1024, numbers: (32, 8), texts: (64, 32), lengths: [31, 63] },
+    Layout { header: 2, row: 1344, numbers: (42, 8), texts: (66, 33), lengths: [32, 65] },
+    Layout { header: 2, row: 2304, numbers: (72, 32), texts: (72, 32), lengths: [64, 65] },
+];
+
+impl Layout {
+    /// Entries are written from the start of a row, so the first empty one ends it.
+    fn read_row(&self, row: &[u8], comparisons: &mut Vec<Comparison>) {
+        if row[self.lengths[1]] != 0 {
+            let (size, second) = self.texts;
+            let entries = row.chunks_exact(size).take_while(|entry| entry[self.lengths[1]] != 0);
+            comparisons.extend(entries.map(|entry| {
+                let len = |side: usize| usize::from(entry[self.lengths[side]] & LENGTH_BITS).min(32);
+                Comparison::Texts(entry[..len(0)].into(), entry[second..][..len(1)].into())
+            }));
+        } else {
+            let (size, second) = self.numbers;
+            let number = |bytes: &[u8]| bytes.first_chunk().copied().map_or(0, u64::from_le_bytes);
+            let pairs = row.chunks_exact(size).map(|entry| (number(entry), number(&entry[second..])));
+            comparisons
+                .extend(pairs.take_while(|&pair| pair != (0, 0)).map(|(a, b)| Comparison::Numbers(a, b)));
+        }
+    }
+}
+
+pub(super) struct CmpLog {
+    segment: Box<dyn Shared>,
+    layout: &'static Layout,
+}
+
+impl CmpLog {
+    /// `None` without `-c`. The host names its map only when it runs the first input.
+    pub fn attach(attach: Attach) -> Option<Self> {
+        let id = variable("__AFL_CMPLOG_SHM_ID")?;
+        let attached = id.to_str().and_then(|id| attach(id.parse().ok()?)).and_then(|mut segment| {
+            let size = segment.bytes().len();
+            let layout = LAYOUTS.iter().find(|layout| SITES * (layout.header + layout.row) == size)?;
+            Some(Self { segment, layout })
+        });
+        let Some(mut log) = attached else {
+            eprintln!(
+                "\npleach: note: this host's CmpLog map has an unknown layout, so Pleach goes on without it"
+            );
+            return None;
+        };
+        log.was_cleared();
+        Some(log)
+    }
+
+    /// Whether the host has cleared the headers since the last call, and so is about to run its CmpLog target.
+    pub fn was_cleared(&mut self) -> bool {
+        let header = &mut self.segment.bytes()[..self.layout.header];
+        let is_clear = header.iter().all(|&byte| byte == 0);
+        if is_clear {
+            header[self.layout.header - 1] = MARK;
+        }
+        is_clear
+    }
+
+    pub fn comparisons(&mut self) -> Vec<Comparison> {
+        let (layout, mut comparisons) = (self.layout, Vec::new());
+        for first in (0..SITES).step_by(ROWS_AT_ONCE) {
+            let start = SITES * layout.header + first * layout.row;
+            let rows = start..start + ROWS_AT_ONCE * layout.row;
+            for row in self.segment.bytes()[rows.clone()].chunks_exact(layout.row) {
+                layout.read_row(row, &mut comparisons);
+            }
+            self.segment.release(rows);
+        }
+        comparisons
+    }
+}
