@@ -4,6 +4,7 @@
 #   scripts/bench/build.sh PIECE...
 #
 # The pieces are the functions below whose names start with `piece_`. To build one afresh, delete its folder.
+# With LINK_WITH=FILE.flags, a libFuzzer target is also linked as FILE, with the compiler's arguments in that file.
 
 # shellcheck source=scripts/common.sh
 source "$(dirname "$0")/../common.sh"
@@ -61,7 +62,7 @@ instrument() {
     local home=$bench/$1 harness=$here/targets/$1.c variant compiler link
     sync_file "$harness" "$home/harness.c"
     for variant in "${@:2}"; do
-        [[ $home/$variant -nt $home/harness.c ]] && continue
+        [[ $home/$variant -nt $home/harness.c && -f $home/$variant.o ]] && continue
         say "building $1 for $variant"
         case $variant in
             afl) compiler=("$AFL_PATH/afl-clang-fast") link=("$AFL_PATH/aflpp_driver.o") ;;
@@ -75,8 +76,11 @@ instrument() {
                 logged "$log" env -C "$scratch/$1-$variant" xargs -0 -n 1 -P "$jobs" "${compiler[@]}" -c
             ar rcs "$home/$variant.a" "$scratch/$1-$variant"/*.o
         fi
-        logged "$log" "${compiler[@]}" -o "$home/$variant" "$home/harness.c" "$home/$variant.a" "${link[@]}" -lz -lm
+        logged "$log" "${compiler[@]}" -c -o "$home/$variant.o" "$home/harness.c"
+        logged "$log" "${compiler[@]}" -o "$home/$variant" "$home/$variant".{o,a} "${link[@]}" -lz -lm
     done
+    [[ ${LINK_WITH:-} ]] || return 0
+    logged "$log" clang -fsanitize=fuzzer -o "${LINK_WITH%.flags}" "$home"/libfuzzer.{o,a} "@$LINK_WITH" -lz -lm
 }
 
 # manifest FOLDER: writes standard input as its Cargo.toml. None is committed, since cargo would take it for ours.
@@ -85,11 +89,20 @@ manifest() {
     sync_file "$scratch/Cargo.toml" "$1/Cargo.toml"
 }
 
+# sync_sources FOLDER PACKAGE: copies the Rust files of a folder here into a package.
+sync_sources() {
+    local file
+    for file in "$here/$1"/*.rs; do
+        sync_file "$file" "$2/src/${file##*/}"
+    done
+}
+
 # instrument_crate TARGET VERSION OPT_LEVEL DEPENDENCY: builds a harness in Rust with cargo-fuzz.
 instrument_crate() {
     local home=$bench/$1
     sync_file "$here/targets/$1.rs" "$home/src/main.rs"
-    [[ $home/libfuzzer -nt $home/src/main.rs ]] && return
+    sync_file "$here/targets/build.rs" "$home/build.rs"
+    [[ $home/libfuzzer -nt $home/src/main.rs && ! ${LINK_WITH:-} ]] && return
     [[ -x $tools/bin/cargo-fuzz ]] || scripts/setup.sh hosts
     manifest "$home" <<TOML
 package = { name = "harness", edition = "2024", metadata = { cargo-fuzz = true } }
@@ -103,7 +116,8 @@ TOML
     logged "$log" env -C "$home" CARGO_BUILD_JOBS="$jobs" RUSTFLAGS="-Cdebuginfo=0 -Clink-arg=$export_mutate" \
         "$tools/bin/cargo-fuzz" build --fuzz-dir . --target-dir target --release --sanitizer=none --no-cfg-fuzzing
     echo "$2" >"$home/version"
-    cp "$home"/target/*/release/harness "$home/libfuzzer"
+    local program=${LINK_WITH:-$home/libfuzzer}
+    cp "$home"/target/*/release/harness "${program%.flags}"
 }
 
 piece_python() { python_environment python matplotlib==3.11.2 scipy==1.17.1; }
@@ -126,7 +140,7 @@ piece_afl() {
     [[ -d $AFL_PATH ]] && return
     install_packages clang llvm-dev zlib1g-dev
     say "building AFL++ with its compiler"
-    fetch_afl_source
+    [[ -d $scratch/AFLplusplus ]] || fetch_afl_source
     local built=$scratch/afl-built make=(make -C "$scratch/AFLplusplus" -j "$jobs" NO_PYTHON=1 AFL_NO_X86=1)
     local compiler=(afl-cc afl-compiler-rt.o SanitizerCoveragePCGUARD.so split-switches-pass.so
         cmplog-{instructions,routines,switches}-pass.so)
@@ -143,7 +157,7 @@ piece_afl() {
 
 piece_nautilus() {
     local home=$bench/nautilus
-    sync_file "$here/nautilus/lib.rs" "$home/src/lib.rs"
+    sync_sources nautilus "$home"
     manifest "$home" <<TOML
 package = { name = "nautilus", edition = "2024" }
 lib = { crate-type = ["cdylib"] }
@@ -156,6 +170,18 @@ serde_json = "1"
 TOML
     [[ -d $home/target ]] || say "building LibAFL's Nautilus"
     logged "$log" env -C "$home" cargo build --release --target-dir target
+}
+
+# It reads the host's state, so it is built from the host's own source.
+piece_autotokens() {
+    [[ -f $bench/autotokens.so ]] && return
+    say "building autotokens"
+    [[ -d $scratch/AFLplusplus ]] || fetch_afl_source
+    local code=$scratch/AFLplusplus
+    logged "$log" env -C "$code" cc -O3 -fPIC -I include -c src/afl-performance.c -o src/afl-performance.o
+    # Its own flag for LTO is one that only clang knows.
+    logged "$log" make -C "$code/custom_mutators/autotokens" CXXFLAGS=
+    mv "$code/custom_mutators/autotokens/autotokens.so" "$bench"
 }
 
 piece_libxml2() {
@@ -279,6 +305,36 @@ piece_libelf() {
     instrument libelf afl cmplog
 }
 
+piece_giflib() {
+    piece_afl
+    unpack giflib giflib
+    local flags=(-I "$bench/giflib/source")
+    local sources=("$bench"/giflib/source/{dgif_lib,gif_err,gifalloc,openbsd-reallocarray}.c)
+    instrument giflib afl cmplog
+}
+
+# The packages that suite/corpora.py takes real files from. They are unpacked, and nothing in them is run.
+piece_packages() {
+    install_packages wabt
+    [[ -d $tools/xml-conformance ]] || scripts/setup.sh test
+    unpack sqlite3 packages/sqlite3
+    unpack wabt packages/wabt
+    unpack libpng1.6 libpng
+    unpack graphviz cgraph
+    unpack libarchive libarchive
+    unpack mbedtls mbedtls
+    unpack tcc tcc
+    local package go
+    go=$(apt-cache depends golang-src | grep -o 'golang-[0-9.]\+-src')
+    for package in ca-certificates "$go" graphviz-doc libc6 libc6-dev lua-penlight luarocks sqlite3-doc; do
+        [[ -d $bench/packages/$package ]] && continue
+        mkdir "$scratch/$package.download"
+        logged "$log" env -C "$scratch/$package.download" apt-get download "$package"
+        dpkg-deb --extract "$scratch/$package.download"/*.deb "$scratch/$package"
+        mv "$scratch/$package" "$bench/packages"
+    done
+}
+
 # Small programs, since the host does worse on large seeds. Of the headers they need only the integer types.
 piece_csmith() {
     [[ -d $bench/csmith ]] && return
@@ -322,10 +378,8 @@ piece_wasmi() {
 
 # wasm-smith, wasm-mutate, and wasmparser as a judge.
 piece_wasm-peers() {
-    local home=$bench/wasm-peers file size
-    for file in "$here"/wasm/*.rs; do
-        sync_file "$file" "$home/src/${file##*/}"
-    done
+    local home=$bench/wasm-peers size
+    sync_sources wasm "$home"
     manifest "$home" <<TOML
 package = { name = "wasm-peers", edition = "2024" }
 # A package has one library, but any number of examples that are libraries.

@@ -2,15 +2,18 @@
 //!
 //! Nautilus cannot parse. It gets the seeds' trees with its grammar, in the file `NAUTILUS_GRAMMAR` that
 //! `suite/nautilus.py` writes, and keeps the tree of each of its mutants that the host keeps. Asked to mutate
-//! anything else, it takes one of those trees at random.
+//! anything else, it takes one of those trees at random. FrameShift must be off: it would write past a mutant's end.
 //!
 //! With `NAUTILUS_SUBTREES_ONLY` it only regenerates subtrees. `NAUTILUS_WORK` is a folder for its chunk store.
 //!
 //! # Safety
 //! The hooks trust the host as `mutator-c/src/afl.rs` does.
 
+mod share;
+mod trim;
+
 use std::collections::HashMap;
-use std::ffi::{CStr, CString, c_char, c_uint, c_void};
+use std::ffi::{CStr, c_char, c_int, c_uint, c_void};
 use std::{env, fs, slice};
 
 use libafl::common::nautilus::grammartec::{
@@ -23,12 +26,17 @@ use libafl::common::nautilus::grammartec::{
 };
 use libafl_bolts::rands::{Rand, StdRand};
 
+use share::Share;
+use trim::{BlockTrim, TreeTrim};
+
 /// The most nodes of a new subtree, beyond those that the grammar forces.
 const SPARE_NODES: usize = 30;
 /// An operator does nothing at a node that has no alternative.
 const TRIES: usize = 16;
+/// While the rules mutation has not been through a tree.
+const RULES_CHANCE: f64 = 0.25;
 
-/// The latest mutant, in a form that costs little until the host keeps it.
+/// A mutant, in a form that costs little until the host keeps it.
 #[derive(Default)]
 struct Mutant {
     bytes: Vec<u8>,
@@ -37,9 +45,64 @@ struct Mutant {
     replacement: Vec<RuleIdOrCustom>,
 }
 
+impl Mutant {
+    fn set(&mut self, edited: &TreeMutation, context: &Context) {
+        self.bytes.clear();
+        edited.unparse_to(context, &mut self.bytes);
+        self.kept = (edited.prefix.len(), edited.postfix.len());
+        edited.repl.clone_into(&mut self.replacement);
+    }
+
+    fn is_usable(&self, input: &[u8], max_size: usize) -> bool {
+        (1..=max_size).contains(&self.bytes.len()) && self.bytes != input
+    }
+
+    fn tree(&self, parent: &Tree, context: &Context) -> Tree {
+        let (nodes, (before, after)) = (&parent.rules, self.kept);
+        let nodes = [&nodes[..before], &self.replacement, &nodes[nodes.len() - after..]].concat();
+        Tree::from_rule_vec(nodes, context)
+    }
+}
+
 struct Parent {
     tree: Tree,
     recursions: Option<Vec<RecursionInfo>>,
+    /// The rules mutation tries each other rule once at each node. These are its next node, and what is left of the last.
+    next_node: usize,
+    by_rules: Vec<Mutant>,
+}
+
+impl Parent {
+    fn new(tree: Tree) -> Self {
+        Self { tree, recursions: None, next_node: 0, by_rules: Vec::new() }
+    }
+
+    fn next_by_rules(
+        &mut self,
+        mutator: &mut Mutator,
+        random: &mut StdRand,
+        context: &Context,
+    ) -> Option<Mutant> {
+        while self.by_rules.is_empty() && self.next_node < self.tree.size() {
+            let mut take = |edited: &TreeMutation, context: &Context| {
+                let mut mutant = Mutant::default();
+                mutant.set(edited, context);
+                self.by_rules.push(mutant);
+                Ok(())
+            };
+            mutator
+                .mut_rules(random, &self.tree, context, self.next_node, self.next_node + 1, &mut take)
+                .expect("the tester never fails");
+            self.next_node += 1;
+        }
+        self.by_rules.pop()
+    }
+}
+
+enum Trim {
+    /// With the index of the parent whose tree it is.
+    Tree(usize, TreeTrim),
+    Blocks(BlockTrim),
 }
 
 pub struct Nautilus {
@@ -51,11 +114,13 @@ pub struct Nautilus {
     /// The first is a place for the latest mutant, should that be the next parent.
     parents: Vec<Parent>,
     by_bytes: HashMap<Vec<u8>, usize>,
-    /// The host trims entries, so only its name leads back to an entry's tree.
-    by_name: HashMap<CString, usize>,
-    entry: Option<usize>,
     parent: usize,
+    /// The latest mutant, or candidate of trimming.
     mutant: Mutant,
+    share: Share,
+    trim: Option<Trim>,
+    /// What is left of the entry that is being trimmed.
+    trimmed: Vec<u8>,
 }
 
 /// In the file, each character stands for one byte.
@@ -88,12 +153,13 @@ impl Nautilus {
             chunks: ChunkStore::new(work),
             random: StdRand::with_seed(seed),
             subtrees_only: env::var_os("NAUTILUS_SUBTREES_ONLY").is_some(),
-            parents: vec![Parent { tree: Tree::from_rule_vec(vec![], &context), recursions: None }],
+            parents: vec![Parent::new(Tree::from_rule_vec(vec![], &context))],
             by_bytes: HashMap::new(),
-            by_name: HashMap::new(),
-            entry: None,
             parent: 0,
             mutant: Mutant::default(),
+            share: Share::default(),
+            trim: None,
+            trimmed: Vec::new(),
             context,
         };
         for tree in trees {
@@ -109,23 +175,20 @@ impl Nautilus {
     fn keep(&mut self, tree: Tree) {
         self.by_bytes.insert(tree.unparse_to_vec(&self.context), self.parents.len());
         self.chunks.add_tree(tree.clone(), &self.context);
-        self.parents.push(Parent { tree, recursions: None });
+        self.parents.push(Parent::new(tree));
     }
 
     /// The tree of the latest mutant, if that is what `input` is.
     fn tree_of_mutant(&self, input: &[u8]) -> Option<Tree> {
-        (!input.is_empty() && input == self.mutant.bytes).then(|| {
-            let (nodes, (before, after)) = (&self.parents[self.parent].tree.rules, self.mutant.kept);
-            let nodes = [&nodes[..before], &self.mutant.replacement, &nodes[nodes.len() - after..]].concat();
-            Tree::from_rule_vec(nodes, &self.context)
-        })
+        (!input.is_empty() && input == self.mutant.bytes)
+            .then(|| self.mutant.tree(&self.parents[self.parent].tree, &self.context))
     }
 
     fn choose_parent(&mut self, input: &[u8]) -> usize {
-        if let Some(known) = self.entry.or_else(|| self.by_bytes.get(input).copied()) {
+        if let Some(&known) = self.by_bytes.get(input) {
             known
         } else if let Some(tree) = self.tree_of_mutant(input) {
-            self.parents[0] = Parent { tree, recursions: None };
+            self.parents[0] = Parent::new(tree);
             0
         } else {
             self.random.between(1, self.parents.len() - 1)
@@ -135,13 +198,23 @@ impl Nautilus {
     fn mutate(&mut self, input: &[u8], max_size: usize) {
         self.parent = self.choose_parent(input);
         let Self { context, mutator, chunks, random, mutant, .. } = self;
-        let Parent { tree, recursions } = &mut self.parents[self.parent];
+        let parent = &mut self.parents[self.parent];
+        // A mutant that is the parent of one call would never get past its root.
+        let is_kept = self.parent != 0;
         for _ in 0..TRIES {
+            if is_kept
+                && !self.subtrees_only
+                && random.coinflip(RULES_CHANCE)
+                && let Some(by_rules) = parent.next_by_rules(mutator, random, context)
+                && by_rules.is_usable(input, max_size)
+            {
+                *mutant = by_rules;
+                return;
+            }
+            let Parent { tree, recursions, .. } = parent;
             mutant.bytes.clear();
             let mut take = |edited: &TreeMutation, context: &Context| {
-                edited.unparse_to(context, &mut mutant.bytes);
-                mutant.kept = (edited.prefix.len(), edited.postfix.len());
-                edited.repl.clone_into(&mut mutant.replacement);
+                mutant.set(edited, context);
                 Ok(())
             };
             match if self.subtrees_only { 0 } else { random.between(0, 9) } {
@@ -154,11 +227,44 @@ impl Nautilus {
                 }
             }
             .expect("no tree is empty");
-            if (1..=max_size).contains(&mutant.bytes.len()) && mutant.bytes != input {
+            if mutant.is_usable(input, max_size) {
                 return;
             }
         }
         mutant.bytes.clear();
+    }
+
+    /// Makes the next candidate of trimming the latest mutant, and says whether there is one.
+    fn next_candidate(&mut self) -> bool {
+        let candidate = match &mut self.trim {
+            Some(Trim::Tree(parent, trim)) => {
+                let tree = &mut self.parents[*parent].tree;
+                trim.next(tree, self.trimmed.len(), &mut self.mutator, &mut self.random, &self.context)
+            }
+            Some(Trim::Blocks(trim)) => trim.next(&self.trimmed),
+            None => None,
+        };
+        self.mutant = candidate.unwrap_or_default();
+        if self.mutant.bytes.is_empty()
+            && let Some(Trim::Tree(parent, _)) = self.trim.take()
+        {
+            self.by_bytes.insert(self.trimmed.clone(), parent);
+            self.chunks.add_tree(self.parents[parent].tree.clone(), &self.context);
+        }
+        !self.mutant.bytes.is_empty()
+    }
+
+    fn accept_candidate(&mut self) {
+        self.trimmed.clone_from(&self.mutant.bytes);
+        match &mut self.trim {
+            Some(Trim::Tree(parent, trim)) => {
+                trim.accept(&self.mutant);
+                let parent = &mut self.parents[*parent];
+                *parent = Parent::new(self.mutant.tree(&parent.tree, &self.context));
+            }
+            Some(Trim::Blocks(trim)) => trim.accept(),
+            None => {}
+        }
     }
 }
 
@@ -181,16 +287,43 @@ pub unsafe extern "C" fn afl_custom_fuzz(
     max_size: usize,
 ) -> usize {
     state.mutate(unsafe { slice::from_raw_parts(input, size) }, max_size);
-    // FrameShift writes its length fields where they were in the parent, even past the mutant's end.
-    state.mutant.bytes.reserve(size + 64);
+    state.share.count_mutant();
     *out = state.mutant.bytes.as_mut_ptr();
     state.mutant.bytes.len()
 }
 
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn afl_custom_queue_get(state: &mut Nautilus, file: *const c_char) -> u8 {
-    state.entry = state.by_name.get(unsafe { CStr::from_ptr(file) }).copied();
-    1
+pub extern "C" fn afl_custom_fuzz_count(state: &mut Nautilus, _input: *const u8, _size: usize) -> c_uint {
+    state.share.start_turn()
+}
+
+/// It splices from its chunk store, so the host need not read a second entry.
+#[unsafe(no_mangle)]
+pub extern "C" fn afl_custom_splice_optout(_state: &mut Nautilus) {}
+
+/// To the host there is one step, which is repeated until no candidate is left.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn afl_custom_init_trim(state: &mut Nautilus, input: *const u8, size: usize) -> c_int {
+    state.trimmed = unsafe { slice::from_raw_parts(input, size) }.to_vec();
+    state.trim = Some(match state.by_bytes.get(&state.trimmed) {
+        Some(&parent) => Trim::Tree(parent, TreeTrim::default()),
+        None => Trim::Blocks(BlockTrim::new(size)),
+    });
+    state.next_candidate().into()
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn afl_custom_trim(state: &mut Nautilus, out: &mut *mut u8) -> usize {
+    *out = state.mutant.bytes.as_mut_ptr();
+    state.mutant.bytes.len()
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn afl_custom_post_trim(state: &mut Nautilus, same_path: u8) -> c_int {
+    if same_path != 0 {
+        state.accept_candidate();
+    }
+    (!state.next_candidate()).into()
 }
 
 #[unsafe(no_mangle)]
@@ -203,9 +336,6 @@ pub unsafe extern "C" fn afl_custom_queue_new_entry(
     let input = fs::read(&*file.to_string_lossy()).unwrap_or_default();
     if let Some(tree) = state.tree_of_mutant(&input) {
         state.keep(tree);
-    }
-    if let Some(&known) = state.by_bytes.get(&input) {
-        state.by_name.insert(file.into(), known);
     }
     0
 }

@@ -6,14 +6,14 @@ import sys
 
 from . import campaigns, mutators
 from .campaigns import Trial
-from .jobs import Job, interrupted, minutes, run_all
+from .jobs import Job, interrupted, minutes, run_all, to_measure
 from .mutators import MUTATORS, MutatorRun
 from .options import parse
 from .specs import all_specs
 from .targets import ARMS, HOST, PLEACH, TARGETS
 from .workspace import LIBRARY_NAME, ROOT, Failure, Workspace, build, build_pleach, say
 
-MEASURING = {"mutators", "campaigns", "long"}
+MEASURING = {"mutators", "campaigns", "corpus", "long"}
 
 
 def plan(options: argparse.Namespace, workspace: Workspace) -> tuple[list[MutatorRun], list[Trial]]:
@@ -28,8 +28,10 @@ def plan(options: argparse.Namespace, workspace: Workspace) -> tuple[list[Mutato
     trials = []
     if "campaigns" in parts:
         trials += campaigns.plan(workspace, targets, arms, options.trials, options.seconds)
+    pair = [it for it in arms if it in (HOST, PLEACH) or it.is_experiment]
+    if "corpus" in parts:
+        trials += campaigns.plan(workspace, targets, pair, 1, options.seconds, from_corpus=True)
     if "long" in parts:
-        pair = [it for it in arms if it in (HOST, PLEACH) or it.variables]
         trials += [
             it
             for it in campaigns.plan(workspace, targets[:1], pair, 1, options.long_seconds)
@@ -60,7 +62,7 @@ def main() -> int:
     if set(options.parts) == {"build"}:
         return 0
 
-    missing = [job for job in jobs if not job.file.exists()]
+    missing = to_measure(jobs)
     failed = 0
     if measuring:
         say(f"{len(jobs) - len(missing)} are done; the rest take {minutes(missing, len(cores)):.0f} minutes")
@@ -74,7 +76,7 @@ def main() -> int:
 
     say(f"wrote {report.write(workspace, runs, trials)}")
     if failed:
-        say(f"{failed} have no result yet; the same command goes on with them")
+        say(f"{failed} have no result yet; the same command takes their comparisons again")
     return 130 if interrupted.is_set() else int(failed > 0)
 
 

@@ -7,19 +7,27 @@ import signal
 import struct
 import subprocess
 import time
+from collections import deque
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 
-from . import nautilus, wasm
+from . import corpora, linking, nautilus, wasm
 from .hosts import HOSTS, Curve, Host
 from .jobs import Job, Record, interrupted
-from .targets import GRAMMAR, NAUTILUS, WASM_MUTATE, WASM_SMITH, Arm, Target
-from .workspace import SCRIPTS, Failure, Workspace, digest, environment, files_in, run, snapshot
+from .targets import AUTOTOKENS, GRAMMAR, LIBFUZZER, NAUTILUS, WASM_MUTATE, WASM_SMITH, Arm, Target
+from .workspace import SCRIPTS, TOOLS, Failure, Workspace, digest, environment, files_in, run, snapshot
 
 SAMPLE_SECONDS = 1
 EXIT_SECONDS = 60
-PEER_LIBRARIES = {NAUTILUS: nautilus.LIBRARY, WASM_SMITH: wasm.GENERATOR, WASM_MUTATE: wasm.MUTATOR}
+PEER_LIBRARIES = {
+    AUTOTOKENS: TOOLS / "autotokens.so",
+    NAUTILUS: nautilus.LIBRARY,
+    WASM_SMITH: wasm.GENERATOR,
+    WASM_MUTATE: wasm.MUTATOR,
+}
+# For autotokens, which by itself knows only `/* */`.
+LINE_COMMENTS = {"sql": "--", "lua": "--"}
 
 
 @cache
@@ -104,15 +112,29 @@ class Trial(Job):
     arm: Arm
     number: int
     seconds: float
+    # Whether it starts from real files instead of the seeds.
+    from_corpus: bool = False
 
     def title(self) -> str:
-        return f"{self.target.name}, {self.arm.name}, {self.seconds:g} s, trial {self.number}"
+        start = ", real corpus" * self.from_corpus
+        return f"{self.target.name}{start}, {self.arm.name}, {self.seconds:g} s, trial {self.number}"
+
+    def comparison(self) -> tuple[Target, float, bool]:
+        return self.target, self.seconds, self.from_corpus
 
     def cost(self) -> float:
         return self.seconds + 2
 
     def pieces(self) -> set[str]:
-        return {"afl", self.target.program, *self.arm.pieces}
+        return {"afl", self.target.program, *self.arm.pieces, *[corpora.PIECE] * self.from_corpus}
+
+    def host(self, folder: Path) -> Host:
+        seeds = corpora.gather(self.target.spec.name) if self.from_corpus else self.arm.seeds(self.target)
+        linked = None
+        if self.target.host == LIBFUZZER and self.arm.has_pleach:
+            library = Path(self.arm.setting("BENCH_LIBRARY") or self.workspace.built_library).resolve()
+            linked = linking.link(self.target, library, self.workspace.out)
+        return HOSTS[self.target.host](self.target, self.arm, folder, seeds, linked)
 
     def library(self) -> Path | None:
         if other := self.arm.setting("BENCH_LIBRARY"):
@@ -125,12 +147,16 @@ class Trial(Job):
         spec = self.target.spec
         if self.arm == NAUTILUS:
             return {"NAUTILUS_GRAMMAR": nautilus.convert(self.workspace, spec, spec.seeds)}
+        if self.arm == AUTOTOKENS:
+            comment = {"AUTOTOKENS_COMMENT": LINE_COMMENTS[spec.name]} if spec.name in LINE_COMMENTS else {}
+            # Tokens from the dictionary, and from CmpLog too.
+            return {"AUTOTOKENS_LEARN_DICT": "2", **comment}
         if self.arm == GRAMMAR:
             return {"PLEACH_SPEC": snapshot(spec.grammar, self.workspace.out)}
         return {"PLEACH_SPEC": spec.name, **dict(self.arm.variables)} if self.arm.has_pleach else {}
 
     def prepare(self) -> Record:
-        host, library = HOSTS[self.target.host](self.target, self.arm, Path()), self.library()
+        host, library = self.host(Path()), self.library()
         if library:
             shim_for(library, self.workspace.out)
         variables = self.mutator_variables().items()
@@ -138,19 +164,19 @@ class Trial(Job):
             "programs": digest(*host.programs()),
             "options": digest(Path(__file__).with_name("hosts.py")),
             "without": self.target.without,
-            "seeds": digest(self.arm.seeds(self.target)),
+            "seeds": digest(host.seeds),
             "dictionary": digest(self.target.dictionary),
             "mutator": library and digest(library),
+            "linked": host.linked and host.linked.name,
             "variables": {name: digest_if_files(str(value)) for name, value in variables},
         }
 
     def measure(self, folder: Path) -> Record:
-        host, library = HOSTS[self.target.host](self.target, self.arm, folder), self.library()
+        host, library = self.host(folder), self.library()
         totals = folder / "totals"
         totals.write_bytes(bytes(16))
-        variables = host.variables(library and shim_for(library, self.workspace.out)) | dict(
-            self.target.variables
-        )
+        shim = shim_for(library, self.workspace.out) if library and not host.linked else None
+        variables = host.variables(shim) | dict(self.target.variables)
         variables |= {"SHIM_LIBRARY": library, "SHIM_TOTALS": totals, "NAUTILUS_WORK": folder}
         variables |= {"PLEACH_STATS": folder / "pleach_stats", **self.mutator_variables()}
         progress = fuzz(host, variables, self.seconds)
@@ -162,7 +188,8 @@ class Trial(Job):
         corpus = host.corpus()
         return {
             "edges": host.replay(corpus),
-            "seed_edges": host.replay(self.arm.seeds(self.target)),
+            "seed_edges": host.replay(host.seeds),
+            "seeds": len(files_in(host.seeds)),
             "corpus": len(files_in(corpus)),
             "runs": host.runs(),
             "cpu_seconds": progress.cpu,
@@ -182,13 +209,18 @@ def digest_if_files(value: str) -> str:
 
 
 def plan(
-    workspace: Workspace, targets: list[Target], arms: list[Arm], trials: int, seconds: float
+    workspace: Workspace,
+    targets: list[Target],
+    arms: list[Arm],
+    trials: int,
+    seconds: float,
+    from_corpus: bool = False,
 ) -> list[Trial]:
-    """Every arm has its first trial before any has a second, and the arms take turns at going first."""
-    return [
-        Trial(workspace, target, arm, number + 1, seconds)
-        for number in range(trials if arms else 0)
-        for target in targets
-        for arm in arms[number % len(arms) :] + arms[: number % len(arms)]
-        if arm.suits(target)
-    ]
+    """Target by target, and there round by round. The arms take turns at going first."""
+    planned = []
+    for target in targets:
+        suited = deque(arm for arm in arms if arm.suits(target))
+        for number in range(1, trials + 1):
+            planned += [Trial(workspace, target, arm, number, seconds, from_corpus) for arm in suited]
+            suited.rotate(-1)
+    return planned

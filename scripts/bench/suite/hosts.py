@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from . import wasm
-from .targets import AFL, LIBFUZZER, WASM_SMITH, Arm, Target
+from .targets import AFL, AUTOTOKENS, LIBFUZZER, NAUTILUS, WASM_SMITH, Arm, Target
 from .workspace import TOOLS, Failure, files_in, run
 
 SMALLEST_MAX_LEN = 4096
@@ -25,6 +25,9 @@ class Host(ABC):
     target: Target
     arm: Arm
     folder: Path
+    seeds: Path
+    # A build of the target that has the mutator in it. The replay never uses that.
+    linked: Path | None = None
     # The edges that its log has told of, if it does.
     logged: Curve = field(default_factory=list)
 
@@ -83,7 +86,7 @@ class Afl(Host):
     def command(self) -> list[object]:
         fuzzer, target, cmplog = self.programs()
         # No `-s`, which would ask Pleach for a run that repeats, and so turn off its clock.
-        options: list[object] = ["-i", self.arm.seeds(self.target), "-o", self.folder]
+        options: list[object] = ["-i", self.seeds, "-o", self.folder]
         options += ["-x", self.target.dictionary] if self.uses("DICTIONARY") else []
         options += ["-c", cmplog if self.uses("COMPARISONS") else "-"]
         return [fuzzer, *options, "--", target]
@@ -92,6 +95,9 @@ class Afl(Host):
         flags = ["NO_UI", "NO_AFFINITY", "NO_FASTRESUME", "SKIP_CPUFREQ", "I_DONT_CARE_ABOUT_MISSING_CRASHES"]
         variables: dict[str, object] = {f"AFL_{flag}": 1 for flag in flags}
         variables["AFL_FUZZER_LOOPCOUNT"] = RUNS_PER_PROCESS
+        if self.arm in (AUTOTOKENS, NAUTILUS):
+            # It would rewrite their mutants. Pleach skips it by itself.
+            variables["AFL_FRAMESHIFT_DISABLE"] = 1
         return variables | ({"AFL_CUSTOM_MUTATOR_LIBRARY": mutator} if mutator else {})
 
     def ended_by_crash(self) -> bool:
@@ -141,19 +147,23 @@ class LibFuzzer(Host):
     def programs(self) -> list[Path]:
         return [self.target.home / "libfuzzer"]
 
+    @property
+    def input_seeds(self) -> Path:
+        """wasm-smith starts from choices, which are no inputs of the target's."""
+        return self.target.spec.seeds if self.arm == WASM_SMITH else self.seeds
+
     def command(self) -> list[object]:
         self.corpus().mkdir(exist_ok=True)
-        largest = max(file.stat().st_size for file in files_in(self.target.spec.seeds))
+        largest = max(file.stat().st_size for file in files_in(self.input_seeds))
         # No `-seed`, which would ask Pleach for a run that repeats. The log has the one that libFuzzer drew.
         options = [f"-max_len={max(2 * largest, SMALLEST_MAX_LEN)}", "-timeout=5", "-print_funcs=0"]
         options += [f"-artifact_prefix={self.folder}/", "-print_final_stats=1"]
-        if self.arm == WASM_SMITH:
-            # Its input is no module. A mutator's arm gets the full length at once too.
-            options.append("-len_control=0")
-        elif self.uses("DICTIONARY"):
+        # libFuzzer would choose this by itself, but only in the arms with a mutator.
+        options.append("-len_control=0")
+        if self.uses("DICTIONARY") and self.arm != WASM_SMITH:
             options.append(f"-dict={self.target.dictionary}")
         options += ["-use_value_profile=1"] if self.uses("COMPARISONS") else []
-        return [*self.programs(), *options, self.corpus(), self.arm.seeds(self.target)]
+        return [self.linked or self.programs()[0], *options, self.corpus(), self.seeds]
 
     def variables(self, mutator: Path | None) -> dict[str, object]:
         # Naming the frames of a crash would cost each restart a second.
@@ -172,7 +182,7 @@ class LibFuzzer(Host):
             corpus = wasm.generated([corpus, wasm.CHOICES], self.folder / "modules")
         options = ["-runs=0", f"-artifact_prefix={self.folder}/"]
         done = run(
-            *self.programs(), *options, corpus, self.target.spec.seeds, variables=dict(self.target.variables)
+            *self.programs(), *options, corpus, self.input_seeds, variables=dict(self.target.variables)
         )
         return int(re.findall(r"INITED cov: (\d+)", done.stderr)[0])
 

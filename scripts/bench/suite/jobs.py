@@ -1,6 +1,7 @@
 """Runs measurements, one at a time on each core, and keeps their results.
 
 A result's file is named by all that the result depends on, so it is found again only while it still holds.
+A machine's speed drifts, so results are compared only with those of the same sitting: one run of the script.
 """
 
 import hashlib
@@ -12,7 +13,8 @@ import threading
 import traceback
 from abc import ABC, abstractmethod
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
+from datetime import UTC, datetime
 from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
@@ -22,7 +24,8 @@ from .workspace import Failure, Workspace, fresh_folder, say
 Record = dict[str, Any]
 
 # Raise it with any change to how things are measured that the jobs' own settings do not show.
-METHOD = 1
+METHOD = 2
+SITTING = datetime.now(UTC).isoformat(timespec="milliseconds")
 
 interrupted = threading.Event()
 
@@ -55,6 +58,10 @@ class Job(ABC):
     def measure(self, folder: Path) -> Record:
         """`folder` is empty, and the job's own."""
 
+    def comparison(self) -> Hashable:
+        """The jobs for which this is equal are measured in one sitting."""
+        return self.file
+
     @cached_property
     def settings(self) -> Record:
         return {"title": self.title(), "method": METHOD, "processor": processor(), **self.prepare()}
@@ -67,14 +74,25 @@ class Job(ABC):
     def result(self) -> Record | None:
         return json.loads(self.file.read_text())["result"] if self.file.exists() else None
 
+    def sitting(self) -> str | None:
+        return json.loads(self.file.read_text())["sitting"] if self.file.exists() else None
+
     def run(self) -> None:
         result = self.measure(fresh_folder(self.workspace.out / "runs" / self.file.stem))
         if interrupted.is_set():
             return
         self.file.parent.mkdir(exist_ok=True)
         part = self.file.with_suffix(".part")
-        part.write_text(json.dumps({"settings": self.settings, "result": result}) + "\n")
+        part.write_text(json.dumps({"settings": self.settings, "sitting": SITTING, "result": result}) + "\n")
         part.rename(self.file)
+
+
+def to_measure(jobs: Sequence[Job]) -> list[Job]:
+    """All of each comparison that lacks a result, or has results of several sittings."""
+    sittings: dict[Hashable, set[str | None]] = {}
+    for job in jobs:
+        sittings.setdefault(job.comparison(), set()).add(job.sitting())
+    return [job for job in jobs if None in (found := sittings[job.comparison()]) or len(found) > 1]
 
 
 def minutes(jobs: Sequence[Job], cores: int) -> float:
@@ -110,4 +128,4 @@ def run_all(jobs: Sequence[Job], cores: Sequence[int]) -> int:
         worker.start()
     for worker in workers:
         worker.join()
-    return sum(not job.file.exists() for job in jobs)
+    return sum(job.sitting() != SITTING for job in jobs)

@@ -3,6 +3,7 @@
 import json
 import random
 import shutil
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
@@ -113,6 +114,10 @@ class MutatorRun(Job):
         return self.mutator in (PLEACH, WASM_MUTATE) or (
             self.mutator.way == "queue" and self.size == SIZES[0]
         )
+
+    def comparison(self) -> Hashable:
+        """The slow peers are behind by factors that no drift explains, so their results are kept."""
+        return self.spec if self.is_repeated() else self.file
 
     def cost(self) -> float:
         if self.is_slow_peer:

@@ -12,7 +12,7 @@ from .specs import SIZES, all_specs
 from .targets import ARMS, TARGETS, Arm
 from .workspace import ROOT
 
-PARTS = ["build", "mutators", "campaigns", "long", "report"]
+PARTS = ["build", "mutators", "campaigns", "corpus", "long", "report"]
 
 
 def one_of(choices: Collection[object]) -> Callable[[str], str]:
@@ -93,7 +93,9 @@ def parse() -> argparse.Namespace:
         metavar="'NAME=VALUE ...'",
         help="a further arm: Pleach with these environment variables; may be repeated",
     )
-    library = "the libpleach_mutator.so to test, with `pleach` beside it (default: build a release)"
+    library = (
+        "the libpleach_mutator.so to test, with its .a and `pleach` beside it (default: build a release)"
+    )
     add("--library", type=Path, metavar="FILE", help=library)
     add("--out", type=Path, default=ROOT / "target/bench", metavar="DIR", help="default: target/bench")
     add("--estimate", action="store_true", help="say how long it takes with no earlier results, and stop")

@@ -18,12 +18,18 @@ POINTS = 100
 COLOURS = {
     "host": "#000000",
     "csmith": "#999999",
+    "autotokens": "#f0e442",
     "nautilus": "#e69f00",
     "wasm-smith": "#999999",
     "wasm-mutate": "#e69f00",
+    "fixer": "#f0e442",
     "grammar": "#56b4e9",
+    "valid": "#009e73",
+    "near": "#009e73",
     "pleach": "#009e73",
 }
+# The fixed modes have the default's colour.
+LINES = {"valid": "--", "near": ":"}
 MORE_COLOURS = ["#d55e00", "#0072b2", "#cc79a7"]
 # The curves of a trial.
 EDGES, MEMORY = "edges_over_time", "mib_over_time"
@@ -41,14 +47,16 @@ def curves(contests: list[Contest], curve: str, file: Path) -> None:
     """The median of each arm's trials, in a band from the least to the most."""
     columns, rows = min(len(contests), COLUMNS), -(-len(contests) // COLUMNS)
     figure = Figure(figsize=(4.2 * columns, 3.2 * rows), layout="constrained")
-    experiments = list(dict.fromkeys(arm for it in contests for arm in it.series if arm.variables))
+    experiments = list(dict.fromkeys(arm for it in contests for arm in it.series if arm.is_experiment))
     for place, contest in enumerate(contests, 1):
         axes = figure.add_subplot(rows, columns, place)
         times = [contest.seconds * point / POINTS for point in range(POINTS + 1)]
         for arm, series in contest.series.items():
             colour = COLOURS.get(arm.name) or MORE_COLOURS[experiments.index(arm) % len(MORE_COLOURS)]
             values = [[value_at(trial, curve, time) for trial in series.trials] for time in times]
-            axes.plot(times, list(map(median, values)), color=colour, label=arm.name)
+            axes.plot(
+                times, list(map(median, values)), LINES.get(arm.name, "-"), color=colour, label=arm.name
+            )
             axes.fill_between(
                 times, list(map(min, values)), list(map(max, values)), color=colour, alpha=0.15, lw=0
             )

@@ -10,12 +10,14 @@ from scipy.stats import PermutationMethod, mannwhitneyu  # type: ignore[import-u
 from .campaigns import Trial
 from .jobs import Record
 from .markdown import NONE, Goal, number, percent, table
-from .targets import CSMITH, HOST, PLEACH, TARGETS, Arm, Target
+from .targets import CSMITH, GRAMMAR, HOST, PLEACH, TARGETS, Arm, Target
 
 SIGNIFICANCE = 0.05
 # With fewer trials of each arm, no difference can be significant.
 FEWEST_TRIALS = 4
 LEAD, PROGRAMS_WITH_LEAD = 0.15, 3
+# What the constraints are to add to the grammar, on how many programs, and on how many without a checksum.
+CONSTRAINTS_GAIN, PROGRAMS_WITH_GAIN, WITHOUT_CHECKSUMS = 0.15, 4, 2
 MOST_SHARE, MOST_MIB = 0.30, 256
 # Memory is level if the last quarter of a trial adds no more than this.
 LEVEL_MIB = 8
@@ -87,19 +89,24 @@ class Comparison:
 
 @dataclass
 class Contest:
-    """All arms on one target, for one length of trial."""
+    """All arms on one target, for one length of trial and one start, in one sitting."""
 
     target: Target
     seconds: float
+    from_corpus: bool
+    sitting: str
     series: dict[Arm, Series]
+    # Results of earlier sittings.
+    left_out: int = 0
 
     @property
     def name(self) -> str:
-        return f"{self.target.name}{' (held out)' * self.target.held_out}, {self.seconds:g} s"
+        start = ", real corpus" * self.from_corpus
+        return f"{self.target.name}{' (held out)' * self.target.held_out}{start}, {self.seconds:g} s"
 
     def comparisons(self, arm: Arm) -> list[Comparison]:
         """Pleach's arm against each other standard one; an experiment against all."""
-        others = [it for it in self.series.values() if it.arm != arm and not it.arm.variables]
+        others = [it for it in self.series.values() if it.arm != arm and not it.arm.is_experiment]
         return [Comparison(self.series[arm], other) for other in others]
 
     def mutator_mib(self, arm: Arm, part: float) -> float:
@@ -127,12 +134,27 @@ class Contest:
         trials = [trial for series in self.series.values() for trial in series.trials]
         version = (self.target.home / "version").read_text().strip()
         notes = f"{self.target.program} {version} under {self.target.host}, spec `{self.target.spec.name}`."
-        notes += f" The seeds cover {trials[0]['seed_edges']:,} edges."
+        notes += f" The {trials[0]['seeds']:,} seeds cover {trials[0]['seed_edges']:,} edges."
+        notes += f" The sitting began at {self.sitting[:16].replace('T', ' ')} UTC."
+        if self.left_out:
+            notes += f" **{self.left_out} trials of earlier sittings are left out.**"
         if disturbed := sum(trial["cpu_seconds"] < UNDISTURBED * trial["wall_seconds"] for trial in trials):
             notes += f" **{disturbed} of {len(trials)} trials had under {UNDISTURBED:.0%} of their core.**"
         head = "arm | >trials | >median edges | >range | >runs/s | >time in the mutator"
         head += " | >its MiB, by quarter | crashes and timeouts"
         return [f"### {self.name}", notes, table(head, map(self.row, self.series.values()))]
+
+
+def latest_contest(trials: list[Trial]) -> Contest:
+    """Of the finished trials of one comparison, only those of the latest sitting are compared."""
+    sitting = max(trial.sitting() or "" for trial in trials)
+    contest = Contest(*trials[0].comparison(), sitting, {})
+    for trial in trials:
+        if trial.sitting() == sitting and (result := trial.result()):
+            contest.series.setdefault(trial.arm, Series(trial.arm, [])).trials.append(result)
+        else:
+            contest.left_out += 1
+    return contest
 
 
 def own_goals() -> str:
@@ -141,20 +163,35 @@ def own_goals() -> str:
 
 class CampaignReport:
     def __init__(self, trials: list[Trial]) -> None:
-        contests: dict[tuple[Target, float], Contest] = {}
+        finished: dict[tuple[Target, float, bool], list[Trial]] = {}
         for trial in trials:
-            if result := trial.result():
-                contest = contests.setdefault(
-                    (trial.target, trial.seconds), Contest(trial.target, trial.seconds, {})
-                )
-                contest.series.setdefault(trial.arm, Series(trial.arm, [])).trials.append(result)
-        self.contests = list(contests.values())
+            if trial.sitting():
+                finished.setdefault(trial.comparison(), []).append(trial)
+        self.contests = list(map(latest_contest, finished.values()))
+
+    def constraints_goal(self) -> Goal:
+        gains = [
+            (contest, it.gain())
+            for contest in self.contests
+            if PLEACH in contest.series
+            for it in contest.comparisons(PLEACH)
+            if it.other.arm == GRAMMAR and it.p() is not None
+        ]
+        ahead = [contest.target for contest, gain in gains if gain >= CONSTRAINTS_GAIN]
+        programs = len({it.program for it in ahead})
+        plain = len({it.program for it in ahead if not it.has_checksums})
+        figures = ", ".join(f"{contest.name}: {gain:+.1%}" for contest, gain in gains)
+        met = programs >= PROGRAMS_WITH_GAIN and plain >= WITHOUT_CHECKSUMS
+        target = f"at least {CONSTRAINTS_GAIN:.0%} more, on {PROGRAMS_WITH_GAIN} programs,"
+        target += f" {WITHOUT_CHECKSUMS} of them without a checksum"
+        cases = [(f"on {programs}, {plain} without a checksum", figures, met)] if gains else []
+        return Goal("edges, against the grammar alone", target, cases)
 
     def goals(self) -> list[Goal]:
         memory = Goal("memory over a campaign", f"level, under {MOST_MIB} MiB", [])
         share = Goal("share of a campaign's time inside Pleach", f"at most {MOST_SHARE:.0%}", [])
-        no_loss = Goal("edges, against each other arm", "never significantly fewer", [])
-        own = Goal("edges, against each arm without Pleach, where a target has a goal", own_goals(), [])
+        no_loss = Goal("edges, against each other arm and fixed mode", "never significantly fewer", [])
+        own = Goal("edges, against each rival, where a target has a goal", own_goals(), [])
         leads: dict[str, float] = {}
         for contest in (it for it in self.contests if PLEACH in it.series):
             before, end = (contest.mutator_mib(PLEACH, part) for part in (0.75, 1))
@@ -166,7 +203,7 @@ class CampaignReport:
             for it in tested:
                 name = f"{contest.name}, against {it.other.arm.name}"
                 no_loss.cases.append((name, f"{it.gain():+.1%}", it.verdict() != LOSS))
-            if gains := [it.gain() for it in tested if not it.other.arm.has_pleach]:
+            if gains := [it.gain() for it in tested if it.other.arm.is_rival]:
                 leads[contest.name] = min(gains)
                 if contest.target.lead is not None:
                     own.cases.append((contest.name, f"{min(gains):+.1%}", min(gains) > contest.target.lead))
@@ -178,7 +215,8 @@ class CampaignReport:
             memory,
             share,
             no_loss,
-            Goal("edges, against the best arm without Pleach", target, cases),
+            Goal("edges, against the best rival", target, cases),
+            self.constraints_goal(),
             own,
         ]
 
@@ -189,7 +227,7 @@ class CampaignReport:
             [contest.name, *it.row()]
             for contest in self.contests
             for arm in contest.series
-            if arm == PLEACH or arm.variables
+            if arm == PLEACH or arm.is_experiment
             for it in contest.comparisons(arm)
         ]
         return [

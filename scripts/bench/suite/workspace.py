@@ -18,7 +18,7 @@ LIBRARY_NAME = "libpleach_mutator.so"
 PATIENCE_SECONDS = 1200
 
 # What the caller happens to have set must not reach one arm, or any.
-SETTINGS = ("PLEACH_", "AFL_", "NAUTILUS_", "HARNESS_", "LD_PRELOAD")
+SETTINGS = ("PLEACH_", "AFL_", "NAUTILUS_", "AUTOTOKENS_", "HARNESS_", "LD_PRELOAD", "LINK_WITH")
 ENVIRONMENT = {name: value for name, value in os.environ.items() if not name.startswith(SETTINGS)}
 
 
@@ -74,8 +74,8 @@ def digest(*paths: Path) -> str:
     return total.hexdigest()[:16]
 
 
-def build(pieces: Iterable[str]) -> None:
-    if subprocess.run([SCRIPTS / "build.sh", *sorted(pieces)], env=ENVIRONMENT).returncode:
+def build(pieces: Iterable[str], variables: Mapping[str, object] | None = None) -> None:
+    if subprocess.run([SCRIPTS / "build.sh", *sorted(pieces)], env=environment(variables or {})).returncode:
         raise Failure("a peer or a target could not be built")
 
 
