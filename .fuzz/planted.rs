@@ -19,6 +19,10 @@ pub fn read(data: &[u8]) {
                 planted("long");
             }
         }
+        // A fuzzer that traces comparisons can see this one.
+        if record.first_chunk().is_some_and(|&start| u32::from_be_bytes(start) == 0x5ec7_a3d9) {
+            planted("number");
+        }
         rest = after;
     }
 }

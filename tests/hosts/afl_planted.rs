@@ -73,21 +73,21 @@ impl Bench {
 const ALONE: (&str, &str) = ("AFL_CUSTOM_MUTATOR_ONLY", "1");
 
 fn a_bug_behind_a_checksum_takes_pleach(bench: &Bench) {
-    let crash = bench.hunt(bench.with_pleach(&[("PLEACH_MODE", "valid")]), "long").expect("not found");
-    planted::spec().check(&crash).unwrap();
+    let crash = bench.hunt(bench.with_pleach(&[]), "long").expect("not found");
+    assert_eq!(crc32fast::hash(&crash[..crash.len() - 4]).to_le_bytes(), crash[crash.len() - 4..]);
+    assert_eq!(bench.counter("default", "panics"), 0);
     assert_eq!(bench.hunt(bench.plain(), "long"), None);
 }
 
-fn by_default_it_finds_bugs_inside_and_outside_the_spec(bench: &Bench) {
-    for bug in ["long", "overrun"] {
-        let mut command = bench.with_pleach(&[]);
-        // The clock decides whose mutants run, so no count of executions is sure to be enough.
-        command.env("PLANTED", bug).env("AFL_BENCH_UNTIL_CRASH", "1");
-        Run::of(command.args(["-i", "seeds", "-o", "out", "--", "./target"])).exits(0);
-        assert!(!bench.entries("default/crashes").is_empty(), "{bug}");
-        assert_eq!(bench.counter("default", "panics"), 0);
-        fs::remove_dir_all(bench.folder.path().join("out")).unwrap();
-    }
+fn by_default_it_finds_a_bug_outside_the_spec(bench: &Bench) {
+    let crash = bench.hunt(bench.with_pleach(&[]), "overrun").expect("not found");
+    planted::spec().check(&crash).unwrap_err();
+    assert_eq!(bench.hunt(bench.plain(), "overrun"), None);
+}
+
+fn in_valid_mode_the_crash_is_valid(bench: &Bench) {
+    let crash = bench.hunt(bench.with_pleach(&[("PLEACH_MODE", "valid")]), "long").expect("not found");
+    planted::spec().check(&crash).unwrap();
 }
 
 fn a_wrong_length_under_a_right_checksum_takes_near(bench: &Bench) {
@@ -236,7 +236,8 @@ macro_rules! on_both_hosts {
 
 on_both_hosts!(
     a_bug_behind_a_checksum_takes_pleach,
-    by_default_it_finds_bugs_inside_and_outside_the_spec,
+    by_default_it_finds_a_bug_outside_the_spec,
+    in_valid_mode_the_crash_is_valid,
     a_wrong_length_under_a_right_checksum_takes_near,
     fix_mends_the_hosts_mutants_and_those_are_saved,
     words_of_the_dictionary_reach_the_leaves,

@@ -38,6 +38,7 @@ fn under_cargo_fuzz_planted_bugs_take_pleach() {
         ("planted", "valid", "long", true),
         ("planted", "fix", "long", true),
         ("planted", "mix", "overrun", true),
+        ("planted", "valid", "number", true),
         ("planted", "near", "overrun", true),
         ("planted", "valid", "overrun", false),
         ("planted_plain", "valid", "long", false),
@@ -162,23 +163,28 @@ fn under_cargo_afl_a_planted_bug_takes_pleach_and_a_real_parser_runs() {
         "--target-dir=fuzz/target/afl",
     ]))
     .exits(0);
-    let fuzz = |target: &str, folder: &Folder, spec: Option<&std::path::Path>, executions: usize| {
-        let mut command = cargo("afl").unwrap();
-        command.current_dir(folder.path()).env("PLANTED", "long").env("AFL_BENCH_UNTIL_CRASH", "1");
-        if let Some(spec) = spec {
-            command.env("AFL_CUSTOM_MUTATOR_LIBRARY", common::mutator_library()).env("PLEACH_SPEC", spec);
-        }
-        command.args(format!("fuzz -i seeds -o out -s 1 -t 2000 -V 120 -E {executions}").split(' '));
-        Run::of(command.arg(root().join("fuzz/target/afl/debug").join(target))).exits(0);
-        planted::files(&folder.path().join("out/default/crashes"), "id:")
-    };
-    let folder = planted::workplace();
-    let crashes = fuzz("afl_planted", &folder, Some(&planted::folder()), EXECUTIONS);
-    assert!(!crashes.is_empty());
-    assert!(fuzz("afl_planted", &planted::workplace(), None, EXECUTIONS).is_empty());
+    let fuzz =
+        |target: &str, bug: &str, folder: &Folder, spec: Option<&std::path::Path>, executions: usize| {
+            let mut command = cargo("afl").unwrap();
+            command.current_dir(folder.path()).env("PLANTED", bug).env("AFL_BENCH_UNTIL_CRASH", "1");
+            if let Some(spec) = spec {
+                command.env("AFL_CUSTOM_MUTATOR_LIBRARY", common::mutator_library()).env("PLEACH_SPEC", spec);
+            }
+            command.args(format!("fuzz -i seeds -o out -s 1 -t 2000 -V 120 -E {executions}").split(' '));
+            Run::of(command.arg(root().join("fuzz/target/afl/debug").join(target))).exits(0);
+            planted::files(&folder.path().join("out/default/crashes"), "id:")
+        };
+    // The second takes the CmpLog map of cargo-afl's own release.
+    for bug in ["long", "number"] {
+        assert!(
+            !fuzz("afl_planted", bug, &planted::workplace(), Some(&planted::folder()), EXECUTIONS).is_empty(),
+            "{bug}"
+        );
+    }
+    assert!(fuzz("afl_planted", "long", &planted::workplace(), None, EXECUTIONS).is_empty());
 
     let folder = Folder::with(&[("seeds/seed", "<a/>")]);
-    assert!(fuzz("afl_xml", &folder, Some("xml".as_ref()), 20_000).is_empty());
+    assert!(fuzz("afl_xml", "none", &folder, Some("xml".as_ref()), 20_000).is_empty());
     let queue = planted::files(&folder.path().join("out/default/queue"), "id:");
     assert!(queue.iter().any(|entry| entry.to_string_lossy().contains(",pleach_")));
 }

@@ -99,7 +99,12 @@ fn by_default_valid_loose_and_the_hosts_mutants_mix() {
     let (spec, files) = (planted::spec(), corpus());
     assert!(files.iter().any(|it| spec.check(it).is_ok()) && files.iter().any(|it| spec.check(it).is_err()));
     let stats = fs::read_to_string(&planted::files(fuzzer.0.path(), "stats.")[0]).unwrap();
-    assert!((5000..15_000).contains(&planted::counter(&stats, "emitted")), "{stats}");
+    assert!((8000..18_500).contains(&planted::counter(&stats, "emitted")), "{stats}");
+    let shares =
+        ["valid", "near", "loose", "host"].map(|lane| planted::counter(&stats, &format!("{lane}_share")));
+    assert!(shares[0] >= 30 && (98..=102).contains(&shares.iter().sum::<u64>()), "{stats}");
+    assert!(planted::counter(&stats, "valid_finds") > 0, "{stats}");
+    fuzzer.0.pleach("stats stats").exits(0).says("share").says(&format!("{}%", shares[0]));
     assert_eq!(planted::counter(&stats, "panics"), 0);
     assert!(files == corpus(), "a run with -seed must repeat");
 }

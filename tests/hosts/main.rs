@@ -13,4 +13,5 @@ mod c_interface;
 mod cargo_hosts;
 mod install;
 mod libfuzzer;
+mod operands;
 mod stats;

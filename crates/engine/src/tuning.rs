@@ -161,10 +161,10 @@ table! {
     BORROW_ODDS = 2, 1..=1000;
     /// The bytes that `pump` adds at most.
     PUMP_BYTES = 64, 1..=100_000;
-    /// The same, now and then, for parsers that recurse.
-    DEEP_PUMP_BYTES = 4096, 1..=1_000_000;
-    /// Odds of that.
-    DEEP_PUMP_ODDS = 64, 1..=100_000;
+    /// Odds that it adds a long stretch instead, for parsers that recurse.
+    DEEP_PUMP_ODDS = 8, 1..=100_000;
+    /// The chance that a long stretch is twice as long again, in percent. At 50, each length costs the same bytes in all.
+    LONGER_PERCENT = 60, 0..=100;
     /// Odds that `boundary` tries a number in a token that does not look like one.
     NUMBER_ODDS = 4, 1..=1000;
     /// Odds that it takes a number near the old one.
@@ -189,6 +189,8 @@ table! {
     MOST_COMPARISONS = 2048, 1..=1_000_000;
     /// An operand that stands in more places is tried in so many.
     PLACES_PER_OPERAND = 6, 1..=1000;
+    /// A lead with up to so much doubt is tried. Each bit more halves its chance.
+    BEARABLE_DOUBT = 8, 0..=64;
     /// The leads of one input.
     MOST_LEADS = 192, 1..=100_000;
     /// An operand that was tried so often in a symbol is tried there in every other input.
@@ -199,8 +201,8 @@ table! {
     LEAD_LEVELS = 4, 1..=100;
     /// The longest text that a lead asks for.
     LEAD_BYTES = 4096, 1..=1 << 20;
-    /// The longest list.
-    LEAD_ITEMS = 300, 1..=100_000;
+    /// The longest list. Many limits are 1,000 or 1,024.
+    LEAD_ITEMS = 1100, 1..=100_000;
     /// So many leads are free. After them, comparisons are asked for only while leads are a quarter of the mutants.
     FIRST_LEADS = 2048, 0..=1_000_000;
 }

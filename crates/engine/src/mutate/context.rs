@@ -13,7 +13,7 @@ use crate::spec::Spec;
 use crate::tree::{EDITED, NodeId, Tree};
 use crate::tuning::{
     BORROW_ODDS, COSMETIC_ODDS, EDIT_OVERDRAFT, EDIT_SLACK, LARGE_EDIT_ODDS, LARGE_EDIT_SLACK,
-    LONG_JUMP_ODDS, MODEST_BYTES, MOST_MODEST_BYTES,
+    LONG_JUMP_ODDS, LONGER_PERCENT, MODEST_BYTES, MOST_MODEST_BYTES,
 };
 
 pub(super) struct Context<'a> {
@@ -26,6 +26,7 @@ pub(super) struct Context<'a> {
     pub parent: &'a Entry,
     /// A second input from the host; may be empty.
     pub other: &'a [u8],
+    pub max_size: usize,
 }
 
 impl Context<'_> {
@@ -71,6 +72,13 @@ impl Context<'_> {
     pub fn slack(&mut self) -> usize {
         let most = if self.rng().one_in(LARGE_EDIT_ODDS) { LARGE_EDIT_SLACK } else { EDIT_SLACK };
         self.rng().skewed(most)
+    }
+
+    /// A length just past a power of two, from 64 to 32,768, where buffers and stacks end. `None` if it would not fit.
+    pub fn long_stretch(&mut self) -> Option<usize> {
+        let doublings = (0..9).take_while(|_| self.rng().below(100) < LONGER_PERCENT).count();
+        let len = (64 << doublings) + self.rng().below(9);
+        (self.tree().bytes().len() + len <= self.max_size).then_some(len)
     }
 
     /// Starts a fragment.

@@ -67,6 +67,7 @@ pub struct Mutator {
     leads: Leads,
     /// A lead that gives no valid mutant may give a loose one.
     are_leads_mixed: bool,
+    was_probe: bool,
     /// How many mutants in a hundred are made nearly valid.
     near_percent: u8,
 }
@@ -88,6 +89,7 @@ impl Mutator {
             pipeline,
             leads: Leads::default(),
             are_leads_mixed: false,
+            was_probe: false,
             near_percent: 0,
         }
     }
@@ -134,7 +136,7 @@ impl Mutator {
             false => self.cache.parent(&self.spec, &mut self.line, input),
         };
         if let Some(parent) = parent {
-            self.leads.renew(self.spec.language(), parent, comparisons, self.line.rng(), &self.meter);
+            self.leads.add(self.spec.language(), parent, comparisons, self.line.rng(), &self.meter);
             self.are_leads_mixed = is_mixed;
             self.pipeline.stats.heard += 1;
         }
@@ -151,7 +153,12 @@ impl Mutator {
             && stats.origins[Origin::OPERAND.index()].tried < FIRST_LEADS as u64 + stats.calls / 4
     }
 
-    /// A mutant of the input that was heard last, with an operand of one of its comparisons in place of the other.
+    /// Whether the last mutant was made only so that its comparisons can be heard.
+    pub fn is_probe(&self) -> bool {
+        self.was_probe && self.last_origin() == Origin::OPERAND
+    }
+
+    /// A mutant of an input that was heard, with an operand of one of its comparisons in place of the other.
     pub fn follow_lead(&mut self, max_size: usize) -> Option<&[u8]> {
         self.meter.refill(self.call_steps);
         while !self.meter.is_spent() {
@@ -162,6 +169,7 @@ impl Mutator {
                 let order =
                     Order { spec: &self.spec, parent: Some(&parent), input: &[], other: &[], max_size, lane };
                 if self.pipeline.follow(&order, &lead, &mut self.line) {
+                    self.was_probe = lead.is_probe;
                     return Some(self.line.output());
                 }
             }

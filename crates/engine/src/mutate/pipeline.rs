@@ -201,7 +201,8 @@ impl Pipeline {
         self.check_output(order, line)?;
         self.stats.repaired += u64::from(stack.was_repaired);
         self.stats.reshaped += u64::from(line.is_reshaped());
-        if order.lane == Lane::Valid {
+        // Further edits of a long stretch would only be slow to make and to run.
+        if order.lane == Lane::Valid && edited_len < 2 * parent.tree().bytes().len() + MOST_MODEST_BYTES {
             line.keep(stack);
         }
         Ok(())
@@ -231,8 +232,20 @@ impl Pipeline {
             (order.spec.language(), self);
         workspace.generator.leaves_holes = order.lane != Lane::Loose;
         let (spec, other, draft) = (order.spec, order.other, workspace.draft(language));
-        let (mut context, mut edits) =
-            (Context { spec, draft, cache, dictionary, hints, thrift, parent, other }, 0);
+        let (mut context, mut edits) = (
+            Context {
+                spec,
+                draft,
+                cache,
+                dictionary,
+                hints,
+                thrift,
+                parent,
+                other,
+                max_size: order.max_size,
+            },
+            0,
+        );
         for tries in 0..TRIES_FOR_A_PLACE + 4 * least {
             let fits = context.tree().fits(&language.syntax, order.max_size);
             if (edits >= least.max(1) && fits) || context.draft.editor.meter().is_spent() {

@@ -64,12 +64,11 @@ fn an_operand_goes_through_a_layer_a_length_and_a_checksum() {
         <start> ::= <body> <sum>
         <body> ::= <size> <packed>
         <size> ::= b[\x00-\xff]
-        <packed> ::= base64(<record>)
-        <record> ::= <id: uleb128> <data>
+        @base64 <packed> ::= <id: uleb128> <data>
         <data> ::= b[\x00-\xff]*
         <sum> ::= b[\x00-\xff]{4}
     "#;
-    let constraints = "uint_be(<sum>) = crc32(<body>) and uint_be(<size>) = str.len(<packed>)";
+    let constraints = "uint_be(<sum>) = crc32(<body>) and uint_be(<size>) = byte_length(<packed>)";
     let spec = Spec::from_text(grammar, constraints).unwrap();
     let sealed = |record: &[u8]| {
         let packed = base64::Engine::encode(&base64::prelude::BASE64_STANDARD, record);
@@ -107,6 +106,37 @@ fn a_keyword_picks_its_alternative_and_a_name_keeps_its_uses() {
     assert_leads_to(&spec, input, texts(b"say\0", b"REPEAT\0"), has(b"Repeat("));
     let statements = |mutant: &[u8]| memchr::memchr_iter(b';', mutant).count();
     assert_leads_to(&spec, input, Comparison::Numbers(5, 100), |it| statements(it) == 100);
+}
+
+#[test]
+fn an_operand_is_found_inside_a_token_and_across_leaves() {
+    let grammar = r#"
+        <start> ::= (<number> | <text>)*
+        <number> ::= "N" <value: uleb128>
+        <text> ::= "T" <size: u8> [ -~]{<size>}
+    "#;
+    let (spec, input) = (Spec::from_text(grammar, "").unwrap(), b"N\xf0\xa2\x04T\x04ping");
+    assert_leads_to(&spec, input, Comparison::Numbers(70_000, 300), |it| it == b"N\xac\x02T\x04ping");
+    assert_leads_to(&spec, input, texts(b"ping\0", b"shutdown\0"), has(b"T\x08shutdown"));
+}
+
+#[test]
+fn a_constant_that_the_host_has_cut_is_heard_whole_from_a_probe() {
+    let mut mutator = Mutator::new(&Spec::from_text(PROGRAMS, DECLARED).unwrap(), 0);
+    let hear = |mutator: &mut Mutator, input: &[u8]| {
+        let name = input[4..].split(|&byte| byte == b';').next().unwrap();
+        let len = name.len().min(12);
+        mutator.hear(input, &[texts(&name[..len], &b"includedepth"[..len])], false);
+    };
+    hear(&mut mutator, b"let ab;say ab;");
+    let mut is_found = false;
+    while let Some(mutant) = mutator.follow_lead(MAX_SIZE).map(<[u8]>::to_vec).filter(|_| !is_found) {
+        is_found = mutant == b"let includedepth;say includedepth;";
+        if mutator.is_probe() {
+            hear(&mut mutator, &mutant);
+        }
+    }
+    assert!(is_found);
 }
 
 #[test]

@@ -175,6 +175,20 @@ fn roaming_leans_to_small_parents_but_drops_none() {
 }
 
 #[test]
+fn some_mutants_have_a_long_token_or_a_deep_nest_and_most_stay_small() {
+    let spec = Spec::from_text("<start> ::= <e>\n<e> ::= \"(\" <e> \")\" | \"'\" [a-z]+ \"'\"", "").unwrap();
+    let mut mutator = Mutator::new(&spec, 0);
+    let mut counts = |_| {
+        let mutant = mutator.mutate(b"(('abc'))", MAX_SIZE).unwrap();
+        let depth = memchr::memchr_iter(b'(', mutant).count();
+        (depth, mutant.len() - 2 * depth)
+    };
+    let mutants: Vec<_> = (0..20_000).map(&mut counts).collect();
+    assert!(mutants.iter().any(|&(depth, _)| depth >= 256) && mutants.iter().any(|&(_, token)| token > 1024));
+    assert!(mutants.iter().filter(|(depth, token)| 2 * depth + token > 256).count() < 400);
+}
+
+#[test]
 fn most_loose_mutants_are_invalid_under_a_right_checksum() {
     let grammar = r#"
         <start> ::= <body> <sum>

@@ -64,19 +64,19 @@ impl CmpLog {
     /// `None` without `-c`. The host names its map only when it runs the first input.
     pub fn attach(attach: Attach) -> Option<Self> {
         let id = variable("__AFL_CMPLOG_SHM_ID")?;
-        let attached = id.to_str().and_then(|id| attach(id.parse().ok()?)).and_then(|mut segment| {
-            let size = segment.bytes().len();
-            let layout = LAYOUTS.iter().find(|layout| SITES * (layout.header + layout.row) == size)?;
-            Some(Self { segment, layout })
-        });
-        let Some(mut log) = attached else {
+        let log = id.to_str().and_then(|id| Self::open(attach(id.parse().ok()?)?));
+        if log.is_none() {
             eprintln!(
                 "\npleach: note: this host's CmpLog map has an unknown layout, so Pleach goes on without it"
             );
-            return None;
-        };
-        log.was_cleared();
-        Some(log)
+        }
+        log
+    }
+
+    fn open(mut segment: Box<dyn Shared>) -> Option<Self> {
+        let size = segment.bytes().len();
+        let layout = LAYOUTS.iter().find(|layout| SITES * (layout.header + layout.row) == size)?;
+        Some(Self { segment, layout })
     }
 
     /// Whether the host has cleared the headers since the last call, and so is about to run its CmpLog target.
@@ -100,5 +100,26 @@ impl CmpLog {
             self.segment.release(rows);
         }
         comparisons
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    impl Shared for Vec<u8> {
+        fn bytes(&mut self) -> &mut [u8] {
+            self
+        }
+
+        fn release(&mut self, _: std::ops::Range<usize>) {}
+    }
+
+    /// No host with the second layout can be installed, so the three are held against their published sizes here.
+    #[test]
+    fn a_map_is_known_by_its_size_and_no_other_is_read() {
+        let open = |size: usize| CmpLog::open(Box::new(vec![0u8; size])).map(|log| log.layout.row);
+        assert_eq!([67_633_152, 88_211_456, 151_126_016].map(open), [Some(1024), Some(1344), Some(2304)]);
+        assert_eq!([0, 8 << 20, 151_126_017].map(open), [None; 3]);
     }
 }

@@ -13,7 +13,7 @@ use super::engine::Engine;
 use super::process::Linked;
 use super::settings::{self, Embedded, Mode};
 use engine::base::Rng;
-use engine::mutate::{ByteMutator, Hints, Lane, Mix, Origin, Parentage, Standing};
+use engine::mutate::{ByteMutator, Find, Hints, Lane, Mix, Origin, Parentage, Standing};
 use flags::Flags;
 use listener::Listener;
 use seeds::Seeds;
@@ -126,8 +126,9 @@ impl LibFuzzer {
             self.series.note_mutant(&buffer[..size]);
         }
         let is_wanted = size > 0 && self.last.0 == Lane::Valid && self.engine.mutator.wants_comparisons();
+        let is_probe = size > 0 && self.last.0 != Lane::Host && self.engine.mutator.is_probe();
         if let Some(listener) = &mut self.listener
-            && (is_traced_entry || (is_wanted && listener.is_due()))
+            && (is_traced_entry || is_probe || (is_wanted && listener.is_due()))
         {
             listener.trace(&buffer[..size]);
         }
@@ -141,13 +142,18 @@ impl LibFuzzer {
         if find.is_some() && lane != Lane::Host {
             self.engine.mutator.reward(origin);
         }
+        if let Some(listener) = self.listener.as_mut().filter(|_| find == Some(Find::NewEdge)) {
+            listener.prefer(self.series.last_hash());
+        }
         if let Some(mix) = &mut self.engine.mix {
             find.into_iter().for_each(|find| mix.note_find(lane, find));
             self.turns.next(mix, runs, seed);
         }
-        let is_wanted = self.turns.lane != Lane::Host && self.engine.mutator.wants_comparisons();
-        let is_new =
-            is_wanted && !input.is_empty() && self.listener.as_mut().is_some_and(|it| it.is_new(entry));
+        let (is_own_turn, is_wanted) =
+            (self.turns.lane != Lane::Host, self.engine.mutator.wants_comparisons());
+        let is_new = is_own_turn
+            && !input.is_empty()
+            && self.listener.as_mut().is_some_and(|it| it.takes(entry, is_wanted));
         // Outside the mix, an invalid input would seem to be one of Pleach's.
         is_new
             && (self.engine.mix.is_some()

@@ -18,7 +18,7 @@ use crate::base::{Codec, Map, Meter, Rng, Set, hash_of};
 use crate::grammar::Symbol;
 use crate::language::Language;
 use crate::tree::{NodeId, Tree};
-use crate::tuning::{FRESH_LEADS, MOST_COMPARISONS, MOST_LEADS, PLACES_PER_OPERAND};
+use crate::tuning::{BEARABLE_DOUBT, FRESH_LEADS, MOST_COMPARISONS, MOST_LEADS, PLACES_PER_OPERAND};
 
 const MAX_REMEMBERED: usize = 1 << 17;
 
@@ -50,6 +50,8 @@ pub(super) struct Lead {
     /// For a text, this node or one above it holds the bytes.
     node: NodeId,
     wish: Wish,
+    /// It only makes an operand longer, so that the host will log more of the other.
+    pub is_probe: bool,
 }
 
 /// A lead, before it is known to be among the best.
@@ -95,16 +97,15 @@ impl Search<'_> {
     }
 
     fn offer(&mut self, node: NodeId, wish: Wish, wanted: u64, doubt: u32) {
-        self.found.push(Candidate { lead: Lead { node, wish }, wanted, doubt });
+        self.found.push(Candidate { lead: Lead { node, wish, is_probe: false }, wanted, doubt });
     }
 }
 
-/// The leads of the input that was heard last.
+/// The leads of the inputs that were heard last.
 #[derive(Default)]
 pub(super) struct Leads {
-    parent: Option<Arc<Entry>>,
-    /// The best is last.
-    waiting: Vec<Lead>,
+    /// The best of the latest input is last.
+    waiting: Vec<(Arc<Entry>, Lead)>,
     /// How often an operand was tried in a symbol. Most comparisons are made on every input.
     tries: Map<u64, u16>,
 }
@@ -115,11 +116,11 @@ impl Leads {
     }
 
     pub fn next(&mut self) -> Option<(Arc<Entry>, Lead)> {
-        self.parent.clone().zip(self.waiting.pop())
+        self.waiting.pop()
     }
 
-    /// Drops those that are left, for the ones that `comparisons` give in `parent`.
-    pub fn renew(
+    /// Adds those that `comparisons` give in `parent`.
+    pub fn add(
         &mut self,
         language: &Language,
         parent: Arc<Entry>,
@@ -148,12 +149,13 @@ impl Leads {
                 _ => {}
             }
         }
-        self.choose(search.found, tree, rng);
-        self.parent = Some(parent);
+        let chosen = self.choose(search.found, tree, rng);
+        self.waiting.drain(..self.waiting.len().saturating_sub(MOST_LEADS));
+        self.waiting.extend(chosen.into_iter().rev().map(|lead| (parent.clone(), lead)));
     }
 
     /// Keeps the least doubtful. One that was tried in other inputs comes later, and ever more seldom.
-    fn choose(&mut self, mut found: Vec<Candidate>, tree: &Tree, rng: &mut Rng) {
+    fn choose(&mut self, mut found: Vec<Candidate>, tree: &Tree, rng: &mut Rng) -> Vec<Lead> {
         if self.tries.len() > MAX_REMEMBERED {
             self.tries.clear();
         }
@@ -162,18 +164,18 @@ impl Leads {
         };
         found.retain_mut(|candidate| {
             let tries = usize::from(self.tries.get(&key(candidate)).copied().unwrap_or(0));
+            let excess = (candidate.doubt as usize).saturating_sub(BEARABLE_DOUBT).min(16);
             candidate.doubt += (1 + tries).ilog2();
-            rng.below(tries + FRESH_LEADS) < FRESH_LEADS
+            rng.below((tries + FRESH_LEADS) << excess) < FRESH_LEADS
         });
         found.sort_by_key(|candidate| candidate.doubt);
-        let mut seen = Set::default();
-        self.waiting.clear();
+        let (mut seen, mut chosen) = (Set::default(), Vec::new());
         for candidate in found.iter().filter(|it| seen.insert(&it.lead)).take(MOST_LEADS) {
             let tries = self.tries.entry(key(candidate)).or_default();
             *tries = tries.saturating_add(1);
-            self.waiting.push(candidate.lead.clone());
+            chosen.push(candidate.lead.clone());
         }
-        self.waiting.reverse();
+        chosen
     }
 }
 

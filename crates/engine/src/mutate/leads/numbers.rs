@@ -13,6 +13,8 @@ use crate::tuning::{LEAD_BYTES, LEAD_ITEMS, SMALL_TREE};
 const MAX_NUMBER_BYTES: usize = 24;
 /// What a target leaves out of a token's length, such as its quotes.
 const MAX_DELIMITERS: usize = 2;
+/// A comparison may be one of order, so the numbers beside the operand are tried too, with this much more doubt.
+const NEIGHBOURS: [(i128, u32); 3] = [(0, 0), (1, 3), (-1, 3)];
 
 #[derive(Clone)]
 enum Place {
@@ -30,11 +32,18 @@ pub(super) struct Index {
     places: Map<i128, Vec<(Place, u32)>>,
     /// The nodes with a value, in order.
     values: Vec<(NodeId, Codec, i128)>,
+    /// The grammar's number types of varying width. Such a number has no node if a token holds it.
+    varints: Vec<Codec>,
 }
 
 impl Index {
     pub fn new(language: &Language, tree: &Tree) -> Self {
         let mut index = Self::default();
+        for codec in language.syntax.symbols().filter_map(|symbol| language.syntax[symbol].codec) {
+            if matches!(codec, Codec::Leb128 { .. } | Codec::Der) && !index.varints.contains(&codec) {
+                index.varints.push(codec);
+            }
+        }
         index.add(tree.len(ROOT) as i128, Place::Length(ROOT), 3);
         for node in tree.subtree(ROOT) {
             let (rule, text) = (&language.syntax[tree[node].symbol], tree.text(node));
@@ -110,7 +119,7 @@ impl Index {
     }
 }
 
-/// Offers to put `wanted` where `seen` stands. The comparison may be one of order, so its neighbours follow.
+/// Offers to put `wanted` where `seen` stands.
 pub(super) fn find(search: &mut Search<'_>, index: &Index, seen: u64, wanted: u64) {
     let width = ((seen | wanted).checked_ilog2().unwrap_or(0) as usize / 8 + 1).next_power_of_two();
     // A small number is met by chance, and is soon written by chance.
@@ -121,17 +130,25 @@ pub(super) fn find(search: &mut Search<'_>, index: &Index, seen: u64, wanted: u6
     readings.extend(Some((signed(seen), signed(wanted))).filter(|&it| it != readings[0] && width >= 4));
 
     for &(from, to) in &readings {
+        for &codec in &index.varints {
+            find_spelled(search, |number| shortest_spelling(codec, number), from, to, doubt);
+        }
         let (places, many) = search.sample(index.places.get(&from).into_iter().flatten());
         for (place, own_doubt) in places {
-            for (step, more_doubt) in [(0, 0), (1, 3), (-1, 3)] {
+            for (step, more_doubt) in NEIGHBOURS {
                 if let Some((node, wish)) = wish(search, place, from, to + step) {
-                    let wanted = wanted.wrapping_add_signed(step as i64);
-                    search.offer(node, wish, wanted, doubt + many + own_doubt + more_doubt);
+                    search.offer(node, wish, (to + step) as u64, doubt + many + own_doubt + more_doubt);
                 }
             }
         }
     }
-    find_bytes(search, width, seen, wanted, doubt);
+    // A field that the spec leaves as bytes, or a short text that the compiler compares as one integer.
+    let little_endian = |number: i128| Some(number.to_le_bytes()[..width].to_vec());
+    find_spelled(search, little_endian, seen.into(), wanted.into(), doubt);
+    if width > 1 {
+        let big_endian = |number: i128| Some(number.to_be_bytes()[16 - width..].to_vec());
+        find_spelled(search, big_endian, seen.into(), wanted.into(), doubt);
+    }
     if wanted > 255 && !index.places.contains_key(&i128::from(seen)) {
         find_operands(search, index, seen.into(), wanted, doubt);
     }
@@ -162,24 +179,33 @@ fn wish(search: &Search<'_>, place: &Place, from: i128, to: i128) -> Option<(Nod
     }
 }
 
-/// A field that the spec leaves as bytes, or a short text that the compiler compares as one integer.
-fn find_bytes(search: &mut Search<'_>, width: usize, seen: u64, wanted: u64, doubt: u32) {
-    for is_big_endian in [false, true].into_iter().take(width.min(2)) {
-        let spell = |number: u64| match is_big_endian {
-            true => number.to_be_bytes()[8 - width..].to_vec(),
-            false => number.to_le_bytes()[..width].to_vec(),
-        };
-        let old = spell(seen);
-        let (starts, many) = search.sample(memchr::memmem::find_iter(search.tree.bytes(), &old));
-        for start in starts {
-            for (step, more_doubt) in [(0, 0), (1, 4), (-1, 4)].into_iter().take(width) {
-                let wanted = wanted.wrapping_add_signed(step);
-                let wish = Wish::Text { old: start..start + width, new: spell(wanted), everywhere: false };
-                let doubt = doubt + many + more_doubt + if width == 1 { 3 } else { 0 };
-                search.offer(search.node_at(start), wish, wanted, doubt);
-            }
+/// Looks for the bytes of `from`, whatever nodes they are in.
+fn find_spelled(
+    search: &mut Search<'_>,
+    spell: impl Fn(i128) -> Option<Vec<u8>>,
+    from: i128,
+    to: i128,
+    doubt: u32,
+) {
+    let Some(old) = spell(from) else { return };
+    let (starts, many) = search.sample(memchr::memmem::find_iter(search.tree.bytes(), &old));
+    let doubt = doubt + many + if old.len() == 1 { 3 } else { 0 };
+    for (step, more_doubt) in NEIGHBOURS {
+        let Some(new) = spell(to + step) else { continue };
+        for &start in &starts {
+            let wish = Wish::Text { old: start..start + old.len(), new: new.clone(), everywhere: false };
+            search.offer(search.node_at(start), wish, (to + step) as u64, doubt + more_doubt);
         }
     }
+}
+
+fn shortest_spelling(codec: Codec, number: i128) -> Option<Vec<u8>> {
+    let mut spelling = None;
+    codec.spell(number, (0, usize::MAX), &mut Vec::new(), |text| {
+        spelling = Some(text.to_vec());
+        true
+    });
+    spelling
 }
 
 /// The target has computed `seen`. Takes it for a product or a sum of one value and of others that stay.

@@ -1,15 +1,18 @@
 //! Where an input holds a string or a buffer that the target compared.
 
-use super::{Search, Wish};
+use std::ops::Range;
+
+use super::{Candidate, Lead, Search, Wish};
 use crate::base::hash_bytes;
 
 /// So many equal bytes are no accident. Fewer count only if they are the whole operand, or a whole token.
 const TELLING_BYTES: usize = 4;
+/// A probe is so long, if its token can be.
+const PROBE_BYTES: usize = 32;
 
 /// Offers to put `wanted` where `seen` stands. Hosts do not say where either ends.
 pub(super) fn find(search: &mut Search<'_>, seen: &[u8], wanted: &[u8]) {
-    let (tree, syntax) = (search.tree, &search.language.syntax);
-    let (bytes, word, Some(first)) = (tree.bytes(), until_nul(wanted), seen.first()) else { return };
+    let (bytes, word, Some(first)) = (search.tree.bytes(), until_nul(wanted), seen.first()) else { return };
     if word.is_empty() || until_nul(seen) == word && word.len() >= TELLING_BYTES {
         return;
     }
@@ -18,31 +21,42 @@ pub(super) fn find(search: &mut Search<'_>, seen: &[u8], wanted: &[u8]) {
         |start: usize| bytes[start..].iter().zip(seen).take_while(|(a, b)| a.eq_ignore_ascii_case(b)).count();
     let starts = || memchr::memchr2_iter(first.to_ascii_lowercase(), first.to_ascii_uppercase(), bytes);
     let Some(len) = starts().map(alike).max() else { return };
-    let (starts, doubt) = search.sample(starts().filter(|&start| alike(start) == len));
-    for start in starts {
-        let node = search.node_at(start);
-        let token = Some(tree.span(node)).filter(|span| syntax[tree[node].symbol].token && start < span.end);
-        let is_whole_token = token.as_ref().is_some_and(|span| span.start == start && span.len() <= len);
-        if len < TELLING_BYTES.min(until_nul(seen).len()) && !is_whole_token {
-            continue;
+    let (starts, many) = search.sample(starts().filter(|&start| alike(start) == len));
+    // If the input has both, neither may be a constant.
+    let doubt = many / 2 + if memchr::memmem::find(bytes, word).is_some() { 6 } else { 0 };
+    starts.into_iter().for_each(|start| offer_at(search, start..start + len, seen, wanted, doubt));
+}
+
+/// `found` is as much of `seen` as the input has there.
+fn offer_at(search: &mut Search<'_>, found: Range<usize>, seen: &[u8], wanted: &[u8], doubt: u32) {
+    let (tree, start, word) = (search.tree, found.start, until_nul(wanted));
+    let (node, rest) = (search.node_at(start), &tree.bytes()[start..]);
+    let rule = &search.language.syntax[tree[node].symbol];
+    let token = Some(tree.span(node)).filter(|span| rule.token && !rule.is_terminal && start < span.end);
+    let is_whole_token = token.as_ref().is_some_and(|span| span.start == start && span.end <= found.end);
+    if found.len() < TELLING_BYTES.min(until_nul(seen).len()) && !is_whole_token {
+        return;
+    }
+    let mut offer = |len: usize, new: &[u8], is_probe: bool, more_doubt: u32| {
+        for everywhere in [true, false].into_iter().skip(usize::from(token.is_none())) {
+            let wish = Wish::Text { old: start..start + len, new: new.into(), everywhere };
+            let (lead, wanted) = (Lead { node, wish, is_probe }, hash_bytes(word));
+            search.found.push(Candidate { lead, wanted, doubt: doubt + more_doubt });
         }
-        // Outside a token this is a keyword, and the operand may run on into what follows it.
-        let keyword_len =
-            || bytes[start..].iter().take_while(|byte| byte.is_ascii_alphanumeric()).count().max(1);
-        let end = token.as_ref().map_or_else(|| start + keyword_len(), |span| span.end).min(start + len);
-        let mut offer = |end: usize, new: &[u8], everywhere: bool, more_doubt: u32| {
-            let wish = Wish::Text { old: start..end, new: new.into(), everywhere };
-            search.offer(node, wish, hash_bytes(word), doubt / 2 + more_doubt);
-        };
-        if token.is_some() {
-            offer(end, word, true, 0);
-        }
-        offer(end, word, false, 0);
-        // A buffer may hold NULs, and may be compared in part only.
-        let room = token.map_or(bytes.len(), |span| span.end) - start;
-        for len in [wanted.len(), word.len()].map(|len| len.min(room)) {
-            offer(start + len, &wanted[..len], false, 1);
-        }
+    };
+    // The operand may run on into what follows it. It may also be only the start of a token.
+    let word_len = || rest.iter().take_while(|byte| byte.is_ascii_alphanumeric()).count().max(1);
+    let room = token.as_ref().map_or(rest.len(), |span| span.end - start);
+    offer(found.len().min(if token.is_some() { room } else { word_len() }), word, false, 0);
+    offer(if token.is_some() { room } else { found.len() }, word, false, 1);
+    // A buffer may hold NULs, and may be compared in part only.
+    for len in [wanted.len(), word.len()].map(|len| len.min(room)) {
+        offer(len, &wanted[..len], false, 1);
+    }
+    // Some hosts cut both strings to the shorter.
+    if is_whole_token && room == seen.len() && room == word.len() && room < PROBE_BYTES {
+        let filler = seen.iter().cycle().take(PROBE_BYTES - room);
+        offer(room, &word.iter().chain(filler).copied().collect::<Vec<u8>>(), true, 2);
     }
 }
 

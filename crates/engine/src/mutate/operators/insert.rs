@@ -3,7 +3,7 @@
 use crate::generate::{Change, Reshape};
 use crate::mutate::context::Context;
 use crate::mutate::entry::Kind;
-use crate::tuning::{DEEP_PUMP_BYTES, DEEP_PUMP_ODDS, FILLER_SLACK, PUMP_BYTES, SMALL_TREE};
+use crate::tuning::{DEEP_PUMP_ODDS, FILLER_SLACK, PUMP_BYTES, SMALL_TREE};
 
 /// Tree insertion at an open place: a list gains an item, or a node an optional part.
 pub(super) fn insert(cx: &mut Context<'_>) -> Option<()> {
@@ -47,11 +47,14 @@ pub(super) fn duplicate(cx: &mut Context<'_>) -> Option<()> {
 /// Repeats what lies between a node and a descendant of the same symbol: `(a)` becomes `((((a))))`.
 pub(super) fn pump(cx: &mut Context<'_>) -> Option<()> {
     let outer = cx.pick(Kind::Recursive)?;
+    let stretch = if cx.rng().one_in(DEEP_PUMP_ODDS) { cx.long_stretch() } else { None };
     let (_, tree, generator) = cx.begin();
     let inner = tree.find(outer, tree[outer].symbol).nth(1)?;
     let layer = (tree.len(outer) - tree.len(inner)).max(1);
-    let room = if generator.rng.one_in(DEEP_PUMP_ODDS) { DEEP_PUMP_BYTES } else { PUMP_BYTES };
-    let times = 1 + generator.rng.skewed((room / layer).checked_sub(1)?);
+    let times = match stretch {
+        Some(bytes) => Some(bytes / layer).filter(|&times| times > 0)?,
+        None => 1 + generator.rng.skewed((PUMP_BYTES / layer).checked_sub(1)?),
+    };
     generator.out.pump(tree, outer, inner, times);
     cx.finish(outer, true)
 }

@@ -68,6 +68,20 @@ pub(super) fn boundary(cx: &mut Context<'_>) -> Option<()> {
     (draft.generator.text != tree.text(node) && draft.respell(node, EDITED)).then_some(())
 }
 
+/// Repeats a few bytes of a token until it is long. Coverage gives no steps on the way to the end of a buffer.
+pub(super) fn stretch(cx: &mut Context<'_>) -> Option<()> {
+    let (node, len) = (cx.pick(Kind::Leaf)?, cx.long_stretch()?);
+    let (tree, generator) = (cx.draft.editor.tree(), &mut *cx.draft.generator);
+    let old = tree.text(node);
+    if !(old.len() + 1..=cx.draft.language.syntax[tree[node].symbol].max_len as usize).contains(&len) {
+        return None;
+    }
+    let (before, after) = old.split_at(generator.rng.below(old.len()));
+    let piece = after.get(..1 + generator.rng.skewed(3)).or(after.get(..1))?;
+    generator.text = [before, &piece.repeat((len - old.len()).div_ceil(piece.len())), after].concat();
+    (cx.draft.editor.meter().spend(len / 2) && cx.draft.respell(node, EDITED)).then_some(())
+}
+
 /// Changes, adds or drops a few bytes of a token, along its automaton.
 pub(super) fn bytes(cx: &mut Context<'_>) -> Option<()> {
     let node = cx.pick(Kind::Leaf)?;

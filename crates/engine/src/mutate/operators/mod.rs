@@ -62,6 +62,7 @@ pub(super) const OPERATORS: &[Operator] = &[
     row("embed", 3, Effect::Grows, Needs::Nothing, insert::embed),
     row("duplicate", 5, Effect::Grows, Needs::Nothing, insert::duplicate),
     row("pump", 1, Effect::Grows, Needs::Nothing, insert::pump),
+    row("stretch", 1, Effect::Grows, Needs::Nothing, leaves::stretch),
     row("splice", 8, Effect::Level, Needs::Nothing, splice::splice),
     row("swap", 3, Effect::Level, Needs::Nothing, splice::swap),
     row("delete", 17, Effect::Shrinks, Needs::Nothing, remove::delete),
