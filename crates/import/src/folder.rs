@@ -4,7 +4,7 @@
 
 use crate::report::{Refusal, Warnings};
 use crate::{kaitai, protobuf};
-use engine::base::{Source, printable};
+use engine::base::{Scanner, Source, printable};
 
 pub(crate) const ANY_BYTE: &str = r"b[\x00-\xff]";
 const LINE_WIDTH: usize = 110;
@@ -49,6 +49,12 @@ impl Description {
         });
         (warnings.render(&sources), folder.map_err(|refusal| refusal.render(&sources)))
     }
+}
+
+/// Takes `token` if it is next, but no keyword from the start of a longer word.
+pub(crate) fn eat_token(scanner: &mut Scanner<'_>, token: &str, is_letter: fn(char) -> bool) -> bool {
+    let goes_on = |rest: &str| token.starts_with(is_letter) && rest.starts_with(is_letter);
+    scanner.rest().strip_prefix(token).is_some_and(|rest| !goes_on(rest)) && scanner.eat_here(token)
 }
 
 /// A string that stands for exactly these bytes, in a grammar and in a constraint.

@@ -41,6 +41,10 @@ impl Warnings {
         self.0.push((place, text.into()));
     }
 
+    pub fn add_missing_import(&mut self, place: Place, path: &str) {
+        self.add(place, format!("{} is not found; give it as a further file", excerpt(path)));
+    }
+
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }

@@ -1,6 +1,7 @@
 //! Kaitai's expression language, as written.
 
 use super::term::Operator;
+use crate::folder::eat_token;
 use engine::base::{Fault, Scanner};
 
 /// Evaluation recurses on the depth of an expression, and a chain of operators is as deep as it is long.
@@ -74,7 +75,7 @@ struct Reader<'a> {
     depth: usize,
 }
 
-fn is_letter(letter: char) -> bool {
+pub(super) fn is_letter(letter: char) -> bool {
     letter.is_ascii_alphanumeric() || letter == '_'
 }
 
@@ -91,9 +92,7 @@ impl Reader<'_> {
 
     fn eat(&mut self, token: &str) -> bool {
         self.scanner.skip();
-        let goes_on = |rest: &str| token.starts_with(is_letter) && rest.starts_with(is_letter);
-        self.scanner.rest().strip_prefix(token).is_some_and(|rest| !goes_on(rest))
-            && self.scanner.eat_here(token)
+        eat_token(&mut self.scanner, token, is_letter)
     }
 
     fn choice(&mut self) -> Result<Expression, Fault> {

@@ -69,8 +69,7 @@ fn load(sources: &mut Vec<Source>, find: Finder<'_>, warnings: &mut Warnings) ->
             match find(&path, &sources[file]) {
                 Some(source) => sources.push(source),
                 None => {
-                    let text = format!("{} is not found; give it as a further file", excerpt(&path));
-                    warnings.add(Place { file, at: import.at }, text);
+                    warnings.add_missing_import(Place { file, at: import.at }, &path);
                     missing.push(stem(&path));
                 }
             }

@@ -1,6 +1,6 @@
 //! What a `.ksy` file declares: types, their attributes and enums.
 
-use super::expression::Expression;
+use super::expression::{Expression, is_letter};
 use super::term::Operator;
 use super::yaml::{Kind, Node};
 use crate::report::{Place, excerpt};
@@ -246,7 +246,7 @@ fn required<'a>(node: &'a Node, key: &str) -> Result<&'a Node, Fault> {
 
 fn label(node: &Node) -> Result<String, Fault> {
     let text = node.text()?;
-    let is_name = !text.is_empty() && text.bytes().all(|it| it.is_ascii_alphanumeric() || it == b'_');
+    let is_name = !text.is_empty() && text.chars().all(is_letter);
     is_name.then(|| text.into()).ok_or_else(|| node.fault("expected a name of letters, digits and `_`"))
 }
 

@@ -43,8 +43,7 @@ pub(super) fn read(
                 Some(found) if sources.iter().any(|source| source.text == found.text) => {}
                 Some(found) => sources.push(found),
                 None => {
-                    warnings
-                        .add(place, format!("{} is not found; give it as a further file", excerpt(&path)));
+                    warnings.add_missing_import(place, &path);
                     is_complete = false;
                 }
             }

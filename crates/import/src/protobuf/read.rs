@@ -1,5 +1,6 @@
 //! The syntax of `.proto` files: proto2, proto3 and editions. Only what shows on the wire is kept.
 
+use crate::folder::eat_token;
 use crate::report::{Place, deeper, expected};
 use engine::base::{Fault, Scanner};
 
@@ -111,9 +112,7 @@ impl Reader<'_> {
 
     fn eat(&mut self, token: &str) -> bool {
         self.place();
-        let goes_on = |rest: &str| token.starts_with(is_letter) && rest.starts_with(is_letter);
-        self.scanner.rest().strip_prefix(token).is_some_and(|rest| !goes_on(rest))
-            && self.scanner.eat_here(token)
+        eat_token(&mut self.scanner, token, is_letter)
     }
 
     fn expect(&mut self, token: &str) -> Result<(), Fault> {
