@@ -12,7 +12,7 @@ scripts/setup.sh build
 scripts/setup.sh test &
 readonly setup=$!
 trap wait EXIT
-readonly selection=(--profile checked --workspace --exclude pleach-benches --locked)
+readonly selection=(--profile checked --workspace --exclude pleach-benches --features pleach-libafl/libafl --locked)
 # Only this puts the libraries beside the command. With the tests, so that features are resolved once.
 cargo build "${selection[@]}" --lib --bins --tests
 wait "$setup"
