@@ -27,6 +27,10 @@ class Leaf:
     repeat: str = ""
 
 
+class AnyCase(bytes):
+    """A literal that a seed may have in any case. It is generated as the grammar writes it."""
+
+
 # A symbol's name, or literal text.
 Item = str | bytes
 Alternative = tuple[Item, ...] | Leaf
@@ -48,6 +52,8 @@ def code_point(character: str) -> int:
 
 
 def literal(token: str) -> bytes:
+    if token.startswith("i"):
+        return AnyCase(literal(token[1:]))
     characters = CHARACTER.findall(token[1:-1])
     return b"".join(
         bytes([code_point(it)]) if it.startswith("\\x") else chr(code_point(it)).encode() for it in characters
@@ -72,8 +78,7 @@ def character_class(token: str) -> Leaf:
 
 class Reader:
     def __init__(self, text: str) -> None:
-        # A literal in any case is generated as it is written.
-        tokens = [token.removeprefix("i") for token in TOKEN.findall(text) if token]
+        tokens = [token for token in TOKEN.findall(text) if token]
         self.tokens = ["", *reversed(tokens)]
         self.grammar = Grammar()
 
@@ -108,9 +113,9 @@ class Reader:
 
     def sequence(self) -> tuple[Item, ...]:
         items: list[Item] = []
-        while self.tokens[-1].startswith(("<", '"', "[", "b[", "(", "!")) and not self.tokens[-1].endswith(
-            "::="
-        ):
+        while self.tokens[-1].startswith(("<", '"', 'i"', "[", "b[", "(", "!")) and not self.tokens[
+            -1
+        ].endswith("::="):
             if self.take("!"):
                 self.repetition()
             else:
@@ -125,7 +130,7 @@ class Reader:
         elif token.endswith("]"):
             leaf = character_class(token)
             items = [self.hidden([Leaf(leaf.ranges, leaf.is_bytes, self.take("*", "+"))])]
-        elif token.startswith('"') and b"\\" in literal(token):
+        elif token.endswith('"') and b"\\" in literal(token):
             # Nautilus's notation has no way to write a backslash, but for a rule that is nothing but text.
             items = [self.hidden([(literal(token),)])]
         else:

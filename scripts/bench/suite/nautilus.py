@@ -9,7 +9,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from .bnf import Alternative, Grammar, Item, Leaf, Reader
+from .bnf import Alternative, AnyCase, Grammar, Item, Leaf, Reader
 from .specs import Spec
 from .workspace import TOOLS, Failure, Workspace, digest, files_in, run
 
@@ -59,7 +59,13 @@ def derive(grammar: Grammar, node: Node) -> Trail:
         seen.add((at, items))
         if isinstance(items[0], bytes):
             text = list(items[0].decode(errors="surrogateescape"))
-            if tokens[at : at + len(text)] == text:
+            found = tokens[at : at + len(text)]
+            if isinstance(items[0], AnyCase):
+                text, found = (
+                    [it.lower() for it in text],
+                    [it.lower() if isinstance(it, str) else it for it in found],
+                )
+            if found == text:
                 states.append((at + len(text), items[1:], trail))
         elif not items[0].startswith("<"):
             expand(items[0], at, items[1:], trail)
