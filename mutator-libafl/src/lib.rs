@@ -7,9 +7,6 @@
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
-// A link to the file in `mutator-c`, whose crate cannot be a dependency: it builds only C libraries.
-mod drought;
-mod guard;
 mod lanes;
 mod mutator;
 mod operands;

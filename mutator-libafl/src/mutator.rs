@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::ffi::OsStr;
 use std::fmt;
 
-use engine::mutate::{Find, Lane, Origin, Parentage};
+use engine::mutate::{Find, Guard, Lane, Origin, Parentage};
 use engine::spec::{Sources, Spec, SpecError, plugin};
 use libafl::corpus::{CorpusId, HasCurrentCorpusId};
 use libafl::inputs::{HasMutatorBytes, ResizableMutator};
@@ -14,7 +14,6 @@ use libafl::{Error, HasMetadata};
 use libafl_bolts::Named;
 use libafl_bolts::rands::Rand;
 
-use crate::guard::Guard;
 use crate::lanes::Lanes;
 use crate::operands::Operands;
 
@@ -36,6 +35,7 @@ pub enum Mode {
 /// Its randomness, its dictionary and its limit on size are those of the state.
 pub struct PleachMutator {
     guard: Guard,
+    mode: Mode,
     /// `None` outside [`Mode::Mix`].
     lanes: Option<Lanes>,
     operands: Operands,
@@ -60,8 +60,11 @@ impl PleachMutator {
     fn new(sources: Sources, mode: Mode) -> Result<Self, SpecError> {
         let spec = Spec::compile(sources, &plugin::from_environment()?)?;
         spec.warnings().iter().for_each(|warning| eprintln!("{warning}"));
+        let mut guard = Guard::new(&spec, 0, "LibAFL's max_size");
+        guard.mutator.set_near_percent(if mode == Mode::Near { 100 } else { 0 });
         Ok(Self {
-            guard: Guard::new(spec, mode),
+            guard,
+            mode,
             lanes: (mode == Mode::Mix).then(Lanes::new),
             operands: Operands::default(),
             executions: None,
@@ -86,12 +89,12 @@ impl PleachMutator {
             && let Some((input, comparisons)) = self.operands.next()
         {
             let is_mixed = self.lanes.is_some();
-            self.guard.run(|mutator| mutator.hear(&input, &comparisons, is_mixed));
+            self.guard.hear(&input, &comparisons, is_mixed);
         }
         if self.guard.mutator.leads_left() == 0 {
             return None;
         }
-        self.guard.run(|mutator| mutator.follow_lead(max_size).map(Vec::from))?
+        self.guard.run(|mutator| mutator.follow_lead(max_size).map(Vec::from))
     }
 
     fn mutant(&mut self, input: &[u8], max_size: usize) -> Option<Vec<u8>> {
@@ -119,7 +122,7 @@ where
         // Visits are short, so only an entry that was never tried is worth another attempt.
         if entry > self.newest_entry {
             self.newest_entry = entry;
-            self.guard.drought.wake();
+            self.guard.wake();
         }
         self.take_tokens(state);
         self.guard.mutator.reseed(state.rand_mut().next());
@@ -143,7 +146,10 @@ where
         if let Some(lanes) = &mut self.lanes {
             // LibAFL does not say what a mutant was kept for.
             lanes.mix.note_find(lane, Find::NewEdge);
-            self.guard.run(|mutator| mutator.note_find(&mutant));
+            self.guard.run(|mutator| {
+                mutator.note_find(&mutant);
+                Some(())
+            });
         }
         Ok(())
     }
@@ -157,6 +163,6 @@ impl Named for PleachMutator {
 
 impl fmt::Debug for PleachMutator {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.debug_struct("PleachMutator").field("mode", &self.guard.mode).finish_non_exhaustive()
+        out.debug_struct("PleachMutator").field("mode", &self.mode).finish_non_exhaustive()
     }
 }

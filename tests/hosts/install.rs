@@ -185,7 +185,12 @@ fn from_the_crates_and_without_z3_the_advice_leads_to_a_working_library() {
     let (repository, prefix, path) = (user.snapshot(), user.home.join("prefix"), user.path_without_z3());
     // Installing the unpacked crates is the build that verification would repeat.
     let mut package = user.cargo("package --workspace --offline --no-verify --exclude-lockfile");
-    package.args(["--exclude=pleach-benches", "--exclude=pleach-fuzz", "--target-dir=../packed"]);
+    package.args([
+        "--exclude=pleach-benches",
+        "--exclude=pleach-fuzz",
+        "--exclude=pleach-libafl",
+        "--target-dir=../packed",
+    ]);
     succeed(package.current_dir(&repository));
     let crates = user.home.join("packed/package");
     // In place of a registry, each crate is found where it is unpacked.

@@ -193,8 +193,8 @@ table! {
     BEARABLE_DOUBT = 8, 0..=64;
     /// The leads of one input.
     MOST_LEADS = 192, 1..=100_000;
-    /// An operand that was tried so often in a symbol is tried there in every other input.
-    FRESH_LEADS = 6, 1..=1000;
+    /// An operand that was tried in a symbol in so many inputs is tried there in every other one.
+    FRESH_LEADS = 3, 1..=1000;
     /// How often a lead is tried as a valid mutant. Repair may undo it by one move and not by another.
     LEAD_ATTEMPTS = 2, 1..=100;
     /// So many nodes, from the operand's upward, may be derived anew to take the other.

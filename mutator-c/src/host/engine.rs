@@ -1,31 +1,22 @@
-//! What every host needs: a mutator set up as the user asked, which outlives its own panics and reports on itself.
+//! What every host needs: a mutator set up as the user asked, which reports on itself.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 use std::{fs, io};
 
-use super::drought::{self, Drought};
 use super::settings::{self, Embedded, Mode};
 use engine::base::shown;
-use engine::mutate::{Comparison, Hints, Mix, Mutator};
+use engine::mutate::{Comparison, Guard, Hints, Mix};
 use engine::spec::Spec;
-use engine::tuning::CALL_STEPS;
 
 const STATS_INTERVAL: Duration = Duration::from_secs(5);
-
-/// A call ends after this much processor time, even if it has steps left.
-const CALL_TIME: Duration = Duration::from_millis(160);
 
 pub(super) struct Engine {
     pub spec: Spec,
     pub mode: Mode,
-    pub mutator: Mutator,
-    pub drought: Drought,
+    pub guard: Guard,
     /// `None` unless Pleach and the host share the campaign.
     pub mix: Option<Mix>,
-    /// The host's option for the size of inputs, as a message names it.
-    size_option: &'static str,
     stats_path: Option<PathBuf>,
     has_stats_failed: bool,
     stats_written: Instant,
@@ -41,62 +32,26 @@ impl Engine {
         size_option: &'static str,
     ) -> Self {
         let (mode, spec) = (settings::mode(embedded), settings::spec(embedded));
-        let mutator = new_mutator(&spec, mode, hints, seed);
-        let (drought, stats_written) = (Drought::default(), Instant::now());
+        let mut guard = Guard::new(&spec, seed, size_option);
+        *guard.mutator.hints_mut() = hints;
+        if let Mode::Mutate { near_percent } = mode {
+            guard.mutator.set_near_percent(near_percent);
+        }
         let mut engine = Self {
             spec,
             mode,
-            mutator,
-            drought,
+            guard,
             mix: None,
-            size_option,
             stats_path,
             has_stats_failed: false,
-            stats_written,
+            stats_written: Instant::now(),
         };
         engine.write_stats();
         engine
     }
 
-    /// Like [`Self::guarded`], for `work` that makes a mutant. While none can be made, most calls return at once.
-    #[inline]
-    pub fn mutate<T>(&mut self, max_size: usize, work: impl FnOnce(&mut Mutator) -> Option<T>) -> Option<T> {
-        if self.drought.rests() {
-            return None;
-        }
-        let result = self.guarded(work);
-        if result.is_some() {
-            self.drought.end();
-        } else if self.drought.deepen(CALL_STEPS.saturating_sub(self.mutator.meter().left())) {
-            eprintln!("\npleach: warning: no mutants: {}", self.drought_cause(max_size));
-        }
-        result
-    }
-
     pub fn hear(&mut self, input: &[u8], comparisons: &[Comparison]) {
-        let is_mixed = self.mix.is_some();
-        self.guarded(|mutator| {
-            mutator.hear(input, comparisons, is_mixed);
-            Some(())
-        });
-    }
-
-    pub fn drought_cause(&self, max_size: usize) -> String {
-        drought::cause(&self.spec, self.mutator.obstacle(), max_size, self.size_option)
-    }
-
-    /// Runs `work`; after a panic, counts it and goes on with a new mutator, since the old may be torn.
-    pub fn guarded<T>(&mut self, work: impl FnOnce(&mut Mutator) -> Option<T>) -> Option<T> {
-        catch_unwind(AssertUnwindSafe(|| work(&mut self.mutator))).unwrap_or_else(|_| {
-            let mut stats = std::mem::take(self.mutator.stats());
-            stats.panics += 1;
-            let hints = std::mem::take(self.mutator.hints_mut());
-            let only_ascii = self.mutator.only_ascii();
-            self.mutator = new_mutator(&self.spec, self.mode, hints, stats.calls);
-            self.mutator.set_only_ascii(only_ascii);
-            self.mutator.resume(stats);
-            None
-        })
+        self.guard.hear(input, comparisons, self.mix.is_some());
     }
 
     pub fn write_stats_if_due(&mut self) {
@@ -110,7 +65,7 @@ impl Engine {
         self.stats_written = Instant::now();
         let shares = self.mix.as_ref().map(Mix::to_string).unwrap_or_default();
         if let Some(path) = &self.stats_path
-            && let Err(error) = replace(path, &format!("{}{shares}", self.mutator.stats()))
+            && let Err(error) = replace(path, &format!("{}{shares}", self.guard.mutator.stats()))
             && !std::mem::replace(&mut self.has_stats_failed, true)
         {
             let name = shown(path);
@@ -134,14 +89,4 @@ fn replace(path: &Path, text: &str) -> io::Result<()> {
     fs::write(&draft, text)
         .and_then(|()| fs::rename(&draft, path))
         .inspect_err(|_| _ = fs::remove_file(&draft))
-}
-
-fn new_mutator(spec: &Spec, mode: Mode, hints: Hints, seed: u64) -> Mutator {
-    let mut mutator = Mutator::new(spec, seed);
-    *mutator.hints_mut() = hints;
-    mutator.meter().limit_time(CALL_TIME);
-    if let Mode::Mutate { near_percent } = mode {
-        mutator.set_near_percent(near_percent);
-    }
-    mutator
 }

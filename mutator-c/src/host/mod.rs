@@ -3,7 +3,6 @@
 mod afl;
 mod census;
 mod dictionary;
-mod drought;
 mod engine;
 mod libfuzzer;
 mod pace;

@@ -4,7 +4,9 @@
 
 mod cache;
 mod context;
+mod drought;
 mod entry;
+mod guard;
 mod leads;
 mod line;
 mod mix;
@@ -21,6 +23,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 pub use cache::MAX_PARENT_BYTES;
+pub use guard::Guard;
 pub use leads::Comparison;
 pub use mix::{Find, Lane, Mix};
 pub use operators::{ByteMutator, Hints};
@@ -321,7 +324,7 @@ impl Mutator {
     }
 
     /// Goes on counting from `stats`.
-    pub fn resume(&mut self, stats: Stats) {
+    fn resume(&mut self, stats: Stats) {
         self.line.lend().repairer.counts = stats.moves.clone();
         (self.cache.stats, self.pipeline.stats) = (stats.inputs, stats);
     }

@@ -129,18 +129,18 @@ impl Afl {
         }
         if self.patience == Some(0) {
             self.engine.write_stats();
-            let cause = self.engine.drought_cause(self.size_limit);
+            let cause = self.engine.guard.drought_cause(self.size_limit);
             refuse(USAGE, format!("\npleach: error: nothing to run: {cause}"));
         }
         self.patience.iter_mut().for_each(|visits| *visits -= 1);
         self.gate.end_frameshift();
-        self.engine.drought.wake();
+        self.engine.guard.wake();
         self.engine.write_stats_if_due();
         self.listener.iter_mut().for_each(Listener::end_stage);
         if let Some(words) = self.words.renewed() {
-            self.engine.mutator.hints_mut().words = words;
+            self.engine.guard.mutator.hints_mut().words = words;
         }
-        let leads = self.engine.mutator.leads_left();
+        let leads = self.engine.guard.mutator.leads_left();
         match self.stage.as_mut().zip(self.engine.mix.as_mut()) {
             Some((stage, mix)) => stage.rounds(size, mix).max(leads) as u32,
             None if self.engine.mode == Mode::Fix => 0,
@@ -160,7 +160,7 @@ impl Afl {
             ),
             None => (Parentage::Input, other),
         };
-        if self.engine.mutator.leads_left() == 0 || self.emit_lead(max_size).is_none() {
+        if self.engine.guard.mutator.leads_left() == 0 || self.emit_lead(max_size).is_none() {
             self.emit(max_size, |mutator, max_size| mutator.mutant(parentage, input, other, max_size));
         }
         self.stage.iter_mut().for_each(|stage| stage.note_mutant(start));
@@ -176,9 +176,9 @@ impl Afl {
         self.output.clear();
         if self.mutates() {
             let max_size = max_size.min(self.size_limit);
-            self.engine.guarded(|it| {
-                it.mutant(Parentage::Passing, input, &[], max_size).map(keep_in(&mut self.output))
-            });
+            self.engine
+                .guard
+                .run(|it| it.mutant(Parentage::Passing, input, &[], max_size).map(keep_in(&mut self.output)));
         }
         &mut self.output
     }
@@ -196,7 +196,8 @@ impl Afl {
         self.output.clear();
         if self.mutates() {
             let max_size = max_size.min(self.size_limit);
-            let made = self.engine.mutate(max_size, |it| make(it, max_size).map(keep_in(&mut self.output)));
+            let made =
+                self.engine.guard.make(max_size, |it| make(it, max_size).map(keep_in(&mut self.output)));
             if let Some(visits) = made.and(self.patience.as_mut()) {
                 *visits = (*visits + 1).clamp(BARREN_VISITS.0, BARREN_VISITS.1);
             }
@@ -206,7 +207,7 @@ impl Afl {
 
     fn emit_lead(&mut self, max_size: usize) -> Option<()> {
         let max_size = max_size.min(self.size_limit);
-        self.engine.guarded(|it| it.follow_lead(max_size).map(keep_in(&mut self.output)))
+        self.engine.guard.run(|it| it.follow_lead(max_size).map(keep_in(&mut self.output)))
     }
 
     fn emit_nothing(&mut self) -> &mut [u8] {
@@ -221,7 +222,7 @@ impl Afl {
             return None;
         }
         let fits = |fixed: &&[u8]| (1..=self.size_limit).contains(&fixed.len());
-        self.engine.guarded(|it| it.fix(input).filter(fits).map(keep_in(&mut self.output)))?;
+        self.engine.guard.run(|it| it.fix(input).filter(fits).map(keep_in(&mut self.output)))?;
         Some(&mut self.output)
     }
 
@@ -232,7 +233,7 @@ impl Afl {
             return 0;
         }
         let (spec, is_fuzzing) = (self.engine.spec.clone(), self.fuzzing);
-        let trim = self.engine.guarded(|mutator| Trim::new(&spec, input, mutator.meter(), is_fuzzing));
+        let trim = self.engine.guard.run(|mutator| Trim::new(&spec, input, mutator.meter(), is_fuzzing));
         self.advance_trim(trim, start).map_or(0, |_| trim::most_steps(is_fuzzing))
     }
 
@@ -244,7 +245,7 @@ impl Afl {
     /// Takes the host's verdict on the candidate, and returns the number of the next step.
     pub fn finish_trim_step(&mut self, was_good: bool) -> i32 {
         let (start, most, trim) = (Instant::now(), trim::most_steps(self.fuzzing), self.trim.take());
-        let trim = self.engine.guarded(|_| {
+        let trim = self.engine.guard.run(|_| {
             let mut trim = trim?;
             trim.judge(was_good);
             (trim.step < most).then_some(trim)
@@ -255,7 +256,7 @@ impl Afl {
     /// Puts the next candidate in `output`, and returns the number of its step.
     fn advance_trim(&mut self, trim: Option<Trim>, call_start: Instant) -> Option<i32> {
         self.output.clear();
-        self.trim = self.engine.guarded(|_| {
+        self.trim = self.engine.guard.run(|_| {
             let mut trim = trim?;
             trim.next_candidate().map(keep_in(&mut self.output))?;
             Some(trim)
@@ -282,7 +283,7 @@ impl Afl {
     }
 
     pub fn describe(&self) -> &CStr {
-        &self.credits[self.engine.mutator.last_origin().index()]
+        &self.credits[self.engine.guard.mutator.last_origin().index()]
     }
 
     pub fn new_entry(&mut self, file: &Path, has_parent: bool) {
@@ -294,7 +295,7 @@ impl Afl {
         let (start, is_find) = (Instant::now(), self.stage.is_some() && (has_parent || self.seeds.is_none()));
         let (name, mut finder) = (file.file_name().unwrap_or_default().as_encoded_bytes(), None);
         let has = |part: &[u8]| memchr::memmem::find(name, part).is_some();
-        self.engine.guarded(|mutator| {
+        self.engine.guard.run(|mutator| {
             let mut input = Vec::new();
             std::fs::File::open(file).ok()?.take(MAX_PARENT_BYTES as u64 + 1).read_to_end(&mut input).ok()?;
             // The name may be a hash, and the bytes may be a later post-processor's.

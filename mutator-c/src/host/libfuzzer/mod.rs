@@ -49,7 +49,7 @@ impl LibFuzzer {
         });
         let hints = Hints { words: words.unwrap_or_default(), mutate_bytes };
         let mut engine = Engine::new(0, embedded, hints, stats_path, "-max_len");
-        engine.mutator.set_only_ascii(flags.is_on("only_ascii"));
+        engine.guard.mutator.set_only_ascii(flags.is_on("only_ascii"));
         if engine.mode == Mode::Fix && mutate_bytes.is_none() {
             let cause = "PLEACH_MODE=fix needs LLVMFuzzerMutate: link Pleach in, instead of preloading it";
             settings::refuse(settings::USAGE, format!("error: {cause}"));
@@ -73,7 +73,7 @@ impl LibFuzzer {
         if !self.begin_call() {
             return 0;
         }
-        match self.engine.mutator.hints().mutate_bytes {
+        match self.engine.guard.mutator.hints().mutate_bytes {
             Some(host) if self.engine.mode == Mode::Fix => self.fix(buffer, size, max_size, host),
             _ if size <= max_size => self.step(&mut buffer[..max_size], size, &[], seed),
             // The host is minimizing a crash, which may need what no valid input has.
@@ -107,10 +107,10 @@ impl LibFuzzer {
             return 0;
         }
         let out = &mut buffer[..max_size];
-        if self.engine.mutator.only_ascii() {
+        if self.engine.guard.mutator.only_ascii() {
             to_ascii(&mut out[..size]);
         }
-        let fixed = self.engine.guarded(|it| {
+        let fixed = self.engine.guard.run(|it| {
             let fixed = it.fix(&out[..size])?.to_vec();
             if it.host_takes(&fixed) { write(&fixed, out) } else { None }
         });
@@ -125,8 +125,9 @@ impl LibFuzzer {
         if size > 0 {
             self.series.note_mutant(&buffer[..size]);
         }
-        let is_wanted = size > 0 && self.last.0 == Lane::Valid && self.engine.mutator.wants_comparisons();
-        let is_probe = size > 0 && self.last.0 != Lane::Host && self.engine.mutator.is_probe();
+        let is_wanted =
+            size > 0 && self.last.0 == Lane::Valid && self.engine.guard.mutator.wants_comparisons();
+        let is_probe = size > 0 && self.last.0 != Lane::Host && self.engine.guard.mutator.is_probe();
         if let Some(listener) = &mut self.listener
             && (is_traced_entry || is_probe || (is_wanted && listener.is_due()))
         {
@@ -140,7 +141,7 @@ impl LibFuzzer {
         let Step::Begins { entry, runs, find } = step else { return false };
         let (lane, origin) = self.last;
         if find.is_some() && lane != Lane::Host {
-            self.engine.mutator.reward(origin);
+            self.engine.guard.mutator.reward(origin);
         }
         if let Some(listener) = self.listener.as_mut().filter(|_| find == Some(Find::NewEdge)) {
             listener.prefer(self.series.last_hash());
@@ -150,19 +151,19 @@ impl LibFuzzer {
             self.turns.next(mix, runs, seed);
         }
         let (is_own_turn, is_wanted) =
-            (self.turns.lane != Lane::Host, self.engine.mutator.wants_comparisons());
+            (self.turns.lane != Lane::Host, self.engine.guard.mutator.wants_comparisons());
         let is_new = is_own_turn
             && !input.is_empty()
             && self.listener.as_mut().is_some_and(|it| it.takes(entry, is_wanted));
         // Outside the mix, an invalid input would seem to be one of Pleach's.
         is_new
             && (self.engine.mix.is_some()
-                || self.engine.guarded(|it| Some(it.learn(input))) == Some(Standing::Valid))
+                || self.engine.guard.run(|it| Some(it.learn(input))) == Some(Standing::Valid))
     }
 
     fn next_mutant(&mut self, buffer: &mut [u8], size: usize, other: &[u8], seed: u64) -> usize {
         let (lane, host) =
-            (self.turns.lane, self.engine.mix.as_ref().and(self.engine.mutator.hints().mutate_bytes));
+            (self.turns.lane, self.engine.mix.as_ref().and(self.engine.guard.mutator.hints().mutate_bytes));
         if lane != Lane::Host {
             let parentage =
                 if host.is_some() { Parentage::Mixed { lane, roams: false } } else { Parentage::Series };
@@ -171,7 +172,7 @@ impl LibFuzzer {
                 self.lead(buffer).or_else(|| self.mutant(parentage, buffer, size, other, buffer.len(), seed));
             self.turns.spend_inside(start);
             if let Some(size) = mutant {
-                self.last = (self.engine.mutator.last_lane(), self.engine.mutator.last_origin());
+                self.last = (self.engine.guard.mutator.last_lane(), self.engine.guard.mutator.last_origin());
                 return size;
             }
         }
@@ -180,8 +181,8 @@ impl LibFuzzer {
     }
 
     fn lead(&mut self, buffer: &mut [u8]) -> Option<usize> {
-        (self.engine.mutator.leads_left() > 0).then_some(())?;
-        self.engine.guarded(|mutator| write(mutator.follow_lead(buffer.len())?, buffer))
+        (self.engine.guard.mutator.leads_left() > 0).then_some(())?;
+        self.engine.guard.run(|mutator| write(mutator.follow_lead(buffer.len())?, buffer))
     }
 
     fn mutant(
@@ -193,7 +194,7 @@ impl LibFuzzer {
         max_size: usize,
         seed: u64,
     ) -> Option<usize> {
-        self.engine.mutate(max_size, |mutator| {
+        self.engine.guard.make(max_size, |mutator| {
             mutator.reseed(seed);
             write(mutator.mutant(parentage, &buffer[..size], other, max_size)?, buffer)
         })

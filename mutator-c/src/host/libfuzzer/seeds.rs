@@ -43,10 +43,10 @@ impl Seeds {
             let (mut input, file) =
                 (Vec::new(), Some(path).filter(|it| it.is_file()).and_then(|it| File::open(it).ok()));
             if file.is_some_and(|file| file.take(MAX_PARENT_BYTES as u64 + 1).read_to_end(&mut input).is_ok())
-                && let Some(standing) = engine.guarded(|mutator| Some(mutator.learn(&input)))
+                && let Some(standing) = engine.guard.run(|mutator| Some(mutator.learn(&input)))
             {
                 self.census.add(standing);
-                steps += STEPS_PER_FILE + CALL_STEPS - engine.mutator.meter().left();
+                steps += STEPS_PER_FILE + CALL_STEPS - engine.guard.mutator.meter().left();
             }
         }
         false

@@ -106,7 +106,7 @@ impl Search<'_> {
 pub(super) struct Leads {
     /// The best of the latest input is last.
     waiting: Vec<(Arc<Entry>, Lead)>,
-    /// How often an operand was tried in a symbol. Most comparisons are made on every input.
+    /// In how many inputs an operand was tried in a symbol. Most comparisons are made on every input.
     tries: Map<u64, u16>,
 }
 
@@ -169,10 +169,12 @@ impl Leads {
             rng.below((tries + FRESH_LEADS) << excess) < FRESH_LEADS
         });
         found.sort_by_key(|candidate| candidate.doubt);
-        let (mut seen, mut chosen) = (Set::default(), Vec::new());
+        let (mut seen, mut counted, mut chosen) = (Set::default(), Set::default(), Vec::new());
         for candidate in found.iter().filter(|it| seen.insert(&it.lead)).take(MOST_LEADS) {
-            let tries = self.tries.entry(key(candidate)).or_default();
-            *tries = tries.saturating_add(1);
+            if counted.insert(key(candidate)) {
+                let tries = self.tries.entry(key(candidate)).or_default();
+                *tries = tries.saturating_add(1);
+            }
             chosen.push(candidate.lead.clone());
         }
         chosen

@@ -1,8 +1,8 @@
 //! Calls in a row that give no mutant. They must cost the host little, and the user must hear why.
 
-use engine::mutate::Obstacle;
-use engine::spec::Spec;
-use engine::tuning::CALL_STEPS;
+use super::Obstacle;
+use crate::spec::Spec;
+use crate::tuning::CALL_STEPS;
 
 /// What a failure counts at least, in steps.
 const LEAST_WASTE: usize = CALL_STEPS / 64;

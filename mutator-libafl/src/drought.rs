@@ -1,1 +1,0 @@
-../../mutator-c/src/host/drought.rs
