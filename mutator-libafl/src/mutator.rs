@@ -91,7 +91,7 @@ impl PleachMutator {
             let is_mixed = self.lanes.is_some();
             self.guard.hear(&input, &comparisons, is_mixed);
         }
-        if self.guard.mutator.leads_left() == 0 {
+        if self.guard.mutator.leads_due() == 0 {
             return None;
         }
         self.guard.run(|mutator| mutator.follow_lead(max_size).map(Vec::from))

@@ -203,8 +203,12 @@ table! {
     LEAD_BYTES = 4096, 1..=1 << 20;
     /// The longest list. Many limits are 1,000 or 1,024.
     LEAD_ITEMS = 1100, 1..=100_000;
-    /// So many leads are free. After them, comparisons are asked for only while leads are a quarter of the mutants.
-    FIRST_LEADS = 2048, 0..=1_000_000;
+    /// Leads may take so many steps at first, and can save up no more.
+    LEAD_CREDIT = 12_000_000, 0..=1 << 40;
+    /// Each other mutant earns them so many, and a quarter of its own.
+    LEAD_INCOME = 400, 0..=1 << 20;
+    /// Leads in a symbol gain a bit of doubt each time that their mean steps double from this.
+    CHEAP_LEAD_STEPS = 4000, 1..=1 << 30;
 }
 
 // Solving.

@@ -37,7 +37,7 @@ use crate::generate::Stock;
 use crate::repair::{Aim, Budget, Outcome, Workspace};
 use crate::solve::Strategy;
 use crate::spec::Spec;
-use crate::tuning::{CALL_STEPS, FIRST_LEADS, PARENTS_DRAWN, REPAIRED_PARENT_ODDS, SERIES_EDITS};
+use crate::tuning::{CALL_STEPS, PARENTS_DRAWN, REPAIRED_PARENT_ODDS, SERIES_EDITS};
 use cache::Cache;
 use entry::Entry;
 use leads::Leads;
@@ -120,7 +120,9 @@ impl Mutator {
         };
         let lane = if let Parentage::Mixed { lane, .. } = parentage { lane } else { self.fixed_lane() };
         let order = Order { spec: &self.spec, parent: parent.as_ref(), input, other, max_size, lane };
-        self.pipeline.make(&order, &mut self.line, &mut self.cache).then(|| self.line.output())
+        let is_made = self.pipeline.make(&order, &mut self.line, &mut self.cache);
+        self.leads.earn(self.call_steps - self.meter.left());
+        is_made.then(|| self.line.output())
     }
 
     /// The lane of the next mutant where no mix decides.
@@ -145,15 +147,14 @@ impl Mutator {
         }
     }
 
-    pub fn leads_left(&self) -> usize {
-        self.leads.len()
+    /// 0 while they have had more than their share of the work.
+    pub fn leads_due(&self) -> usize {
+        self.leads.due()
     }
 
     /// Whether a host that can choose should trace another run.
     pub fn wants_comparisons(&self) -> bool {
-        let stats = &self.pipeline.stats;
-        self.leads.len() == 0
-            && stats.origins[Origin::OPERAND.index()].tried < FIRST_LEADS as u64 + stats.calls / 4
+        self.leads.wants_more()
     }
 
     /// Whether the last mutant was made only so that its comparisons can be heard.
@@ -168,13 +169,16 @@ impl Mutator {
             let (parent, lead) = self.leads.next()?;
             let lanes =
                 [parent.is_valid.then(|| self.fixed_lane()), self.are_leads_mixed.then_some(Lane::Loose)];
-            for lane in lanes.into_iter().flatten() {
+            let steps_left = self.meter.left();
+            let is_made = lanes.into_iter().flatten().any(|lane| {
                 let order =
                     Order { spec: &self.spec, parent: Some(&parent), input: &[], other: &[], max_size, lane };
-                if self.pipeline.follow(&order, &lead, &mut self.line) {
-                    self.was_probe = lead.is_probe;
-                    return Some(self.line.output());
-                }
+                self.pipeline.follow(&order, &lead, &mut self.line)
+            });
+            self.leads.charge(&parent, &lead, steps_left - self.meter.left());
+            if is_made {
+                self.was_probe = lead.is_probe;
+                return Some(self.line.output());
             }
         }
         None

@@ -140,11 +140,10 @@ impl Afl {
         if let Some(words) = self.words.renewed() {
             self.engine.guard.mutator.hints_mut().words = words;
         }
-        let leads = self.engine.guard.mutator.leads_left();
         match self.stage.as_mut().zip(self.engine.mix.as_mut()) {
-            Some((stage, mix)) => stage.rounds(size, mix).max(leads) as u32,
+            Some((stage, mix)) => stage.rounds(size, mix) as u32,
             None if self.engine.mode == Mode::Fix => 0,
-            None => (stage::fixed_rounds(size) + leads) as u32,
+            None => (stage::fixed_rounds(size) + self.engine.guard.mutator.leads_due()) as u32,
         }
     }
 
@@ -160,7 +159,7 @@ impl Afl {
             ),
             None => (Parentage::Input, other),
         };
-        if self.engine.guard.mutator.leads_left() == 0 || self.emit_lead(max_size).is_none() {
+        if self.engine.guard.mutator.leads_due() == 0 || self.emit_lead(max_size).is_none() {
             self.emit(max_size, |mutator, max_size| mutator.mutant(parentage, input, other, max_size));
         }
         self.stage.iter_mut().for_each(|stage| stage.note_mutant(start));

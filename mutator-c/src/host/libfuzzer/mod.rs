@@ -181,7 +181,7 @@ impl LibFuzzer {
     }
 
     fn lead(&mut self, buffer: &mut [u8]) -> Option<usize> {
-        (self.engine.guard.mutator.leads_left() > 0).then_some(())?;
+        (self.engine.guard.mutator.leads_due() > 0).then_some(())?;
         self.engine.guard.run(|mutator| write(mutator.follow_lead(buffer.len())?, buffer))
     }
 
