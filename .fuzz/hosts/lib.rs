@@ -6,4 +6,4 @@ extern crate engine;
 #[path = "../../mutator-c/src/host/mod.rs"]
 mod host;
 
-pub use host::{Afl, LibFuzzer, Linked, Shared, Tracer};
+pub use host::{Afl, LibFuzzer, Linked, Shared, Tracer, mappings};

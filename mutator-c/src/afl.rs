@@ -17,7 +17,7 @@ use crate::{bytes, bytes_mut, segment};
 /// The host's own state is never read: its layout changes with every release.
 #[unsafe(no_mangle)]
 pub extern "C" fn afl_custom_init(_host: *mut c_void, seed: c_uint) -> Box<Afl> {
-    Box::new(Afl::new(seed.into(), segment::attach))
+    Box::new(Afl::new(seed.into(), segment::find))
 }
 
 #[unsafe(no_mangle)]

@@ -1,41 +1,21 @@
-//! A segment of System V shared memory that the host has made.
+//! A segment of System V shared memory, where the host has it mapped. A second mapping would count as the host's
+//! memory once more, and cost a fault for each page.
 
 use std::ops::Range;
 
-use crate::host::Shared;
+use crate::host::{Shared, mappings};
 
-struct Segment {
-    start: *mut u8,
-    len: usize,
+struct Segment(Range<usize>);
+
+pub fn find(id: u64) -> Option<Shared> {
+    let mapping = mappings().into_iter().find(|it| it.segment == Some(id) && it.is_writable)?;
+    Some(Box::new(Segment(mapping.addresses)))
 }
 
-pub fn attach(id: i32) -> Option<Box<dyn Shared>> {
-    // SAFETY: all zeros are a valid `shmid_ds`, and `shmctl` only writes to it. The kernel chooses the address.
-    unsafe {
-        let mut status: libc::shmid_ds = std::mem::zeroed();
-        (libc::shmctl(id, libc::IPC_STAT, &mut status) == 0).then_some(())?;
-        let start = libc::shmat(id, std::ptr::null(), 0);
-        (start.addr() != usize::MAX)
-            .then(|| Box::new(Segment { start: start.cast(), len: status.shm_segsz }) as _)
-    }
-}
-
-impl Shared for Segment {
-    fn bytes(&mut self) -> &mut [u8] {
-        // SAFETY: it is attached with this length until it is dropped, and nothing else writes during a call.
-        unsafe { std::slice::from_raw_parts_mut(self.start, self.len) }
-    }
-
-    fn release(&mut self, pages: Range<usize>) {
-        let pages = &mut self.bytes()[pages];
-        // SAFETY: the range is within the segment, and shared memory keeps its content.
-        unsafe { libc::madvise(pages.as_mut_ptr().cast(), pages.len(), libc::MADV_DONTNEED) };
-    }
-}
-
-impl Drop for Segment {
-    fn drop(&mut self) {
-        // SAFETY: `shmat` gave this address, and no borrow of the bytes is left.
-        unsafe { libc::shmdt(self.start.cast()) };
+impl AsMut<[u8]> for Segment {
+    fn as_mut(&mut self) -> &mut [u8] {
+        // SAFETY: once it fuzzes, the host keeps its maps until it has run its last input. It and its target write to
+        // them only between calls of the mutator.
+        unsafe { crate::bytes_mut(std::ptr::with_exposed_provenance_mut(self.0.start), self.0.len()) }
     }
 }

@@ -133,7 +133,7 @@ table! {
     LOOSE_HEIGHT = 3, 1..=100;
     /// Odds that an edit of a loose mutant leaves the grammar.
     WILD_ODDS = 2, 1..=1000;
-    /// Odds that the host's entry, if it is invalid, is repaired to be a valid mutant's parent. Else a valid find is.
+    /// Odds that the host's entry, unless it is known to be valid, is a valid mutant's parent, after any repair. Else a valid find is.
     REPAIRED_PARENT_ODDS = 2, 1..=1000;
     /// A roaming mutant's parent is the smallest of so many. Finds grow from one to the next, and get slower to run.
     PARENTS_DRAWN = 4, 1..=100;
@@ -186,7 +186,7 @@ table! {
     /// What a find counts for that has no new edge, in percent.
     SLIGHT_FIND_PERCENT = 10, 0..=100;
     /// The comparisons of one run that are looked for in its input. Those of small numbers come last.
-    MOST_COMPARISONS = 2048, 1..=1_000_000;
+    MOST_COMPARISONS = 1024, 1..=1_000_000;
     /// An operand that stands in more places is tried in so many.
     PLACES_PER_OPERAND = 6, 1..=1000;
     /// A lead with up to so much doubt is tried. Each bit more halves its chance.
@@ -203,12 +203,14 @@ table! {
     LEAD_BYTES = 4096, 1..=1 << 20;
     /// The longest list. Many limits are 1,000 or 1,024.
     LEAD_ITEMS = 1100, 1..=100_000;
-    /// Leads may take so many steps at first, and can save up no more.
-    LEAD_CREDIT = 12_000_000, 0..=1 << 40;
-    /// Each other mutant earns them so many, and a quarter of its own.
-    LEAD_INCOME = 400, 0..=1 << 20;
-    /// Leads in a symbol gain a bit of doubt each time that their mean steps double from this.
-    CHEAP_LEAD_STEPS = 4000, 1..=1 << 30;
+    /// Leads may take so many steps at first, and can save up no more. So may the reading of a host's entries in a mix.
+    SIDE_WORK_CREDIT = 12_000_000, 0..=1 << 40;
+    /// Each ordinary mutant earns both so many, and a quarter of its own.
+    SIDE_WORK_INCOME = 400, 0..=1 << 20;
+    /// The steps of one lead.
+    LEAD_STEPS = 2_000_000, 1000..=1 << 40;
+    /// Where leads take more steps than this on average, only so many are followed that it comes to no more.
+    CHEAP_LEAD_STEPS = 50_000, 1..=1 << 30;
 }
 
 // Solving.

@@ -5,10 +5,12 @@ mod census;
 mod dictionary;
 mod engine;
 mod libfuzzer;
+mod maps;
 mod pace;
 mod process;
 mod settings;
 
 pub use afl::Afl;
 pub use libfuzzer::LibFuzzer;
+pub use maps::mappings;
 pub use process::{Linked, Shared, Tracer};

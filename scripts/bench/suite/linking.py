@@ -14,11 +14,11 @@ HOOKS = ("LLVMFuzzerCustomMutator", "LLVMFuzzerCustomCrossOver")
 
 
 def link_flags(archive: Path) -> list[str]:
-    """Those of the `pleach` beside the archive. An older one cannot print them, and gets its manual's."""
+    """The manual's, with `--wrap` if the `pleach` beside the archive has that."""
     command = archive.with_name("pleach")
-    if command.exists() and "--link-flags" in run(command, "lib-path", "--help").stdout:
-        return shlex.split(run(command, "lib-path", "--link-flags").stdout)
-    return ["-Wl,-u,LLVMFuzzerCustomMutator", "-Wl,--gc-sections", str(archive), "-lz3"]
+    can_wrap = command.exists() and "--wrap" in run(command, "lib-path", "--help").stdout
+    wrap = run(command, "lib-path", "--wrap").stdout.split() if can_wrap else []
+    return [*wrap, "-Wl,-u,LLVMFuzzerCustomMutator", "-Wl,--gc-sections", str(archive), "-lz3"]
 
 
 def with_private_names(archive: Path, out: Path) -> Path:

@@ -76,7 +76,12 @@ impl Meter {
 
     /// Runs `work` with at most `percent` of what is left, so that there are steps for another way if it fails.
     pub fn with_share<T>(&self, percent: usize, work: impl FnOnce() -> T) -> T {
-        let kept = (self.left() / 100 * (100 - percent)) as i64;
+        self.with_steps(self.left() - self.left() / 100 * (100 - percent), work)
+    }
+
+    /// The same with at most so many steps.
+    pub fn with_steps<T>(&self, steps: usize, work: impl FnOnce() -> T) -> T {
+        let kept = self.left().saturating_sub(steps) as i64;
         let outer = self.0.reserve.load(Relaxed);
         self.set_reserve(outer + kept);
         let result = work();

@@ -117,11 +117,19 @@ impl Cache {
         known.unwrap_or_else(|| self.as_it_is(spec, rng, input).filter(|entry| entry.is_valid))
     }
 
+    /// Like [`Self::as_it_is`], but reads nothing.
+    pub fn known(&self, input: &[u8]) -> Option<Arc<Entry>> {
+        self.own_slot(hash_bytes(input))?.entry.clone()
+    }
+
+    fn own_slot(&self, hash: u64) -> Option<&Slot> {
+        self.valid.get(hash).filter(|slot| slot.standing == Standing::Valid).or_else(|| self.faulty.get(hash))
+    }
+
     /// The tree of `input` itself, valid or not.
     pub fn as_it_is(&mut self, spec: &Spec, rng: &mut Rng, input: &[u8]) -> Option<Arc<Entry>> {
         let hash = hash_bytes(input);
-        let valid = self.valid.get(hash).filter(|slot| slot.standing == Standing::Valid);
-        if let Some(known) = valid.or_else(|| self.faulty.get(hash)) {
+        if let Some(known) = self.own_slot(hash) {
             return known.entry.clone();
         }
         let oversized = input.len() > self.limits.bytes;
@@ -145,6 +153,16 @@ impl Cache {
                 .insert(rng, Slot { hash, standing: Standing::Unparsable, entry: entry.map(Arc::new) }),
         };
         slot.entry.clone()
+    }
+
+    /// Keeps the line's last mutant, which is valid.
+    pub fn keep_output(&mut self, spec: &Spec, line: &mut Line) {
+        let hash = hash_bytes(line.output());
+        if self.valid.get(hash).is_none()
+            && let Some(entry) = self.entry_of(spec, line.tree())
+        {
+            self.insert(line.rng(), hash, Standing::Valid, Some(entry));
+        }
     }
 
     /// Some input that was seen, more likely a late one.

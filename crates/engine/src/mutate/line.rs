@@ -117,6 +117,10 @@ impl Line {
         self.was_given = true;
     }
 
+    pub fn has_given(&self) -> bool {
+        self.was_given
+    }
+
     #[inline]
     pub fn gave(&self, input: &[u8]) -> bool {
         self.was_given && self.output() == input

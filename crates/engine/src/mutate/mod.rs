@@ -2,6 +2,7 @@
 //!
 //! Invariant: whatever leaves as valid has passed the judge and the check of seams.
 
+mod allowance;
 mod cache;
 mod context;
 mod drought;
@@ -37,7 +38,8 @@ use crate::generate::Stock;
 use crate::repair::{Aim, Budget, Outcome, Workspace};
 use crate::solve::Strategy;
 use crate::spec::Spec;
-use crate::tuning::{CALL_STEPS, PARENTS_DRAWN, REPAIRED_PARENT_ODDS, SERIES_EDITS};
+use crate::tuning::{CALL_STEPS, LEAD_STEPS, PARENTS_DRAWN, REPAIRED_PARENT_ODDS, SERIES_EDITS};
+use allowance::Allowance;
 use cache::Cache;
 use entry::Entry;
 use leads::Leads;
@@ -67,6 +69,8 @@ pub struct Mutator {
     cache: Cache,
     line: Line,
     pipeline: Pipeline,
+    /// For the entries that a host brings to a mixed campaign. A damaged one can cost as much as thousands of mutants.
+    reading: Allowance,
     leads: Leads,
     /// A lead that gives no valid mutant may give a loose one.
     are_leads_mixed: bool,
@@ -90,6 +94,7 @@ impl Mutator {
             cache,
             line,
             pipeline,
+            reading: Allowance::default(),
             leads: Leads::default(),
             are_leads_mixed: false,
             was_probe: false,
@@ -120,8 +125,11 @@ impl Mutator {
         };
         let lane = if let Parentage::Mixed { lane, .. } = parentage { lane } else { self.fixed_lane() };
         let order = Order { spec: &self.spec, parent: parent.as_ref(), input, other, max_size, lane };
+        let steps_left = self.meter.left();
         let is_made = self.pipeline.make(&order, &mut self.line, &mut self.cache);
-        self.leads.earn(self.call_steps - self.meter.left());
+        let steps = steps_left - self.meter.left();
+        self.leads.allowance.earn(steps);
+        self.reading.earn(steps);
         is_made.then(|| self.line.output())
     }
 
@@ -135,6 +143,9 @@ impl Mutator {
     /// Takes the comparisons that the target made on `input`, for [`Self::follow_lead`]. In a campaign that
     /// `is_mixed`, a lead may give a loose mutant.
     pub fn hear(&mut self, input: &[u8], comparisons: &[Comparison], is_mixed: bool) {
+        if !self.leads.allowance.has_credit() {
+            return;
+        }
         self.meter.refill(self.call_steps);
         let parent = match is_mixed {
             true => self.cache.as_it_is(&self.spec, self.line.rng(), input),
@@ -166,14 +177,22 @@ impl Mutator {
     pub fn follow_lead(&mut self, max_size: usize) -> Option<&[u8]> {
         self.meter.refill(self.call_steps);
         while !self.meter.is_spent() {
-            let (parent, lead) = self.leads.next()?;
+            let (parent, lead) = self.leads.next(self.line.rng())?;
             let lanes =
                 [parent.is_valid.then(|| self.fixed_lane()), self.are_leads_mixed.then_some(Lane::Loose)];
             let steps_left = self.meter.left();
-            let is_made = lanes.into_iter().flatten().any(|lane| {
-                let order =
-                    Order { spec: &self.spec, parent: Some(&parent), input: &[], other: &[], max_size, lane };
-                self.pipeline.follow(&order, &lead, &mut self.line)
+            let is_made = self.meter.with_steps(LEAD_STEPS, || {
+                lanes.into_iter().flatten().any(|lane| {
+                    let order = Order {
+                        spec: &self.spec,
+                        parent: Some(&parent),
+                        input: &[],
+                        other: &[],
+                        max_size,
+                        lane,
+                    };
+                    !self.meter.is_spent() && self.pipeline.follow(&order, &lead, &mut self.line)
+                })
             });
             self.leads.charge(&parent, &lead, steps_left - self.meter.left());
             if is_made {
@@ -199,14 +218,23 @@ impl Mutator {
             _ if roams => self.seen_parent(is_loose),
             _ => None,
         };
-        let as_it_is = || self.cache.as_it_is(&self.spec, self.line.rng(), input);
-        if let Some(parent) = chosen.or_else(as_it_is).filter(|parent| is_loose || parent.is_valid) {
-            return Some(parent);
+        let known = chosen.or_else(|| self.cache.known(input)).filter(|parent| is_loose || parent.is_valid);
+        if known.is_some() {
+            return known;
         }
+        let may_read =
+            self.reading.has_credit() && (is_loose || self.line.rng().one_in(REPAIRED_PARENT_ODDS));
+        if !may_read && let Some(seen) = self.seen_parent(is_loose) {
+            return Some(seen);
+        }
+        let steps_left = self.meter.left();
         // The host keeps only the first input to reach an edge. If that is invalid, valid ones go on from its repair.
-        let is_repaired = !is_loose && self.line.rng().one_in(REPAIRED_PARENT_ODDS);
-        let seen = if is_repaired { None } else { self.seen_parent(is_loose) };
-        seen.or_else(|| self.cache.parent(&self.spec, &mut self.line, input))
+        let read = match is_loose {
+            true => self.cache.as_it_is(&self.spec, self.line.rng(), input),
+            false => self.cache.parent(&self.spec, &mut self.line, input),
+        };
+        self.reading.charge(steps_left - self.meter.left());
+        read.or_else(|| self.seen_parent(is_loose))
     }
 
     fn seen_parent(&mut self, is_loose: bool) -> Option<Arc<Entry>> {
@@ -219,6 +247,14 @@ impl Mutator {
     pub fn note_find(&mut self, input: &[u8]) {
         self.meter.refill(self.call_steps);
         self.cache.as_it_is(&self.spec, self.line.rng(), input);
+    }
+
+    /// The same for the last mutant, if it is valid and still at hand. It is not parsed again.
+    pub fn note_last_as_find(&mut self) {
+        if self.line.has_given() && self.last_lane() == Lane::Valid {
+            self.meter.refill(self.call_steps);
+            self.cache.keep_output(&self.spec, &mut self.line);
+        }
     }
 
     /// Makes `input` a source of parts for later mutants, and says what it was worth.

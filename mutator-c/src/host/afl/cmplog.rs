@@ -9,8 +9,6 @@ use crate::host::process::{Attach, Shared};
 use crate::host::settings::variable;
 
 const SITES: usize = 1 << 16;
-/// So many rows are mapped at a time. They fill whole pages, also of 64 KiB.
-const ROWS_AT_ONCE: usize = 2048;
 /// In a header's last byte: a bit that means nothing while the site has no hits.
 const MARK: u8 = 0x80;
 /// A length's other bit marks a C string.
@@ -56,7 +54,7 @@ impl Layout {
 }
 
 pub(super) struct CmpLog {
-    segment: Box<dyn Shared>,
+    segment: Shared,
     layout: &'static Layout,
 }
 
@@ -73,15 +71,15 @@ impl CmpLog {
         log
     }
 
-    fn open(mut segment: Box<dyn Shared>) -> Option<Self> {
-        let size = segment.bytes().len();
+    fn open(mut segment: Shared) -> Option<Self> {
+        let size = (*segment).as_mut().len();
         let layout = LAYOUTS.iter().find(|layout| SITES * (layout.header + layout.row) == size)?;
         Some(Self { segment, layout })
     }
 
     /// Whether the host has cleared the headers since the last call, and so is about to run its CmpLog target.
     pub fn was_cleared(&mut self) -> bool {
-        let header = &mut self.segment.bytes()[..self.layout.header];
+        let header = &mut (*self.segment).as_mut()[..self.layout.header];
         let is_clear = header.iter().all(|&byte| byte == 0);
         if is_clear {
             header[self.layout.header - 1] = MARK;
@@ -91,14 +89,8 @@ impl CmpLog {
 
     pub fn comparisons(&mut self) -> Vec<Comparison> {
         let (layout, mut comparisons) = (self.layout, Vec::new());
-        for first in (0..SITES).step_by(ROWS_AT_ONCE) {
-            let start = SITES * layout.header + first * layout.row;
-            let rows = start..start + ROWS_AT_ONCE * layout.row;
-            for row in self.segment.bytes()[rows.clone()].chunks_exact(layout.row) {
-                layout.read_row(row, &mut comparisons);
-            }
-            self.segment.release(rows);
-        }
+        let rows = &(*self.segment).as_mut()[SITES * layout.header..];
+        rows.chunks_exact(layout.row).for_each(|row| layout.read_row(row, &mut comparisons));
         comparisons
     }
 }
@@ -106,14 +98,6 @@ impl CmpLog {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    impl Shared for Vec<u8> {
-        fn bytes(&mut self) -> &mut [u8] {
-            self
-        }
-
-        fn release(&mut self, _: std::ops::Range<usize>) {}
-    }
 
     /// No host with the second layout can be installed, so the three are held against their published sizes here.
     #[test]

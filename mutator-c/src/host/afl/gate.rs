@@ -3,6 +3,7 @@
 use std::fs;
 
 use super::options;
+use crate::host::mappings;
 
 const PAGE: usize = 4096;
 /// FrameShift runs this text first, to learn what a broken input covers.
@@ -59,13 +60,7 @@ impl Gate {
         if address == self.writable {
             return false;
         }
-        let maps = fs::read("/proc/self/maps").unwrap_or_default();
-        let is_read_only = String::from_utf8_lossy(&maps).lines().any(|line| {
-            let mut fields = line.split([' ', '-']);
-            let mut bound = || usize::from_str_radix(fields.next()?, 16).ok();
-            let holds = bound().zip(bound()).is_some_and(|(start, end)| (start..end).contains(&address));
-            holds && fields.next() == Some("r")
-        });
+        let is_read_only = mappings().iter().any(|it| it.addresses.contains(&address) && !it.is_writable);
         if !is_read_only {
             self.writable = address;
         }

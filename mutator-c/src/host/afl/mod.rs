@@ -115,7 +115,10 @@ impl Afl {
         let start = Instant::now();
         match listener.before_run(input) {
             Heard::Nothing => return None,
-            Heard::LastTrial(last) => return Some(last).filter(|_| !self.gate.is_read_only(input)),
+            Heard::LastTrial(last) => {
+                let is_wanted = self.engine.guard.mutator.wants_comparisons();
+                return Some(last).filter(|_| is_wanted && !self.gate.is_read_only(input));
+            }
             Heard::Entry(entry, comparisons) => self.engine.hear(entry, &comparisons),
         }
         self.spend(start);
@@ -151,7 +154,7 @@ impl Afl {
     pub fn fuzz(&mut self, input: &[u8], other: &[u8], max_size: usize) -> &mut [u8] {
         let start = Instant::now();
         let (parentage, other) = match self.stage.as_mut().zip(self.engine.mix.as_mut()) {
-            Some((stage, _)) if stage.has_overrun() => return self.emit_nothing(),
+            Some((stage, _)) if stage.has_overrun(start) => return self.emit_nothing(),
             // Every entry has passed through `new_entry`, so there is no need for the host's second input.
             Some((stage, mix)) => (
                 Parentage::Mixed { lane: stage.next_lane(mix, start), roams: stage.is_past_entry() },

@@ -13,7 +13,8 @@ const MIN_ROUNDS: usize = 16;
 const MAX_ROUNDS: usize = 1 << 18;
 /// A lane makes so many mutants in a row, so that it can stack edits on one parent.
 const LANE_ROUNDS: usize = 16;
-const MAX_INSIDE: Duration = Duration::from_secs(4);
+/// A visit ends early when it would take so long to earn back what it has spent inside Pleach.
+const MAX_OVERRUN: Duration = Duration::from_secs(2);
 
 /// For an entry of `size` bytes, where no clock decides.
 pub(super) fn fixed_rounds(size: usize) -> usize {
@@ -92,8 +93,8 @@ impl Stage {
     }
 
     /// Whether its mutants cost so much more than the last visit's that the rest should be left out.
-    pub fn has_overrun(&self) -> bool {
-        self.other_runs.is_none() && self.inside > MAX_INSIDE
+    pub fn has_overrun(&self, now: Instant) -> bool {
+        self.other_runs.is_none() && !self.pace.has_time_inside(now + MAX_OVERRUN)
     }
 
     /// The lane of the next mutant. A row of mutants is booked when the next begins.

@@ -141,7 +141,11 @@ impl LibFuzzer {
         let Step::Begins { entry, runs, find } = step else { return false };
         let (lane, origin) = self.last;
         if find.is_some() && lane != Lane::Host {
-            self.engine.guard.mutator.reward(origin);
+            self.engine.guard.run(|mutator| {
+                mutator.reward(origin);
+                mutator.note_last_as_find();
+                Some(())
+            });
         }
         if let Some(listener) = self.listener.as_mut().filter(|_| find == Some(Find::NewEdge)) {
             listener.prefer(self.series.last_hash());

@@ -13,14 +13,14 @@ use std::sync::Arc;
 pub(super) use follow::follow;
 pub(super) use keywords::Keywords;
 
+use super::allowance::Allowance;
 use super::entry::Entry;
 use crate::base::{Codec, Map, Meter, Rng, Set, hash_of};
 use crate::grammar::Symbol;
 use crate::language::Language;
 use crate::tree::{NodeId, Tree};
 use crate::tuning::{
-    BEARABLE_DOUBT, CHEAP_LEAD_STEPS, FRESH_LEADS, LEAD_CREDIT, LEAD_INCOME, MOST_COMPARISONS, MOST_LEADS,
-    PLACES_PER_OPERAND,
+    BEARABLE_DOUBT, CHEAP_LEAD_STEPS, FRESH_LEADS, MOST_COMPARISONS, MOST_LEADS, PLACES_PER_OPERAND,
 };
 
 const MAX_REMEMBERED: usize = 1 << 17;
@@ -113,38 +113,34 @@ pub(super) struct Leads {
     tries: Map<u64, u16>,
     /// The steps that recent leads took there. One that sets an image's height has every row follow.
     costs: Map<Symbol, usize>,
-    /// The steps that they have taken, less what other mutants have earned them since.
-    debt: usize,
+    pub allowance: Allowance,
 }
 
 impl Leads {
     /// How many may be followed now.
     pub fn due(&self) -> usize {
-        if self.has_credit() { self.waiting.len() } else { 0 }
+        if self.allowance.has_credit() { self.waiting.len() } else { 0 }
     }
 
     pub fn wants_more(&self) -> bool {
-        self.has_credit() && self.waiting.is_empty()
-    }
-
-    fn has_credit(&self) -> bool {
-        self.debt < LEAD_CREDIT
-    }
-
-    /// Another mutant took so many steps.
-    #[inline]
-    pub fn earn(&mut self, steps: usize) {
-        self.debt = self.debt.saturating_sub(LEAD_INCOME + steps / 4);
+        self.allowance.has_credit() && self.waiting.is_empty()
     }
 
     pub fn charge(&mut self, parent: &Entry, lead: &Lead, steps: usize) {
         let cost = self.costs.entry(parent.tree()[lead.node].symbol).or_insert(steps);
         *cost = *cost - *cost / 8 + steps / 8;
-        self.debt += steps;
+        self.allowance.charge(steps);
     }
 
-    pub fn next(&mut self) -> Option<(Arc<Entry>, Lead)> {
-        self.has_credit().then(|| self.waiting.pop())?
+    pub fn next(&mut self, rng: &mut Rng) -> Option<(Arc<Entry>, Lead)> {
+        while self.allowance.has_credit() {
+            let (parent, lead) = self.waiting.pop()?;
+            let cost = self.costs.get(&parent.tree()[lead.node].symbol).copied().unwrap_or(0);
+            if rng.below(cost) < CHEAP_LEAD_STEPS {
+                return Some((parent, lead));
+            }
+        }
+        None
     }
 
     /// Adds those that `comparisons` give in `parent`.
@@ -156,7 +152,7 @@ impl Leads {
         rng: &mut Rng,
         meter: &Meter,
     ) {
-        let (tree, mut seen, steps_left) = (parent.tree(), Set::default(), meter.left());
+        let (tree, mut seen) = (parent.tree(), Set::default());
         let mut distinct: Vec<&Comparison> = comparisons.iter().filter(|&it| seen.insert(it)).collect();
         distinct.sort_by_cached_key(|it| (it.is_commonplace(), rng.bits()));
         meter.spend(8 * comparisons.len() + 4 * tree.weight());
@@ -178,7 +174,6 @@ impl Leads {
             }
         }
         let chosen = self.choose(search.found, tree, rng);
-        self.debt = (self.debt + steps_left - meter.left()).min(2 * LEAD_CREDIT);
         self.waiting.drain(..self.waiting.len().saturating_sub(MOST_LEADS));
         self.waiting.extend(chosen.into_iter().rev().map(|lead| (parent.clone(), lead)));
     }
@@ -193,8 +188,6 @@ impl Leads {
         };
         found.retain_mut(|candidate| {
             let tries = usize::from(self.tries.get(&key(candidate)).copied().unwrap_or(0));
-            let cost = self.costs.get(&tree[candidate.lead.node].symbol).copied().unwrap_or(0);
-            candidate.doubt += (1 + cost / CHEAP_LEAD_STEPS).ilog2();
             let excess = (candidate.doubt as usize).saturating_sub(BEARABLE_DOUBT).min(16);
             candidate.doubt += (1 + tries).ilog2();
             rng.below((tries + FRESH_LEADS) << excess) < FRESH_LEADS
