@@ -192,7 +192,7 @@ table! {
     /// A lead with up to so much doubt is tried. Each bit more halves its chance.
     BEARABLE_DOUBT = 8, 0..=64;
     /// The leads of one input.
-    MOST_LEADS = 192, 1..=100_000;
+    MOST_LEADS = 128, 1..=100_000;
     /// An operand that was tried in a symbol in so many inputs is tried there in every other one.
     FRESH_LEADS = 3, 1..=1000;
     /// How often a lead is tried as a valid mutant. Repair may undo it by one move and not by another.
@@ -207,6 +207,8 @@ table! {
     SIDE_WORK_CREDIT = 12_000_000, 0..=1 << 40;
     /// Each ordinary mutant earns both so many, and a quarter of its own.
     SIDE_WORK_INCOME = 400, 0..=1 << 20;
+    /// What a lead's mutant counts besides its steps. Cheap leads would otherwise take most of the target's runs.
+    LEAD_RUN_STEPS = 8000, 0..=1 << 30;
     /// The steps of one lead.
     LEAD_STEPS = 2_000_000, 1000..=1 << 40;
     /// Where leads take more steps than this on average, only so many are followed that it comes to no more.

@@ -37,7 +37,7 @@ impl Lane {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Find {
     NewEdge,
-    /// Another count of a known edge, or the same coverage in fewer bytes. Damaged inputs give many of these.
+    /// Another count of a known edge, or the like. Damaged inputs give many of these.
     Slight,
 }
 

@@ -38,7 +38,9 @@ use crate::generate::Stock;
 use crate::repair::{Aim, Budget, Outcome, Workspace};
 use crate::solve::Strategy;
 use crate::spec::Spec;
-use crate::tuning::{CALL_STEPS, LEAD_STEPS, PARENTS_DRAWN, REPAIRED_PARENT_ODDS, SERIES_EDITS};
+use crate::tuning::{
+    CALL_STEPS, LEAD_RUN_STEPS, LEAD_STEPS, PARENTS_DRAWN, REPAIRED_PARENT_ODDS, SERIES_EDITS,
+};
 use allowance::Allowance;
 use cache::Cache;
 use entry::Entry;
@@ -143,9 +145,6 @@ impl Mutator {
     /// Takes the comparisons that the target made on `input`, for [`Self::follow_lead`]. In a campaign that
     /// `is_mixed`, a lead may give a loose mutant.
     pub fn hear(&mut self, input: &[u8], comparisons: &[Comparison], is_mixed: bool) {
-        if !self.leads.allowance.has_credit() {
-            return;
-        }
         self.meter.refill(self.call_steps);
         let parent = match is_mixed {
             true => self.cache.as_it_is(&self.spec, self.line.rng(), input),
@@ -196,6 +195,7 @@ impl Mutator {
             });
             self.leads.charge(&parent, &lead, steps_left - self.meter.left());
             if is_made {
+                self.leads.allowance.charge(LEAD_RUN_STEPS);
                 self.was_probe = lead.is_probe;
                 return Some(self.line.output());
             }

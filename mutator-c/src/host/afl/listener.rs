@@ -8,6 +8,10 @@ use crate::host::process::Attach;
 /// The stage passes over shorter entries.
 const LEAST_LOGGED_BYTES: usize = 4;
 
+/// Logging an entry takes the host as long as about a thousand quick runs. It is made to log so many that it would
+/// not have, and then one more for each so many mutants.
+const FORCED_LOGS: (u64, u64) = (16, 4096);
+
 #[derive(Clone, Copy, PartialEq)]
 enum Phase {
     /// The visit is past the stage.
@@ -32,11 +36,12 @@ pub(super) struct Listener {
     phase: Phase,
     /// While waiting, the input of the last run.
     entry: Vec<u8>,
+    forced_logs: u64,
 }
 
 impl Listener {
     pub fn attach(attach: Attach) -> Option<Self> {
-        Some(Self { log: CmpLog::attach(attach)?, phase: Phase::Idle, entry: Vec::new() })
+        Some(Self { log: CmpLog::attach(attach)?, phase: Phase::Idle, entry: Vec::new(), forced_logs: 0 })
     }
 
     pub fn begin_visit(&mut self) {
@@ -80,6 +85,13 @@ impl Listener {
             Phase::Idle | Phase::Logged => {}
         }
         Heard::Nothing
+    }
+
+    /// Whether to act on a [`Heard::LastTrial`], after so many mutants.
+    pub fn may_force_log(&mut self, mutants: u64) -> bool {
+        let may = self.forced_logs < FORCED_LOGS.0 + mutants / FORCED_LOGS.1;
+        self.forced_logs += u64::from(may);
+        may
     }
 
     fn differs_everywhere(&self, input: &[u8]) -> bool {

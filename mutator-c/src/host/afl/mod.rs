@@ -116,7 +116,7 @@ impl Afl {
         match listener.before_run(input) {
             Heard::Nothing => return None,
             Heard::LastTrial(last) => {
-                let is_wanted = self.engine.guard.mutator.wants_comparisons();
+                let is_wanted = listener.may_force_log(self.engine.guard.mutator.stats().calls);
                 return Some(last).filter(|_| is_wanted && !self.gate.is_read_only(input));
             }
             Heard::Entry(entry, comparisons) => self.engine.hear(entry, &comparisons),

@@ -47,7 +47,7 @@ impl Series {
         if self.len > 0 {
             self.early_share += (f64::from(is_unfinished) - self.early_share) / REMEMBERED_SERIES;
         }
-        let find = (is_unfinished && self.early_share < 0.75).then(|| self.worth());
+        let find = (is_unfinished && self.early_share < 0.75).then(|| self.worth()).flatten();
         self.entry_size = input.len();
         Step::Begins { entry: hash, runs: std::mem::take(&mut self.len), find }
     }
@@ -60,11 +60,14 @@ impl Series {
         (self.len, self.last) = (self.len + 1, (hash_bytes(mutant), mutant.len()));
     }
 
-    /// Without the counters, a smaller mutant is taken to have replaced its entry, and a larger one to be new.
-    fn worth(&mut self) -> Find {
-        let is_new =
-            if self.seen_edges.is_empty() { self.last.1 >= self.entry_size } else { self.note_edges() };
-        if is_new { Find::NewEdge } else { Find::Slight }
+    /// A smaller mutant without a new edge has most likely only replaced its entry. Without the counters, any other
+    /// is taken to have one.
+    fn worth(&mut self) -> Option<Find> {
+        let is_no_smaller = self.last.1 >= self.entry_size;
+        if self.note_edges() || (is_no_smaller && self.counters.is_empty()) {
+            return Some(Find::NewEdge);
+        }
+        is_no_smaller.then_some(Find::Slight)
     }
 
     /// Says whether the last run took an edge that none had before, of those that were noted.
