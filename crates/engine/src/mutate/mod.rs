@@ -123,6 +123,11 @@ impl Mutator {
             Parentage::Series if self.line.gave(input) => self.parent_in_series(),
             Parentage::Input | Parentage::Series => self.cache.parent(&self.spec, &mut self.line, input),
             Parentage::Passing => Some(self.cache.passing(&self.spec, &mut self.line, input)?),
+            Parentage::Mixed { lane: Lane::Valid, .. }
+                if self.last_lane() == Lane::Valid && self.line.gave(input) =>
+            {
+                self.parent_in_series()
+            }
             Parentage::Mixed { lane, roams } => self.mixed_parent(input, lane == Lane::Loose, roams),
         };
         let lane = if let Parentage::Mixed { lane, .. } = parentage { lane } else { self.fixed_lane() };
@@ -215,7 +220,7 @@ impl Mutator {
         let goes_on = (self.line.goes_on() && !is_loose) || self.line.gave(input);
         let chosen = match self.line.parent() {
             Some(parent) if goes_on && (is_loose || parent.is_valid) => Some(parent.clone()),
-            _ if roams => self.seen_parent(is_loose),
+            _ if roams => self.seen_parent(is_loose, PARENTS_DRAWN),
             _ => None,
         };
         let known = chosen.or_else(|| self.cache.known(input)).filter(|parent| is_loose || parent.is_valid);
@@ -224,7 +229,7 @@ impl Mutator {
         }
         let may_read =
             self.reading.has_credit() && (is_loose || self.line.rng().one_in(REPAIRED_PARENT_ODDS));
-        if !may_read && let Some(seen) = self.seen_parent(is_loose) {
+        if !may_read && let Some(seen) = self.seen_parent(is_loose, 1) {
             return Some(seen);
         }
         let steps_left = self.meter.left();
@@ -234,12 +239,13 @@ impl Mutator {
             false => self.cache.parent(&self.spec, &mut self.line, input),
         };
         self.reading.charge(steps_left - self.meter.left());
-        read.or_else(|| self.seen_parent(is_loose))
+        read.or_else(|| self.seen_parent(is_loose, 1))
     }
 
-    fn seen_parent(&mut self, is_loose: bool) -> Option<Arc<Entry>> {
+    /// The smallest of so many `draws`.
+    fn seen_parent(&mut self, is_loose: bool, draws: usize) -> Option<Arc<Entry>> {
         let faulty = is_loose && self.line.rng().one_in(2);
-        let drawn = (0..PARENTS_DRAWN).filter_map(|_| self.cache.recent(self.line.rng(), faulty));
+        let drawn = (0..draws).filter_map(|_| self.cache.recent(self.line.rng(), faulty));
         drawn.min_by_key(|entry| entry.tree().bytes().len()).cloned()
     }
 
