@@ -193,6 +193,8 @@ table! {
     BEARABLE_DOUBT = 8, 0..=64;
     /// The leads of one input.
     MOST_LEADS = 128, 1..=100_000;
+    /// Those of all inputs that wait to be followed.
+    WAITING_LEADS = 256, 1..=100_000;
     /// An operand that was tried in a symbol in so many inputs is tried there in every other one.
     FRESH_LEADS = 3, 1..=1000;
     /// How often a lead is tried as a valid mutant. Repair may undo it by one move and not by another.

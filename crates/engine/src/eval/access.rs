@@ -137,15 +137,18 @@ impl Evaluator<'_> {
         }
         // The variables of the formula at hand stay as they are.
         std::mem::swap(&mut self.state.nodes, &mut self.state.spare_nodes);
-        self.any_match(&table.selector, node, &mut |this| {
-            let (key, mut from) = (this.hash(&table.key), node);
-            if let Parts::Nearest(_, slot) = table.parts {
-                from = this.state.nodes[slot];
-                this.state.index.add(row_hash(table, key, ANY_PART), node, table.id);
+        // Even without fuel: the table outlasts the next refuelling, and a `forall` holds for a node that it lacks.
+        self.spend(1);
+        for pattern in &table.selector.patterns {
+            if table.selector.bind(self.grammar, self.tree, node, pattern, &mut self.state.nodes) {
+                let (key, mut from) = (self.hash(&table.key), node);
+                if let Parts::Nearest(_, slot) = table.parts {
+                    from = self.state.nodes[slot];
+                    self.state.index.add(row_hash(table, key, ANY_PART), node, table.id);
+                }
+                self.state.index.add(row_hash(table, key, self.part(table, from)), node, table.id);
             }
-            this.state.index.add(row_hash(table, key, this.part(table, from)), node, table.id);
-            false
-        });
+        }
         std::mem::swap(&mut self.state.nodes, &mut self.state.spare_nodes);
     }
 

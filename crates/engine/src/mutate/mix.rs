@@ -162,7 +162,7 @@ mod tests {
     fn a_lane_gains_while_it_finds_and_the_others_keep_their_floors() {
         let mut mix = Mix::default();
         run(&mut mix, 50_000, [1.0; 3], Some(Lane::Loose));
-        assert!(mix.share(Lane::Loose) > 0.5);
+        assert!(mix.share(Lane::Loose) > 3.0 * Lane::Loose.floor_and_rest().1);
         assert!(Lane::ALL.iter().all(|&lane| mix.share(lane) >= lane.floor_and_rest().0));
         assert!((Lane::ALL.iter().map(|&lane| mix.share(lane)).sum::<f64>() - 1.0).abs() < 1e-9);
         run(&mut mix, 500_000, [1.0; 3], None);

@@ -73,6 +73,8 @@ pub struct Mutator {
     pipeline: Pipeline,
     /// For the entries that a host brings to a mixed campaign. A damaged one can cost as much as thousands of mutants.
     reading: Allowance,
+    /// For looking through traced runs, where the host lets Pleach choose how many.
+    hearing: Allowance,
     leads: Leads,
     /// A lead that gives no valid mutant may give a loose one.
     are_leads_mixed: bool,
@@ -97,6 +99,7 @@ impl Mutator {
             line,
             pipeline,
             reading: Allowance::default(),
+            hearing: Allowance::default(),
             leads: Leads::default(),
             are_leads_mixed: false,
             was_probe: false,
@@ -137,6 +140,7 @@ impl Mutator {
         let steps = steps_left - self.meter.left();
         self.leads.allowance.earn(steps);
         self.reading.earn(steps);
+        self.hearing.earn(steps);
         is_made.then(|| self.line.output())
     }
 
@@ -156,10 +160,11 @@ impl Mutator {
             false => self.cache.parent(&self.spec, &mut self.line, input),
         };
         if let Some(parent) = parent {
-            self.leads.add(self.spec.language(), parent, comparisons, self.line.rng(), &self.meter);
+            self.leads.add(self.spec.language(), &parent, comparisons, self.line.rng(), &self.meter);
             self.are_leads_mixed = is_mixed;
             self.pipeline.stats.heard += 1;
         }
+        self.hearing.charge(self.call_steps.saturating_sub(self.meter.left()).min(CALL_STEPS));
     }
 
     /// 0 while they have had more than their share of the work.
@@ -169,7 +174,7 @@ impl Mutator {
 
     /// Whether a host that can choose should trace another run.
     pub fn wants_comparisons(&self) -> bool {
-        self.leads.wants_more()
+        self.hearing.has_credit()
     }
 
     /// Whether the last mutant was made only so that its comparisons can be heard.

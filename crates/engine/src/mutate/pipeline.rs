@@ -153,8 +153,11 @@ impl Pipeline {
         // Without a parent that can be brought under the limit, or a place in it to edit, start from nothing.
         let can_pass =
             |tree: &Tree| tree.fits(&language.syntax, order.max_size) && self.host_takes(tree.bytes());
-        let Some(parent) = order.parent.filter(|parent| attempt < ATTEMPTS / 2 || can_pass(parent.tree()))
-        else {
+        // Some specs are seldom met from nothing. Another input then stands in for one that is beyond repair.
+        let needs_stand_in = order.parent.is_none() && attempt >= ATTEMPTS / 2 && attempt % 2 == 1;
+        let stand_in = if needs_stand_in { cache.recent(line.rng(), false).cloned() } else { None };
+        let parent = order.parent.or(stand_in.as_ref());
+        let Some(parent) = parent.filter(|parent| attempt < ATTEMPTS / 2 || can_pass(parent.tree())) else {
             return self.generate(order, attempt, line);
         };
         let (workspace, stack) = line.begin(language, parent, order.lane != Lane::Loose);

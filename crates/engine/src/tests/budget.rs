@@ -6,6 +6,7 @@ use crate::mutate::Mutator;
 use crate::mutate::Obstacle;
 use crate::shrink::Shrinker;
 use crate::spec::Spec;
+use crate::tree::NodeId;
 use crate::tuning::CALL_STEPS;
 
 const MIB: usize = 1 << 20;
@@ -55,4 +56,39 @@ fn a_call_without_a_mutant_knows_why() {
     };
     assert_eq!(obstacle("", 4), Obstacle::Size);
     assert_eq!(obstacle("str.len(start) > 1 and str.len(start) > 30", 100), Obstacle::Constraint(1));
+}
+
+#[test]
+fn an_edit_after_a_repair_that_ran_out_of_fuel_is_still_judged() {
+    let grammar = "<start> ::= <name> \",\" <name>\n<name> ::= [a-z]+";
+    let distinct = "forall <name> a: forall <name> b: (same_position(a, b) or not a = b)";
+    let spec = Spec::from_text(grammar, distinct).unwrap();
+    let (language, mut mutator) = (spec.language(), Mutator::new(&spec, 0));
+    mutator.mutate(b"elm,oak", 100).unwrap();
+    let workspace = mutator.workspace();
+    assert_eq!(workspace.verify(language, 1000), Some(true));
+
+    workspace.editor.state_mut().refuel(0);
+    let tree = workspace.tree();
+    let is_name = |&node: &NodeId| tree.size(node) == 1 && tree.text(node) != b",";
+    for name in tree.descendants(tree.root()).filter(is_name).collect::<Vec<_>>() {
+        workspace.editor.rewrite(language, name, b"hornbeam", 0);
+    }
+    assert_eq!(workspace.tree().bytes(), b"hornbeam,hornbeam");
+    assert_eq!(workspace.verify(language, 1000), Some(false));
+}
+
+#[cfg(feature = "z3")]
+#[test]
+fn only_a_caller_who_waits_has_z3_slice_a_text() {
+    let calls = |waits: bool| {
+        let sliced = r#"str.to_code(str.at(start, 2)) * str.to_code(str.at(start, 5)) = 13673"#;
+        let mut mutator = Mutator::new(&Spec::from_text("<start> ::= [ -~]{8}", sliced).unwrap(), 0);
+        if waits {
+            mutator.lift_limits();
+        }
+        mutator.mutate(b"hornbeam", 100);
+        mutator.stats().solver_calls
+    };
+    assert!(calls(false) == 0 && calls(true) > 0);
 }

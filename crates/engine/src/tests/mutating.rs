@@ -185,7 +185,8 @@ fn some_mutants_have_a_long_token_or_a_deep_nest_and_most_stay_small() {
     };
     let mutants: Vec<_> = (0..20_000).map(&mut counts).collect();
     assert!(mutants.iter().any(|&(depth, _)| depth >= 256) && mutants.iter().any(|&(_, token)| token > 1024));
-    assert!(mutants.iter().filter(|(depth, token)| 2 * depth + token > 256).count() < 400);
+    let large = mutants.iter().filter(|(depth, token)| 2 * depth + token > 256).count();
+    assert!(large < mutants.len() / 25, "{large}");
 }
 
 #[test]

@@ -13,7 +13,6 @@ pub(super) struct Listener {
     tracer: Tracer,
     /// The hashes of entries.
     heard: Set<u64>,
-    preferred: Set<u64>,
     /// The input that the host is running.
     traced: Option<Vec<u8>>,
     untraced_mutants: u32,
@@ -21,17 +20,15 @@ pub(super) struct Listener {
 
 impl Listener {
     pub fn new(tracer: Tracer) -> Self {
-        Self { tracer, heard: Set::default(), preferred: Set::default(), traced: None, untraced_mutants: 0 }
+        Self { tracer, heard: Set::default(), traced: None, untraced_mutants: 0 }
     }
 
-    /// This entry has a new edge, and so likely a new comparison. It does not wait for the others.
-    pub fn prefer(&mut self, entry: u64) {
-        remember(&mut self.preferred, entry);
-    }
-
-    /// True at most once for each entry.
-    pub fn takes(&mut self, entry: u64, is_any_wanted: bool) -> bool {
-        (self.preferred.remove(&entry) || is_any_wanted) && remember(&mut self.heard, entry)
+    /// True once for each entry.
+    pub fn takes(&mut self, entry: u64) -> bool {
+        if self.heard.len() == MAX_REMEMBERED {
+            self.heard.clear();
+        }
+        self.heard.insert(entry)
     }
 
     /// Counts a mutant.
@@ -50,12 +47,4 @@ impl Listener {
     pub fn collect(&mut self) -> Option<(Vec<u8>, Vec<Comparison>)> {
         Some((self.traced.take()?, (self.tracer.end)()))
     }
-}
-
-/// Says whether `entry` is new there.
-fn remember(entries: &mut Set<u64>, entry: u64) -> bool {
-    if entries.len() == MAX_REMEMBERED {
-        entries.clear();
-    }
-    entries.insert(entry)
 }

@@ -13,7 +13,7 @@ use super::engine::Engine;
 use super::process::Linked;
 use super::settings::{self, Embedded, Mode};
 use engine::base::Rng;
-use engine::mutate::{ByteMutator, Find, Hints, Lane, Mix, Origin, Parentage, Standing};
+use engine::mutate::{ByteMutator, Hints, Lane, Mix, Origin, Parentage, Standing};
 use flags::Flags;
 use listener::Listener;
 use seeds::Seeds;
@@ -147,18 +147,14 @@ impl LibFuzzer {
                 Some(())
             });
         }
-        if let Some(listener) = self.listener.as_mut().filter(|_| find == Some(Find::NewEdge)) {
-            listener.prefer(self.series.last_hash());
-        }
         if let Some(mix) = &mut self.engine.mix {
             find.into_iter().for_each(|find| mix.note_find(lane, find));
             self.turns.next(mix, runs, seed);
         }
-        let (is_own_turn, is_wanted) =
-            (self.turns.lane != Lane::Host, self.engine.guard.mutator.wants_comparisons());
-        let is_new = is_own_turn
+        let is_new = self.turns.lane != Lane::Host
+            && self.engine.guard.mutator.wants_comparisons()
             && !input.is_empty()
-            && self.listener.as_mut().is_some_and(|it| it.takes(entry, is_wanted));
+            && self.listener.as_mut().is_some_and(|it| it.takes(entry));
         // Outside the mix, an invalid input would seem to be one of Pleach's.
         is_new
             && (self.engine.mix.is_some()

@@ -52,10 +52,6 @@ impl Series {
         Step::Begins { entry: hash, runs: std::mem::take(&mut self.len), find }
     }
 
-    pub fn last_hash(&self) -> u64 {
-        self.last.0
-    }
-
     pub fn note_mutant(&mut self, mutant: &[u8]) {
         (self.len, self.last) = (self.len + 1, (hash_bytes(mutant), mutant.len()));
     }

@@ -6,11 +6,14 @@ use super::{Keywords, Lead, Wish};
 use crate::automaton::{DEAD, Dfa};
 use crate::base::Rng;
 use crate::edit::{Cause, Draft, set_count, set_length};
+use crate::grammar::Symbol;
 use crate::language::Language;
 use crate::predicate::Unit;
 use crate::repair::{Aim, Budget, Workspace};
-use crate::tree::{EDITED, NO_NODE, NodeId};
+use crate::tree::{EDITED, NO_NODE, NodeId, Tree};
 use crate::tuning::{FILLER_SLACK, LEAD_BYTES, LEAD_ITEMS, LEAD_LEVELS, SMALL_TREE};
+
+const COUNT_ROUNDS: usize = 4;
 
 /// Edits the parent that `workspace` holds. True if the operand is still there after repair, and the tree is valid
 /// or `is_loose`.
@@ -21,49 +24,83 @@ pub(in crate::mutate) fn follow(
     lead: &Lead,
     is_loose: bool,
 ) -> bool {
-    // An operand may be a length or a count that the rest has to grow to.
-    let quick = Budget::quick(workspace.tree());
-    let (edits, weight) = (quick.edits + 2 * LEAD_ITEMS, quick.weight + 16 * LEAD_BYTES);
-    let budget = Budget { edits, growth: LEAD_BYTES, weight, ..quick };
-
-    workspace.generator.leaves_holes = !is_loose;
-    let written = write(&mut workspace.draft(language), keywords, lead, is_loose);
-    workspace.generator.leaves_holes = false;
-    let Some(node) = written else { return false };
-    workspace.editor.trace.blame(Cause::Operator("operand"));
-
-    let holds_operand = matches!(lead.wish, Wish::Value(..)) || workspace.tree().size(node) == 1;
-    let operand = holds_operand.then(|| workspace.tree().text(node).to_vec());
-    workspace.repairer.protected = if holds_operand { node } else { NO_NODE };
-    let outcome =
-        workspace.repair(language, if is_loose { Aim::Loose(u64::MAX) } else { Aim::Valid }, budget);
-    workspace.repairer.protected = NO_NODE;
-    let tree = workspace.tree();
-    (is_loose || outcome.is_valid())
-        && operand.is_none_or(|text| tree.successor(node).is_some_and(|node| tree.text(node) == text))
-}
-
-/// Returns the node that has changed.
-fn write(draft: &mut Draft<'_>, keywords: &Keywords, lead: &Lead, is_loose: bool) -> Option<NodeId> {
-    let (node, language) = (lead.node, draft.language);
-    let is_written = match &lead.wish {
-        Wish::Text { old, new, everywhere } => {
+    let (node, tree) = (lead.node, workspace.tree());
+    let mut attempt = Attempt { budget: budget(tree), workspace, language, is_loose };
+    match &lead.wish {
+        Wish::Text { old, new, everywhere } => attempt.edit(|draft| {
             let tree = draft.tree();
             let holder = tree.ancestry(node).find(|&above| old.end <= tree.span(above).end)?;
-            return match (everywhere, is_loose) {
+            match (everywhere, is_loose) {
                 (true, _) => rename(draft, holder, old, new),
                 (_, true) => overwrite(draft, holder, old, new),
                 _ => respell(draft, holder, old, new).or_else(|| switch(draft, keywords, holder, new)),
-            };
+            }
+            .map(|node| leaf_or_none(draft, node))
+        }),
+        Wish::Value(codec, value) => attempt.edit(|draft| {
+            draft.set_value(node, *codec, *value, EDITED).then(|| draft.tree().successor(node))?
+        }),
+        Wish::Length(len) => attempt
+            .edit(|draft| set_length(draft, node, Unit::Bytes, *len).then(|| leaf_or_none(draft, node))),
+        Wish::Items(item, more) => attempt.change_count(node, *item, *more).is_some(),
+    }
+}
+
+/// An operand may be a length or a count that the rest has to grow to.
+fn budget(tree: &Tree) -> Budget {
+    let quick = Budget::quick(tree);
+    let (edits, weight) = (quick.edits + 2 * LEAD_ITEMS, quick.weight + 16 * LEAD_BYTES);
+    Budget { edits, growth: LEAD_BYTES, weight, ..quick }
+}
+
+/// Repair is free in a larger subtree, which has parts that were made up.
+fn leaf_or_none(draft: &Draft<'_>, node: NodeId) -> NodeId {
+    draft.tree().successor(node).filter(|&node| draft.tree().size(node) == 1).unwrap_or(NO_NODE)
+}
+
+struct Attempt<'a> {
+    workspace: &'a mut Workspace,
+    language: &'a Language,
+    budget: Budget,
+    is_loose: bool,
+}
+
+impl Attempt<'_> {
+    /// `write` returns the node that repair must leave alone, or [`NO_NODE`].
+    fn edit(&mut self, write: impl FnOnce(&mut Draft<'_>) -> Option<NodeId>) -> bool {
+        let workspace = &mut *self.workspace;
+        workspace.generator.leaves_holes = !self.is_loose;
+        let written = write(&mut workspace.draft(self.language));
+        workspace.generator.leaves_holes = false;
+        let Some(node) = written else { return false };
+        workspace.editor.trace.blame(Cause::Operator("operand"));
+
+        let operand = (node != NO_NODE).then(|| workspace.tree().text(node).to_vec());
+        let aim = if self.is_loose { Aim::Loose(u64::MAX) } else { Aim::Valid };
+        workspace.repairer.protected = node;
+        let outcome = workspace.repair(self.language, aim, self.budget);
+        workspace.repairer.protected = NO_NODE;
+        let tree = workspace.tree();
+        (self.is_loose || outcome.is_valid())
+            && operand.is_none_or(|text| tree.successor(node).is_some_and(|node| tree.text(node) == text))
+    }
+
+    /// Repair may add items of its own, such as declarations, so the count is set again.
+    fn change_count(&mut self, list: NodeId, item: Symbol, more: isize) -> Option<()> {
+        let symbols = self.language.syntax.len();
+        // A new item may come before the list's head.
+        let mut scope = self.workspace.tree().parent(list).unwrap_or(list);
+        let wanted = self.workspace.tree().count(scope, item, symbols).checked_add_signed(more)?;
+        for _ in 0..COUNT_ROUNDS {
+            self.edit(|draft| set_count(draft, scope, item, wanted, LEAD_ITEMS).then_some(NO_NODE))
+                .then_some(())?;
+            scope = self.workspace.tree().successor(scope)?;
+            if self.workspace.tree().count(scope, item, symbols) == wanted {
+                break;
+            }
         }
-        Wish::Value(codec, value) => draft.set_value(node, *codec, *value, EDITED),
-        Wish::Length(len) => set_length(draft, node, Unit::Bytes, *len),
-        Wish::Items(item, more) => {
-            let wanted = draft.tree().count(node, *item, language.syntax.len()).checked_add_signed(*more)?;
-            set_count(draft, node, *item, wanted, LEAD_ITEMS)
-        }
-    };
-    is_written.then(|| draft.tree().successor(node).unwrap_or(draft.tree().root()))
+        Some(())
+    }
 }
 
 /// What stands in `node` before and after the bytes `old`.

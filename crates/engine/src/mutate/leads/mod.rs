@@ -7,8 +7,9 @@ mod keywords;
 mod numbers;
 mod texts;
 
+use std::cmp::Reverse;
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 
 pub(super) use follow::follow;
 pub(super) use keywords::Keywords;
@@ -21,6 +22,7 @@ use crate::language::Language;
 use crate::tree::{NodeId, Tree};
 use crate::tuning::{
     BEARABLE_DOUBT, CHEAP_LEAD_STEPS, FRESH_LEADS, MOST_COMPARISONS, MOST_LEADS, PLACES_PER_OPERAND,
+    WAITING_LEADS,
 };
 
 const MAX_REMEMBERED: usize = 1 << 17;
@@ -104,11 +106,20 @@ impl Search<'_> {
     }
 }
 
-/// The leads of the inputs that were heard last.
+struct Waiting {
+    /// The cache decides how long it lasts.
+    parent: Weak<Entry>,
+    lead: Lead,
+    doubt: u32,
+    /// The key of [`Leads::tries`], for the first lead of its parent with that key.
+    counts_as: Option<u64>,
+}
+
+/// The least doubtful leads of all inputs that were heard.
 #[derive(Default)]
 pub(super) struct Leads {
-    /// The best of the latest input is last.
-    waiting: Vec<(Arc<Entry>, Lead)>,
+    /// The best is last, and among equals the latest.
+    waiting: Vec<Waiting>,
     /// In how many inputs an operand was tried in a symbol. Most comparisons are made on every input.
     tries: Map<u64, u16>,
     /// The steps that recent leads took there. One that sets an image's height has every row follow.
@@ -122,10 +133,6 @@ impl Leads {
         if self.allowance.has_credit() { self.waiting.len() } else { 0 }
     }
 
-    pub fn wants_more(&self) -> bool {
-        self.allowance.has_credit() && self.waiting.is_empty()
-    }
-
     pub fn charge(&mut self, parent: &Entry, lead: &Lead, steps: usize) {
         let cost = self.costs.entry(parent.tree()[lead.node].symbol).or_insert(steps);
         *cost = *cost - *cost / 8 + steps / 8;
@@ -134,7 +141,12 @@ impl Leads {
 
     pub fn next(&mut self, rng: &mut Rng) -> Option<(Arc<Entry>, Lead)> {
         while self.allowance.has_credit() {
-            let (parent, lead) = self.waiting.pop()?;
+            let Waiting { parent, lead, counts_as, .. } = self.waiting.pop()?;
+            let Some(parent) = parent.upgrade() else { continue };
+            if let Some(key) = counts_as {
+                let tries = self.tries.entry(key).or_default();
+                *tries = tries.saturating_add(1);
+            }
             let cost = self.costs.get(&parent.tree()[lead.node].symbol).copied().unwrap_or(0);
             if rng.below(cost) < CHEAP_LEAD_STEPS {
                 return Some((parent, lead));
@@ -147,7 +159,7 @@ impl Leads {
     pub fn add(
         &mut self,
         language: &Language,
-        parent: Arc<Entry>,
+        parent: &Arc<Entry>,
         comparisons: &[Comparison],
         rng: &mut Rng,
         meter: &Meter,
@@ -173,13 +185,15 @@ impl Leads {
                 _ => {}
             }
         }
-        let chosen = self.choose(search.found, tree, rng);
-        self.waiting.drain(..self.waiting.len().saturating_sub(MOST_LEADS));
-        self.waiting.extend(chosen.into_iter().rev().map(|lead| (parent.clone(), lead)));
+        let chosen = self.choose(search.found, parent, rng);
+        self.waiting.extend(chosen.into_iter().rev());
+        self.waiting.sort_by_key(|it| Reverse(it.doubt));
+        self.waiting.drain(..self.waiting.len().saturating_sub(WAITING_LEADS));
     }
 
     /// Keeps the least doubtful. One that was tried in other inputs comes later, and ever more seldom.
-    fn choose(&mut self, mut found: Vec<Candidate>, tree: &Tree, rng: &mut Rng) -> Vec<Lead> {
+    fn choose(&mut self, mut found: Vec<Candidate>, parent: &Arc<Entry>, rng: &mut Rng) -> Vec<Waiting> {
+        let tree = parent.tree();
         if self.tries.len() > MAX_REMEMBERED {
             self.tries.clear();
         }
@@ -193,15 +207,14 @@ impl Leads {
             rng.below((tries + FRESH_LEADS) << excess) < FRESH_LEADS
         });
         found.sort_by_key(|candidate| candidate.doubt);
-        let (mut seen, mut counted, mut chosen) = (Set::default(), Set::default(), Vec::new());
-        for candidate in found.iter().filter(|it| seen.insert(&it.lead)).take(MOST_LEADS) {
-            if counted.insert(key(candidate)) {
-                let tries = self.tries.entry(key(candidate)).or_default();
-                *tries = tries.saturating_add(1);
-            }
-            chosen.push(candidate.lead.clone());
-        }
-        chosen
+        let (mut seen, mut counted) = (Set::default(), Set::default());
+        let waiting = |it: &Candidate| Waiting {
+            parent: Arc::downgrade(parent),
+            lead: it.lead.clone(),
+            doubt: it.doubt,
+            counts_as: Some(key(it)).filter(|&key| counted.insert(key)),
+        };
+        found.iter().filter(|it| seen.insert(&it.lead)).take(MOST_LEADS).map(waiting).collect()
     }
 }
 

@@ -47,7 +47,8 @@ fn offer_at(search: &mut Search<'_>, found: Range<usize>, seen: &[u8], wanted: &
     // The operand may run on into what follows it. It may also be only the start of a token.
     let word_len = || rest.iter().take_while(|byte| byte.is_ascii_alphanumeric()).count().max(1);
     let room = token.as_ref().map_or(rest.len(), |span| span.end - start);
-    offer(found.len().min(if token.is_some() { room } else { word_len() }), word, false, 0);
+    let seen_len = found.len().min(until_nul(seen).len());
+    offer(seen_len.min(if token.is_some() { room } else { word_len() }), word, false, 0);
     offer(if token.is_some() { room } else { found.len() }, word, false, 1);
     // A buffer may hold NULs, and may be compared in part only.
     for len in [wanted.len(), word.len()].map(|len| len.min(room)) {
