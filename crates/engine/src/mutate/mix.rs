@@ -29,7 +29,7 @@ impl Lane {
     /// The share that it never falls below, and the one that it has while nobody finds anything. A bug behind all
     /// checks gives no finds on the way, so both favour valid mutants.
     fn floor_and_rest(self) -> (f64, f64) {
-        [(0.30, 0.60), (0.02, 0.16), (0.05, 0.12), (0.10, 0.12)][self as usize]
+        [(0.50, 0.70), (0.02, 0.11), (0.05, 0.08), (0.08, 0.11)][self as usize]
     }
 }
 

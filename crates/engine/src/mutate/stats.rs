@@ -16,7 +16,7 @@ impl Origin {
     pub const GENERATE: Self = Self(0);
     pub(super) const BREAK: Self = Self(1);
     pub(super) const RAW: Self = Self(2);
-    pub(super) const OPERAND: Self = Self(3);
+    pub const OPERAND: Self = Self(3);
     pub(super) const LOOSE: Self = Self::operator(WILD);
     pub const COUNT: usize = WHOLE.len() + OPERATORS.len();
 

@@ -317,7 +317,10 @@ impl Afl {
             Some(())
         });
         if let Some((mix, lane)) = self.engine.mix.as_mut().zip(finder) {
-            mix.note_find(lane, if has(b",+cov") { Find::NewEdge } else { Find::Slight });
+            let find = if has(b",+cov") { Find::NewEdge } else { Find::Slight };
+            mix.note_find(lane, find);
+            let is_of_lead = lane != Lane::Host && self.engine.guard.mutator.last_origin() == Origin::OPERAND;
+            self.stage.iter_mut().filter(|_| is_of_lead && find == Find::NewEdge).for_each(Stage::hurry);
         }
         self.spend(start);
     }

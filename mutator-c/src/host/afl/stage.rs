@@ -15,6 +15,8 @@ const MAX_ROUNDS: usize = 1 << 18;
 const LANE_ROUNDS: usize = 16;
 /// A visit ends early when it would take so long to earn back what it has spent inside Pleach.
 const MAX_OVERRUN: Duration = Duration::from_secs(2);
+/// After a lead has reached a new edge, so many visits are short.
+const HURRIED_VISITS: usize = 8;
 
 /// For an entry of `size` bytes, where no clock decides.
 pub(super) fn fixed_rounds(size: usize) -> usize {
@@ -34,6 +36,7 @@ pub(super) struct Stage {
     inside: Duration,
     lane: Lane,
     lane_start: Instant,
+    hurried_visits: usize,
 }
 
 impl Stage {
@@ -49,6 +52,7 @@ impl Stage {
             inside: Duration::ZERO,
             lane: Lane::Valid,
             lane_start: now,
+            hurried_visits: 0,
         }
     }
 
@@ -70,7 +74,14 @@ impl Stage {
             _ => self.for_entry,
         };
         (self.start, self.end, self.made, self.inside) = (now, now, 0, Duration::ZERO);
-        rounds.clamp(2 * LANE_ROUNDS, MAX_ROUNDS)
+        let most = if self.hurried_visits > 0 { self.for_entry } else { MAX_ROUNDS };
+        self.hurried_visits = self.hurried_visits.saturating_sub(1);
+        rounds.min(most).max(2 * LANE_ROUNDS)
+    }
+
+    /// A comparison may lie behind the one just passed, and is heard only once the host gets to the new entry.
+    pub fn hurry(&mut self) {
+        self.hurried_visits = HURRIED_VISITS;
     }
 
     /// Whether there is time for work that can be left out. Only for between visits.
