@@ -8,7 +8,19 @@ const SPEC: [(&str, &str); 3] = [
     ("input", "3:abc"),
 ];
 
-/// The input is shorter than a diff's context, so each line shows all of it.
+/// Whether two lines can show one text. A long one has its middle left out, which leaves its length and its ends.
+fn show_the_same(a: &str, b: &str) -> bool {
+    let outline = |line: &str| {
+        let line = line.replace("\\x1b", "\x1b");
+        let (head, rest) = line.split_once('[')?;
+        let (left_out, tail) = rest.split_once(" more bytes] ")?;
+        let len = head.len() + left_out.parse::<usize>().unwrap() + tail.len();
+        Some((len, head[..30].to_owned(), tail[tail.len() - 30..].to_owned()))
+    };
+    a == b || outline(a).is_some_and(|it| Some(it) == outline(b))
+}
+
+/// The input is shorter than a diff's context, so each line shows it from end to end.
 #[test]
 fn the_diffs_lead_from_the_input_to_the_mutant() {
     let folder = Folder::with(&SPEC);
@@ -20,7 +32,7 @@ fn the_diffs_lead_from_the_input_to_the_mutant() {
     for (number, explanation) in explanations.iter().enumerate().filter(|(_, it)| it.contains("edit:")) {
         let mut text = "3:abc";
         for line in explanation.lines() {
-            assert!(line.strip_prefix("  - ").is_none_or(|old| old == text), "{explanation}");
+            assert!(line.strip_prefix("  - ").is_none_or(|old| show_the_same(old, text)), "{explanation}");
             text = line.strip_prefix("  + ").unwrap_or(text);
         }
         assert_eq!(text.replace("\\x1b", "\x1b"), folder.read(&format!("out/{number}.txt")), "{explanation}");
