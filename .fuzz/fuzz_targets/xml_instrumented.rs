@@ -3,12 +3,15 @@
 
 use std::sync::{LazyLock, Mutex};
 
-use pleach_hosts::LibFuzzer;
+use pleach_hosts::{LibFuzzer, Linked};
 
 static PLEACH: LazyLock<Mutex<LibFuzzer>> = LazyLock::new(|| {
     Mutex::new(LibFuzzer::new(
         |name| (name == "PLEACH_SPEC").then(|| "xml".into()),
-        Some(|data, size| libfuzzer_sys::fuzzer_mutate(data, size, data.len())),
+        Linked {
+            mutate_bytes: Some(|data, size| libfuzzer_sys::fuzzer_mutate(data, size, data.len())),
+            ..Linked::default()
+        },
     ))
 });
 

@@ -141,11 +141,13 @@ impl LibFuzzer {
         let Step::Begins { entry, runs, find } = step else { return false };
         let (lane, origin) = self.last;
         if find.is_some() && lane != Lane::Host {
+            let start = self.turns.now();
             self.engine.guard.run(|mutator| {
                 mutator.reward(origin);
                 mutator.note_last_as_find();
                 Some(())
             });
+            self.turns.spend_inside(start);
         }
         if let Some(mix) = &mut self.engine.mix {
             find.into_iter().for_each(|find| mix.note_find(lane, find));
@@ -216,9 +218,11 @@ impl LibFuzzer {
             self.engine.write_stats_if_due();
         }
         let Some(seeds) = &mut self.seeds else { return true };
+        let start = self.turns.now();
         if seeds.read_more(&mut self.engine) {
             self.seeds = None;
         }
+        self.turns.spend_inside(start);
         false
     }
 }

@@ -11,6 +11,8 @@ use engine::tuning::CALL_STEPS;
 
 /// Of a larger corpus, about so many are read.
 const SAMPLE: usize = 256;
+/// Past so many files, only while all have taken less than so many steps: `-fork` starts a process every few seconds.
+const DEAR_SAMPLE: (usize, usize) = (32, CALL_STEPS / 2);
 const MAX_LISTED: usize = 50_000;
 const STEPS_PER_FILE: usize = 5_000;
 
@@ -18,6 +20,8 @@ pub(super) struct Seeds {
     waiting: Vec<PathBuf>,
     all: usize,
     census: Census,
+    read: usize,
+    steps: usize,
 }
 
 impl Seeds {
@@ -29,14 +33,15 @@ impl Seeds {
         files.sort();
         let all = files.len();
         let waiting = files.into_iter().step_by(all.div_ceil(SAMPLE).max(1)).collect();
-        (all > 0).then(|| Self { waiting, all, census: Census::default() })
+        (all > 0).then(|| Self { waiting, all, census: Census::default(), read: 0, steps: 0 })
     }
 
     /// Reads some, and says whether that was all.
     pub fn read_more(&mut self, engine: &mut Engine) -> bool {
-        let mut steps = 0;
-        while steps < CALL_STEPS / 8 {
-            let Some(path) = self.waiting.pop() else {
+        let pause = self.steps + CALL_STEPS / 8;
+        while self.steps < pause {
+            let may_read = self.read < DEAR_SAMPLE.0 || self.steps < DEAR_SAMPLE.1;
+            let Some(path) = self.waiting.pop().filter(|_| may_read) else {
                 self.census.report(Some(self.all));
                 return true;
             };
@@ -46,7 +51,8 @@ impl Seeds {
                 && let Some(standing) = engine.guard.run(|mutator| Some(mutator.learn(&input)))
             {
                 self.census.add(standing);
-                steps += STEPS_PER_FILE + CALL_STEPS - engine.guard.mutator.meter().left();
+                self.read += 1;
+                self.steps += STEPS_PER_FILE + CALL_STEPS - engine.guard.mutator.meter().left();
             }
         }
         false
