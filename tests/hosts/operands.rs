@@ -7,8 +7,8 @@ use std::process::Command;
 use crate::common::{self, Folder, Run, root};
 use crate::planted;
 
-/// Both with comparisons and without.
-const RUNS: usize = 100_000;
+/// Both with comparisons and without. AFL++ picks entries by their speed, so one seed may take from 3,000 runs to 100,000.
+const RUNS: usize = 200_000;
 /// A word and a decimal number behind a count and a product; a tag and a binary number under a length and a CRC.
 const BUGS: [&str; 2] = ["invoice", "record"];
 

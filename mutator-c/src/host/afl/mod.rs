@@ -107,6 +107,7 @@ impl Afl {
             self.listener = Listener::attach(attach);
         }
         self.listener.iter_mut().for_each(Listener::begin_visit);
+        self.stage.iter_mut().for_each(Stage::note_next_entry);
     }
 
     /// The host is about to run `input`. Gives a byte that should be put in place of its last.

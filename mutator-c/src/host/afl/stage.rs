@@ -15,8 +15,8 @@ const MAX_ROUNDS: usize = 1 << 18;
 const LANE_ROUNDS: usize = 16;
 /// A visit ends early when it would take so long to earn back what it has spent inside Pleach.
 const MAX_OVERRUN: Duration = Duration::from_secs(2);
-/// After a lead has reached a new edge, so many visits are short.
-const HURRIED_VISITS: usize = 8;
+/// After a lead has reached a new edge, the visits of so many entries are short.
+const HURRIED_ENTRIES: usize = 8;
 
 /// For an entry of `size` bytes, where no clock decides.
 pub(super) fn fixed_rounds(size: usize) -> usize {
@@ -36,7 +36,9 @@ pub(super) struct Stage {
     inside: Duration,
     lane: Lane,
     lane_start: Instant,
-    hurried_visits: usize,
+    hurried_entries: usize,
+    /// A host that splices comes back up to 15 times before it takes another entry.
+    is_next_entry: bool,
 }
 
 impl Stage {
@@ -52,8 +54,13 @@ impl Stage {
             inside: Duration::ZERO,
             lane: Lane::Valid,
             lane_start: now,
-            hurried_visits: 0,
+            hurried_entries: 0,
+            is_next_entry: true,
         }
+    }
+
+    pub fn note_next_entry(&mut self) {
+        self.is_next_entry = true;
     }
 
     /// Begins a visit. Its mutants are taken to cost what those of the last one did.
@@ -74,14 +81,20 @@ impl Stage {
             _ => self.for_entry,
         };
         (self.start, self.end, self.made, self.inside) = (now, now, 0, Duration::ZERO);
-        let most = if self.hurried_visits > 0 { self.for_entry } else { MAX_ROUNDS };
-        self.hurried_visits = self.hurried_visits.saturating_sub(1);
+        let most = match (self.hurried_entries, std::mem::take(&mut self.is_next_entry)) {
+            (0, _) => MAX_ROUNDS,
+            (_, false) => 0,
+            (_, true) => {
+                self.hurried_entries -= 1;
+                self.for_entry
+            }
+        };
         rounds.min(most).max(2 * LANE_ROUNDS)
     }
 
     /// A comparison may lie behind the one just passed, and is heard only once the host gets to the new entry.
     pub fn hurry(&mut self) {
-        self.hurried_visits = HURRIED_VISITS;
+        self.hurried_entries = HURRIED_ENTRIES;
     }
 
     /// Whether there is time for work that can be left out. Only for between visits.
@@ -154,5 +167,24 @@ mod tests {
         // Asking again earns nothing.
         assert!(!stage.can_spare_time(soon) && !stage.can_spare_time(soon));
         assert!(stage.can_spare_time(late));
+    }
+
+    #[test]
+    fn a_hurry_outlasts_the_visits_that_splicing_adds() {
+        let (mut stage, mut mix) = (Stage::new(true), Mix::default());
+        let mut visit = |stage: &mut Stage| {
+            (0..1000).for_each(|_| stage.note_run());
+            stage.rounds(100, &mut mix)
+        };
+        stage.hurry();
+        for _ in 1..HURRIED_ENTRIES {
+            stage.note_next_entry();
+            assert_eq!(visit(&mut stage), ROUNDS);
+            (0..15).for_each(|_| assert_eq!(visit(&mut stage), 2 * LANE_ROUNDS));
+        }
+        for is_hurried in [true, false] {
+            stage.note_next_entry();
+            assert_eq!(visit(&mut stage) == ROUNDS, is_hurried);
+        }
     }
 }
